@@ -1,0 +1,73 @@
+// Checks that span more than one option.
+import { isLoopback } from '../network.ts';
+import type { Key, MainFile } from './schema.ts';
+import type { Spot } from './source.ts';
+
+/** Tokens follow these paths. */
+export const CHECKIN_ROUTE = '/checkin';
+export const DENY_ROUTE = '/deny';
+
+/** Routes match without regard to letter case or a final slash. */
+export function routeKey(path: string): string {
+  return (path.endsWith('/') ? path.slice(0, -1) : path).toLowerCase();
+}
+
+function checkRoutes(main: MainFile, keys: Key[], root: Spot): void {
+  const taken = new Map<string, string>();
+  const trees = new Map<string, string>();
+  const claim = (route: string, spot: Spot, where = taken): void => {
+    const path = routeKey(route);
+    const other = taken.get(path) ?? [...trees].find(([tree]) => `${path}/`.startsWith(`${tree}/`))?.[1];
+    if (other) spot.fail(`clashes with ${other}. Give each its own path; letter case does not count.`);
+    where.set(path, spot.path);
+  };
+  if (main.owner) {
+    trees.set(CHECKIN_ROUTE, 'the route of check-in tokens').set(DENY_ROUTE, 'the route of deny links');
+    if (main.owner.route) claim(main.owner.route, root.at('owner', 'route'), trees);
+  }
+  const { health_route, health_password_hash } = main.routes;
+  if (health_route && health_password_hash !== undefined) {
+    for (const route of [health_route, `${health_route}/metrics`]) claim(route, root.at('routes', 'health_route'));
+  }
+  for (const { id, route, approvers } of keys.filter((key) => key.route)) {
+    claim(route, root.at('keys', id, 'route'));
+    if (approvers.size > 0) claim(`${route}/approve`, root.at('keys', id, 'route'));
+  }
+}
+
+function checkUnlock(key: Key, hasOwner: boolean, spot: Spot): void {
+  if (!key.unlock) {
+    for (const option of ['approvers', 'holder_backends', 'open_for', 'deny_for'].map((name) => spot.at(name))) {
+      if (option.written) option.fail('has no effect: without unlock, the password alone opens this key. Add unlock.');
+    }
+    return;
+  }
+  if (!hasOwner) spot.at('unlock').fail('needs an owner who can stop it. Add one with: emergency-access passwd owner');
+  for (const [i, rule] of spot.at('unlock').items().entries()) {
+    const needed = key.unlock[i]?.approvals ?? 0;
+    if (needed > key.approvers.size) {
+      rule.fail(`can never hold: it needs ${needed} approvals, and the key has ${key.approvers.size} approvers.`);
+    }
+  }
+  if (key.approvers.size > 0 && !key.unlock.some((rule) => rule.approvals)) {
+    spot.at('approvers').fail('has no effect: no rule asks for approvals. Add one such as "- approvals: 1".');
+  }
+}
+
+export function checkRelations(main: MainFile, keys: Key[], root: Spot): void {
+  const { host, allow_remote } = main.server;
+  if (host && !allow_remote && !isLoopback(host)) {
+    const remedy = 'Use 127.0.0.1 behind a TLS proxy, or set server.allow_remote: true.';
+    root.at('server', 'host').fail(`is not loopback, so keys would cross the network in clear text. ${remedy}`);
+  }
+  if (main.owner?.backends.length === 0) root.at('owner', 'backends').fail('is empty. List at least one.');
+  checkRoutes(main, keys, root);
+  for (const key of keys) {
+    const spot = root.at('keys', key.id);
+    if (key.backends.length === 0) {
+      spot.at('backends').fail('names no backend, so nobody would be told of a release. List at least one.');
+    }
+    if (key.sealed && !key.sha256) spot.at('sha256').fail("is missing. A sealed key needs its file's SHA-256.");
+    checkUnlock(key, main.owner !== undefined, spot);
+  }
+}

@@ -1,0 +1,22 @@
+function distance(a: string, b: string): number {
+  let row = Array.from({ length: b.length + 1 }, (_, i) => i);
+  for (const [i, letter] of [...a].entries()) {
+    const next = [i + 1];
+    for (let j = 0; j < b.length; j++) {
+      next.push(Math.min((row[j] ?? 0) + Number(letter !== b[j]), (row[j + 1] ?? 0) + 1, (next[j] ?? 0) + 1));
+    }
+    row = next;
+  }
+  return row[b.length] ?? 0;
+}
+
+/** A sentence that offers the nearest of `known`, or else lists them. */
+export function suggest(wrong: string, known: string[]): string {
+  const plain = (name: string): string => name.slice(0, 64).toLowerCase().replace(/[-_ ]/g, '');
+  const [best] = known
+    .map((name) => ({ name, away: distance(plain(wrong), plain(name)) }))
+    .sort((a, b) => a.away - b.away);
+  if (!best) return 'There are none yet.';
+  if (best.away <= Math.max(2, wrong.length / 4)) return `Did you mean ${best.name}?`;
+  return `Choose from: ${known.slice(0, 30).join(', ')}.`;
+}

@@ -1,0 +1,36 @@
+import { createHash } from 'node:crypto';
+import type { Key } from '../config/schema.ts';
+import { Failure } from '../errors.ts';
+import { readSmallFile } from '../files.ts';
+import { checkSealed, unseal } from './seal.ts';
+
+export function sha256(data: Uint8Array | string): string {
+  return createHash('sha256').update(data).digest('hex');
+}
+
+/** A key's file as it is on disk, checked as far as can be without the password. Throws a Failure. */
+export function readKeyFile(key: Pick<Key, 'file' | 'sha256' | 'sealed'>): Buffer {
+  const bytes = readSmallFile(key.file);
+  if (asKeyPart(bytes).key_part === '') throw new Failure(`${key.file} is empty`);
+  if (key.sha256 && sha256(bytes) !== key.sha256.toLowerCase()) {
+    throw new Failure(`${key.file} is damaged or was replaced: its SHA-256 differs from the one in the config`);
+  }
+  if (key.sealed) checkSealed(bytes, key.file);
+  return bytes;
+}
+
+/** The bytes that a release gives. */
+export async function openKey(key: Key, password: string): Promise<Buffer> {
+  const bytes = readKeyFile(key);
+  return key.sealed ? unseal(bytes, password, key.file) : bytes;
+}
+
+/** UTF-8 text without a byte-order mark or surrounding white space; anything else whole, as base64. */
+export function asKeyPart(bytes: Buffer): { key_part: string; encoding?: 'base64' } {
+  try {
+    if (!bytes.includes(0)) return { key_part: new TextDecoder('utf-8', { fatal: true }).decode(bytes).trim() };
+  } catch {
+    // Not UTF-8.
+  }
+  return { key_part: bytes.toString('base64'), encoding: 'base64' };
+}

@@ -1,0 +1,90 @@
+// The contract between a provider's file and the code that all providers share.
+import type { Shape, Values } from '../config/fields.ts';
+import type { Spot } from '../config/source.ts';
+import type { Http } from './http.ts';
+
+export interface Alert {
+  /** New for each alert, the same for its retries. Letters, digits and hyphens. */
+  id: string;
+  /** One line. */
+  title: string;
+  /** Free text. This is the part that is cut to fit a provider's limit. */
+  message: string;
+  /** Lines of `Name: value`, under 700 characters in all, which are never cut. */
+  facts: string;
+  /** Only an urgent alert goes at the backend's configured priority; the others go at normal priority or below. */
+  urgent: boolean;
+}
+
+/** What is broken, as the operator would put it. */
+export type Cause = 'login' | 'quota' | 'timeout' | 'connection' | 'certificate' | 'server' | 'rejected' | 'file';
+
+/** The provider did not confirm. The message may quote its reply: secrets are blanked before anyone sees it. */
+export class NotConfirmed extends Error {
+  constructor(
+    readonly reason: Cause,
+    message: string,
+    /** Milliseconds to wait at least before another try. Left out where another try cannot help. */
+    readonly retryAfter?: number,
+  ) {
+    super(message);
+  }
+}
+
+export interface Quota {
+  remaining: number;
+  limit: number;
+}
+
+export interface Confirmation {
+  /** The provider's id for the message, or its word of acceptance. */
+  receipt: string;
+  quota?: Quota;
+}
+
+/** What a silent probe found. A probe that finds a fault throws NotConfirmed. */
+export interface Proof {
+  /** What is now known to work, such as `login`. Empty if the provider has no silent probe. */
+  proved: string[];
+  /** What only a real message can show. */
+  unproved: string[];
+  warnings?: string[];
+  quota?: Quota;
+}
+
+export interface Tools {
+  /** Bound to this backend's CA and to the deadline. */
+  http: Http;
+  /** Aborts at the deadline. */
+  signal: AbortSignal;
+  /** The PEM text of `ca_file`. */
+  ca?: string;
+  /** This backend's notes, kept across restarts where the store allows. They count as secrets. Never throws. */
+  memory: { get(name: string): string | undefined; set(name: string, value: string | undefined): void };
+}
+
+export interface BackendType<S extends Shape = Shape> {
+  options: S;
+  /** Reports mistakes that span options, with `spot.at(option).fail(…)`. */
+  check?(options: Values<S>, spot: Spot): void;
+  /** One try. Resolves only if the provider says that it has stored or queued this alert. */
+  send(options: Values<S>, alert: Alert, tools: Tools): Promise<Confirmation>;
+  /** Finds out what it can without sending a message. */
+  probe(options: Values<S>, tools: Tools): Promise<Proof>;
+}
+
+export function defineBackend<S extends Shape>(type: BackendType<S>): BackendType<S> {
+  return type;
+}
+
+/** A section of the backends file, ready to use. */
+export interface Backend {
+  name: string;
+  type: string;
+  title?: string;
+  ca?: string;
+  /** Why it cannot be used: a file that it names could not be read at start. */
+  fault?: string;
+  send(alert: Alert, tools: Tools): Promise<Confirmation>;
+  probe(tools: Tools): Promise<Proof>;
+}

@@ -1,0 +1,61 @@
+#!/usr/bin/env node
+// The command line. Only the named command's file is loaded, so the daemon carries none of the tools' libraries.
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError } from 'commander';
+import { codeOf, Failure } from '../src/errors.ts';
+import { UsageError } from './lib/command.ts';
+
+/** Each is a file in commands/ that exports `define`. */
+const COMMANDS = [
+  'serve',
+  'demo',
+  'init',
+  'validate',
+  'check',
+  'drill',
+  'status',
+  'key',
+  'backend',
+  'passwd',
+  'hash-password',
+  'checkin',
+  'pause',
+  'resume',
+  'grant',
+  'deny',
+  'token',
+  'audit',
+  'backup',
+  'restore',
+  'split',
+  'combine',
+  'fetch',
+  'add-key',
+  'manage-keys',
+  'generate-passwords',
+];
+
+const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
+const { version, description } = JSON.parse(manifest) as { version: string; description: string };
+const program = new Command('emergency-access').description(description).version(version).exitOverride();
+
+// A reader that has seen enough, such as head, is no failure.
+process.stdout.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE') throw error;
+  process.exit();
+});
+
+try {
+  const named = COMMANDS.filter((name) => name === process.argv[2]);
+  for (const name of named.length > 0 ? named : COMMANDS) {
+    const { define } = (await import(`./commands/${name}.js`)) as { define(command: Command): void };
+    define(program.command(name));
+  }
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
+  else if (error instanceof Failure || (error instanceof Error && 'syscall' in error)) {
+    console.error(error.message);
+    process.exitCode = error instanceof UsageError ? 2 : 1;
+  } else throw error;
+}
