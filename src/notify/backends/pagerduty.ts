@@ -1,0 +1,48 @@
+import { hostname } from 'node:os';
+import * as f from '../../config/fields.ts';
+import { secret } from '../../config/secret.ts';
+import { defineBackend } from '../backend.ts';
+import { fit } from '../fit.ts';
+import { asList, refusal } from '../reply.ts';
+import { apiUrl } from './options.ts';
+
+export const pagerduty = defineBackend({
+  options: {
+    routing_key: f.about(
+      "The integration key of a service's Events API v2 integration.",
+      secret(f.matching(/^[A-Za-z0-9]{32}$/, 'an integration key of 32 letters and digits')),
+    ),
+    severity: f.about('For urgent alerts.', f.withDefault(f.oneOf('critical', 'error', 'warning', 'info'), 'critical')),
+    routine: f.about(
+      'What drills and routine messages become: a change event, which notifies nobody, or an alert of severity info.',
+      f.withDefault(f.oneOf('change', 'info'), 'change'),
+    ),
+    api_url: apiUrl('https://events.pagerduty.com'),
+  },
+
+  async send({ routing_key, severity, routine, api_url }, alert, { http }) {
+    const payload = {
+      summary: fit(alert, { limit: 1024, withTitle: true, encode: (text) => text.replace(/\s+/g, ' ') }),
+      source: hostname(),
+      custom_details: { text: fit(alert, { limit: 8000 }) },
+    };
+    // Unless a service is set to go by severity, an alert of any severity pages. A change event never does.
+    const isAlert = alert.urgent || routine === 'info';
+    const trigger = {
+      event_action: 'trigger',
+      // A key that an acknowledged incident already has would page nobody.
+      dedup_key: alert.id,
+      payload: { ...payload, severity: alert.urgent ? severity : 'info' },
+    };
+    const reply = await http('POST', `${api_url}/v2/${isAlert ? 'enqueue' : 'change/enqueue'}`, {
+      json: { routing_key, ...(isAlert ? trigger : { payload }) },
+    });
+    const { status, dedup_key, message, errors } = reply.json;
+    if (reply.status === 202 && status === 'success' && (!isAlert || dedup_key === alert.id))
+      return { receipt: isAlert ? alert.id : 'change event' };
+    const cause = reply.status === 400 && /routing.key/i.test(reply.text) ? 'login' : undefined;
+    throw refusal(reply, { said: cause ? ['the routing key is not valid'] : [message, ...asList(errors)], cause });
+  },
+
+  probe: async () => ({ proved: [], unproved: ['connection', 'login', 'recipient'] }),
+});

@@ -1,0 +1,49 @@
+import * as f from '../../config/fields.ts';
+import { defineBackend, NotConfirmed } from '../backend.ts';
+import { fit, titleOf } from '../fit.ts';
+import type { Reply } from '../http.ts';
+import { asId, asList, asObject, refusal } from '../reply.ts';
+import { apiUrl, token } from './options.ts';
+
+function failure(reply: Reply): NotConfirmed {
+  const { code, message } = asObject(reply.json.error);
+  // This is how a free account learns that it has had its pushes for the month.
+  if (code === 'pushbullet_pro_required') return new NotConfirmed('quota', "this month's pushes are used up");
+  return refusal(reply, { said: [message] });
+}
+
+export const pushbullet = defineBackend({
+  options: {
+    access_token: f.about('An access token from the account settings.', token),
+    device_iden: f.about('The id of one device. Default: all.', f.optional(f.text)),
+    email: f.about('The address of another person to push to.', f.optional(f.text)),
+    api_url: apiUrl('https://api.pushbullet.com'),
+  },
+
+  check({ device_iden, email }, spot) {
+    if (device_iden && email) spot.at('email').fail('is given beside device_iden. A push has one target: keep one.');
+  },
+
+  async send({ access_token, device_iden, email, api_url }, alert, { http }) {
+    const body = fit(alert, { limit: 4000 });
+    const reply = await http('POST', `${api_url}/v2/pushes`, {
+      headers: { 'access-token': access_token },
+      json: { type: 'note', title: titleOf(alert), body, guid: alert.id, device_iden, email },
+    });
+    const receipt = asId(reply.json.iden);
+    if (reply.status !== 200 || !receipt || reply.json.active === false) throw failure(reply);
+    return { receipt };
+  },
+
+  async probe({ access_token, device_iden, api_url }, { http }) {
+    const headers = { 'access-token': access_token };
+    const me = await http('GET', `${api_url}/v2/users/me`, { headers });
+    if (me.status !== 200 || !asId(me.json.iden)) throw failure(me);
+    if (!device_iden) return { proved: ['connection', 'login'], unproved: ['recipient', 'quota'] };
+    const reply = await http('GET', `${api_url}/v2/devices?active=true`, { headers });
+    if (reply.status !== 200) throw failure(reply);
+    if (!asList(reply.json.devices).some((device) => asObject(device).iden === device_iden))
+      throw new NotConfirmed('rejected', 'device_iden is not an active device of this account');
+    return { proved: ['connection', 'login', 'recipient'], unproved: ['quota'] };
+  },
+});

@@ -1,0 +1,110 @@
+import * as f from '../../config/fields.ts';
+import type { Spot } from '../../config/source.ts';
+import { SECOND } from '../../time.ts';
+import { defineBackend, NotConfirmed } from '../backend.ts';
+import { fit, titleOf } from '../fit.ts';
+import type { Http, Reply } from '../http.ts';
+import { asId, asList, asQuota, type Json, refusal } from '../reply.ts';
+import { apiUrl, token } from './options.ts';
+
+const EMERGENCY = 2;
+const LIMIT = 1024;
+const LEAST_RETRY = 30;
+const MOST_EXPIRE = 10_800;
+
+/** dschep/ntfy lends its own to every user, so files that were written for it have none. */
+const applicationToken: f.Field<string> = {
+  ...token,
+  read(spot: Spot): string {
+    const how = 'Register an application at https://pushover.net/apps/build (it is free), and add its API token.';
+    if (spot.kind === 'absent') spot.fail(`is missing. ${how}`);
+    return token.read(spot);
+  },
+};
+
+const seconds = f.integer(0, 1_000_000);
+
+/** Bold, italics and underline pass. A message may quote a stranger, so links and colours do not. */
+function encodeHtml(text: string): string {
+  const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
+  return text.replace(/<\/?[biu]>|[&<>]/g, (found) => entities[found] ?? found);
+}
+
+/** Keeps to Pushover's terms: two connections, no second try after a 4xx, and 5 seconds before any other. */
+async function call(http: Http, url: string, json?: Json): Promise<Reply> {
+  try {
+    const reply = await http(json ? 'POST' : 'GET', url, { json, connections: 2 });
+    const { status, errors, token, user } = reply.json;
+    if (reply.status === 200 && status === 1) return reply;
+    const cause = token === 'invalid' || user === 'invalid' ? 'login' : undefined;
+    throw refusal(reply, { said: asList(errors), cause });
+  } catch (error) {
+    if (!(error instanceof NotConfirmed) || error.retryAfter === undefined) throw error;
+    const wait = error.reason === 'quota' ? undefined : Math.max(error.retryAfter, 5 * SECOND);
+    throw new NotConfirmed(error.reason, error.message, wait);
+  }
+}
+
+export const pushover = defineBackend({
+  options: {
+    user_key: f.about('Your user key, or a group key.', token),
+    api_token: f.about('The token of an application from https://pushover.net/apps/build.', applicationToken),
+    device: f.about('Names of devices. Default: all.', f.list(f.text, [])),
+    priority: f.about('For urgent alerts: -2 to 2. At 2 it repeats.', f.withDefault(f.integer(-2, 2), 0)),
+    retry: f.about('At priority 2: seconds between repeats.', f.withDefault(seconds, LEAST_RETRY)),
+    expire: f.about('At priority 2: seconds until it stops repeating.', f.withDefault(seconds, MOST_EXPIRE)),
+    callback: f.about('At priority 2: called when you acknowledge.', f.optional(f.url)),
+    sound: f.about('The name of a sound.', f.optional(f.text)),
+    url: f.about('A link below the message.', f.optional(f.matching(/^.{1,512}$/, 'at most 512 characters'))),
+    url_title: f.about('The text of that link.', f.optional(f.matching(/^.{1,100}$/, 'at most 100 characters'))),
+    html: f.about('Shows <b>, <i> and <u> in the message as styles.', f.withDefault(f.boolean, false)),
+    api_url: apiUrl('https://api.pushover.net'),
+  },
+
+  check({ priority, retry, expire }, spot) {
+    if (priority !== EMERGENCY) return;
+    if (retry < LEAST_RETRY) spot.at('retry').fail(`must be at least ${LEAST_RETRY} (seconds) at priority 2.`);
+    if (expire < 1 || expire > MOST_EXPIRE)
+      spot.at('expire').fail(`must be from 1 to ${MOST_EXPIRE} (seconds) at priority 2.`);
+  },
+
+  async send(options, alert, { http }) {
+    const { retry, expire, callback, url, url_title } = options;
+    const priority = alert.urgent ? options.priority : Math.min(options.priority, 0);
+    const html = options.html && encodeHtml(alert.facts).length < LIMIT - 3;
+    const reply = await call(http, `${options.api_url}/1/messages.json`, {
+      token: options.api_token,
+      user: options.user_key,
+      device: options.device.join(',') || undefined,
+      title: titleOf(alert),
+      message: fit(alert, { limit: LIMIT, encode: html ? encodeHtml : undefined }),
+      html: html ? 1 : undefined,
+      priority,
+      // The sound that was chosen for a raised priority is part of the siren.
+      sound: priority === options.priority ? options.sound : undefined,
+      ...(priority === EMERGENCY && { retry, expire, callback }),
+      ...(url && { url, url_title }),
+    });
+    const { info, request, receipt: repeats } = reply.json;
+    if (/no active devices/i.test(String(info))) throw refusal(reply, { said: [info] });
+    const receipt = asId(request) && asId(priority === EMERGENCY ? repeats : request);
+    if (!receipt) throw refusal(reply);
+    return { receipt, quota: asQuota(reply.headers['x-limit-app-remaining'], reply.headers['x-limit-app-limit']) };
+  },
+
+  async probe({ api_url, api_token, user_key, device }, { http }) {
+    const user = await call(http, `${api_url}/1/users/validate.json`, { token: api_token, user: user_key });
+    const limits = await call(http, `${api_url}/1/apps/limits.json?token=${encodeURIComponent(api_token)}`);
+    const quota = asQuota(limits.json.remaining, limits.json.limit);
+    if (quota?.remaining === 0) throw new NotConfirmed('quota', "this month's messages are used up");
+    const active = asList(user.json.devices);
+    // A group lists no devices.
+    const gone = active.length > 0 ? device.filter((name) => !active.includes(name)) : [];
+    return {
+      proved: ['connection', 'login', 'recipient'],
+      unproved: ['delivery'],
+      warnings: gone.map((name) => `${name} is not one of the active devices (${active.join(', ')})`),
+      quota,
+    };
+  },
+});

@@ -1,0 +1,81 @@
+import * as f from '../../config/fields.ts';
+import { secret } from '../../config/secret.ts';
+import { type Alert, type Cause, defineBackend, NotConfirmed } from '../backend.ts';
+import { fit } from '../fit.ts';
+import type { Reply } from '../http.ts';
+import { asId, asObject, type Json, refusal } from '../reply.ts';
+import { apiUrl, token } from './options.ts';
+
+const CAUSES: [RegExp, Cause][] = [
+  [/auth|token|account_inactive|scope|no_service|no_team|team_disabled/, 'login'],
+  [/rate_?limited|limit_exceeded/, 'quota'],
+  [/internal_error|fatal_error|service_unavailable|request_timeout/, 'server'],
+];
+
+function failure(reply: Reply, error: unknown = reply.json.error): NotConfirmed {
+  const code = typeof error === 'string' && /^\w+$/.test(error) ? error : '';
+  return refusal(reply, { said: [code], cause: CAUSES.find(([pattern]) => pattern.test(code))?.[1] });
+}
+
+/** Slack reports most failures as HTTP 200. */
+function accepted(reply: Reply): Json {
+  if (reply.status !== 200 || reply.json.ok !== true) throw failure(reply);
+  return reply.json;
+}
+
+function message(alert: Alert, channel: string | undefined): Json {
+  const encode = (text: string): string =>
+    text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+  const text = fit(alert, { limit: 4000, withTitle: true, encode });
+  return { channel, text, mrkdwn: false, unfurl_links: false, unfurl_media: false };
+}
+
+export const slack = defineBackend({
+  options: {
+    token: f.about('A bot token (xoxb-…) with the scope chat:write.', token),
+    recipient: f.about('A channel ("#ops"), or the id of a channel or a member.', f.text),
+    api_url: apiUrl('https://slack.com/api'),
+  },
+
+  async send({ token, recipient, api_url }, alert, { http }) {
+    const reply = await http('POST', `${api_url}/chat.postMessage`, {
+      headers: { authorization: `Bearer ${token}`, 'content-type': 'application/json; charset=utf-8' },
+      json: message(alert, recipient),
+    });
+    const receipt = asId(accepted(reply).ts);
+    if (!receipt) throw failure(reply);
+    return { receipt };
+  },
+
+  async probe({ token, recipient, api_url }, { http }) {
+    const headers = { authorization: `Bearer ${token}` };
+    accepted(await http('POST', `${api_url}/auth.test`, { headers }));
+    const login = { proved: ['connection', 'login'], unproved: ['recipient', 'write access'] };
+    // Only a channel's id can be looked up, and only with a scope that posting does not need.
+    if (!/^[CG][A-Z0-9]{8,}$/.test(recipient)) return login;
+    const reply = await http('GET', `${api_url}/conversations.info?channel=${recipient}`, { headers });
+    if (reply.json.error === 'missing_scope') return login;
+    const channel = asObject(accepted(reply).channel);
+    if (channel.is_archived) throw new NotConfirmed('rejected', 'the channel is archived');
+    return {
+      proved: [...login.proved, 'recipient'],
+      unproved: ['write access'],
+      warnings: channel.is_member === false ? ['the app is not in the channel, so it needs chat:write.public'] : [],
+    };
+  },
+});
+
+export const slackWebhook = defineBackend({
+  options: {
+    url: f.about('The address of an incoming webhook.', secret(f.url)),
+    user: f.about('Another channel or member. Only legacy webhooks heed it.', f.optional(f.text)),
+  },
+
+  async send({ url, user }, alert, { http }) {
+    const reply = await http('POST', url, { json: message(alert, user) });
+    if (reply.status !== 200 || reply.text.trim() !== 'ok') throw failure(reply, reply.text.trim());
+    return { receipt: 'ok' };
+  },
+
+  probe: async () => ({ proved: [], unproved: ['connection', 'login', 'recipient'] }),
+});

@@ -1,0 +1,45 @@
+// An alert as text within a provider's limit.
+import type { Alert } from './backend.ts';
+
+export interface Layout {
+  /** In UTF-16 units, which is never less than a provider's count of characters. */
+  limit: number;
+  /** For a provider that counts otherwise. */
+  size?: (text: string) => number;
+  /** Keeps text from being read as markup. What it adds counts towards the limit. */
+  encode?: (text: string) => string;
+  /** For a provider that has no field for the title. */
+  withTitle?: boolean;
+}
+
+/** The longest start of `text`, with an ellipsis if it is not all, that `fits`. No character is split. */
+function longest(text: string, fits: (text: string) => boolean): string {
+  if (fits(text)) return text;
+  const characters = [...text];
+  const start = (count: number): string => `${characters.slice(0, count).join('')}…`;
+  let [low, high] = [0, characters.length];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (fits(start(middle))) low = middle;
+    else high = middle;
+  }
+  return start(low);
+}
+
+/** The title within 250 characters, which every provider takes. */
+export function titleOf({ title }: Alert): string {
+  return longest(title, (text) => text.length <= 250);
+}
+
+/** The message, cut as far as needed, and then the facts, whole. */
+export function fit(alert: Alert, { limit, size = (text) => text.length, encode = String, withTitle }: Layout): string {
+  const title = withTitle ? titleOf(alert) : '';
+  const render = (message: string): string => encode([title, message, alert.facts].filter(Boolean).join('\n\n'));
+  return render(longest(alert.message, (message) => size(render(message)) <= limit));
+}
+
+/** Changes the words of a text with one function and its links with another, so that a link stays usable. */
+export function aroundLinks(text: string, words: (text: string) => string, link: (url: string) => string): string {
+  const parts = text.split(/(https?:\/\/(?:\[[\da-f:]+\])?[\w.~:/?#=&%+@-]*)/i);
+  return parts.map((part, i) => (i % 2 ? link(part) : words(part))).join('');
+}

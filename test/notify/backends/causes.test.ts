@@ -1,0 +1,72 @@
+import { expect, test } from 'vitest';
+import { failureOf, pair } from '../../support/providers/backend.ts';
+import { TYPES } from '../../support/providers/index.ts';
+
+const NEVER = undefined;
+const tooMany = (body, headers = {}) => [429, body, headers];
+
+test.each([
+  ['ntfy', 'server error', 'server', 0, /HTTP 500/],
+  ['ntfy', [503, '', { 'retry-after': '7' }], 'server', 7000, /HTTP 503/],
+  ['ntfy', [408, ''], 'timeout', 0, /HTTP 408/],
+  ['ntfy', 'rate limit', 'quota', 3_600_000, /HTTP 429/],
+  ['ntfy', tooMany({ code: 42901, error: 'too many requests' }), 'quota', 5000, /too many requests/],
+  ['ntfy', 'reset', 'connection', 0, /broke off/],
+  ['ntfy', 'endless reply', 'server', NEVER, /larger than 1 MiB/],
+  ['ntfy', 'redirect', 'rejected', NEVER, /redirect/],
+  ['ntfy', 'a login page', 'rejected', NEVER, /^HTTP 200 without a confirmation$/],
+  ['ntfy', 'the request published as text', 'rejected', NEVER, /without a topic/],
+  ['pushover', 'server error', 'server', 5000, /HTTP 500/],
+  ['pushover', 'reset', 'connection', 5000, /broke off/],
+  ['pushover', [408, ''], 'timeout', 5000, /HTTP 408/],
+  ['pushover', 'no active devices', 'rejected', NEVER, /no active devices/],
+  ['matrix', tooMany({ errcode: 'M_LIMIT_EXCEEDED', retry_after_ms: 4321 }), 'quota', 4321, /M_LIMIT_EXCEEDED/],
+  ['matrix', 'no right to post', 'rejected', NEVER, /M_FORBIDDEN/],
+  ['slack', 'ok: false', 'rejected', NEVER, /not_in_channel/],
+  ['slack', [200, { ok: false, error: 'internal_error' }], 'server', 0, /internal_error/],
+  ['slack', tooMany({ ok: false, error: 'ratelimited' }, { 'retry-after': '30' }), 'quota', 30_000, /ratelimited/],
+  ['slack_webhook', tooMany('', { 'retry-after': 'soon' }), 'quota', 1000, /HTTP 429/],
+  ['slack_webhook', tooMany('', { 'retry-after': 'Wed, 21 Oct 2015 07:28:00 GMT' }), 'quota', 0, /HTTP 429/],
+  ['slack_webhook', 'an archived channel', 'rejected', NEVER, /channel_is_archived/],
+  ['pushbullet', 'no pushes left', 'quota', NEVER, /used up/],
+  ['telegram', tooMany({ ok: false, parameters: { retry_after: 9 } }), 'quota', 9000, /HTTP 429/],
+  ['telegram', [400, { parameters: { migrate_to_chat_id: -1001 } }], 'rejected', NEVER, /set chat_id to -1001/],
+  ['telegram', [403, { description: 'bot was blocked by the user' }], 'rejected', NEVER, /blocked/],
+  ['discord', tooMany({ message: 'Slow down', retry_after: 0.25 }), 'quota', 250, /Slow down/],
+  ['webhook', 'no content', 'rejected', NEVER, /answer \{"id"/],
+  ['email', 'server error', 'server', 1000, /refused DATA: 451/],
+  ['email', 'refused as spam', 'rejected', NEVER, /refused DATA: 554/],
+  ['email', 'reset', 'connection', 0, /127\.0\.0\.1/],
+  ['email', 'one refused recipient', 'rejected', NEVER, /RCPT TO ben@example\.org: 550/],
+  ['email', 'one deferred recipient', 'server', 1000, /RCPT TO ben@example\.org: 450/],
+])('%s: %j is a failure of kind %s, to be tried again after %s ms', async (type, fault, reason, retryAfter, words) => {
+  const { provider, send } = await pair(type);
+  provider.fault = fault;
+  expect(await failureOf(send())).toEqual({ reason, retryAfter, message: expect.stringMatching(words) });
+});
+
+test.each(TYPES)('%s tells a refused login from a server that is gone', async (type) => {
+  const { provider, send } = await pair(type);
+  provider.revoked = true;
+  expect(await failureOf(send())).toMatchObject({ reason: 'login', retryAfter: NEVER });
+  await provider.close();
+  expect(await failureOf(send())).toMatchObject({ reason: 'connection', retryAfter: expect.any(Number) });
+});
+
+test('pushover at priority 2 needs a receipt', async () => {
+  const { provider, send } = await pair('pushover', { priority: 2 });
+  expect(await send()).toEqual({
+    receipt: expect.stringMatching(/^r\w{29}$/),
+    quota: { remaining: 7496, limit: 10_000 },
+  });
+  provider.fault = [200, { status: 1, request: 'abc' }];
+  expect((await failureOf(send())).reason).toBe('rejected');
+});
+
+test("a provider's words are quoted whole or not at all, and without an echoed login", async () => {
+  const { provider, send } = await pair('ntfy', { token: undefined, user: 'phil', password: '123456' });
+  provider.fault = (_, { headers }) => [400, { error: `bad header ${headers.authorization}` }];
+  expect((await failureOf(send())).message).toBe('HTTP 400: bad header Basic [secret]');
+  provider.fault = [400, { error: 'x'.repeat(401) }];
+  expect((await failureOf(send())).message).toBe('HTTP 400');
+});
