@@ -4,7 +4,7 @@ export interface Clock {
   wall(): number;
   /** Never jumps, and is the same for all processes of one boot. */
   mono(): number;
-  /** Calls back once, after any length of time, without keeping the process alive. Returns a way to cancel. */
+  /** Calls back once, after any length of time. Returns a way to cancel. */
   after(ms: number, callback: () => void): () => void;
 }
 
@@ -18,9 +18,13 @@ export const systemClock: Clock = {
     let timer: NodeJS.Timeout;
     const arm = (left: number): void => {
       const next = left > LONGEST_TIMER ? (): void => arm(left - LONGEST_TIMER) : callback;
-      timer = setTimeout(next, Math.min(Math.max(left, 0), LONGEST_TIMER)).unref();
+      timer = setTimeout(next, Math.min(Math.max(left, 0), LONGEST_TIMER));
     };
     arm(ms);
     return () => clearTimeout(timer);
   },
 };
+
+export function sleep(clock: Clock, ms: number): Promise<void> {
+  return new Promise((resolve) => clock.after(ms, resolve));
+}

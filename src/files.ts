@@ -1,4 +1,5 @@
-import { closeSync, constants, fstatSync, openSync, readFileSync } from 'node:fs';
+import { closeSync, constants, fstatSync, lchownSync, openSync, readFileSync, statSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { codeOf, Failure, messageOf } from './errors.ts';
 
 /** The most that a config, secret or key file may hold. */
@@ -25,4 +26,11 @@ export function readSmallFile(path: string): Buffer {
   } finally {
     if (fd !== undefined) closeSync(fd);
   }
+}
+
+/** Under sudo, gives a new file or folder to the owner of the folder that it is in. */
+export function inheritOwner(path: string): void {
+  if (process.getuid?.() !== 0) return;
+  const { uid, gid } = statSync(dirname(path));
+  lchownSync(path, uid, gid);
 }

@@ -1,3 +1,4 @@
+import { isIPv4, isIPv6, SocketAddress } from 'node:net';
 import proxyAddr from 'proxy-addr';
 
 /** Returns a test of whether an address lies in any of the ranges. IPv4 also matches in its IPv6 spelling. */
@@ -12,4 +13,20 @@ export function inRanges(ranges: string[]): (address: string) => boolean {
 /** Takes a host name or an address, with or without brackets. */
 export function isLoopback(host: string): boolean {
   return host.toLowerCase() === 'localhost' || inRanges(['loopback'])(host.replace(/^\[|\]$/g, ''));
+}
+
+/** An address in its usual spelling, without port, brackets or zone; undefined if the text is none. */
+export function parseAddress(text: string): string | undefined {
+  if (isIPv4(text)) return text;
+  const bare = text.replace(/^\[(.*)\](:\d+)?$|^([\d.]+):\d+$/, '$1$3').replace(/%.*/, '');
+  if (!isIPv6(bare)) return isIPv4(bare) ? bare : undefined;
+  return new SocketAddress({ address: bare, family: 'ipv6' }).address.replace(/^::ffff:(?=\d+\.)/, '');
+}
+
+/** What counts as one source: an IPv4 address, or the /64 that every IPv6 customer has to choose from. */
+export function neighbourhood(address: string): string {
+  if (!address.includes(':')) return address;
+  const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean));
+  const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];
+  return `${groups.slice(0, 4).join(':')}::/64`;
 }

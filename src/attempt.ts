@@ -1,0 +1,134 @@
+// The steps that release.ts puts in order, and the tidying up after one that fails.
+import { randomUUID } from 'node:crypto';
+import type { Tally } from './auth/tally.ts';
+import type { Config } from './config/load.ts';
+import type { Key } from './config/schema.ts';
+import type { Context } from './context.ts';
+import { messageOf } from './errors.ts';
+import { openKey } from './keys/file.ts';
+import type { Draft } from './notify/alert.ts';
+import type { Notifier } from './notify/notifier.ts';
+import { Refusal, rateLimited } from './refusal.ts';
+import { StoreError } from './store/database.ts';
+import type { Keeper } from './unlock/keeper.ts';
+
+export interface Asker {
+  source: string;
+  password: string;
+  /** The User-Agent, as one short line. */
+  client?: string;
+  /** The config that the key and the password came from. A reload does not change an attempt's backends. */
+  config: Config;
+}
+
+export interface ReleaseParts extends Context {
+  notifier: Notifier;
+  keeper: Keeper;
+  /** Over the last minute. */
+  attempts: Tally;
+  /** Told when an attempt fails through a fault of the daemon's, so that the self-check looks at once. */
+  onFault(): void;
+}
+
+export class Attempt {
+  readonly id = randomUUID();
+  /** Backends that confirmed an alert of this attempt. */
+  private alerted: string[] = [];
+  private counted = false;
+  private kind: 'release' | 'request' = 'release';
+
+  constructor(
+    private readonly key: Key,
+    private readonly asker: Asker,
+    private readonly parts: ReleaseParts,
+  ) {}
+
+  countAgainstLimit(): void {
+    const wait = this.parts.attempts.take(this.key.id, this.asker.config.limits.releases_per_minute);
+    if (wait > 0) throw rateLimited(wait);
+    this.counted = true;
+  }
+
+  async readKey(): Promise<Buffer> {
+    try {
+      return await openKey(this.key, this.asker.password);
+    } catch (error) {
+      this.logFault(messageOf(error));
+      throw new Refusal('key_unreadable', 'The key file cannot be read');
+    }
+  }
+
+  /** Returns the head of the record once the entry is on disk. */
+  record(event: string, details?: object): string {
+    const { source, client } = this.asker;
+    return this.parts.store.audit.append({
+      event,
+      key_id: this.key.id,
+      release_id: this.id,
+      source,
+      client,
+      ...details,
+    });
+  }
+
+  /** Returns each backend's receipt, or throws unless every backend of the key has confirmed. */
+  async alertAll(draft: Draft): Promise<Record<string, string>> {
+    const deliveries = await this.parts.notifier.send(this.key.backends, draft, this.asker.config);
+    const receipts = deliveries.flatMap((one) => (one.ok ? [[one.backend, one.receipt] as const] : []));
+    this.alerted = receipts.map(([backend]) => backend);
+    const failed_backends = this.key.backends.filter((backend) => !this.alerted.includes(backend));
+    if (receipts.length > 0 && failed_backends.length === 0) return Object.fromEntries(receipts);
+    for (const one of deliveries) if (!one.ok) this.logFault(`${one.backend} did not confirm: ${one.error}`);
+    throw new Refusal('notification_failed', 'Not every backend confirmed the alert', { failed_backends });
+  }
+
+  /** The alert of a request for a locked key. */
+  async announce(draft: Draft): Promise<void> {
+    this.countAgainstLimit();
+    this.kind = 'request';
+    await this.alertAll(draft);
+    this.kind = 'release';
+    this.alerted = [];
+  }
+
+  /** Records why it ended, and tells those who were alerted, without waiting for them. */
+  refuse(error: unknown): Refusal {
+    const { key, asker, parts } = this;
+    const refusal = this.asRefusal(error);
+    const { code, message, details } = refusal;
+    // Refusals that alerted nobody are recorded up to the same limit, so that asking cannot fill the disk.
+    if (this.counted || !parts.attempts.take(`${key.id} refused`, asker.config.limits.releases_per_minute)) {
+      const fields = { key_id: key.id, release_id: this.id, code, forward: refusal.status < 500 };
+      parts.log[code === 'locked' ? 'info' : 'warn'](fields, `Refused ${key.id} to ${asker.source}: ${message}`);
+      try {
+        if (code !== 'audit_failed') this.record('refused', { code, ...details });
+      } catch (recording) {
+        this.logFault(messageOf(recording));
+      }
+    }
+    const outcome = this.kind === 'release' ? 'was not released' : 'was not released, and no request is open';
+    const followUp: Draft = {
+      title: `Not released: ${key.id}`,
+      message: `The key ${key.id} ${outcome}. ${message}.`,
+      facts: { Key: key.id, Source: asker.source, Release: this.id, Failed: details.failed_backends?.toString() },
+    };
+    void parts.notifier.send(this.alerted, followUp, asker.config);
+    if (refusal.status === 503) parts.onFault();
+    return refusal;
+  }
+
+  private asRefusal(error: unknown): Refusal {
+    if (error instanceof Refusal) return error;
+    if (error instanceof StoreError) {
+      this.logFault(error.message);
+      return new Refusal('audit_failed', 'The release cannot be recorded');
+    }
+    this.parts.log.error({ err: error }, `Unexpected error: ${messageOf(error)}`);
+    return new Refusal('internal_error', 'Internal error');
+  }
+
+  /** Not forwarded: the owner hears of it as an incident. */
+  private logFault(message: string): void {
+    this.parts.log.error({ key_id: this.key.id, release_id: this.id, forward: false }, message);
+  }
+}

@@ -1,0 +1,80 @@
+// Every password passes here: failure limits first, then the hash queue, then one floor for all that fail.
+import { sleep } from '../clock.ts';
+import type { Context } from '../context.ts';
+import { neighbourhood } from '../network.ts';
+import { rateLimited } from '../refusal.ts';
+import { MINUTE, SECOND } from '../time.ts';
+import { verifyPassword } from './password.ts';
+import { HashQueue } from './queue.ts';
+import { Tally } from './tally.ts';
+
+/** No failure is answered sooner, so that an unknown name, which costs no hash, looks like a wrong password. */
+const FLOOR_MS = SECOND;
+const MAX_SUSPICION = 100;
+
+export interface Attempt {
+  source: string;
+  /** As presented. */
+  name: string;
+  password: string;
+  /** The hash that goes with this name, if there is one. */
+  hash(): string | undefined;
+}
+
+export class Gate {
+  /** Apart, so that a flood of made-up names cannot push the guesses at a real one out of memory. */
+  private readonly known: Tally;
+  private readonly unknown: Tally;
+  private readonly bySource: Tally;
+  private readonly queue: HashQueue;
+  private readonly undecided = new Map<string, Set<Promise<unknown>>>();
+
+  constructor(private readonly context: Pick<Context, 'config' | 'clock'>) {
+    this.known = new Tally(context.clock, MINUTE);
+    this.unknown = new Tally(context.clock, MINUTE);
+    this.bySource = new Tally(context.clock, 15 * MINUTE);
+    this.queue = new HashQueue((source) => this.bySource.count(source));
+  }
+
+  /** True for the right password. Throws `rate_limited`, which does not count as a failure. */
+  async admit(attempt: Attempt): Promise<boolean> {
+    const source = neighbourhood(attempt.source);
+    // A copy: a slice would keep the whole header in memory.
+    const account = Buffer.from(`${source} ${attempt.name.slice(0, 129)}`).toString();
+    const limit = this.context.config().limits.failures_per_minute;
+    // Attempts still undecided might all fail, so no more may start than could fail within the limit.
+    for (;;) {
+      const wait = Math.max(this.known.wait(account, limit), this.unknown.wait(account, limit));
+      if (wait > 0) throw rateLimited(wait);
+      const others = this.undecided.get(account);
+      if (!others || others.size + this.known.count(account) + this.unknown.count(account) < limit) break;
+      await Promise.race(others);
+    }
+    const verdict = this.judge(attempt, source, account, limit);
+    const others = this.undecided.get(account) ?? new Set();
+    const forget = (): void => {
+      others.delete(decided);
+      if (others.size === 0) this.undecided.delete(account);
+    };
+    const decided: Promise<void> = verdict.then(forget, forget);
+    this.undecided.set(account, others.add(decided));
+    return verdict;
+  }
+
+  private async judge(attempt: Attempt, source: string, account: string, limit: number): Promise<boolean> {
+    const { clock } = this.context;
+    const floor = clock.mono() + FLOOR_MS;
+    const hash = attempt.hash();
+    const verify = async (): Promise<boolean> => {
+      const right = hash !== undefined && (await verifyPassword(hash, attempt.password));
+      if (!right) this.bySource.take(source, MAX_SUSPICION);
+      return right;
+    };
+    const right = await (hash === undefined ? verify() : this.queue.run(source, verify));
+    if (right) return true;
+    await sleep(clock, floor - clock.mono());
+    if (right === undefined) throw rateLimited(5 * SECOND);
+    (hash === undefined ? this.unknown : this.known).take(account, limit);
+    return false;
+  }
+}

@@ -1,0 +1,128 @@
+// What every route asks before it acts: where from, which site, which method, whose password.
+import parseBasic from 'basic-auth';
+import type { Context as Koa } from 'koa';
+import basicAuth from 'koa-basic-auth';
+import proxyAddr from 'proxy-addr';
+import type { Gate } from '../auth/gate.ts';
+import type { Incursion, Strangers } from '../auth/strangers.ts';
+import type { Config } from '../config/load.ts';
+import { inRanges, parseAddress } from '../network.ts';
+import { Refusal } from '../refusal.ts';
+import type { HttpServer } from './server.ts';
+
+export interface GuardParts {
+  gate: Gate;
+  strangers: Strangers;
+  server: HttpServer;
+}
+
+/** What stands behind a route. */
+export interface Door {
+  route: string;
+  key_id?: string;
+  methods: string[];
+  allow_from?: string[];
+}
+
+export interface Account {
+  username: string;
+  password_hash: string;
+}
+
+export interface Login {
+  source: string;
+  username: string;
+  password: string;
+}
+
+/** A browser that is going to show the answer, now or (with Sec-Purpose) perhaps later. */
+export function isNavigation(ctx: Koa): boolean {
+  return ctx.headers['sec-fetch-mode'] === 'navigate' || ctx.headers['sec-purpose'] !== undefined;
+}
+
+/** Compares in constant time. */
+function presents(ctx: Koa, name: string): boolean {
+  try {
+    void basicAuth({ name } as Parameters<typeof basicAuth>[0])(ctx, async () => {});
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export class Guard {
+  private readonly isProxy: (address: string) => boolean;
+
+  constructor(
+    private readonly config: Config,
+    private readonly parts: GuardParts,
+  ) {
+    const trusted = inRanges(config.server.trusted_proxies);
+    this.isProxy = (text) => trusted(parseAddress(text ?? '') ?? '');
+  }
+
+  /** Returns the source address of a request that may go on to show who it is. Otherwise throws. */
+  screen(ctx: Koa, door: Door): string {
+    const forwarded = ctx.headers['x-forwarded-for'] !== undefined;
+    const peer = forwarded ? proxyAddr(ctx.req, this.isProxy) : ctx.socket.remoteAddress;
+    // Never the proxy's own address in its place, which `allow_from` might allow.
+    const source = parseAddress(peer ?? '') ?? 'unknown';
+    if (door.allow_from && !inRanges(door.allow_from)(source)) {
+      this.note('source_not_allowed', source, door);
+      throw new Refusal('source_not_allowed', 'Requests from this address are not allowed');
+    }
+    if (this.isCrossSite(ctx)) {
+      this.note('cross_site', source, door);
+      throw new Refusal('cross_site', 'Requests from another site are not allowed');
+    }
+    if (!door.methods.includes(ctx.method)) {
+      ctx.set('Allow', door.methods.join(', '));
+      throw new Refusal('method_not_allowed', `Use ${door.methods.join(' or ')}`);
+    }
+    return source;
+  }
+
+  /** `screen`, then Basic authentication as one of the accounts. */
+  async login(ctx: Koa, door: Door, accounts: Account[]): Promise<Login> {
+    const source = this.screen(ctx, door);
+    const { name, pass: password } = parseBasic(ctx.req) ?? {};
+    // A browser's first request has no login, and is no failure.
+    if (name !== undefined && password !== undefined) {
+      const hash = (): string | undefined =>
+        accounts.filter(({ username }) => presents(ctx, username))[0]?.password_hash;
+      if (await this.parts.gate.admit({ source, name, password, hash })) {
+        this.parts.server.protect(ctx.socket);
+        return { source, username: name, password };
+      }
+      this.note('invalid_credentials', source, door);
+    }
+    ctx.set('WWW-Authenticate', `Basic realm="${encodeURI(door.route)}", charset="UTF-8"`);
+    throw new Refusal('invalid_credentials', 'Invalid credentials');
+  }
+
+  /** Ends a request whose path holds a wrong token, under the same limit and floor as a wrong password. */
+  async unknownToken(source: string, door: Door, message: string): Promise<never> {
+    await this.parts.gate.admit({ source, name: ':token', password: '', hash: () => undefined });
+    this.note('unknown_token', source, door);
+    throw new Refusal('not_found', message);
+  }
+
+  /** A browser adds a remembered login to whatever any site makes it send. Only following a link is harmless. */
+  private isCrossSite(ctx: Koa): boolean {
+    const {
+      'sec-fetch-site': site,
+      'sec-fetch-mode': mode,
+      'sec-fetch-dest': target = 'document',
+      origin,
+    } = ctx.headers;
+    if (site === 'same-origin' || site === 'none') return false;
+    if (site !== undefined) return !(ctx.method === 'GET' && mode === 'navigate' && target === 'document');
+    if (origin === undefined) return false;
+    const own = [URL.parse(this.config.server.public_url ?? '')?.host, ctx.headers.host];
+    return !own.includes(URL.parse(origin)?.host ?? '');
+  }
+
+  private note(code: Incursion['code'], source: string, { route, key_id }: Door): void {
+    this.parts.strangers.note({ code, source, route, key_id });
+  }
+}

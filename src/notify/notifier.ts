@@ -1,0 +1,147 @@
+// Deadline and retry for every backend.
+import { sleep } from '../clock.ts';
+import type { Config } from '../config/load.ts';
+import type { Context } from '../context.ts';
+import { messageOf } from '../errors.ts';
+import { oneLine, scrubber } from '../text.ts';
+import { formatDuration } from '../time.ts';
+import { type Draft, makeAlert } from './alert.ts';
+import {
+  type Backend,
+  type Cause,
+  type Confirmation,
+  NotConfirmed,
+  type Proof,
+  type Quota,
+  type Tools,
+} from './backend.ts';
+import { HttpClient } from './http.ts';
+
+/** The pauses between tries, unless the provider asks for longer. */
+const PAUSES_MS = [250, 1000, 3000];
+
+export interface Fault {
+  ok: false;
+  cause: Cause;
+  /** One line, without secrets. */
+  error: string;
+  /** How long the provider asked to be left alone, in milliseconds. */
+  retryAfter?: number;
+}
+
+export type Outcome<T> = { backend: string; ms: number } & (({ ok: true } & T) | Fault);
+export type Delivery = Outcome<Confirmation>;
+
+export class Notifier {
+  /** Sees the outcome of every message, at once: it must not write to disk before the caller has gone on. */
+  listener?: (delivery: Delivery) => void;
+  private readonly clients = new Map<string | undefined, HttpClient>();
+  private readonly quotas = new Map<string, Quota>();
+  private readonly sending = new Map<Promise<unknown>, { urgent: boolean }>();
+
+  constructor(private readonly context: Omit<Context, 'log'>) {}
+
+  /** Sends to all at once, under one deadline. One outcome a name, in the same order. Never rejects. */
+  send(names: string[], draft: Draft, config: Config = this.context.config()): Promise<Delivery[]> {
+    const alert = makeAlert(draft, this.context.clock.wall());
+    const all = Promise.all(
+      names.map(async (name) => {
+        const delivery = await this.run(name, config, PAUSES_MS, (backend, tools) =>
+          backend.send({ ...alert, title: backend.title ?? alert.title }, tools),
+        );
+        if (delivery.ok) delivery.receipt = this.clean(delivery.receipt, name, config);
+        this.listener?.(delivery);
+        return delivery;
+      }),
+    ).finally(() => this.sending.delete(all));
+    this.sending.set(all, alert);
+    return all;
+  }
+
+  /** Sends no message. Never rejects. */
+  async probe(name: string): Promise<Outcome<Proof>> {
+    const config = this.context.config();
+    const outcome = await this.run(name, config, PAUSES_MS.slice(0, 1), (backend, tools) => backend.probe(tools));
+    if (outcome.ok) outcome.warnings = outcome.warnings?.map((warning) => this.clean(warning, name, config));
+    return outcome;
+  }
+
+  /** True when the provider last said that so little is left that it should be kept for releases. */
+  quotaIsLow(name: string): boolean {
+    const quota = this.quotas.get(name);
+    return quota !== undefined && quota.remaining <= Math.min(quota.limit / 5, 200);
+  }
+
+  /** Resolves when no urgent alert is on its way. Routine messages wait for this. */
+  async calm(): Promise<void> {
+    for (const [sent, { urgent }] of this.sending) if (urgent) await sent;
+  }
+
+  /** Waits for the messages on their way, then hangs up. */
+  async close(): Promise<void> {
+    for (const sent of this.sending.keys()) await sent;
+    await Promise.allSettled([...this.clients.values()].map((client) => client.close()));
+  }
+
+  private async run<T extends { quota?: Quota }>(
+    name: string,
+    config: Config,
+    pauses: number[],
+    attempt: (backend: Backend, tools: Tools) => Promise<T>,
+  ): Promise<Outcome<T>> {
+    const { clock } = this.context;
+    const { timeout } = config.notifications;
+    const start = clock.mono();
+    const elapsed = (): number => Math.round(clock.mono() - start);
+    const abort = new AbortController();
+    let cancel = (): void => {};
+    const deadline = new Promise<never>((_, reject) => {
+      cancel = clock.after(timeout, () => {
+        reject(new NotConfirmed('timeout', `no confirmation within ${formatDuration(timeout)}`));
+        abort.abort();
+      });
+    });
+    const persist = async (): Promise<T> => {
+      const backend = config.backends.get(name);
+      if (!backend || backend.fault) throw new NotConfirmed('file', backend?.fault ?? 'it is not in the config');
+      for (let tries = 0; ; tries++) {
+        try {
+          return await attempt(backend, this.tools(backend, abort.signal));
+        } catch (error) {
+          const asked = error instanceof NotConfirmed ? error.retryAfter : undefined;
+          const pause = Math.max(asked ?? Infinity, pauses[tries] ?? Infinity);
+          if (!(elapsed() + pause < timeout)) throw error;
+          await sleep(clock, pause);
+        }
+      }
+    };
+    try {
+      const result = await Promise.race([deadline, persist()]);
+      if (result.quota) this.quotas.set(name, result.quota);
+      return { ...result, backend: name, ms: elapsed(), ok: true };
+    } catch (error) {
+      const { reason: cause, retryAfter } = error instanceof NotConfirmed ? error : new NotConfirmed('server', '');
+      const text = this.clean(messageOf(error), name, config);
+      return { backend: name, ms: elapsed(), ok: false, cause, error: text, retryAfter };
+    } finally {
+      cancel();
+    }
+  }
+
+  private tools({ name, ca }: Backend, signal: AbortSignal): Tools {
+    const client = this.clients.get(ca) ?? new HttpClient(ca);
+    this.clients.set(ca, client);
+    const notes = this.context.store.notes<Record<string, string | undefined>>('backend');
+    const memory: Tools['memory'] = {
+      get: (note) => notes.get(name)?.[note],
+      set: (note, value) => notes.set(name, { ...notes.get(name), [note]: value }),
+    };
+    return { http: client.until(signal), signal, ca, memory };
+  }
+
+  /** A provider's words as one line, without the secrets that it may have repeated. */
+  private clean(text: string, name: string, config: Config): string {
+    const remembered = Object.values(this.context.store.notes<Record<string, string>>('backend').get(name) ?? {});
+    return oneLine(scrubber([...config.secrets, ...remembered.filter(Boolean)])(text), 400);
+  }
+}

@@ -1,0 +1,38 @@
+const STATUS = {
+  bad_request: 400,
+  invalid_credentials: 401,
+  source_not_allowed: 403,
+  cross_site: 403,
+  key_disabled: 403,
+  key_expired: 403,
+  not_found: 404,
+  method_not_allowed: 405,
+  no_request: 409,
+  stale_form: 409,
+  too_large: 413,
+  locked: 423,
+  rate_limited: 429,
+  internal_error: 500,
+  notification_failed: 503,
+  key_unreadable: 503,
+  audit_failed: 503,
+} as const;
+
+export type RefusalCode = keyof typeof STATUS;
+
+/** Ends a request. All of it is shown to the client. It is no Error: a flood should not pay for stack traces. */
+export class Refusal {
+  readonly status: number;
+
+  constructor(
+    readonly code: RefusalCode,
+    readonly message: string,
+    readonly details: Record<string, string | number | string[] | undefined> = {},
+  ) {
+    this.status = STATUS[code];
+  }
+}
+
+export function rateLimited(waitMs: number): Refusal {
+  return new Refusal('rate_limited', 'Too many attempts', { retry_after: Math.max(1, Math.ceil(waitMs / 1000)) });
+}

@@ -1,0 +1,45 @@
+// The one way to a key, from the right password on. Any step that fails ends it with no key.
+
+import { type Asker, Attempt, type ReleaseParts } from './attempt.ts';
+import type { Key } from './config/schema.ts';
+import { Refusal } from './refusal.ts';
+
+export interface Released {
+  bytes: Buffer;
+  release_id: string;
+  notified_backends: string[];
+}
+
+/** Throws a Refusal. It runs to its end whether or not the client is still there. */
+export async function release(key: Key, asker: Asker, parts: ReleaseParts): Promise<Released> {
+  const { keeper, store, clock } = parts;
+  const attempt = new Attempt(key, asker, parts);
+  try {
+    if (key.disabled) throw new Refusal('key_disabled', 'This key is disabled');
+    if (clock.wall() >= (key.expires ?? Infinity)) throw new Refusal('key_expired', 'This key has expired');
+
+    await keeper.ask(key, asker.source, (request) => attempt.announce(request));
+    keeper.requireOpen(key);
+
+    attempt.countAgainstLimit();
+    // Before the alert, so that no siren sounds for a key that cannot be given.
+    const bytes = await attempt.readKey();
+    const head = attempt.record('requested');
+    const receipts = await attempt.alertAll({
+      id: attempt.id,
+      title: `Emergency key access: ${key.id}`,
+      message: key.message ?? `The key ${key.id} is being released.`,
+      facts: { Key: key.id, Source: asker.source, Release: attempt.id, Record: head },
+      urgent: true,
+    });
+
+    store.db.transaction(() => {
+      keeper.requireOpen(key); // The owner may have denied it while the alerts were on their way.
+      attempt.record('released', { receipts });
+    });
+    parts.log.info({ key_id: key.id, release_id: attempt.id }, `Released ${key.id} to ${asker.source}`);
+    return { bytes, release_id: attempt.id, notified_backends: key.backends };
+  } catch (error) {
+    throw attempt.refuse(error);
+  }
+}

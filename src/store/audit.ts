@@ -1,0 +1,64 @@
+import { createHash } from 'node:crypto';
+import type { Clock } from '../clock.ts';
+import type { Database } from './database.ts';
+
+export interface AuditEvent {
+  event: string;
+  key_id?: string;
+  release_id?: string;
+  source?: string;
+  [detail: string]: unknown;
+}
+
+export interface AuditEntry extends AuditEvent {
+  seq: number;
+  time: string;
+}
+
+export interface AuditRow {
+  seq: number;
+  /** An AuditEntry as JSON: the exact text that is hashed. */
+  entry: string;
+  hash: string;
+}
+
+/** The hash of an entry. The first entry's `previous` is empty. */
+export function chainHash(previous: string, entry: string): string {
+  return createHash('sha256').update(`${previous}\n${entry}`).digest('hex');
+}
+
+/** Names an entry and, through the chain, all before it: its number and 128 bits of its hash. */
+export function formatHead({ seq, hash }: Pick<AuditRow, 'seq' | 'hash'>): string {
+  return `${seq}-${hash.slice(0, 32)}`;
+}
+
+/** The record: entries are only ever added, each chained by hash to the one before. */
+export class Audit {
+  constructor(
+    private readonly db: Database,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Returns the new head once the entry is on disk. */
+  append(event: AuditEvent): string {
+    return this.db.transaction(() => {
+      const [last] = this.db.query<AuditRow>('SELECT hash FROM audit ORDER BY seq DESC LIMIT 1');
+      const seq = this.highest() + 1;
+      const entry = JSON.stringify({ seq, time: new Date(this.clock.wall()).toISOString(), ...event });
+      const hash = chainHash(last?.hash ?? '', entry);
+      this.db.query('INSERT INTO audit (seq, entry, hash) VALUES (?, ?, ?)', seq, entry, hash);
+      return formatHead({ seq, hash });
+    });
+  }
+
+  /** The highest number ever given out. It is not given again, so entries cut from the end leave a gap. */
+  highest(): number {
+    return this.db.query<{ seq: number }>("SELECT seq FROM sqlite_sequence WHERE name = 'audit'")[0]?.seq ?? 0;
+  }
+
+  /** Newest first. */
+  recent(count: number): AuditEntry[] {
+    const rows = this.db.query<AuditRow>('SELECT entry FROM audit ORDER BY seq DESC LIMIT ?', count);
+    return rows.map((row) => JSON.parse(row.entry) as AuditEntry);
+  }
+}

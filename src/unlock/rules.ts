@@ -1,0 +1,107 @@
+// What a lock's state is, and what each rule makes of it. Pure functions.
+import type { Key, Rule } from '../config/schema.ts';
+import { DAY } from '../time.ts';
+
+/** Whatever opens a key is timed by `run`, the daemon's running time. Whatever expires does so by either clock. */
+export interface Moment {
+  run: number;
+  wall: number;
+}
+
+export interface Request {
+  id: string;
+  source: string;
+  /** The secret of the deny link. */
+  token: string;
+  /** When every backend had confirmed its alert. Until then it counts for nothing, but can be denied. */
+  at?: Moment;
+  /** The waits that it began with, by the other conditions of their rules. */
+  waits: Record<string, number>;
+  approvals: { name: string; at: Moment }[];
+  /** Reminders sent: 1 at half-way, 2 shortly before the end. */
+  reminded: number;
+}
+
+export interface Silence {
+  /** Running time of the last check-in, or of the end of a pause. */
+  since: number;
+  reminded: boolean;
+  /** By `warningName`: the running time when the warning was confirmed, or null while it is on its way. */
+  warnings: Record<string, number | null>;
+}
+
+export interface Lock {
+  open: boolean;
+  /** An opening with an end: by a wait, approvals or a grant. One that also needed silence ends at a check-in. */
+  opening?: { at: Moment; lasts: number; silent: boolean };
+  request?: Request;
+  deniedUntil?: number;
+  silence?: Silence;
+}
+
+export type Policy = Pick<Key, 'open_for' | 'deny_for' | 'approvers'> & { unlock?: Rule[] };
+
+export function age(then: Moment, now: Moment): number {
+  return Math.max(now.run - then.run, now.wall - then.wall);
+}
+
+export function needsRequest(rule: Rule): boolean {
+  return rule.wait !== undefined || rule.approvals !== undefined;
+}
+
+export function isDenied(lock: Lock, now: Moment): boolean {
+  return now.run < (lock.deniedUntil ?? 0);
+}
+
+/** A changed silence or grace needs a new warning. */
+export function warningName({ silence, grace }: Rule): string {
+  return `${silence}+${grace}`;
+}
+
+function waitName({ approvals, silence }: Rule): string {
+  return `${approvals ?? 0}+${silence ?? 0}`;
+}
+
+export function waitsOf(rules: Rule[]): Request['waits'] {
+  const waits: Request['waits'] = {};
+  for (const rule of rules) {
+    if (rule.wait) waits[waitName(rule)] = Math.min(rule.wait, waits[waitName(rule)] ?? Infinity);
+  }
+  return waits;
+}
+
+/** Running time until the rule's wait is over. A rule that is newer than the request is no shortcut for it. */
+export function waitLeft(rule: Rule, request: Request | undefined, now: Moment): number {
+  if (!rule.wait) return 0;
+  if (!request?.at) return Infinity;
+  const wait = request.waits[waitName(rule)] ?? Math.max(rule.wait, ...Object.values(request.waits));
+  return request.at.run + wait - now.run;
+}
+
+/** The most approvals, by people who are still approvers, that lie within the rule's window of each other. */
+function approvalCount(rule: Rule, request: Request | undefined, policy: Policy): number {
+  const valid = request?.approvals.filter(({ name }) => policy.approvers.has(name)) ?? [];
+  const near = (a: Moment, b: Moment): boolean => Math.max(age(a, b), age(b, a)) <= rule.within;
+  const runs = valid.map((_, first) =>
+    valid.slice(first).filter((one, i, later) => later.slice(0, i).every((earlier) => near(earlier.at, one.at))),
+  );
+  return Math.max(0, ...runs.map((run) => run.length));
+}
+
+/** Running time until the rule holds if nobody acts: 0 or less if it holds now, Infinity if it needs an act. */
+export function timeLeft(rule: Rule, lock: Lock, policy: Policy, now: Moment): number {
+  if (rule.approvals && approvalCount(rule, lock.request, policy) < rule.approvals) return Infinity;
+  const warned = lock.silence?.warnings[warningName(rule)] ?? Infinity;
+  return Math.max(waitLeft(rule, lock.request, now), rule.silence ? warned + rule.grace - now.run : 0);
+}
+
+/** A request lapses when no rule has use for it, so that a later one is announced anew. */
+export function hasLapsed(request: Request, policy: Policy, now: Moment): boolean {
+  const { at } = request;
+  if (!at) return false;
+  const asked = policy.unlock?.filter(needsRequest) ?? [];
+  if (asked.length === 0) return age(at, now) > DAY;
+  return asked.every((rule) =>
+    rule.wait ? -waitLeft(rule, request, now) > policy.open_for : age(at, now) > rule.within,
+  );
+}

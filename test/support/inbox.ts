@@ -1,0 +1,50 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { onTestFinished } from 'vitest';
+
+/**
+ * An ntfy server for tests of everything but the backends themselves. Each topic stands for one backend.
+ * `modes[topic]` is an HTTP status to fail with, 'hang', 'reset', or a function whose result the reply waits for.
+ */
+export async function startInbox() {
+  const messages = [];
+  const modes = {};
+  const server = createServer(async (request, response) => {
+    const body = request.method === 'POST' ? JSON.parse(await text(request).catch(() => '{}')) : undefined;
+    // A probe names no topic, so each backend's token does.
+    const topic = body?.topic ?? request.headers.authorization?.replace('Bearer tk_secret_', '');
+    const mode = modes[topic];
+    const reply = (status, json) =>
+      response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(json));
+    if (mode === 'hang') return;
+    if (mode === 'reset') return request.socket.destroy();
+    if (typeof mode === 'number') return reply(mode, { code: mode * 100 + 1, http: mode, error: 'refused' });
+    if (!body)
+      return reply(200, {
+        username: topic,
+        role: 'user',
+        limits: { messages: 250 },
+        stats: { messages_remaining: 250 },
+      });
+    const message = { id: `m${messages.length}`, time: Math.floor(Date.now() / 1000), event: 'message', ...body };
+    messages.push(message);
+    await mode?.(message);
+    reply(200, message);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close().closeAllConnections());
+  const url = `http://127.0.0.1:${server.address().port}`;
+  return {
+    url,
+    messages,
+    modes,
+    /** The messages of one topic, or those of them whose title or text matches. */
+    to: (topic, pattern = /./) => messages.filter((m) => m.topic === topic && pattern.test(`${m.title}\n${m.message}`)),
+    /** Sections for a backends file. */
+    backends: (...topics) =>
+      Object.fromEntries(
+        topics.map((topic) => [topic, { backend: 'ntfy', url, topic, token: `tk_secret_${topic}`, priority: 5 }]),
+      ),
+  };
+}

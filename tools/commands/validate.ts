@@ -1,0 +1,48 @@
+import type { Command } from 'commander';
+import { type Config, ConfigError, findConfig, loadConfig } from '../../src/config/load.ts';
+import { formatProblem } from '../../src/config/source.ts';
+import { Failure, messageOf } from '../../src/errors.ts';
+import { readSmallFile } from '../../src/files.ts';
+import { readKeyFile } from '../../src/keys/file.ts';
+import { type CommonOptions, describe } from '../lib/command.ts';
+
+function fileErrors({ keys, files }: Config): string[] {
+  const attempt = (name: string, read: () => unknown): string[] => {
+    try {
+      read();
+      return [];
+    } catch (error) {
+      return [`${name}: ${messageOf(error)}.`];
+    }
+  };
+  return [
+    ...[...keys.values()].flatMap((key) => attempt(`keys.${key.id}.file`, () => readKeyFile(key))),
+    ...attempt('files.dummy_file', () => files.dummy_file && readSmallFile(files.dummy_file)),
+  ];
+}
+
+export function validate(options: CommonOptions): void {
+  const file = findConfig(options.config);
+  let config: Config | undefined;
+  let errors: string[];
+  try {
+    config = loadConfig(file);
+    errors = fileErrors(config);
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    errors = error instanceof ConfigError ? error.problems.map(formatProblem) : [error.message];
+  }
+  const [keys, backends] = [config?.keys.size, config?.backends.size];
+  if (options.json) console.log(JSON.stringify({ valid: errors.length === 0, file, keys, backends, errors }));
+  if (errors.length > 0) throw new Failure(errors.join('\n'));
+  if (!options.json) console.log(`${file} is valid. Keys: ${keys}. Backends in use: ${backends}.`);
+}
+
+export function define(command: Command): void {
+  describe(command, {
+    summary: 'Check the config and the files that it names, without using the network',
+    examples: ['validate --config config.yaml'],
+    config: true,
+    json: true,
+  }).action(validate);
+}
