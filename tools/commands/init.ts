@@ -1,0 +1,110 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { Command } from 'commander';
+import { baseUrl } from '../../src/config/fields.ts';
+import { findConfig } from '../../src/config/load.ts';
+import { CONFIG_VERSION } from '../../src/config/schema.ts';
+import { Failure } from '../../src/errors.ts';
+import * as backends from '../lib/backend-setup.ts';
+import { type CommonOptions, describe, UsageError } from '../lib/command.ts';
+import { editConfig, readMain } from '../lib/edit.ts';
+import { commaList } from '../lib/flags.ts';
+import { block, newSecret, publicUrl, SHOWN_ONCE, writeHealthCurl } from '../lib/logins.ts';
+import { newUsername } from '../lib/passwords.ts';
+import { ask, confirm, onTerminal } from '../lib/prompt.ts';
+import { addOwner, makeOwner, ownerBlock } from '../lib/unlock-setup.ts';
+import { makeFolder } from '../lib/write.ts';
+import { addKey } from './key/add.ts';
+
+interface InitOptions extends CommonOptions, backends.BackendFlags {
+  publicUrl?: string;
+  port: string;
+  name?: string;
+  backends?: string[];
+  owner?: boolean;
+  test: boolean;
+}
+
+const BLANK = `# The main config of emergency-access. Its commands edit this file and keep your comments.
+# After an edit by hand: emergency-access validate && systemctl reload emergency-access
+`;
+
+/** A first backend, or some from a backends file that is there already. A script may leave both for later. */
+async function firstBackends(file: string, options: InitOptions): Promise<[string[], backends.NewBackend?]> {
+  const known = backends.knownBackends(file);
+  const described = options.type ?? options.name ?? options.set ?? options.secret;
+  if (described || (onTerminal() && known.length === 0)) {
+    const added = await backends.askBackend(options.name, options);
+    return [[added.name, ...(options.backends ?? [])], added];
+  }
+  if (options.backends || !onTerminal()) return [options.backends ?? []];
+  return [await backends.pickBackends(file, { message: 'Where do health messages and faults go?' })];
+}
+
+async function init(options: InitOptions): Promise<void> {
+  const file = findConfig(options.config);
+  const taken = new Failure(`${file} exists already, and is left as it is. Add to it with: emergency-access key add`);
+  if (existsSync(file)) throw taken;
+  makeFolder(dirname(file));
+  const backendsFile = join(dirname(file), 'ntfy.yml');
+
+  const message = 'The address that holders will use, such as https://keys.example.org (optional)';
+  const public_url = options.publicUrl ?? (await ask({ message, fallback: '', check: backends.checkWith(baseUrl) }));
+  const [health_backends, added] = await firstBackends(backendsFile, options);
+  if (options.owner && health_backends.length === 0) throw new UsageError('--owner needs --type or --backends.');
+  const owner = options.owner ? await makeOwner(backendsFile, health_backends, []) : undefined;
+  const { password, password_hash } = await newSecret();
+  const username = newUsername('health');
+
+  await editConfig(
+    file,
+    (edit) => {
+      if (existsSync(file)) throw taken;
+      const sections = {
+        version: CONFIG_VERSION,
+        server: { host: '127.0.0.1', port: Number(options.port) || options.port, public_url: public_url || undefined },
+        routes: { health_route: '/health-check', health_username: username, health_password_hash: password_hash },
+        notifications: { config_path: 'ntfy.yml', health_backends, health_message_interval: '24h' },
+        monitor: { drill_every: '30d' },
+      };
+      for (const [name, section] of Object.entries(sections)) edit.main.set([name], section);
+      if (added) backends.addBackend(edit, added);
+      if (owner) addOwner(edit, owner);
+
+      const main = readMain(file, edit.main.source);
+      const url = publicUrl(main.server, main.routes.health_route);
+      const logins = {
+        health: { username, password },
+        owner: owner && { username: owner.username, password: owner.password },
+      };
+      const blocks = [block('Health check', { Address: url, 'User name': username, Password: password })];
+      if (owner) blocks.push(ownerBlock(main, owner));
+      edit.output = options.json ? JSON.stringify({ file, ...logins }) : blocks.join('\n');
+    },
+    BLANK,
+  );
+  console.error(`${SHOWN_ONCE}\nWrote ${file}, and ${writeHealthCurl(file, password)} for the health timer.`);
+
+  if (health_backends.length === 0) return console.error('Next, say where alerts go: emergency-access backend add');
+  if (!options.json && (await confirm('Add a first key now?', true))) await addKey(undefined, { config: file });
+  else console.error('Next, add a key: emergency-access key add');
+  console.error('To start the daemon: systemctl enable --now emergency-access, or emergency-access serve');
+}
+
+export function define(command: Command): void {
+  describe(command, {
+    summary: 'Write a first config, and send a test alert',
+    examples: ['init', 'init --public-url https://keys.example.org --name phone --type ntfy --set topic=my-alerts'],
+    config: true,
+    json: true,
+  })
+    .option('--public-url <url>', 'the address that holders will use')
+    .option('--port <number>', 'on 127.0.0.1', '1127')
+    .option('--name <name>', 'a name for the first backend (default: its type)');
+  backends
+    .backendOptions(command)
+    .option('--backends <names>', 'for health messages, from an ntfy.yml that is there already', commaList)
+    .option('--owner', "also add the owner's login, which unlock rules need")
+    .option('--no-test', 'send no test alert')
+    .action(init);
+}

@@ -1,0 +1,70 @@
+// Where key files go, who can read them, and what becomes of those no longer in use.
+import { spawnSync } from 'node:child_process';
+import { existsSync, lstatSync, realpathSync, rmSync, statSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import type { Config } from '../../src/config/load.ts';
+import type { Key } from '../../src/config/schema.ts';
+import { Failure } from '../../src/errors.ts';
+import { sha256 } from '../../src/keys/file.ts';
+import { type Edit, readKey, readMain } from './edit.ts';
+import { confirm } from './prompt.ts';
+
+/** `keys/ID.key` or `.age` beside the config, numbered where that name is taken. */
+export function freePath(config: string, id: string, encrypted: boolean): string {
+  for (let n = 1; ; n++) {
+    const path = join(dirname(config), 'keys', `${id}${n > 1 ? `.${n}` : ''}.${encrypted ? 'age' : 'key'}`);
+    if (!lstatSync(path, { throwIfNoEntry: false })) return path;
+  }
+}
+
+/** Relative where the file is in the config's folder, so that the folder can be moved. */
+export function asWritten(config: string, path: string): string {
+  const below = relative(dirname(config), path);
+  return below.startsWith('../') ? path : below;
+}
+
+/** Points a key at a new file. The old one stays, so a crash at any moment leaves config and file matching. */
+export function switchFile(edit: Edit, key: Key, bytes: Buffer, encrypted: boolean): string {
+  const { file, source } = edit.main;
+  if (!isDeepStrictEqual(readKey(file, key.id, source.text), key)) {
+    throw new Failure(`The key ${key.id} was changed by another command just now. Try again.`);
+  }
+  const path = freePath(file, key.id, encrypted);
+  edit.files.set(path, bytes);
+  edit.main.set(['keys', key.id, 'file'], asWritten(file, path));
+  if (encrypted || key.sha256) edit.main.set(['keys', key.id, 'sha256'], sha256(bytes));
+  return path;
+}
+
+/** The ids of the keys that release this file. */
+export function usersOf(config: string, path: string): string[] {
+  const real = (one: string): string => (existsSync(one) ? realpathSync(one) : one);
+  return [...readMain(config).keys].filter(([, key]) => real(key.file) === real(path)).map(([id]) => id);
+}
+
+/** Deletes a file that the config no longer names, but only when asked. `risk` says what keeping it means. */
+export async function retire(config: string, path: string, asked: boolean | undefined, risk: string): Promise<void> {
+  if (!existsSync(path)) return;
+  const users = usersOf(config, path);
+  if (users.length > 0) return console.error(`Kept ${path}: it is also the file of ${users.join(', ')}.`);
+  if (!asked && !(await confirm(`Delete ${path}? ${risk}`))) return console.error(`Kept ${path}. ${risk}`);
+  const target = realpathSync(path);
+  rmSync(path);
+  console.error(existsSync(target) ? `Deleted the link ${path}, and kept ${target}. ${risk}` : `Deleted ${path}.`);
+}
+
+/**
+ * Under sudo, refuses a key file that the daemon could not open, or the folder for a new one that it could not enter.
+ * The daemon's user is taken to be the owner of the state folder.
+ */
+export function requireReachable({ stateDir }: Config, path: string): void {
+  const service = statSync(stateDir, { throwIfNoEntry: false });
+  if (process.getuid?.() !== 0 || !service?.uid) return;
+  let nearest = path;
+  while (!existsSync(nearest)) nearest = dirname(nearest);
+  const { uid, gid } = service;
+  if (spawnSync('test', ['-r', nearest], { uid, gid }).status !== 1) return;
+  const remedy = 'Leave out --file, and give it with --stdin or --generate: it is then stored where the daemon can';
+  throw new Failure(`The daemon's user (id ${uid}) cannot read ${nearest}. ${remedy}.`);
+}

@@ -1,0 +1,114 @@
+// Changes one value in YAML or JSON text. Every other character stays, which writing the document anew cannot promise.
+import {
+  Document,
+  isCollection,
+  isMap,
+  isNode,
+  isPair,
+  isScalar,
+  isSeq,
+  parseDocument,
+  visit,
+  type YAMLMap,
+} from 'yaml';
+
+export type Data = string | number | boolean | Data[] | { [name: string]: Data | undefined };
+
+const STYLE = { lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true, flowCollectionPadding: false };
+
+function nest(path: string[], value: Data): Data {
+  return path.reduceRight((inner, name) => ({ [name]: inner }), value);
+}
+
+function startOf(node: unknown): number {
+  return isPair(node) ? startOf(node.key) : (isNode(node) && node.range?.[0]) || 0;
+}
+
+class Splicer {
+  /** One level of indentation, as the file has it. */
+  private readonly step: string;
+
+  constructor(private readonly text: string) {
+    this.step = /^([ \t]+)[^\s#-]/m.exec(text)?.[1] ?? '  ';
+  }
+
+  yaml(value: Data, indent = ''): string {
+    // The rules of YAML 1.1 put more in quotes, such as "no" and "012", so that any reader takes them for text.
+    const document = new Document(value, { version: '1.1', aliasDuplicateObjects: false });
+    visit(document, { Seq: (_, list) => void Object.assign(list, { flow: list.items.every(isScalar) }) });
+    const lines = document.toString({ ...STYLE, directives: false, indent: Math.max(this.step.length, 2) });
+    return lines.trimEnd().replaceAll('\n', `\n${indent}`);
+  }
+
+  change(map: YAMLMap, [name = '', ...rest]: string[], value: Data | undefined): string {
+    const at = map.items.findIndex(({ key }) => isScalar(key) && key.value === name);
+    const pair = map.items[at];
+    const old = pair?.value;
+    if (rest.length > 0 && isMap(old) && old.items.length > 0) return this.change(old, rest, value);
+    if (value === undefined) return pair && rest.length === 0 ? this.remove(map, at) : this.text;
+
+    const whole = nest(rest, value);
+    const first = startOf(map.items[0]);
+    const indent = this.indentAt(first);
+    const separator = this.text.slice(startOf(map), first).includes('\n') ? `\n${indent}` : ' ';
+    const json = JSON.stringify(whole, null, separator === ' ' ? '' : this.step).replaceAll('\n', separator);
+    const entry = map.flow ? `${JSON.stringify(name)}: ${json}` : this.yaml({ [name]: whole }, indent);
+    if (!pair) {
+      const end = this.endOf(map.items.at(-1));
+      return map.flow ? this.put(end, end, `,${separator}${entry}`) : this.addLine(end, indent + entry);
+    }
+    const end = this.endOf(pair);
+    if (isScalar(old) && old.value && typeof whole !== 'object') {
+      return this.put(startOf(old), end, map.flow || old.type !== 'PLAIN' ? json : this.yaml(whole));
+    }
+    if (isSeq(old) && !old.flow && Array.isArray(whole)) {
+      const added = whole.slice(old.items.length).map((item) => `${this.indentAt(startOf(old))}- ${this.yaml(item)}`);
+      return added.length > 0 ? this.addLine(end, added.join('\n')) : this.text;
+    }
+    return this.put(startOf(pair), end, entry);
+  }
+
+  private remove(map: YAMLMap, at: number): string {
+    const [before, pair, after] = [map.items[at - 1], map.items[at], map.items[at + 1]];
+    if (!map.flow) return this.put(this.lineStart(startOf(pair)), this.lineEnd(this.endOf(pair)) + 1, '');
+    if (after) return this.put(startOf(pair), startOf(after), '');
+    return before ? this.put(this.endOf(before), this.endOf(pair), '') : this.put(startOf(map), this.endOf(map), '{}');
+  }
+
+  /** Just past the last character of the value itself, before any comment or blank line. */
+  private endOf(node: unknown): number {
+    if (isPair(node)) return this.endOf(node.value ?? node.key);
+    if (isCollection(node) && !node.flow) return this.endOf(node.items.at(-1));
+    return this.text.slice(0, isNode(node) ? node.range?.[1] : 0).trimEnd().length;
+  }
+
+  private lineStart(offset: number): number {
+    return this.text.slice(0, offset).lastIndexOf('\n') + 1;
+  }
+
+  private lineEnd(offset: number): number {
+    return `${this.text}\n`.indexOf('\n', offset);
+  }
+
+  private indentAt(offset: number): string {
+    return /^[ \t]*/.exec(this.text.slice(this.lineStart(offset)))?.[0] ?? '';
+  }
+
+  private addLine(after: number, line: string): string {
+    return this.put(this.lineEnd(after), this.lineEnd(after), `\n${line}`);
+  }
+
+  private put(from: number, to: number, insert: string): string {
+    return this.text.slice(0, from) + insert + this.text.slice(to);
+  }
+}
+
+/** `undefined` removes. It does not follow aliases: the caller must check the result. */
+export function splice(text: string, path: string[], value: Data | undefined): string {
+  const root = parseDocument(text, { schema: 'failsafe', uniqueKeys: false }).contents;
+  const splicer = new Splicer(text);
+  if (isMap(root) && root.items.length > 0) return splicer.change(root, path, value);
+  if (value === undefined) return text;
+  if (isMap(root)) return text.replace(/\{\s*\}/, () => JSON.stringify(nest(path, value), null, 2));
+  return `${text}${/(^|\n)$/.test(text) ? '' : '\n'}${splicer.yaml(nest(path, value))}\n`;
+}
