@@ -17,14 +17,20 @@ export function readNamedFile(spot: Spot): string | undefined {
   return undefined;
 }
 
+/** What a server may repeat in place of the whole: an address's path and the tokens in it, a token less its prefix. */
+function partsOf(value: string): string[] {
+  const { pathname = '', search = '' } = URL.parse(value) ?? {};
+  const parts = [...(pathname + search).split(/[/?&=]/), value.replace(/^(\d+:|whsec_)/, '')];
+  // Plain words are left alone, or a path that ends in /emergency-access would blank that name everywhere.
+  const tokens = parts.filter((part) => part.length >= 16 && /[\dA-Z]/.test(part));
+  return pathname.length > 12 ? [pathname.slice(1), ...tokens] : tokens;
+}
+
 /** An option that is kept out of logs and errors, and that may be read from the file named by `X_file`. */
 export function secret(field: Scalar<string> = text): Field<string> {
   const read = (spot: Spot): string => {
     const value = spot.path.endsWith('_file') ? field.readText(readNamedFile(spot) ?? '', spot) : field.read(spot);
-    spot.source.secrets.add(value);
-    // A server may repeat just the path of a secret address.
-    const address = URL.parse(value);
-    if (address && address.pathname.length > 12) spot.source.secrets.add(address.pathname.slice(1));
+    for (const one of [value, ...partsOf(value)]) spot.source.secrets.add(one);
     return value;
   };
   return { schema: field.schema, read, secret: true };

@@ -35,11 +35,11 @@ export function parseJson(text: string): Json {
 
 /**
  * The provider's own words, to end a message with. Secrets are blanked later by their exact text, so this never
- * cuts one in half: long words are left out whole. An echoed login is in base64, which would not be recognised.
+ * cuts one in half: long words are left out whole.
  */
 export function quote(...words: unknown[]): string {
   const text = words.filter((part) => typeof part === 'string' && part.trim() && part.length <= 400).join('; ');
-  return text && `: ${text.replace(/\b(Basic|AUTH PLAIN) [\w+/=]{8,}/g, '$1 [secret]')}`;
+  return text && `: ${text}`;
 }
 
 export interface Reading {

@@ -63,10 +63,10 @@ test('pushover at priority 2 needs a receipt', async () => {
   expect((await failureOf(send())).reason).toBe('rejected');
 });
 
-test("a provider's words are quoted whole or not at all, and without an echoed login", async () => {
-  const { provider, send } = await pair('ntfy', { token: undefined, user: 'phil', password: '123456' });
-  provider.fault = (_, { headers }) => [400, { error: `bad header ${headers.authorization}` }];
-  expect((await failureOf(send())).message).toBe('HTTP 400: bad header Basic [secret]');
+test("a provider's words are quoted whole or not at all", async () => {
+  const { provider, send } = await pair('ntfy');
+  provider.fault = [400, { error: 'x'.repeat(400) }];
+  expect((await failureOf(send())).message).toBe(`HTTP 400: ${'x'.repeat(400)}`);
   provider.fault = [400, { error: 'x'.repeat(401) }];
   expect((await failureOf(send())).message).toBe('HTTP 400');
 });

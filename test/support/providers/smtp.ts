@@ -35,7 +35,10 @@ export function textOfMail(raw) {
   return String(decoded).replaceAll('\r\n', '\n').trimEnd();
 }
 
-/** A mail server that wants a login. With `tls` it offers STARTTLS; `settings` go to smtp-server. */
+/**
+ * A mail server that wants a login. With `tls` it offers STARTTLS; `settings` go to smtp-server.
+ * `provider.everything` is a text to refuse every login with.
+ */
 export async function startSmtp({ tls, ...settings } = {}) {
   const server = new SMTPServer({
     ...tls,
@@ -45,6 +48,7 @@ export async function startSmtp({ tls, ...settings } = {}) {
     closeTimeout: 1,
     onAuth({ username, password }, { secure }, done) {
       provider.logins.push({ username, password, secure });
+      if (provider.everything) return done(refuse(535, provider.everything));
       const right = username === LOGIN.username && [LOGIN.password, '123456'].includes(password);
       done(right && !provider.revoked ? null : refuse(535, 'Authentication failed'), { user: username });
     },
