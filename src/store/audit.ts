@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Clock } from '../clock.ts';
-import type { Database } from './database.ts';
+import { type Database, text } from './database.ts';
 
 export interface AuditEvent {
   event: string;
@@ -42,8 +42,8 @@ export class Audit {
   /** Returns the new head once the entry is on disk. */
   append(event: AuditEvent): string {
     return this.db.transaction(() => {
-      const [last] = this.db.query<AuditRow>('SELECT hash FROM audit ORDER BY seq DESC LIMIT 1');
-      const seq = this.highest() + 1;
+      const [last] = this.db.query<AuditRow>(`SELECT seq, ${text('hash')} FROM audit ORDER BY seq DESC LIMIT 1`);
+      const seq = Math.max(this.highest(), last?.seq ?? 0) + 1;
       const entry = JSON.stringify({ seq, time: new Date(this.clock.wall()).toISOString(), ...event });
       const hash = chainHash(last?.hash ?? '', entry);
       this.db.query('INSERT INTO audit (seq, entry, hash) VALUES (?, ?, ?)', seq, entry, hash);
@@ -53,12 +53,13 @@ export class Audit {
 
   /** The highest number ever given out. It is not given again, so entries cut from the end leave a gap. */
   highest(): number {
-    return this.db.query<{ seq: number }>("SELECT seq FROM sqlite_sequence WHERE name = 'audit'")[0]?.seq ?? 0;
+    const sql = "SELECT CAST(seq AS INTEGER) AS seq FROM sqlite_sequence WHERE name = 'audit'";
+    return this.db.query<{ seq: number }>(sql)[0]?.seq ?? 0;
   }
 
   /** Newest first. */
   recent(count: number): AuditEntry[] {
-    const rows = this.db.query<AuditRow>('SELECT entry FROM audit ORDER BY seq DESC LIMIT ?', count);
-    return rows.map((row) => JSON.parse(row.entry) as AuditEntry);
+    const rows = this.db.query<AuditRow>(`SELECT ${text('entry')} FROM audit ORDER BY seq DESC LIMIT ?`, count);
+    return rows.map((row) => this.db.parse<AuditEntry>(row.entry));
   }
 }

@@ -1,33 +1,36 @@
-// The only file that imports libsql. Binding a boolean aborts the process, so the types here allow none.
+// The only file that imports libsql. Two things make it abort the process: binding a boolean, which the types
+// here forbid, and reading text that damage has left invalid as UTF-8, which `text` avoids.
 import { randomUUID } from 'node:crypto';
 import { accessSync, constants, existsSync, linkSync, mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'libsql';
-import { codeOf, Failure, messageOf } from '../errors.ts';
+import { codeOf } from '../errors.ts';
 import { inheritOwner } from '../files.ts';
+import { damaged, explain, isFull, isLocked, StoreError } from './faults.ts';
 import { MIGRATIONS } from './migrations.ts';
 import { Reserve } from './reserve.ts';
+
+export { StoreError };
 
 export const DATABASE_FILE = 'state.db';
 
 type Parameter = string | number | null;
 
-/** The database cannot be used. The message says why, and the way out. */
-export class StoreError extends Failure {}
+const PATIENCE_MS = 1000;
 
-const FULL = /^(SQLITE_FULL|SQLITE_IOERR_(WRITE|SHMSIZE|FSYNC)|ENOSPC|EDQUOT)/;
-const DAMAGED =
-  'is damaged. Stop the daemon. Then restore a backup with "emergency-access restore", or move state.db, ' +
-  'state.db-wal and state.db-shm to another folder to begin a new record; keys and config are not affected';
-const EXPLANATIONS: [RegExp, string][] = [
-  [FULL, 'cannot be written: the disk is full or failing. Free some space'],
-  [/^SQLITE_(CORRUPT|NOTADB)/, DAMAGED],
-  [/^SQLITE_(BUSY|LOCKED)/, 'is locked by another program. End that program'],
-  [
-    /^(SQLITE_(READONLY|CANTOPEN)|EACCES|EPERM|EROFS)/,
-    'cannot be written: check the owner and mode of it and its folder',
-  ],
-];
+/** How a SELECT names a column of stored text. It arrives as a string. */
+export function text(column: string): string {
+  return `CAST(${column} AS BLOB) AS ${column}`;
+}
+
+function decode(row: unknown): unknown {
+  const columns = row as Record<string, unknown>;
+  for (const name in columns) {
+    const value = columns[name];
+    if (value instanceof ArrayBuffer) columns[name] = Buffer.from(value).toString();
+  }
+  return row;
+}
 
 function migrate(sqlite: Sqlite.Database, from: number): void {
   const steps = MIGRATIONS.slice(from).join('\n');
@@ -39,6 +42,7 @@ export class Database {
   readonly file: string;
   readonly reserve: Reserve;
   private connection?: { sqlite: Sqlite.Database; inode: number; statements: Map<string, Sqlite.Statement> };
+  private patience = PATIENCE_MS;
 
   constructor(readonly dir: string) {
     this.file = join(dir, DATABASE_FILE);
@@ -53,24 +57,24 @@ export class Database {
       // Only a statement that worked is used again.
       statements.delete(sql);
       let rows: unknown[] = [];
-      if (/^(SELECT|PRAGMA)/.test(sql)) rows = statement.all(parameters);
+      if (/^(SELECT|PRAGMA)/.test(sql)) rows = statement.all(parameters).map(decode);
       else statement.run(parameters);
       statements.set(sql, statement);
       return rows as Row[];
     } catch (error) {
-      throw this.explain(error);
+      throw explain(this.file, error);
     }
   }
 
   /**
-   * All of `work` is on disk when this returns, or none of it. Calls may nest. On a full disk it draws on the
-   * reserve and runs `work` again, unless the write is one that a release can do without.
+   * All of `work` is on disk when this returns, or none of it. Calls may nest. On a full disk it makes room
+   * and runs `work` again, drawing on the reserve unless the write is one that a release can do without.
    */
   transaction<T>(work: () => T, { essential = true } = {}): T {
     if (this.connection?.sqlite.inTransaction) return work();
-    for (;;) {
+    for (let tries = 0; ; tries++) {
       try {
-        this.exec('BEGIN IMMEDIATE');
+        this.begin();
         if (statSync(this.file, { throwIfNoEntry: false })?.ino !== this.connection?.inode) {
           throw new StoreError(`${this.file} was removed or replaced while in use. Restart the daemon.`);
         }
@@ -79,29 +83,53 @@ export class Database {
         return result;
       } catch (error) {
         if (this.connection?.sqlite.inTransaction) this.exec('ROLLBACK');
-        const full = error instanceof StoreError && FULL.test(codeOf(error.cause) ?? '');
-        if (!(full && essential && this.reserve.draw())) throw error;
+        if (!isFull(error) || (tries > 0 && !(essential && this.reserve.draw()))) throw error;
+        this.checkpoint();
       }
     }
   }
 
-  /** Moves what it can from the write-ahead log into the file itself. */
-  close(): void {
-    const sqlite = this.connection?.sqlite;
-    this.connection = undefined;
+  /** Parses a stored value. */
+  parse<T>(json: string): T {
     try {
-      sqlite?.exec('PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(PASSIVE)');
+      return JSON.parse(json) as T;
     } catch {
-      // The log stays, and the next opening reads it.
+      throw damaged(this.file);
     }
-    sqlite?.close();
+  }
+
+  /** libsql lets go of the files only when the statements are collected as garbage, or the process ends. */
+  close(): void {
+    this.checkpoint();
+    this.connection?.sqlite.close();
+    this.connection = undefined;
+  }
+
+  /** Moves what it can from the write-ahead log into the file itself, so that the log's space is used again. */
+  private checkpoint(): void {
+    try {
+      this.connection?.sqlite.exec('PRAGMA wal_checkpoint(PASSIVE)');
+    } catch {
+      // The log stays, and every reader reads it.
+    }
+  }
+
+  /** Waiting for a lock stalls the process, so one that has outlasted a wait is hardly waited for again. */
+  private begin(): void {
+    try {
+      this.exec(`PRAGMA busy_timeout = ${this.patience}; BEGIN IMMEDIATE`);
+      this.patience = PATIENCE_MS;
+    } catch (error) {
+      if (isLocked(error)) this.patience = PATIENCE_MS / 50;
+      throw error;
+    }
   }
 
   private exec(sql: string): void {
     try {
       this.open().sqlite.exec(sql);
     } catch (error) {
-      throw this.explain(error);
+      throw explain(this.file, error);
     }
   }
 
@@ -110,12 +138,12 @@ export class Database {
     if (!existsSync(this.file)) this.create();
     for (const path of [this.dir, this.file]) accessSync(path, constants.R_OK | constants.W_OK);
     const { size, ino } = statSync(this.file);
-    if (size === 0) throw new StoreError(`${this.file} ${DAMAGED}.`);
+    if (size === 0) throw damaged(this.file);
     const sqlite = new Sqlite(this.file);
     try {
-      sqlite.exec('PRAGMA busy_timeout = 1000');
+      sqlite.exec(`PRAGMA busy_timeout = ${this.patience}`);
       const [{ user_version: version }] = sqlite.prepare('PRAGMA user_version').all() as [{ user_version: number }];
-      if (version === 0) throw new StoreError(`${this.file} ${DAMAGED}.`);
+      if (version === 0) throw damaged(this.file);
       if (version > MIGRATIONS.length) {
         throw new StoreError(`${this.file} has format ${version}, from a newer emergency-access. Upgrade.`);
       }
@@ -132,7 +160,7 @@ export class Database {
 
   /** Built under another name, so that a file without tables always means damage. */
   private create(): void {
-    if (statSync(`${this.file}-wal`, { throwIfNoEntry: false })?.size) throw new StoreError(`${this.file} ${DAMAGED}.`);
+    if (statSync(`${this.file}-wal`, { throwIfNoEntry: false })?.size) throw damaged(this.file);
     if (mkdirSync(this.dir, { recursive: true, mode: 0o700 })) inheritOwner(this.dir);
     const draft = `${this.file}.${randomUUID()}`;
     try {
@@ -151,12 +179,5 @@ export class Database {
     } finally {
       rmSync(draft, { force: true });
     }
-  }
-
-  private explain(error: unknown): StoreError {
-    if (error instanceof StoreError) return error;
-    const known = EXPLANATIONS.find(([codes]) => codes.test(codeOf(error) ?? ''))?.[1];
-    const plain = known ?? (/malformed|not a database/.test(messageOf(error)) ? DAMAGED : undefined);
-    return new StoreError(`${this.file} ${plain ?? `cannot be used (${messageOf(error)})`}.`, { cause: error });
   }
 }

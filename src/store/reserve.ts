@@ -4,7 +4,10 @@ import { join } from 'node:path';
 import { inheritOwner } from '../files.ts';
 
 const SIZE = 4 * 1024 * 1024;
-const PIECE = 256 * 1024;
+/** Small, since whatever filled the disk takes the rest of each piece. */
+const PIECE = 16 * 1024;
+/** Left free when it grows. */
+const SPARE = 512 * 1024;
 
 /** A file of ballast, given up piece by piece so that a release can be recorded on a full disk. */
 export class Reserve {
@@ -28,17 +31,27 @@ export class Reserve {
   /** Grows it as far as the disk has room to spare. True if it is whole. */
   refill(): boolean {
     try {
-      while (this.size() < SIZE) {
-        const { bavail, bsize } = statfsSync(this.dir);
-        if (bavail * bsize < 2 * PIECE) return false;
+      const growth = Math.min(SIZE - this.size(), this.free() - SPARE);
+      if (growth > 0) {
         // Random, so that a compressing file system really holds the space.
-        appendFileSync(this.file, randomBytes(PIECE), { mode: 0o600 });
+        appendFileSync(this.file, randomBytes(growth), { mode: 0o600 });
         inheritOwner(this.file);
       }
-      return true;
+      return this.size() >= SIZE;
     } catch {
       return false;
     }
+  }
+
+  /** Neither it nor the disk has room for a release. */
+  spent(): boolean {
+    return this.size() + this.free() < 4 * PIECE;
+  }
+
+  /** A file system that reports no size has no known end. */
+  private free(): number {
+    const { blocks, bavail, bsize } = statfsSync(this.dir);
+    return blocks > 0 ? bavail * bsize : Infinity;
   }
 
   private size(): number {

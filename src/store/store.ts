@@ -1,6 +1,7 @@
 import type { Clock } from '../clock.ts';
 import { Audit } from './audit.ts';
 import { Database } from './database.ts';
+import { damaged, noRoom } from './faults.ts';
 import { Notes, Table } from './table.ts';
 
 /** The state folder. The daemon and any number of commands may have it open at once. */
@@ -30,9 +31,13 @@ export class Store {
   /** Proves that a release could be recorded now, or throws StoreError. Returns warnings. */
   check(): string[] {
     this.db.transaction(() => {
-      this.db.query('SELECT hash FROM audit ORDER BY seq DESC LIMIT 1');
+      this.db.query('SELECT max(seq) FROM audit');
+      this.audit.highest();
+      if (this.db.query('SELECT 1 FROM state WHERE NOT json_valid(value)').length > 0) throw damaged(this.db.file);
       this.table<number>('store').set('checked', this.clock.wall());
     });
+    // That write needed no new space, and a release does.
+    if (this.db.reserve.spent()) throw noRoom(this.db.file);
     return this.db.reserve.refill() ? [] : [`The disk of ${this.db.dir} is full: releases now use its reserve space.`];
   }
 

@@ -1,5 +1,5 @@
 import type { Clock } from '../clock.ts';
-import { type Database, StoreError } from './database.ts';
+import { type Database, StoreError, text } from './database.ts';
 
 /** Named JSON values of one kind. Every method throws StoreError when the database cannot be used. */
 export class Table<T> {
@@ -9,15 +9,15 @@ export class Table<T> {
   ) {}
 
   get(name: string): T | undefined {
-    const sql = 'SELECT value FROM state WHERE kind = ? AND name = ?';
+    const sql = `SELECT ${text('value')} FROM state WHERE kind = ? AND name = ?`;
     const [row] = this.db.query<{ value: string }>(sql, this.kind, name);
-    return row && (JSON.parse(row.value) as T);
+    return row && this.db.parse<T>(row.value);
   }
 
   all(): Map<string, T> {
-    const sql = 'SELECT name, value FROM state WHERE kind = ? ORDER BY name';
+    const sql = `SELECT ${text('name')}, ${text('value')} FROM state WHERE kind = ? ORDER BY name`;
     const rows = this.db.query<{ name: string; value: string }>(sql, this.kind);
-    return new Map(rows.map(({ name, value }) => [name, JSON.parse(value) as T]));
+    return new Map(rows.map(({ name, value }) => [name, this.db.parse<T>(value)]));
   }
 
   /** `undefined` deletes. */
@@ -29,7 +29,7 @@ export class Table<T> {
   }
 }
 
-/** A locked database stalls the process for a second at each write, so a failed one is not repeated at once. */
+/** A write that failed is not repeated at once: on a failing disk each try can stall the process. */
 const REST_MS = 5000;
 
 /**
@@ -80,7 +80,7 @@ export class Notes<T> {
       work();
       return true;
     } catch (error) {
-      if (error instanceof StoreError || error instanceof SyntaxError) return false;
+      if (error instanceof StoreError) return false;
       throw error;
     }
   }
