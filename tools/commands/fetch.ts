@@ -1,0 +1,100 @@
+import type { Command } from 'commander';
+import { Failure } from '../../src/errors.ts';
+import { readSmallFile } from '../../src/files.ts';
+import { inGroups } from '../../src/keys/share.ts';
+import { Pile } from '../../src/keys/shares.ts';
+import { HttpClient } from '../../src/notify/http.ts';
+import { decodeText } from '../../src/text.ts';
+import { HOUR, parseDuration } from '../../src/time.ts';
+import { describe, UsageError } from '../lib/command.ts';
+import { type KeyHost, parseKeyHost, requestShare, WrongLogin } from '../lib/keyhost.ts';
+import { ask, askSecret, onTerminal, progress } from '../lib/prompt.ts';
+import { addFiles, printSecret } from '../lib/shares.ts';
+
+const TRIES = 3;
+
+interface Options {
+  user?: string;
+  share?: string[];
+  timeout: string;
+  caFile?: string;
+}
+
+/** In a script, line N of stdin is for daemon N. Undefined on a terminal, where each is asked for when needed. */
+async function pipedPasswords(count: number): Promise<string[] | undefined> {
+  if (onTerminal()) return undefined;
+  const lines = (await askSecret('Passwords')).split('\n');
+  if (lines.length >= count && lines.slice(count).join('') === '') return lines;
+  throw new UsageError(
+    `stdin must have one line for each of the ${count} addresses: its password, or empty to skip it.`,
+  );
+}
+
+async function fetchSecret(addresses: string[], options: Options): Promise<void> {
+  const hosts = addresses.map((address, i) => parseKeyHost(address, `Address ${i + 1}`, options.user));
+  const twice = hosts.find(({ url }, i) => hosts.findIndex((other) => other.url === url) < i);
+  if (twice) throw new UsageError(`${twice.url} is given twice.`);
+  const timeout = parseDuration(options.timeout) ?? 0;
+  if (timeout <= 0 || timeout > HOUR) throw new UsageError('--timeout must be a time such as 90s, up to 1h.');
+  const client = new HttpClient(options.caFile && decodeText(readSmallFile(options.caFile)));
+  const piped = await pipedPasswords(hosts.length);
+  const pile = new Pile();
+  await addFiles(pile, options.share ?? []);
+
+  /** Says how it went. False if the password was wrong. */
+  const addFrom = async (host: KeyHost, password: string): Promise<boolean> => {
+    try {
+      if (password === '') throw new Failure(`${host.url} was skipped: no password.`);
+      const http = client.until(AbortSignal.timeout(timeout));
+      const share = await progress(`Asking ${host.url}`, () => requestShare(host, password, http));
+      pile.add({ ...share, name: host.url });
+      const { number, set, threshold } = share;
+      console.error(`${host.url} gave share ${number} of set ${inGroups(set)}, which needs ${threshold}.`);
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      console.error(error.message);
+      return !(error instanceof WrongLogin);
+    }
+    return true;
+  };
+
+  let recovered = await pile.recover();
+  try {
+    // One after another: each answer is a release, with its alerts.
+    for (const [i, host] of hosts.entries()) {
+      if (recovered) break;
+      const question = {
+        message: `Password of ${host.user} at ${host.url} (empty to skip)`,
+        hidden: true,
+        fallback: '',
+      };
+      for (let tries = piped ? 1 : TRIES; tries > 0; tries--) {
+        if (await addFrom(host, piped?.[i] ?? (await ask(question)))) break;
+      }
+      recovered = await pile.recover();
+    }
+  } finally {
+    await client.close();
+  }
+  if (!recovered) throw new Failure(pile.shortfall());
+  printSecret(recovered);
+}
+
+export function define(command: Command): void {
+  describe(command, {
+    summary: 'Get shares from as many daemons as it takes, and print the secret. Each daemon that is asked alerts',
+    examples: [
+      'fetch https://disk@a.example.org/disk https://disk@b.example.org/disk https://disk@c.example.org/disk',
+      'fetch --share paper.txt --user disk https://a.example.org/disk < passwords.txt',
+    ],
+  })
+    .argument('<address...>', 'https://USER@HOST/ROUTE. Passwords are asked for, or read from stdin, one line each')
+    .option('-u, --user <name>', 'the user name for addresses that have none')
+    .option('--share <file>', 'a share that you have already (repeatable)', (file, files: string[] = []) => [
+      ...files,
+      file,
+    ])
+    .option('--timeout <time>', 'for each daemon', '60s')
+    .option('--ca-file <file>', 'trust these certificate authorities and no others')
+    .action(fetchSecret);
+}
