@@ -1,0 +1,91 @@
+# yaml-language-server: $schema=config.schema.json
+#
+# The main config, with every option. `emergency-access init` and `key add` write a shorter one for you.
+# Values are the defaults unless a comment says otherwise. Relative paths start at this file's folder.
+# A duration has a unit: 90s, 15m, 48h, 30d.
+#
+# Replace each … with a hash from `emergency-access hash-password`, then run `emergency-access validate`.
+version: 1
+
+server:
+  host: 127.0.0.1
+  port: 1127
+  allow_remote: false # The daemon speaks plain HTTP, so it refuses any host but loopback without this.
+  trusted_proxies: [127.0.0.0/8, "::1"] # Whose X-Forwarded-For counts.
+  public_url: https://keys.example.org # No default. The base of every link, with the sub-path if there is one.
+
+routes:
+  health_route: /health-check
+  health_username: health_monitor
+  health_password_hash: … # Without it there is no health route.
+
+files:
+  # dummy_file: dummy.txt # No default. A harmless file that the health check reads.
+  # state_dir: /var/lib/emergency-access # For a config outside /etc/emergency-access: state/ beside it.
+  log_file: /var/log/emergency-access/daemon.log # No default. A copy of the log on stdout.
+
+keys:
+  # Opens to its password, once every one of its backends has confirmed the alert.
+  backup:
+    route: /emergency-key-backup
+    file: keys/backup.txt
+    username: emergency_backup
+    password_hash: …
+    backends: [phone, mail] # Default: notifications.key_backends.
+    disabled: false
+    sealed: false # `key add --seal` encrypts the file with the key's password.
+    # These have no default.
+    message: "🚨 Backup key accessed"
+    instructions: Call the notary first. # For the holder, on the card and the page.
+    allow_from: [192.0.2.0/24, "2001:db8::/32"]
+    expires: 2041-01-01
+    # sha256: … # The file's digest, from sha256sum. A file that differs is not released.
+
+  # Also needs one of its rules to hold, or the owner's grant.
+  estate:
+    route: /emergency-key-estate
+    file: keys/estate.txt
+    username: emergency_estate
+    password_hash: …
+    unlock:
+      - wait: 7d # Asked for, and not denied for 7 days.
+      - { approvals: 2, within: 24h } # Two approvers agree within a day.
+      - { silence: 60d, grace: 3d } # No check-in for 60 days, then a warning, then 3 days more.
+    open_for: 7d # How long a wait, approvals or a grant leave it open.
+    deny_for: 24h # How long a denial holds off a new request.
+    holder_backends: [family] # No default. Told when the key opens or closes.
+    approvers: # Each name is a user name.
+      notary: { password_hash: …, backends: [family] }
+      executor: { password_hash: …, backends: [family] }
+
+# Needed only for keys with `unlock`.
+owner:
+  route: /owner
+  username: owner
+  password_hash: …
+  backends: [phone, mail] # No default. Reminders and warnings go here.
+  # checkin_tokens: # For scripts. `emergency-access token` makes them.
+  #   laptop: { hash: …, allow_get: false, allow_from: [192.0.2.0/24] }
+
+notifications:
+  config_path: ntfy.yml # The backends file.
+  key_backends: [phone, mail] # No default. For keys that list no backends.
+  health_backends: [health] # No default. Health messages, incidents and forwarded log lines go here.
+  health_message: Health check completed
+  health_message_interval: 24h # Default: 0s, a message for every check.
+  log_level: WARNING # Or INFO, ERROR.
+  send_all_logs: true # Forwards log lines from log_level up.
+  timeout: 20s # For all of one alert, retries included.
+
+limits:
+  failures_per_minute: 10 # For one source and user name.
+  releases_per_minute: 10 # For one key.
+
+monitor:
+  interval: 15m # Between self-checks.
+  failing_interval: 1m # The same, while something is wrong.
+  recover_after: 5m # An incident closes after passing this long.
+  # These have no default.
+  drill_every: 30d # Between test alerts.
+  # heartbeat_url: https://monitor.example.org/ping/… # Fetched after each check that passes.
+  # heartbeat_fail_url: https://monitor.example.org/ping/…/fail # Fetched after each check that fails.

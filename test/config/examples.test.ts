@@ -1,0 +1,86 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Ajv } from 'ajv';
+import { expect, test } from 'vitest';
+import { parse } from 'yaml';
+import { backendTypes } from '../../src/notify/backends/index.ts';
+import { cli, exec, ROOT, tempDir } from '../support/cli.ts';
+import { HASH, writeFiles } from '../support/daemon.ts';
+
+const shipped = (name) => readFileSync(join(ROOT, 'config', name), 'utf8');
+const main = shipped('config.example.yaml').replaceAll('password_hash: …', () => `password_hash: "${HASH}"`);
+const backends = shipped('ntfy.example.yml').replaceAll('…', 'a'.repeat(32));
+const schema = (name) => JSON.parse(shipped(`${name}.schema.json`));
+
+/** The places that a schema objects to. */
+function objections(name, data) {
+  const check = new Ajv({ allErrors: true, strictTypes: false }).compile(schema(name));
+  return check(data) ? [] : check.errors.map(({ instancePath }) => instancePath);
+}
+
+function validate(config) {
+  const dir = tempDir();
+  writeFiles(dir, { 'config.yaml': config, 'ntfy.yml': backends, 'keys/backup.txt': 'a', 'keys/estate.txt': 'b' });
+  return cli(['validate', '--json', '--config', join(dir, 'config.yaml')]);
+}
+
+test('the examples are valid once their hashes and secrets are filled in', async () => {
+  expect(JSON.parse((await validate(main)).stdout)).toMatchObject({ errors: [], keys: 2, backends: 4 });
+});
+
+test('the example has no password that works as it is', async () => {
+  const { code, stderr } = await validate(shipped('config.example.yaml'));
+  expect(code).toBe(1);
+  expect(stderr.match(/is not a usable password hash/g)).toHaveLength(6);
+});
+
+test('the backends example has a valid section of every type', async () => {
+  const sections = Object.entries(parse(backends));
+  const types = sections.map(([name, { backend = name }]) => backendTypes.get(backend));
+  expect(new Set(types)).toEqual(new Set(backendTypes.values()));
+  const { stdout } = await validate({ notifications: { health_backends: sections.map(([name]) => name) } });
+  expect(JSON.parse(stdout)).toMatchObject({ errors: [], backends: sections.length });
+});
+
+test('the main example shows every option', () => {
+  const options = (node) =>
+    Object.entries(node?.properties ?? {})
+      .flatMap(([name, child]) => [name, ...options(child)])
+      .concat([node?.additionalProperties, node?.items].filter(Boolean).flatMap(options));
+  const shown = main.match(/\w+(?=:)/g);
+  const missing = options(schema('config')).filter((name) => !shown.includes(name.replace(/(?<=url)_file$/, '')));
+  expect(missing).toEqual([]);
+});
+
+test('the JSON Schemas are current: if not, run `npm run schemas`', async () => {
+  const dir = tempDir();
+  expect(await exec(process.execPath, [join(ROOT, 'dist/tools/schemas.js'), dir])).toMatchObject({ code: 0 });
+  for (const name of ['config.schema.json', 'backends.schema.json']) {
+    expect(shipped(name)).toBe(readFileSync(join(dir, name), 'utf8'));
+  }
+});
+
+test('the JSON Schemas accept the examples', () => {
+  expect(objections('config', parse(main))).toEqual([]);
+  expect(objections('backends', parse(backends))).toEqual([]);
+});
+
+test('the backends schema accepts what dschep/ntfy allows', () => {
+  const sections = {
+    backends: ['linux'],
+    linux: null,
+    simplepush: { key: 'k' },
+    slack: { backend: 'ntfy', topic: 't' },
+  };
+  expect(objections('backends', sections)).toEqual([]);
+});
+
+test.each([
+  ['config', { server: { prot: 1127 } }, '/server'],
+  ['config', { notifications: { timeout: 20 } }, '/notifications/timeout'],
+  ['config', { keys: { backup: { route: '/backup' } } }, '/keys/backup'],
+  ['backends', { phone: { backend: 'ntfy', topic: 't', priority: 9 } }, '/phone/priority'],
+  ['backends', { gotify: { token: 't' } }, '/gotify'],
+])('the %s schema refuses %j', (name, data, place) => {
+  expect(objections(name, data)).toContain(place);
+});
