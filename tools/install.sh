@@ -1,0 +1,177 @@
+#!/bin/sh
+# Installs, upgrades or removes emergency-access as a systemd service. See docs/install.md.
+set -eu
+umask 022
+# The service's own PATH, so that the Node that is checked here is the one that it will run.
+PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
+unset EMERGENCY_CONFIG
+
+name=emergency-access
+program=/usr/local/lib/$name
+link=/usr/local/bin/$name
+config=/etc/$name
+state=/var/lib/$name
+units=/etc/systemd/system
+
+usage() {
+  cat <<END
+Usage: sudo sh install.sh [SOURCE]      install, or upgrade
+       sudo sh install.sh --uninstall   remove the program and its units; keep config, keys and state
+
+SOURCE is a tarball from \`npm pack\`, an unpacked one, or a checkout. Default: the one that holds this script.
+An unpacked one with its node_modules needs neither npm nor a network.
+END
+}
+
+say() { printf '%s\n' "$*" >&2; }
+fail() { say "install.sh: $*" && exit 1; }
+have() { command -v "$1" >/dev/null; }
+# False in a chroot or an image that is being built.
+booted() { [ -d /run/systemd/system ]; }
+configured() { [ -e "$config/config.yaml" ] || [ -e "$config/config.json" ]; }
+
+check_host() {
+  have systemctl || fail 'this host has no systemd. Run "emergency-access serve" under its own service manager.'
+  have node || fail 'there is no node in /usr/local/bin or /usr/bin. Install Node 20.19 or later: see docs/install.md.'
+  node -e 'const [a, b] = process.versions.node.split(".").map(Number); process.exit(a * 1000 + b < 20019 ? 1 : 0)' ||
+    fail "$(command -v node) is $(node --version). Install Node 20.19 or later: see docs/install.md."
+  case $(readlink -f "$(command -v node)") in
+    /home/* | /root/*) fail 'node is in a home folder, which the service cannot see. Install it in /usr/local.' ;;
+  esac
+  have curl || say 'The health timer needs curl. Install it with: apt-get install curl'
+}
+
+# Leaves the whole program, ready to run, in $work/package. The source is only read.
+prepare() {
+  source=$1
+  mkdir "$work/package"
+  if [ -d "$source/src" ]; then
+    have npm || fail 'building a checkout needs npm. Install it.'
+    say 'Building'
+    mkdir "$work/checkout"
+    tar -C "$source" -c --exclude=./node_modules --exclude=./.git --exclude=./.cache --exclude='./*.tgz' . |
+      tar -C "$work/checkout" -x --no-same-owner
+    (cd "$work/checkout" && npm pack --loglevel=error >/dev/null) || fail "$source could not be built."
+    set -- "$work"/checkout/*.tgz
+    source=$1
+  fi
+  if [ -d "$source" ]; then
+    [ -f "$source/dist/tools/main.js" ] || fail "$source holds neither a package of $name nor a checkout."
+    cp -RP "$source/." "$work/package"
+  else
+    tar -C "$work/package" -xz --strip-components=1 --no-same-owner <"$source" || fail "$source is not a tarball."
+  fi
+  [ -f "$work/package/systemd/$name.service" ] || fail "$source is not a package of $name."
+  if [ ! -d "$work/package/node_modules" ]; then
+    have npm || fail 'fetching the dependencies needs npm. Install it.'
+    say 'Fetching the dependencies'
+    # The versions and digests of npm-shrinkwrap.json. None of their scripts runs.
+    (cd "$work/package" && npm ci --omit=dev --ignore-scripts --no-audit --no-fund --loglevel=error >&2) ||
+      fail 'the dependencies could not be fetched. Nothing was changed.'
+  fi
+  chmod -R u=rwX,go=rX "$work/package"
+  chmod 755 "$work/package/dist/tools/main.js"
+  (cd "$work/package" && node -e 'require("argon2"); require("libsql")') ||
+    fail "the dependencies do not load on this host ($(uname -m)). Nothing was changed."
+}
+
+make_user_and_folders() {
+  getent group "$name" >/dev/null || groupadd --system "$name"
+  getent passwd "$name" >/dev/null ||
+    useradd --system --gid "$name" --home-dir "$state" --no-create-home --shell /usr/sbin/nologin "$name"
+  install -d -o root -g "$name" -m 0750 "$config" "$config/keys"
+  install -d -o "$name" -g "$name" -m 0700 "$state"
+  [ -d "$config/credentials" ] || install -d -m 0700 "$config/credentials"
+}
+
+# Makes the files of an earlier installation readable for the service, and writable for root alone.
+adopt() {
+  say "Adopting the config in $config"
+  find "$config/" -path "$config/credentials" -prune -o -path "$config/health.curl" -prune -o \
+    \( -type d -exec chown -h "root:$name" {} \; -exec chmod 0750 {} \; \) -o \
+    \( -type f -exec chown -h "root:$name" {} \; -exec chmod 0640 {} \; \)
+}
+
+put_in_place() {
+  if [ -f "$units/$name.service" ] && ! grep -q "^ExecStart=$link " "$units/$name.service"; then
+    cp -p --backup=numbered "$units/$name.service" "$units/$name.service.before"
+    say "The earlier unit is kept as $units/$name.service.before"
+  fi
+  [ ! -d "$program" ] || mv "$program" "$work/previous"
+  mv "$work/package" "$program"
+  ln -sfn "$program/dist/tools/main.js" "$link"
+  install -m 0644 "$program"/systemd/* "$units"
+  if booted; then systemctl daemon-reload; fi
+}
+
+# True once the daemon listens and, inside its sandbox, can read every file that the config names.
+start() {
+  systemctl restart "$name" || return 1
+  run=$(systemctl show --value --property=InvocationID "$name")
+  for _ in $(seq 120); do
+    if journalctl --quiet --output=cat "_SYSTEMD_INVOCATION_ID=$run" | grep -q '"msg":"Listening on'; then
+      systemctl reload "$name"
+      return
+    fi
+    systemctl is-active --quiet "$name" || return 1
+    sleep 1
+  done
+  return 1
+}
+
+install_from() {
+  [ -e "$1" ] || fail "$1 does not exist."
+  check_host
+  mkdir -p /usr/local/lib /usr/local/bin
+  work=$(mktemp -d "$program.XXXXXX")
+  trap 'rm -rf "$work"' EXIT
+  trap 'exit 1' HUP INT TERM
+  prepare "$1"
+  if configured; then
+    node "$work/package/dist/tools/main.js" validate >&2 ||
+      fail 'the new version cannot use this config. Nothing was changed. Correct the above, and run this again.'
+  fi
+
+  first=true
+  [ ! -d "$program" ] || first=false
+  make_user_and_folders
+  if $first && configured; then adopt; fi
+  put_in_place
+  if $first; then systemctl enable --quiet "$name.service" "$name-health.timer"; fi
+  if $first && booted; then systemctl start "$name-health.timer"; fi
+  say "Installed $name $("$link" --version)."
+
+  if ! configured; then
+    say "Next: sudo $name init"
+  elif booted && { $first || systemctl is-active --quiet "$name"; }; then
+    start || {
+      journalctl --unit="$name" --lines=20 --output=cat --no-pager >&2
+      fail "the service is not working. Correct the above, then: sudo systemctl restart $name"
+    }
+    say "It is running. Check it with: sudo $name check"
+  else
+    say "Start it with: sudo systemctl start $name"
+  fi
+}
+
+uninstall() {
+  # Without this check, the Python server's unit of the same name would go.
+  [ -d "$program" ] || fail "$name is not installed in $program."
+  for unit in "$name-health.timer" "$name-health.service" "$name.service"; do
+    [ -f "$units/$unit" ] || continue
+    if booted; then systemctl stop "$unit"; fi
+    systemctl disable --quiet "$unit"
+    rm "$units/$unit"
+  done
+  if booted; then systemctl daemon-reload; fi
+  rm -rf "$link" "$program"
+  say "Removed $name. Kept: the config and keys in $config, the record in $state, and the user $name."
+}
+
+case $#:${1:-} in
+  1:-h | 1:--help) usage && exit ;;
+  0: | 1:--uninstall | 1:[!-]*) ;;
+  *) usage >&2 && exit 2 ;;
+esac
+[ "$(id -u)" = 0 ] || fail 'this needs root. Run it with sudo.'
+if [ "${1:-}" = --uninstall ]; then uninstall; else install_from "${1:-$(cd "$(dirname "$0")/.." && pwd)}"; fi
