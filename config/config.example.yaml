@@ -38,8 +38,8 @@ keys:
     message: "🚨 Backup key accessed"
     instructions: Call the notary first. # For the holder, on the card and the page.
     allow_from: [192.0.2.0/24, "2001:db8::/32"]
-    expires: 2041-01-01
     # sha256: … # The file's digest, from sha256sum. A file that differs is not released.
+    expires: 2041-01-01
 
   # Also needs one of its rules to hold, or the owner's grant.
   estate:
