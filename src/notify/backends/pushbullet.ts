@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import * as f from '../../config/fields.ts';
 import { defineBackend, NotConfirmed } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';
@@ -26,9 +27,11 @@ export const pushbullet = defineBackend({
 
   async send({ access_token, device_iden, email, api_url }, alert, { http }) {
     const body = fit(alert, { limit: 4000 });
+    // A guid that the account has seen returns the old push, so each target of an alert needs its own.
+    const guid = createHash('sha256').update(`${alert.id} ${device_iden} ${email}`).digest('hex').slice(0, 32);
     const reply = await http('POST', `${api_url}/v2/pushes`, {
       headers: { 'access-token': access_token },
-      json: { type: 'note', title: titleOf(alert), body, guid: alert.id, device_iden, email },
+      json: { type: 'note', title: titleOf(alert), body, guid, device_iden, email },
     });
     const receipt = asId(reply.json.iden);
     if (reply.status !== 200 || !receipt || reply.json.active === false) throw failure(reply);

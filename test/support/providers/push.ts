@@ -67,13 +67,13 @@ export const pushbullet = {
     'a deleted push': patched({ active: false }),
     'no pushes left': [400, { error: { code: 'pushbullet_pro_required', message: 'Pushbullet Pro is required.' } }],
   },
-  answer({ route, headers, body, keep }, { revoked }) {
+  answer({ route, headers, body, keep }, { revoked, messages }) {
     if (revoked || headers['access-token'] !== PUSHBULLET_TOKEN)
       return [401, { error: { type: 'invalid_request', message: 'Access token is missing or invalid.' } }];
     if (route === 'GET /v2/users/me') return [200, { iden: 'ujuser' }];
     if (route === 'GET /v2/devices') return [200, { devices: [{ iden: 'ujphone', active: true }] }];
     if (route !== 'POST /v2/pushes' || body.type !== 'note') return;
-    keep(body.body);
+    if (!messages.some((push) => push.body.guid === body.guid)) keep(body.body);
     return [200, { ...body, iden: 'ujpush', active: true }];
   },
 };
