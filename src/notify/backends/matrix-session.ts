@@ -41,7 +41,8 @@ export class Session {
   async call(method: 'GET' | 'POST' | 'PUT', path: string[], json?: Json): Promise<Reply> {
     const using = (token: string): Promise<Reply> =>
       this.tools.http(method, this.address(path), { json, headers: { authorization: `Bearer ${token}` } });
-    if (this.account.token) return using(this.account.token);
+    // Given both, dschep/ntfy uses the password.
+    if (!this.account.password && this.account.token) return using(this.account.token);
     const token = await this.token();
     const reply = await using(token);
     if (reply.json.errcode !== 'M_UNKNOWN_TOKEN') return reply;

@@ -74,9 +74,8 @@ export const matrix = defineBackend({
   },
 
   check({ token, userId, password }, spot) {
-    if (token && password) spot.fail('has both a token and a password. Keep one.');
-    else if (!token && !userId && !password) spot.fail('has no login. Add token, or userId and password.');
-    else if (!token) checkPair(spot, 'userId', userId, password);
+    if (!token && !userId && !password) spot.fail('has no login. Add token, or userId and password.');
+    else if (password || !token) checkPair(spot, 'userId', userId, password);
   },
 
   async send(options, alert, tools) {

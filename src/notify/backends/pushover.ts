@@ -24,6 +24,11 @@ const applicationToken: f.Field<string> = {
 
 const seconds = f.integer(0, 1_000_000);
 
+/** Brought within Pushover's range and not refused, since files that were written for dschep/ntfy rely on that. */
+function repetition({ retry, expire }: Record<'retry' | 'expire', number>): Record<'retry' | 'expire', number> {
+  return { retry: Math.max(retry, LEAST_RETRY), expire: Math.min(expire || MOST_EXPIRE, MOST_EXPIRE) };
+}
+
 /** Bold, italics and underline pass. A message may quote a stranger, so links and colours do not. */
 function encodeHtml(text: string): string {
   const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
@@ -51,8 +56,8 @@ export const pushover = defineBackend({
     api_token: f.about('The token of an application from https://pushover.net/apps/build.', applicationToken),
     device: f.about('Names of devices. Default: all.', f.list(f.text, [])),
     priority: f.about('For urgent alerts: -2 to 2. At 2 it repeats.', f.withDefault(f.integer(-2, 2), 0)),
-    retry: f.about('At priority 2: seconds between repeats.', f.withDefault(seconds, LEAST_RETRY)),
-    expire: f.about('At priority 2: seconds until it stops repeating.', f.withDefault(seconds, MOST_EXPIRE)),
+    retry: f.about('At priority 2: seconds between repeats, 30 at least.', f.withDefault(seconds, LEAST_RETRY)),
+    expire: f.about('At priority 2: seconds of repeating, 10800 at most.', f.withDefault(seconds, MOST_EXPIRE)),
     callback: f.about('At priority 2: called when you acknowledge.', f.optional(f.url)),
     sound: f.about('The name of a sound.', f.optional(f.text)),
     url: f.about('A link below the message.', f.optional(f.matching(/^.{1,512}$/, 'at most 512 characters'))),
@@ -61,15 +66,8 @@ export const pushover = defineBackend({
     api_url: apiUrl('https://api.pushover.net'),
   },
 
-  check({ priority, retry, expire }, spot) {
-    if (priority !== EMERGENCY) return;
-    if (retry < LEAST_RETRY) spot.at('retry').fail(`must be at least ${LEAST_RETRY} (seconds) at priority 2.`);
-    if (expire < 1 || expire > MOST_EXPIRE)
-      spot.at('expire').fail(`must be from 1 to ${MOST_EXPIRE} (seconds) at priority 2.`);
-  },
-
   async send(options, alert, { http }) {
-    const { retry, expire, callback, url, url_title } = options;
+    const { callback, url, url_title } = options;
     const priority = alert.urgent ? options.priority : Math.min(options.priority, 0);
     const html = options.html && encodeHtml(alert.facts).length < LIMIT - 3;
     const reply = await call(http, `${options.api_url}/1/messages.json`, {
@@ -82,7 +80,7 @@ export const pushover = defineBackend({
       priority,
       // The sound that was chosen for a raised priority is part of the siren.
       sound: priority === options.priority ? options.sound : undefined,
-      ...(priority === EMERGENCY && { retry, expire, callback }),
+      ...(priority === EMERGENCY && { ...repetition(options), callback }),
       ...(url && { url, url_title }),
     });
     const { info, request, receipt: repeats } = reply.json;

@@ -15,6 +15,12 @@ test('calls at the same time share one login, and one more after the token has e
   expect(provider.messages).toHaveLength(4);
 });
 
+test('a password is used in place of a token that is given beside it', async () => {
+  const { provider, send } = await pair('matrix', { ...byPassword, token: 'syt_stale' });
+  await send();
+  expect([provider.logins.length, provider.messages.length]).toEqual([1, 1]);
+});
+
 test('no other failure costs a login', async () => {
   const { provider, send } = await pair('matrix', byPassword);
   for (provider.fault of ['server error', 'no right to post', [401, 'from a proxy']]) await failureOf(send());

@@ -14,9 +14,11 @@ test.each([
   ['pushover', { device: 'phone, pad' }, { device: 'phone,pad' }],
   ['pushover', { url: 'tel:112', url_title: 'Call' }, { url: 'tel:112', url_title: 'Call' }],
   ['pushover', { priority: 2 }, { retry: 30, expire: 10_800 }],
+  ['pushover', { priority: 2, retry: 10, expire: 86_400 }, { retry: 30, expire: 10_800 }],
+  ['pushover', { priority: 2, retry: 0, expire: 0 }, { retry: 30, expire: 10_800 }],
   ['slack', { recipient: '@bob' }, { channel: '@bob' }],
   ['slack_webhook', { user: '#ops' }, { channel: '#ops' }],
-  ['pushbullet', { device_iden: 'ujphone' }, { device_iden: 'ujphone', guid: 'this-alert' }],
+  ['pushbullet', { device_iden: 'ujphone' }, { device_iden: 'ujphone' }],
   ['pushbullet', { email: 'ana@example.org' }, { email: 'ana@example.org' }],
   ['telegram', { message_thread_id: 7 }, { message_thread_id: 7 }],
   ['discord', { username: 'Keys' }, { username: 'Keys' }],
@@ -25,6 +27,13 @@ test.each([
   const { send, last } = await pair(type, options);
   await send({ id: 'this-alert' });
   expect(last().body).toMatchObject(sent);
+});
+
+test('pushbullet pushes an alert once to each target of one account', async () => {
+  const provider = await standIn('pushbullet');
+  for (const target of [{ device_iden: 'ujphone' }, { device_iden: 'ujphone' }, { email: 'ana@example.org' }, {}])
+    await backendFor({ ...provider.section, ...target }).send({ id: 'this-alert' });
+  expect(provider.messages).toHaveLength(3);
 });
 
 test('discord posts to a thread', async () => {
