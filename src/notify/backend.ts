@@ -36,6 +36,11 @@ export interface Quota {
   limit: number;
 }
 
+/** So little is left that it should be kept for releases. */
+export function isLow({ remaining, limit }: Quota): boolean {
+  return remaining <= Math.min(limit / 5, 200);
+}
+
 export interface Confirmation {
   /** The provider's id for the message, or its word of acceptance. */
   receipt: string;

@@ -10,6 +10,7 @@ import {
   type Backend,
   type Cause,
   type Confirmation,
+  isLow,
   NotConfirmed,
   type Proof,
   type Quota,
@@ -58,10 +59,10 @@ export class Notifier {
     return all;
   }
 
-  /** Sends no message. Never rejects. */
-  async probe(name: string): Promise<Outcome<Proof>> {
+  /** Sends no message. Never rejects. `stop` brings its deadline forward. */
+  async probe(name: string, stop?: AbortSignal): Promise<Outcome<Proof>> {
     const config = this.context.config();
-    const outcome = await this.run(name, config, PAUSES_MS.slice(0, 1), (backend, tools) => backend.probe(tools));
+    const outcome = await this.run(name, config, PAUSES_MS.slice(0, 1), (backend, tools) => backend.probe(tools), stop);
     if (outcome.ok) outcome.warnings = outcome.warnings?.map((warning) => this.clean(warning, name, config));
     return outcome;
   }
@@ -69,7 +70,7 @@ export class Notifier {
   /** True when the provider last said that so little is left that it should be kept for releases. */
   quotaIsLow(name: string): boolean {
     const quota = this.quotas.get(name);
-    return quota !== undefined && quota.remaining <= Math.min(quota.limit / 5, 200);
+    return quota !== undefined && isLow(quota);
   }
 
   /** Resolves when no urgent alert is on its way. Routine messages wait for this. */
@@ -88,19 +89,22 @@ export class Notifier {
     config: Config,
     pauses: number[],
     attempt: (backend: Backend, tools: Tools) => Promise<T>,
+    stop?: AbortSignal,
   ): Promise<Outcome<T>> {
     const { clock } = this.context;
     const { timeout } = config.notifications;
     const start = clock.mono();
     const elapsed = (): number => Math.round(clock.mono() - start);
     const abort = new AbortController();
-    let cancel = (): void => {};
+    let expire = (): void => {};
     const deadline = new Promise<never>((_, reject) => {
-      cancel = clock.after(timeout, () => {
+      expire = (): void => {
         reject(new NotConfirmed('timeout', `no confirmation within ${formatDuration(timeout)}`));
         abort.abort();
-      });
+      };
     });
+    const cancel = clock.after(timeout, expire);
+    stop?.addEventListener('abort', expire);
     const persist = async (): Promise<T> => {
       const backend = config.backends.get(name);
       if (!backend || backend.fault) throw new NotConfirmed('file', backend?.fault ?? 'it is not in the config');
@@ -110,7 +114,7 @@ export class Notifier {
         } catch (error) {
           const asked = error instanceof NotConfirmed ? error.retryAfter : undefined;
           const pause = Math.max(asked ?? Infinity, pauses[tries] ?? Infinity);
-          if (!(elapsed() + pause < timeout)) throw error;
+          if (abort.signal.aborted || !(elapsed() + pause < timeout)) throw error;
           await sleep(clock, pause);
         }
       }
@@ -125,6 +129,7 @@ export class Notifier {
       return { backend: name, ms: elapsed(), ok: false, cause, error: text, retryAfter };
     } finally {
       cancel();
+      stop?.removeEventListener('abort', expire);
     }
   }
 
