@@ -8,7 +8,7 @@ import { messageOf } from './errors.ts';
 import { openKey } from './keys/file.ts';
 import type { Draft } from './notify/alert.ts';
 import type { Notifier } from './notify/notifier.ts';
-import { Refusal, rateLimited } from './refusal.ts';
+import { Refusal, type RefusalCode, rateLimited } from './refusal.ts';
 import { StoreError } from './store/database.ts';
 import type { Keeper } from './unlock/keeper.ts';
 
@@ -27,7 +27,7 @@ export interface ReleaseParts extends Context {
   /** Over the last minute. */
   attempts: Tally;
   /** Told when an attempt fails through a fault of the daemon's, so that the self-check looks at once. */
-  onFault(): void;
+  onFault(key: Key, code: RefusalCode): void;
 }
 
 export class Attempt {
@@ -113,7 +113,7 @@ export class Attempt {
       facts: { Key: key.id, Source: asker.source, Release: this.id, Failed: details.failed_backends?.toString() },
     };
     void parts.notifier.send(this.alerted, followUp, asker.config);
-    if (refusal.status === 503) parts.onFault();
+    if (refusal.status === 503) parts.onFault(key, code);
     return refusal;
   }
 

@@ -15,6 +15,7 @@ import { Notifier } from './notify/notifier.ts';
 import { Store } from './store/store.ts';
 import { MINUTE } from './time.ts';
 import { Keeper } from './unlock/keeper.ts';
+import { Monitor } from './watch/monitor.ts';
 
 export interface Daemon {
   url: string;
@@ -41,16 +42,18 @@ export async function startDaemon(
   const forwarder = new Forwarder(context, notifier);
   const strangers = new Strangers(context, notifier);
   const keeper = new Keeper(context, notifier);
+  const monitor = new Monitor(context, notifier);
   const server = new HttpServer((request, response) => app(request, response));
   const parts: Parts = {
     ...context,
     notifier,
     strangers,
     keeper,
+    monitor,
     server,
     gate: new Gate(context),
     attempts: new Tally(clock, MINUTE),
-    onFault: () => {},
+    onFault: (key, code) => monitor.onFault(key, code),
   };
   let app = createApp(config, parts);
   logs.configure(config);
@@ -58,6 +61,7 @@ export async function startDaemon(
 
   const url = await server.listen(config.server.host, config.server.port);
   keeper.start();
+  monitor.start();
   log.info({ url, keys: config.keys.size }, `Listening on ${url}`);
 
   function reload(): void {
@@ -71,6 +75,7 @@ export async function startDaemon(
     }
     logs.configure(config);
     keeper.start();
+    monitor.start();
     const fixed = [config, first].map(({ server: { host, port }, stateDir }) => `${host} ${port} ${stateDir}`);
     if (fixed[0] !== fixed[1]) log.warn('A new server.host, server.port or files.state_dir needs a restart');
     log.info({ keys: config.keys.size }, 'Reloaded');
@@ -81,7 +86,7 @@ export async function startDaemon(
     await server.close();
     forwarder.stop();
     strangers.stop();
-    await keeper.stop();
+    await Promise.all([keeper.stop(), monitor.stop()]);
     await notifier.close();
     store.close();
   }

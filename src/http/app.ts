@@ -4,6 +4,7 @@ import { routeKey } from '../config/relations.ts';
 import { messageOf } from '../errors.ts';
 import { Refusal } from '../refusal.ts';
 import { Guard } from './guard.ts';
+import { healthRoutes } from './health.ts';
 import { keyRoute } from './key.ts';
 import type { Parts } from './parts.ts';
 import type { Handler } from './server.ts';
@@ -25,6 +26,7 @@ export function createApp(config: Config, parts: Parts): Handler {
   const routes = new Map<string, Route>();
   const add = (path: string, route: Route): void => void routes.set(routeKey(encodeURI(path)), route);
   for (const key of config.keys.values()) add(key.route, (ctx) => keyRoute(ctx, key, config, guard, parts));
+  for (const [path, route] of healthRoutes(config, guard, parts.monitor)) add(path, route);
 
   const app = new Koa();
   app.silent = true; // What is left for Koa to report is clients that hang up.

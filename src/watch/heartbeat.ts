@@ -1,0 +1,38 @@
+import { messageOf } from '../errors.ts';
+import { HttpClient } from '../notify/http.ts';
+import { refusal } from '../notify/reply.ts';
+import { oneLine, scrubber } from '../text.ts';
+import { SECOND } from '../time.ts';
+import type { WatchContext } from './ledger.ts';
+
+const TIMEOUT = 10 * SECOND;
+
+/** Fetches the heartbeat address for a check's result, if there is one. Returns a warning if that fails. */
+export async function beat(context: WatchContext, passed: boolean, stop: AbortSignal): Promise<string | undefined> {
+  const { monitor, secrets } = context.config();
+  const option = passed ? 'heartbeat_url' : 'heartbeat_fail_url';
+  const url = monitor[option];
+  if (!url || stop.aborted) return undefined;
+  const client = new HttpClient();
+  const deadline = new AbortController();
+  const abort = (): void => deadline.abort();
+  const cancel = context.clock.after(TIMEOUT, abort);
+  stop.addEventListener('abort', abort);
+  try {
+    const http = client.until(deadline.signal);
+    // One lost connection should not raise the alarm.
+    const reply = await http('GET', url).catch((error) =>
+      deadline.signal.aborted ? Promise.reject(error) : http('GET', url),
+    );
+    if (reply.status >= 300) throw refusal(reply);
+    return undefined;
+  } catch (error) {
+    // Some services put the secret in the host name.
+    const text = scrubber([...secrets, new URL(url).host])(messageOf(error));
+    return stop.aborted ? undefined : `monitor.${option} could not be fetched: ${oneLine(text)}`;
+  } finally {
+    cancel();
+    stop.removeEventListener('abort', abort);
+    await client.close();
+  }
+}

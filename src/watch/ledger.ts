@@ -1,0 +1,133 @@
+// What is known of each backend, from its probes and from real messages. The daemon and commands both add to it.
+import type { Context } from '../context.ts';
+import type { Cause, Proof, Quota } from '../notify/backend.ts';
+import type { Delivery, Outcome } from '../notify/notifier.ts';
+import { DAY } from '../time.ts';
+
+export type WatchContext = Omit<Context, 'log'>;
+
+/** The success rates cover this many days. */
+const DAYS = 30;
+
+export interface Trouble {
+  cause: Cause;
+  error: string;
+}
+
+export type Kind = 'probes' | 'messages';
+
+/** Times are milliseconds since 1970. */
+export interface Entry {
+  /** The last probe, by the time that it began. */
+  probe?: { at: number; trouble?: Trouble; warnings?: string[] };
+  /** The last probe that passed. */
+  proof?: { at: number; proved: string[]; unproved: string[] };
+  /** When it last confirmed a real message. */
+  delivered?: number;
+  /** Real messages fail. `hidden`: a probe has passed since, so only a real message can show the end of it. */
+  unsent?: Trouble & { at: number; tries: number; hidden?: boolean };
+  quota?: Quota;
+  /** When the wait for its next drill began. */
+  drilled?: number;
+  /** When it last confirmed a health message. */
+  greeted?: number;
+  counts: Record<Kind, [day: number, passed: number, failed: number][]>;
+}
+
+/** Why the backend would not confirm an alert now, as far as is known. */
+export function troubleOf(entry: Entry | undefined): Trouble | undefined {
+  const { probe, unsent } = entry ?? {};
+  return probe?.trouble ?? (unsent && { cause: unsent.cause, error: `its last message failed: ${unsent.error}` });
+}
+
+function recent(entry: Entry | undefined, kind: Kind, now: number): Entry['counts'][Kind] {
+  return entry?.counts[kind].filter(([day]) => Math.abs(Math.floor(now / DAY) - day) < DAYS) ?? [];
+}
+
+export function countsOf(entry: Entry | undefined, kind: Kind, now: number): { passed: number; failed: number } {
+  const sum = (column: 1 | 2): number => recent(entry, kind, now).reduce((all, day) => all + day[column], 0);
+  return { passed: sum(1), failed: sum(2) };
+}
+
+function count(entry: Entry, kind: Kind, ok: boolean, now: number): void {
+  const days = recent(entry, kind, now);
+  const today = days.find(([day]) => day === Math.floor(now / DAY)) ?? [Math.floor(now / DAY), 0, 0];
+  today[ok ? 1 : 2]++;
+  entry.counts[kind] = [...days.filter((day) => day !== today), today];
+}
+
+/** Never throws: while the database is broken, it is kept in memory. */
+export class Ledger {
+  private waiting: [Delivery, number][] = [];
+  private copy?: [string, Entry][];
+
+  /** A `scratch` ledger starts from the stored one, and keeps its changes to itself. */
+  constructor(
+    private readonly context: WatchContext,
+    private readonly options = { scratch: false },
+  ) {}
+
+  all(): Map<string, Entry> {
+    this.flush();
+    return this.stored();
+  }
+
+  /** Touches no disk. The next `flush`, reading or change does. */
+  addDelivery(delivery: Delivery): void {
+    this.waiting.push([delivery, this.context.clock.wall()]);
+  }
+
+  flush(): void {
+    if (this.waiting.length > 0) this.change(() => {});
+  }
+
+  /** `began` is when the probes were started. */
+  addProbes(outcomes: Outcome<Proof>[], began: number): void {
+    const now = this.context.clock.wall();
+    this.change((entryOf) => {
+      for (const outcome of outcomes) {
+        const entry = entryOf(outcome.backend);
+        const { probe, unsent } = entry;
+        if (probe && probe.at > began && probe.at <= now) continue; // A later probe was quicker.
+        if (!outcome.ok || outcome.proved.length > 0) count(entry, 'probes', outcome.ok, now);
+        if (outcome.ok) {
+          entry.probe = { at: began, warnings: outcome.warnings };
+          entry.proof = { at: began, proved: outcome.proved, unproved: outcome.unproved };
+          entry.quota = outcome.quota ?? entry.quota;
+          if (unsent && unsent.at <= began) unsent.hidden = true;
+        } else {
+          entry.probe = { at: began, trouble: { cause: outcome.cause, error: outcome.error } };
+          // The probe sees the same fault, so it will also see its end.
+          if (unsent?.cause === outcome.cause && !unsent.hidden) entry.unsent = undefined;
+        }
+      }
+    });
+  }
+
+  /** One write, which also drops the backends that are no longer in use if `prune` is set. */
+  change(edit: (entryOf: (name: string) => Entry) => void, { prune = false } = {}): void {
+    const entries = this.stored();
+    const entryOf = (name: string): Entry => {
+      const entry = entries.get(name) ?? { counts: { probes: [], messages: [] } };
+      entries.set(name, entry);
+      return entry;
+    };
+    for (const [delivery, at] of this.waiting.splice(0)) {
+      const entry = entryOf(delivery.backend);
+      count(entry, 'messages', delivery.ok, at);
+      if (delivery.ok) Object.assign(entry, { delivered: at, unsent: undefined, quota: delivery.quota ?? entry.quota });
+      else if (entry.unsent || entry.probe?.trouble?.cause !== delivery.cause) {
+        const { cause, error } = delivery;
+        entry.unsent = { tries: 0, ...entry.unsent, cause, error, at };
+      }
+    }
+    edit(entryOf);
+    const kept = [...entries].filter(([name]) => !prune || this.context.config().backends.has(name));
+    if (this.options.scratch) this.copy = kept;
+    else this.context.store.notes<[string, Entry][]>('watch').set('backends', kept);
+  }
+
+  private stored(): Map<string, Entry> {
+    return new Map(this.copy ?? this.context.store.notes<[string, Entry][]>('watch').get('backends'));
+  }
+}

@@ -1,0 +1,85 @@
+import type { Command } from 'commander';
+import { oneLine } from '../../src/text.ts';
+import { formatDuration } from '../../src/time.ts';
+import type { LockView } from '../../src/unlock/view.ts';
+import { CAUSES, describeProblem } from '../../src/watch/problems.ts';
+import { type IncidentStatus, readStatus, type Status } from '../../src/watch/status.ts';
+import { type CommonOptions, describe, report } from '../lib/command.ts';
+import { withContext } from '../lib/context.ts';
+import { table } from '../lib/table.ts';
+
+const CLOSED_SHOWN = 3;
+
+function formatLock(lock: LockView | undefined): string {
+  if (!lock) return 'unknown';
+  const { state, open_until, available_at, retry_at, request } = lock;
+  const until = open_until ?? retry_at;
+  return [
+    until ? `${state} until ${until}` : state,
+    available_at && `opens at ${available_at}`,
+    request && `asked for by ${request.source} at ${request.time}`,
+    request?.approvals_needed && `${request.approvals.length} of ${request.approvals_needed} approvals`,
+  ]
+    .filter(Boolean)
+    .join(', ');
+}
+
+function formatIncident(incident: IncidentStatus): string[] {
+  const { id, state, chronic, blocks, remedy, timeline } = incident;
+  const advice = [`  Blocks: ${blocks.join(', ') || 'no key'}`, `  Remedy: ${remedy}`];
+  return [
+    `Incident ${id}, ${state}${chronic ? ', chronic' : ''}: ${oneLine(describeProblem(incident), 600)}`,
+    ...(state === 'open' ? advice : []),
+    ...timeline.map(({ time, event, cause }) => `  ${time}  ${event}${cause ? ` (${CAUSES[cause].words})` : ''}`),
+  ];
+}
+
+function format({ time, ready, check, keys, owner, backends, incidents, warnings }: Status): string {
+  const ago = (then: string | undefined): string =>
+    then ? `${formatDuration(Date.parse(time) - Date.parse(then))} ago` : 'never';
+  const keyRows = keys.map((key) => [key.id, key.ready ? 'yes' : 'NO', formatLock(key.lock), key.backends.join(', ')]);
+  const backendRows = backends.map(({ name, type, state, last_proof, last_delivery, success_rate, quota }) => [
+    name,
+    type,
+    state === 'failing' ? 'FAILING' : state,
+    last_proof ? `${ago(last_proof.time)}: ${last_proof.proved.join(', ')}` : 'never',
+    ago(last_delivery),
+    success_rate === undefined ? '-' : `${Math.floor(success_rate * 1000) / 10}%`,
+    quota ? `${quota.remaining} of ${quota.limit}` : '-',
+  ]);
+  const current = incidents.filter(({ state }) => state !== 'closed');
+  const closed = incidents.filter(({ state }) => state === 'closed').slice(0, CLOSED_SHOWN);
+  const paused = owner?.paused_until ? ` Paused until ${owner.paused_until}.` : '';
+  const sections: (string | false | undefined)[][] = [
+    [
+      `${ready ? 'No fault is known' : 'NOT READY'}. Last self-check: ${ago(check.time)}.`,
+      check.stale && 'No self-check is coming: the daemon is probably not running.',
+      owner &&
+        `Owner: ${owner.stage}. Last check-in: ${ago(owner.last_checkin)}. Next due: ${owner.checkin_due}.${paused}`,
+    ],
+    [table(['KEY', 'READY', 'LOCK', 'BACKENDS'], keyRows, 'No keys.')],
+    keys.flatMap(({ id, reasons }) => reasons.map((reason) => `${id} is not ready: ${oneLine(reason, 600)}`)),
+    [
+      table(
+        ['BACKEND', 'TYPE', 'STATE', 'LAST PROOF', 'LAST MESSAGE', 'SUCCESS', 'QUOTA'],
+        backendRows,
+        'No backends.',
+      ),
+    ],
+    ...(incidents.length > 0 ? [...current, ...closed].map(formatIncident) : [['No incidents.']]),
+    warnings.map((warning) => `Warning: ${oneLine(warning, 600)}`),
+  ];
+  return sections.flatMap((lines) => lines.filter(Boolean).join('\n') || []).join('\n\n');
+}
+
+export function define(command: Command): void {
+  describe(command, {
+    summary: "Show each key's readiness and lock, each backend's record, and incidents. It probes and sends nothing",
+    examples: ['status', 'status --json'],
+    config: true,
+    json: true,
+  }).action(async (options: CommonOptions) => {
+    const status = await withContext(options, readStatus);
+    report(options, status, format(status));
+  });
+}
