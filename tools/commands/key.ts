@@ -1,8 +1,16 @@
 import type { Command } from 'commander';
 import { describe } from '../lib/command.ts';
 import * as add from './key/add.ts';
+import * as card from './key/card.ts';
+import * as list from './key/list.ts';
+import * as remove from './key/remove.ts';
+import * as rotate from './key/rotate.ts';
+import * as seal from './key/seal.ts';
+import * as test from './key/test.ts';
 
 export function define(command: Command): void {
   describe(command, { summary: 'Add, list, change and test keys', examples: ['key add', 'key list'] });
-  for (const [name, sub] of Object.entries({ add })) sub.define(command.command(name));
+  for (const [name, { define }] of Object.entries({ add, list, remove, rotate, seal, test, card })) {
+    define(command.command(name));
+  }
 }

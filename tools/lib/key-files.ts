@@ -7,8 +7,17 @@ import type { Config } from '../../src/config/load.ts';
 import type { Key } from '../../src/config/schema.ts';
 import { Failure } from '../../src/errors.ts';
 import { sha256 } from '../../src/keys/file.ts';
+import { UsageError } from './command.ts';
 import { type Edit, readKey, readMain } from './edit.ts';
-import { confirm } from './prompt.ts';
+import { choose, confirm } from './prompt.ts';
+
+/** The key that a command names, or else one picked from a list. */
+export async function pickKey(config: string, id: string | undefined): Promise<Key> {
+  if (id !== undefined) return readKey(config, id);
+  const choices = [...readMain(config).keys.keys()].map((value) => ({ value }));
+  if (choices.length === 0) throw new UsageError('There are no keys yet. Add one with: emergency-access key add');
+  return readKey(config, await choose({ message: 'Which key?', flag: "The key's id" }, choices));
+}
 
 /** `keys/ID.key` or `.age` beside the config, numbered where that name is taken. */
 export function freePath(config: string, id: string, encrypted: boolean): string {
@@ -24,12 +33,16 @@ export function asWritten(config: string, path: string): string {
   return below.startsWith('../') ? path : below;
 }
 
+/** What was worked out from a key before the lock was taken holds only if the key is still the same. */
+export function requireUnchanged({ main }: Edit, key: Key): void {
+  if (isDeepStrictEqual(readKey(main.file, key.id, main.source.text), key)) return;
+  throw new Failure(`The key ${key.id} was changed by another command just now. Try again.`);
+}
+
 /** Points a key at a new file. The old one stays, so a crash at any moment leaves config and file matching. */
 export function switchFile(edit: Edit, key: Key, bytes: Buffer, encrypted: boolean): string {
-  const { file, source } = edit.main;
-  if (!isDeepStrictEqual(readKey(file, key.id, source.text), key)) {
-    throw new Failure(`The key ${key.id} was changed by another command just now. Try again.`);
-  }
+  const { file } = edit.main;
+  requireUnchanged(edit, key);
   const path = freePath(file, key.id, encrypted);
   edit.files.set(path, bytes);
   edit.main.set(['keys', key.id, 'file'], asWritten(file, path));
@@ -48,7 +61,7 @@ export async function retire(config: string, path: string, asked: boolean | unde
   if (!existsSync(path)) return;
   const users = usersOf(config, path);
   if (users.length > 0) return console.error(`Kept ${path}: it is also the file of ${users.join(', ')}.`);
-  if (!asked && !(await confirm(`Delete ${path}? ${risk}`))) return console.error(`Kept ${path}. ${risk}`);
+  if (!(asked ?? (await confirm(`Delete ${path}? ${risk}`)))) return console.error(`Kept ${path}. ${risk}`);
   const target = realpathSync(path);
   rmSync(path);
   console.error(existsSync(target) ? `Deleted the link ${path}, and kept ${target}. ${risk}` : `Deleted ${path}.`);

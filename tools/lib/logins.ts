@@ -1,10 +1,12 @@
 // New logins, and the addresses at which they are used.
 import { isIPv6 } from 'node:net';
 import { dirname, join } from 'node:path';
-import { hashPassword } from '../../src/auth/password.ts';
-import type { MainFile } from '../../src/config/schema.ts';
+import { hashPassword, verifyPassword } from '../../src/auth/password.ts';
+import type { Key, MainFile } from '../../src/config/schema.ts';
+import { Failure } from '../../src/errors.ts';
 import { readMain } from './edit.ts';
 import { newPassword } from './passwords.ts';
+import { askSecret } from './prompt.ts';
 import { replaceFile } from './write.ts';
 
 export interface Secret {
@@ -16,6 +18,13 @@ export const SHOWN_ONCE = 'Passwords are shown only this once.';
 
 export async function newSecret(password = newPassword()): Promise<Secret> {
   return { password, password_hash: await hashPassword(password) };
+}
+
+/** A key's present password: `given`, or else from a prompt or stdin. Throws if it is wrong. */
+export async function askKeyPassword(key: Key, given?: string): Promise<string> {
+  const password = given ?? (await askSecret(`The present password of ${key.id}`));
+  if (key.password_hash && (await verifyPassword(key.password_hash, password))) return password;
+  throw new Failure(`That is not the password of ${key.id}. Nothing was changed.`);
 }
 
 /** The daemon's address from this host, past any proxy. */

@@ -15,6 +15,10 @@ export function newPassword(): string {
   return Array.from({ length: 6 }, () => randomText(4)).join('-');
 }
 
+export function looksGenerated(password: string): boolean {
+  return new RegExp(`^([${ALPHABET}]{4}-){5}[${ALPHABET}]{4}$`).test(password);
+}
+
 /** With a random end, so that a stranger cannot guess it from the name. */
 export function newUsername(name: string): string {
   return `${name.normalize('NFKD').replace(/[^\w.-]/g, '') || 'key'}_${randomText(6)}`;

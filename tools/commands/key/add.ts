@@ -1,10 +1,14 @@
-import { resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { type Config, findConfig, loadConfig } from '../../../src/config/load.ts';
 import { Failure } from '../../../src/errors.ts';
 import { readKeyFile, sha256 } from '../../../src/keys/file.ts';
+import { DATABASE_FILE } from '../../../src/store/database.ts';
+import { Locks } from '../../../src/unlock/locks.ts';
 import { checkName, pickBackends } from '../../lib/backend-setup.ts';
 import { type CommonOptions, describe, UsageError } from '../../lib/command.ts';
+import { withContext } from '../../lib/context.ts';
 import { editConfig, RELOAD } from '../../lib/edit.ts';
 import { commaList } from '../../lib/flags.ts';
 import { askContent, type ContentFlags, contentOptions, protect, SEAL_WARNING } from '../../lib/key-content.ts';
@@ -66,6 +70,10 @@ export async function addKey(given: string | undefined, options: AddOptions): Pr
   const { route = `/emergency-key-${id}`, username = newUsername(id) } = options;
   const { public_key } = content;
 
+  // A removed key of this name must not pass on its opening.
+  if (flags.unlock && existsSync(join(config.stateDir, DATABASE_FILE))) {
+    await withContext(options, (context) => new Locks(context).prune());
+  }
   await editConfig(config.file, (edit) => {
     if (edit.main.at('keys', id).written) throw new Failure(`There is a key ${id} already.`);
     const file = inPlace ? existing : (target ?? freePath(config.file, id, encrypted));

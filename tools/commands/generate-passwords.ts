@@ -1,0 +1,60 @@
+// The Python server's generate_passwords tool.
+import { resolve } from 'node:path';
+import { type Command, Option } from 'commander';
+import { hashPassword } from '../../src/auth/password.ts';
+import { Failure } from '../../src/errors.ts';
+import { describe } from '../lib/command.ts';
+import { editConfig, RELOAD, readKey } from '../lib/edit.ts';
+import { block, newSecret, type Secret, SHOWN_ONCE, writeHealthCurl } from '../lib/logins.ts';
+import { checkPassword } from '../lib/passwords.ts';
+import { ask, progress } from '../lib/prompt.ts';
+
+interface Options {
+  keys?: string[];
+  updateConfig?: string;
+  hashPassword?: string;
+}
+
+/** All or none. */
+async function update(file: string, secrets: Map<string, Secret>, output: string): Promise<void> {
+  await editConfig(file, (edit) => {
+    for (const [id, { password_hash }] of secrets) {
+      if (id !== 'health' && readKey(file, id).sealed) {
+        throw new Failure(`${id} is sealed, so its old password is needed. Use: emergency-access passwd ${id}`);
+      }
+      edit.main.set(
+        id === 'health' ? ['routes', 'health_password_hash'] : ['keys', id, 'password_hash'],
+        password_hash,
+      );
+    }
+    edit.output = output;
+  });
+  const health = secrets.get('health');
+  if (health) writeHealthCurl(file, health.password);
+}
+
+async function run(options: Options): Promise<void> {
+  if (options.hashPassword !== undefined) return console.log(await hashPassword(checkPassword(options.hashPassword)));
+  const ids = options.keys?.join() ?? (await ask({ message: 'The ids of the keys, or health', flag: '--keys' }));
+  const secrets = new Map<string, Secret>();
+  for (const id of ids.split(/[\s,]+/).filter(Boolean)) secrets.set(id, await progress(`Hashing ${id}`, newSecret));
+  const blocks = [...secrets].map(([id, one]) => block(id, { Password: one.password, Hash: one.password_hash }));
+  if (options.updateConfig) await update(resolve(options.updateConfig), secrets, blocks.join('\n'));
+  else console.log(blocks.join('\n'));
+  console.error(
+    `${SHOWN_ONCE}\n${options.updateConfig ? RELOAD : 'No config was changed: that takes --update-config.'}`,
+  );
+}
+
+export function define(command: Command): void {
+  const hashOnly = new Option('--hash-password <password>', 'print its hash; other users can see the password');
+  describe(command, {
+    summary: "The Python tool's flags for passwd and hash-password",
+    examples: ['generate-passwords --keys backup health --update-config config.json'],
+  })
+    .option('--keys <ids...>', 'make a password for each of these keys, or for health')
+    .option('--update-config <file>', 'write their hashes into this config')
+    .option('--interactive', 'ask for the ids, as is always done on a terminal')
+    .addOption(hashOnly.conflicts(['keys', 'updateConfig']))
+    .action(run);
+}

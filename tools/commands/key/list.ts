@@ -1,0 +1,54 @@
+import type { Command } from 'commander';
+import { findConfig, loadConfig } from '../../../src/config/load.ts';
+import type { Key } from '../../../src/config/schema.ts';
+import { messageOf } from '../../../src/errors.ts';
+import { readKeyFile } from '../../../src/keys/file.ts';
+import { formatTime } from '../../../src/time.ts';
+import { type CommonOptions, describe, report } from '../../lib/command.ts';
+import { table } from '../../lib/table.ts';
+
+function faultOf(key: Key): string | undefined {
+  try {
+    readKeyFile(key);
+    return undefined;
+  } catch (error) {
+    return messageOf(error);
+  }
+}
+
+export function listKeys(options: CommonOptions): void {
+  const config = loadConfig(findConfig(options.config), { allowFaults: true });
+  const keys = [...config.keys.values()].map((key) => ({
+    key_id: key.id,
+    route: key.route,
+    username: key.username,
+    file: key.file,
+    backends: key.backends,
+    sealed: key.sealed,
+    disabled: key.disabled,
+    has_unlock: key.unlock !== undefined,
+    expires: key.expires === undefined ? undefined : formatTime(key.expires),
+    error: faultOf(key),
+  }));
+  const rows = keys.map(({ key_id, route, username, backends, file, ...key }) => {
+    const notes = [
+      key.error && 'UNREADABLE',
+      key.disabled && 'disabled',
+      key.sealed && 'sealed',
+      key.has_unlock && 'unlock rules',
+      key.expires && `expires ${key.expires}`,
+    ];
+    return [key_id, route, username, backends.join(','), file, notes.filter(Boolean).join(', ')];
+  });
+  report(options, keys, table(['KEY', 'ROUTE', 'USER', 'BACKENDS', 'FILE', 'NOTES'], rows, 'There are no keys yet.'));
+  for (const { key_id, error } of keys) if (error) console.error(`${key_id}: ${error}.`);
+}
+
+export function define(command: Command): void {
+  describe(command, {
+    summary: 'List the keys, and whether their files can be read',
+    examples: ['key list --json'],
+    config: true,
+    json: true,
+  }).action(listKeys);
+}

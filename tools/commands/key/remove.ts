@@ -1,0 +1,39 @@
+import type { Command } from 'commander';
+import { findConfig } from '../../../src/config/load.ts';
+import { Failure } from '../../../src/errors.ts';
+import { type CommonOptions, describe, report } from '../../lib/command.ts';
+import { editConfig, RELOAD } from '../../lib/edit.ts';
+import { pickKey, requireUnchanged, retire } from '../../lib/key-files.ts';
+import { confirm, onTerminal } from '../../lib/prompt.ts';
+
+interface RemoveOptions extends CommonOptions {
+  removeFile?: boolean;
+  yes?: boolean;
+}
+
+export async function removeKey(id: string | undefined, options: RemoveOptions): Promise<void> {
+  const file = findConfig(options.config);
+  const key = await pickKey(file, id);
+  const question = `Remove ${key.id}${options.removeFile ? `, and delete ${key.file} for good` : ' from the config'}?`;
+  if (onTerminal() && !options.yes && !(await confirm(question))) throw new Failure('Nothing was changed.');
+  await editConfig(file, (edit) => {
+    requireUnchanged(edit, key);
+    edit.main.set(['keys', key.id], undefined);
+  });
+  report(options, { key_id: key.id, file: key.file }, `Removed the key ${key.id}.`);
+  await retire(file, key.file, options.removeFile ?? false, 'It may be the only copy of the key.');
+  console.error(RELOAD);
+}
+
+export function define(command: Command): void {
+  describe(command, {
+    summary: 'Remove a key from the config. Its file stays unless you say otherwise',
+    examples: ['key remove backup'],
+    config: true,
+    json: true,
+  })
+    .argument('[id]', 'the key')
+    .option('--remove-file', 'delete its file too')
+    .option('-y, --yes', 'do not ask on a terminal')
+    .action(removeKey);
+}

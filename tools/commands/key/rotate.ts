@@ -1,0 +1,102 @@
+import { existsSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { type Command, Option } from 'commander';
+import { findConfig } from '../../../src/config/load.ts';
+import type { Key } from '../../../src/config/schema.ts';
+import { Failure } from '../../../src/errors.ts';
+import { readSmallFile } from '../../../src/files.ts';
+import { openKey } from '../../../src/keys/file.ts';
+import { isForRecipients } from '../../../src/keys/recipients.ts';
+import { decodeText } from '../../../src/text.ts';
+import { type CommonOptions, describe, report, UsageError } from '../../lib/command.ts';
+import { editConfig, RELOAD } from '../../lib/edit.ts';
+import { commaList } from '../../lib/flags.ts';
+import { askContent, type ContentFlags, contentOptions, protect, SEAL_WARNING } from '../../lib/key-content.ts';
+import { pickKey, requireUnchanged, switchFile, usersOf } from '../../lib/key-files.ts';
+import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../lib/logins.ts';
+import { looksGenerated } from '../../lib/passwords.ts';
+import { ask, onTerminal } from '../../lib/prompt.ts';
+import { createFile, replaceFile } from '../../lib/write.ts';
+
+interface RotateOptions extends CommonOptions, ContentFlags {
+  from?: string;
+  passwordFile?: string;
+  newPassword?: boolean;
+}
+
+async function sealingPassword(key: Key, { passwordFile, stdin }: RotateOptions): Promise<string> {
+  if (stdin && !passwordFile && !onTerminal()) {
+    throw new UsageError(`${key.id} is sealed, and stdin holds the new key. Add --password-file or --new-password.`);
+  }
+  const given = passwordFile && (decodeText(readSmallFile(resolve(passwordFile))) ?? '').replace(/\n$/, '');
+  const password = await askKeyPassword(key, given);
+  if (!looksGenerated(password)) throw new Failure('Only a generated password may seal a key. Add --new-password.');
+  return password;
+}
+
+/** A key that only its holders could open must not turn into plain text through a forgotten flag. */
+async function askRecipients(key: Key, plain: Buffer, password = ''): Promise<string[] | undefined> {
+  const old = await openKey(key, password).catch(() => undefined);
+  if (!old || !isForRecipients(old) || isForRecipients(plain)) return undefined;
+  const message = "The holders' age public keys, separated by commas";
+  return commaList(await ask({ message, flag: `${key.id} is encrypted to its holders, and --to` }));
+}
+
+/** Keeps the old content under another name, which it returns, then replaces the file. */
+function replaceInPlace(file: string, stored: Buffer): string {
+  let n = 1;
+  while (existsSync(`${file}.old${n}`)) n++;
+  const old = statSync(file);
+  createFile(`${file}.old${n}`, readSmallFile(file), { mode: old.mode & 0o660, owner: old });
+  replaceFile(file, stored);
+  return `${file}.old${n}`;
+}
+
+export async function rotateKey(id: string | undefined, options: RotateOptions): Promise<void> {
+  const config = findConfig(options.config);
+  const key = await pickKey(config, id);
+  const fresh = options.newPassword ? await newSecret() : undefined;
+  const present = key.sealed && !fresh ? await sealingPassword(key, options) : undefined;
+  const { plain, public_key } = (await askContent(options, options.from !== undefined, '--from')) ?? {
+    plain: readSmallFile(resolve(options.from ?? (await ask({ message: 'The file that holds the new key' })))),
+  };
+  const to = options.to ?? (await askRecipients(key, plain, present));
+  const stored = await protect(plain, to, key.sealed ? (fresh?.password ?? present) : undefined);
+
+  const texts = (file: string, old_file: string): [object, string] => [
+    { key_id: key.id, file, old_file, password: fresh?.password, public_key },
+    block(`Key ${key.id}`, { File: file, 'Old key': old_file, Password: fresh?.password, Public: public_key }),
+  ];
+  const inPlace = await editConfig(config, (edit) => {
+    requireUnchanged(edit, key);
+    // Where the config need not change, one rename does it, and the daemon needs no reload.
+    if (!key.sha256 && !to && !fresh && existsSync(key.file) && usersOf(config, key.file).length === 1) {
+      report(options, ...texts(key.file, replaceInPlace(key.file, stored)));
+      return true;
+    }
+    const [data, text] = texts(switchFile(edit, key, stored, key.sealed || to !== undefined), key.file);
+    if (fresh) edit.main.set(['keys', key.id, 'password_hash'], fresh.password_hash);
+    edit.output = options.json ? JSON.stringify(data) : text;
+    return false;
+  });
+  if (fresh)
+    console.error(key.sealed ? `${SHOWN_ONCE} ${SEAL_WARNING} The old key needs the old password.` : SHOWN_ONCE);
+  console.error(
+    `The old key is kept. Delete it once nothing needs it.\n${inPlace ? 'The new one is in effect.' : RELOAD}`,
+  );
+}
+
+export function define(command: Command): void {
+  describe(command, {
+    summary: "Replace a key's content, and keep the old one",
+    examples: ['key rotate backup --generate passphrase', 'key rotate disk --from new.key < password.txt'],
+    config: true,
+    json: true,
+  })
+    .argument('[id]', 'the key')
+    .addOption(new Option('--from <file>', 'copy the new key from a file').conflicts(['stdin', 'generate']));
+  contentOptions(command)
+    .option('--password-file <file>', "a sealed key's password (default: a hidden prompt or stdin)")
+    .addOption(new Option('--new-password', 'make a new password; the old one is not needed').conflicts('passwordFile'))
+    .action(rotateKey);
+}

@@ -1,0 +1,58 @@
+import type { Command } from 'commander';
+import { findConfig } from '../../../src/config/load.ts';
+import type { Key } from '../../../src/config/schema.ts';
+import { Failure } from '../../../src/errors.ts';
+import { openKey, readKeyFile } from '../../../src/keys/file.ts';
+import { type CommonOptions, describe } from '../../lib/command.ts';
+import { editConfig, RELOAD } from '../../lib/edit.ts';
+import { protect, SEAL_WARNING } from '../../lib/key-content.ts';
+import { pickKey, retire, switchFile } from '../../lib/key-files.ts';
+import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../lib/logins.ts';
+import { confirm, onTerminal } from '../../lib/prompt.ts';
+
+export interface SealOptions extends CommonOptions {
+  removeFile?: boolean;
+}
+
+/** Seals a key, plain or sealed, with a new password. */
+export async function sealAnew(file: string, key: Key, options: SealOptions): Promise<void> {
+  const before = readKeyFile(key);
+  const plain = await openKey(key, key.sealed ? await askKeyPassword(key) : '');
+  const { password, password_hash } = await newSecret();
+  const stored = await protect(plain, undefined, password);
+  await editConfig(file, (edit) => {
+    if (!readKeyFile(key).equals(before)) throw new Failure(`${key.file} was changed just now. Try again.`);
+    const path = switchFile(edit, key, stored, true);
+    edit.main.set(['keys', key.id, 'password_hash'], password_hash);
+    edit.main.set(['keys', key.id, 'sealed'], true);
+    edit.output = options.json
+      ? JSON.stringify({ key_id: key.id, username: key.username, password, file: path })
+      : block(`Key ${key.id}`, { 'User name': key.username, Password: password, File: path });
+  });
+  console.error(`${SHOWN_ONCE} ${SEAL_WARNING}`);
+  const risk = key.sealed ? 'The old password still opens it.' : 'It holds the key unsealed.';
+  await retire(file, key.file, options.removeFile, risk);
+  console.error(`${RELOAD}\nThe holder needs the new password: print a new sheet with "key card ${key.id}".`);
+}
+
+async function sealKey(id: string | undefined, options: SealOptions): Promise<void> {
+  const file = findConfig(options.config);
+  const key = await pickKey(file, id);
+  if (key.sealed)
+    throw new Failure(`${key.id} is sealed already. For a new password: emergency-access passwd ${key.id}`);
+  const question = `${key.id} gets a new password, and losing that loses the key. Seal it?`;
+  if (onTerminal() && !(await confirm(question, true))) throw new Failure('Nothing was changed.');
+  await sealAnew(file, key, options);
+}
+
+export function define(command: Command): void {
+  describe(command, {
+    summary: 'Encrypt a stored key with a new, generated password',
+    examples: ['key seal backup --remove-file'],
+    config: true,
+    json: true,
+  })
+    .argument('[id]', 'the key')
+    .option('--remove-file', 'delete the unsealed file afterwards')
+    .action(sealKey);
+}

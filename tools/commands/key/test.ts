@@ -1,0 +1,76 @@
+import type { Command } from 'commander';
+import { findConfig } from '../../../src/config/load.ts';
+import type { Key } from '../../../src/config/schema.ts';
+import { Failure } from '../../../src/errors.ts';
+import { asKeyPart, openKey } from '../../../src/keys/file.ts';
+import { oneLine } from '../../../src/text.ts';
+import { type CommonOptions, describe, report } from '../../lib/command.ts';
+import { readMain } from '../../lib/edit.ts';
+import { pickKey } from '../../lib/key-files.ts';
+import { type Answer, askDaemon, baseOf } from '../../lib/own-daemon.ts';
+import { askSecret } from '../../lib/prompt.ts';
+
+export interface TestOptions extends CommonOptions {
+  url?: string;
+}
+
+const STALE = 'If the config has changed, reload the daemon: systemctl reload emergency-access';
+
+function explain({ id }: Key, { status, body }: Answer): string {
+  if (status === 401) return `the user name or password is wrong. ${STALE}`;
+  if (status === 404) return `the daemon does not know its route. ${STALE}`;
+  const said = typeof body.error === 'string' ? `${body.error} (${status}).` : `the answer (${status}) is no release.`;
+  if (body.failed_backends) return `${said} Failed: ${body.failed_backends}. For the cause: emergency-access drill`;
+  if (body.code !== 'locked' || body.state === 'denied') return said;
+  const opens = body.available_at ? `It opens at ${body.available_at} unless` : 'The request stands until';
+  return `${said} The login works. ${opens} you run "emergency-access deny ${id}". To finish the test, grant it first.`;
+}
+
+export async function testKey(id: string | undefined, options: TestOptions, password?: string): Promise<void> {
+  const file = findConfig(options.config);
+  const [main, key] = [readMain(file), await pickKey(file, id)];
+  const url = baseOf(main, options.url) + encodeURI(key.route);
+  password ??= await askSecret(`The password of ${key.id}`);
+  const start = performance.now();
+  const answer = await askDaemon(main, url, `${key.username}:${password}`);
+  const ms = Math.round(performance.now() - start);
+
+  const { key_part, notified_backends, release_id, code } = answer.body;
+  const released = answer.status === 200 && typeof key_part === 'string';
+  // This user may be unable to read the file, which is no fault of the release.
+  const stored = released ? await openKey(key, password).catch(() => undefined) : undefined;
+  const matches_file = stored && asKeyPart(stored).key_part === key_part;
+  const result = {
+    key_id: key.id,
+    released,
+    status: answer.status,
+    code,
+    matches_file,
+    notified_backends,
+    release_id,
+    ms,
+  };
+  if (released && matches_file !== false) {
+    const same = matches_file ? ' It matches its file.' : '';
+    return report(
+      options,
+      result,
+      oneLine(`${key.id} was released in ${ms} ms.${same} Alerted: ${notified_backends}.`, 999),
+    );
+  }
+  if (options.json) report(options, result, '');
+  if (released) throw new Failure(`${key.id} was released, but it is not what ${key.file} holds. ${STALE}`);
+  throw new Failure(oneLine(`${key.id} was not released: ${explain(key, answer)}`, 999));
+}
+
+export function define(command: Command): void {
+  describe(command, {
+    summary: 'Do a real release through the running daemon, with real alerts. The key is not printed',
+    examples: ['key test backup', 'key test backup --url https://keys.example.org < password.txt'],
+    config: true,
+    json: true,
+  })
+    .argument('[id]', 'the key')
+    .option('--url <base>', 'go through this address, to test the proxy too (default: straight to the daemon)')
+    .action((id: string | undefined, options: TestOptions) => testKey(id, options));
+}

@@ -1,0 +1,114 @@
+import type { Command } from 'commander';
+import { findConfig } from '../../src/config/load.ts';
+import { suggest } from '../../src/config/suggest.ts';
+import { Failure } from '../../src/errors.ts';
+import { type CommonOptions, describe, UsageError } from '../lib/command.ts';
+import { type Edit, editConfig, RELOAD, readKey, readMain } from '../lib/edit.ts';
+import { commaList } from '../lib/flags.ts';
+import { requireUnchanged } from '../lib/key-files.ts';
+import { block, newSecret, SHOWN_ONCE, writeHealthCurl } from '../lib/logins.ts';
+import { askNewPassword } from '../lib/passwords.ts';
+import { choose } from '../lib/prompt.ts';
+import { addOwner, makeOwner } from '../lib/unlock-setup.ts';
+import { type SealOptions, sealAnew } from './key/seal.ts';
+
+interface PasswdOptions extends CommonOptions, SealOptions {
+  stdin?: boolean;
+  key?: boolean;
+  approver?: string;
+  backends?: string[];
+}
+
+interface Account {
+  heading: string;
+  username: string;
+  key_id?: string;
+  store(edit: Edit, hash: string): void;
+}
+
+async function ownerAccount(file: string, backends?: string[]): Promise<Account> {
+  const { owner, notifications } = readMain(file);
+  if (owner) {
+    const store = ({ main }: Edit, hash: string): void => {
+      main.set(['owner', 'password_hash'], hash);
+      if (backends) main.set(['owner', 'backends'], backends);
+    };
+    return { heading: 'Owner', username: owner.username, store };
+  }
+  const made = await makeOwner(notifications.config_path, backends, notifications.health_backends);
+  const store = (edit: Edit, password_hash: string): void => addOwner(edit, { ...made, password_hash });
+  return { heading: 'Owner', username: made.username, store };
+}
+
+function healthAccount(file: string): Account {
+  const store = ({ main }: Edit, hash: string): void => main.set(['routes', 'health_password_hash'], hash);
+  return { heading: 'Health check', username: readMain(file).routes.health_username, store };
+}
+
+function keyAccount(file: string, id: string, { approver, backends }: PasswdOptions): Account {
+  const key = readKey(file, id);
+  if (approver !== undefined && !key.approvers.has(approver) && !backends) {
+    const hint = suggest(approver, [...key.approvers.keys()]);
+    throw new Failure(`${id} has no such approver. ${hint} To add one, say where to ask them with --backends.`);
+  }
+  const path = approver === undefined ? ['keys', id] : ['keys', id, 'approvers', approver];
+  const store = (edit: Edit, hash: string): void => {
+    requireUnchanged(edit, key);
+    edit.main.set([...path, 'password_hash'], hash);
+    if (backends) edit.main.set([...path, 'backends'], backends);
+  };
+  return {
+    heading: `${approver ? 'Approver of' : 'Key'} ${id}`,
+    username: approver ?? key.username,
+    key_id: id,
+    store,
+  };
+}
+
+export async function passwd(given: string | undefined, options: PasswdOptions): Promise<void> {
+  const file = findConfig(options.config);
+  const names = [...readMain(file).keys.keys(), 'health', 'owner'].map((value) => ({ value }));
+  const name = given ?? (await choose({ message: 'Whose password?', flag: 'The name' }, names));
+  const kind = options.approver ? 'approver' : options.key || (name !== 'health' && name !== 'owner') ? 'key' : name;
+  if (options.backends && kind !== 'owner' && kind !== 'approver') {
+    throw new UsageError('--backends is for the owner or an approver.');
+  }
+  const key = kind === 'key' ? readKey(file, name) : undefined;
+  if (key?.sealed) {
+    if (options.stdin) throw new UsageError(`${name} is sealed, which takes a generated password. Leave out --stdin.`);
+    return sealAnew(file, key, options);
+  }
+
+  let account: Account;
+  if (kind === 'owner') account = await ownerAccount(file, options.backends);
+  else account = kind === 'health' ? healthAccount(file) : keyAccount(file, name, options);
+  const secret = await newSecret(options.stdin ? await askNewPassword() : undefined);
+  await editConfig(file, (edit) => {
+    if (key) requireUnchanged(edit, key);
+    account.store(edit, secret.password_hash);
+    const { heading, key_id, username } = account;
+    const password = options.stdin ? undefined : secret.password;
+    edit.output = options.json
+      ? JSON.stringify({ key_id, username, password })
+      : block(heading, { 'User name': username, Password: password ?? 'as you gave it' });
+  });
+  if (!options.stdin) console.error(SHOWN_ONCE);
+  if (kind === 'health') console.error(`Wrote ${writeHealthCurl(file, secret.password)} for the health timer.`);
+  console.error(RELOAD);
+}
+
+export function define(command: Command): void {
+  describe(command, {
+    summary: 'Give a key, the health check, the owner or an approver a new password. A sealed key asks for its old one',
+    examples: ['passwd backup', 'passwd owner --backends phone,mail', 'passwd estate --approver ana --stdin'],
+    config: true,
+    json: true,
+  })
+    .argument('[name]', "a key's id, health or owner")
+    .option('--stdin', 'take the new password from a hidden prompt or stdin (default: generate one)')
+    .option('--approver <name>', 'the password of this approver of the key')
+    .option('--backends <names>', 'where the owner or approver is told; adds one who is not there yet', commaList)
+    .option('--remove-file', 'delete the file that was sealed with the old password')
+    .option('--key', 'the name is a key, although it is called health or owner')
+    .action(passwd);
+}

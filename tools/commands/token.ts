@@ -1,0 +1,91 @@
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import { findConfig } from '../../src/config/load.ts';
+import { CHECKIN_ROUTE } from '../../src/config/relations.ts';
+import { suggest } from '../../src/config/suggest.ts';
+import { Failure } from '../../src/errors.ts';
+import { sha256 } from '../../src/keys/file.ts';
+import { formatTime } from '../../src/time.ts';
+import { checkName } from '../lib/backend-setup.ts';
+import { type CommonOptions, describe, report, UsageError } from '../lib/command.ts';
+import { withContext } from '../lib/context.ts';
+import { editConfig, RELOAD, readMain } from '../lib/edit.ts';
+import { commaList } from '../lib/flags.ts';
+import { block, publicUrl, shellWord } from '../lib/logins.ts';
+import { randomText } from '../lib/passwords.ts';
+import { ask, choose } from '../lib/prompt.ts';
+import { table } from '../lib/table.ts';
+
+interface AddOptions extends CommonOptions {
+  allowGet?: boolean;
+  allowFrom?: string[];
+}
+
+const TOKENS = ['owner', 'checkin_tokens'];
+/** 158 bits. */
+const LENGTH = 32;
+
+async function add(given: string | undefined, options: AddOptions): Promise<void> {
+  const file = findConfig(options.config);
+  const { owner, server } = readMain(file);
+  if (!owner) throw new Failure('Tokens check the owner in, and there is none. Add one: emergency-access passwd owner');
+  const name = given ?? (await ask({ message: 'A name, such as laptop', flag: "The token's name", check: checkName }));
+  if (checkName(name)) throw new UsageError(`The token's name is unusable. ${checkName(name)}`);
+  const token = randomText(LENGTH);
+  const url = publicUrl(server, `${CHECKIN_ROUTE}/${token}`);
+  await editConfig(file, (edit) => {
+    if (edit.main.at(...TOKENS, name).written) throw new Failure(`There is a token ${name} already. Revoke it first.`);
+    edit.main.set([...TOKENS, name], {
+      hash: sha256(token),
+      allow_get: options.allowGet,
+      allow_from: options.allowFrom,
+    });
+    edit.output = options.json
+      ? JSON.stringify({ name, token, url })
+      : block(`Token ${name}`, { Address: url, 'Check in': `curl -fsS -X POST ${shellWord(url)}` });
+  });
+  console.error('It is shown only this once. Tie it to something that you do: a timer would check in without you.');
+  console.error(RELOAD);
+}
+
+function list(options: CommonOptions): Promise<void> {
+  return withContext(options, ({ config, store }) => {
+    const uses = existsSync(store.db.file) ? store.table<number>('token').all() : undefined;
+    const tokens = [...(config().owner?.checkin_tokens ?? [])].map(([name, { hash, allow_get, allow_from }]) => {
+      const used = uses?.get(hash.toLowerCase());
+      return { name, last_used: used === undefined ? null : formatTime(used), allow_get, allow_from };
+    });
+    const rows = tokens.map(({ name, last_used, allow_get, allow_from }) => [
+      name,
+      last_used ?? 'never',
+      allow_get ? 'POST, GET' : 'POST',
+      allow_from?.join(',') ?? 'anywhere',
+    ]);
+    report(options, tokens, table(['TOKEN', 'LAST USED', 'METHODS', 'FROM'], rows, 'There are no tokens.'));
+  });
+}
+
+async function revoke(given: string | undefined, options: CommonOptions): Promise<void> {
+  const file = findConfig(options.config);
+  const names = [...(readMain(file).owner?.checkin_tokens.keys() ?? [])];
+  if (names.length === 0) throw new Failure('There are no tokens.');
+  const choices = names.map((value) => ({ value }));
+  const name = given ?? (await choose({ message: 'Which token?', flag: "The token's name" }, choices));
+  if (!names.includes(name)) throw new Failure(`There is no such token. ${suggest(name, names)}`);
+  await editConfig(file, ({ main }) => main.set([...TOKENS, name], undefined));
+  report(options, { name }, `Revoked the token ${name}.`);
+  console.error(RELOAD);
+}
+
+export function define(command: Command): void {
+  describe(command, { summary: 'Add, list and revoke the tokens that check the owner in', examples: ['token list'] });
+  const sub = (name: string, summary: string, example: string): Command =>
+    describe(command.command(name), { summary, examples: [example], config: true, json: true });
+  sub('add', 'Make a token, and print its address once', 'token add laptop')
+    .argument('[name]', 'what will use it')
+    .option('--allow-get', 'let GET check in too; beware of link previews, which fetch any address they see')
+    .option('--allow-from <ranges>', 'the addresses that may use it', commaList)
+    .action(add);
+  sub('list', 'List the tokens, and when each was last used', 'token list').action(list);
+  sub('revoke', 'Remove a token', 'token revoke laptop').argument('[name]', 'the token').action(revoke);
+}
