@@ -21,6 +21,8 @@ export interface Edit {
   alsoUse: string[];
   /** Files to create before the config names them. */
   files: Map<string, Buffer>;
+  /** Runs once those files exist. If it throws, they are removed again. */
+  verify?(): void;
   /** For stdout. It is printed before the config is saved, so that no crash leaves a password that nobody saw. */
   output?: string;
 }
@@ -70,7 +72,7 @@ function show(output: string): void {
   }
 }
 
-function commit({ main, backends, files, output }: Edit): void {
+function commit({ main, backends, files, verify, output }: Edit): void {
   const created: string[] = [];
   try {
     for (const [path, bytes] of files) {
@@ -78,6 +80,7 @@ function commit({ main, backends, files, output }: Edit): void {
       createFile(path, bytes);
       created.push(path);
     }
+    verify?.();
     if (output) show(output);
     backends?.save();
     main.save();

@@ -1,11 +1,12 @@
 // Where key files go, who can read them, and what becomes of those no longer in use.
 import { spawnSync } from 'node:child_process';
-import { existsSync, lstatSync, realpathSync, rmSync, statSync } from 'node:fs';
+import { chmodSync, existsSync, lstatSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Config } from '../../src/config/load.ts';
 import type { Key } from '../../src/config/schema.ts';
 import { Failure } from '../../src/errors.ts';
+import { inheritOwner } from '../../src/files.ts';
 import { sha256 } from '../../src/keys/file.ts';
 import { UsageError } from './command.ts';
 import { type Edit, readKey, readMain } from './edit.ts';
@@ -68,16 +69,21 @@ export async function retire(config: string, path: string, asked: boolean | unde
 }
 
 /**
- * Under sudo, refuses a key file that the daemon could not open, or the folder for a new one that it could not enter.
- * The daemon's user is taken to be the owner of the state folder.
+ * Under sudo, sees to it that the daemon can open a key file: one that was copied into the config's folder is given
+ * that folder's group, and one elsewhere is refused. The daemon's user is taken to be the owner of the state folder.
  */
-export function requireReachable({ stateDir }: Config, path: string): void {
+export function ensureReadable({ file, stateDir }: Config, path: string): void {
   const service = statSync(stateDir, { throwIfNoEntry: false });
   if (process.getuid?.() !== 0 || !service?.uid) return;
-  let nearest = path;
-  while (!existsSync(nearest)) nearest = dirname(nearest);
   const { uid, gid } = service;
-  if (spawnSync('test', ['-r', nearest], { uid, gid }).status !== 1) return;
-  const remedy = 'Leave out --file, and give it with --stdin or --generate: it is then stored where the daemon can';
-  throw new Failure(`The daemon's user (id ${uid}) cannot read ${nearest}. ${remedy}.`);
+  const refused = (): boolean => spawnSync('test', ['-r', path], { uid, gid }).status === 1;
+  if (!refused()) return;
+  const real = realpathSync(path);
+  if (real.startsWith(`${realpathSync(dirname(file))}/`)) {
+    inheritOwner(real);
+    chmodSync(real, 0o640);
+    if (!refused()) return;
+  }
+  const remedy = 'Give it access, or use --stdin or --generate without --file to store the key beside the config';
+  throw new Failure(`The daemon's user (id ${uid}) cannot read ${path}. ${remedy}.`);
 }

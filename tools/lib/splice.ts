@@ -14,7 +14,7 @@ import {
 
 export type Data = string | number | boolean | Data[] | { [name: string]: Data | undefined };
 
-const STYLE = { lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true, flowCollectionPadding: false };
+const STYLE = { lineWidth: 0, singleQuote: false, doubleQuotedAsJSON: true, flowCollectionPadding: false };
 
 function nest(path: string[], value: Data): Data {
   return path.reduceRight((inner, name) => ({ [name]: inner }), value);
@@ -35,7 +35,10 @@ class Splicer {
   yaml(value: Data, indent = ''): string {
     // The rules of YAML 1.1 put more in quotes, such as "no" and "012", so that any reader takes them for text.
     const document = new Document(value, { version: '1.1', aliasDuplicateObjects: false });
-    visit(document, { Seq: (_, list) => void Object.assign(list, { flow: list.items.every(isScalar) }) });
+    visit(document, {
+      Seq: (_, list) => void Object.assign(list, { flow: list.items.every(isScalar) }),
+      Scalar: (_, one) => void (`${one.value}`.includes('\n') && Object.assign(one, { type: 'QUOTE_DOUBLE' })),
+    });
     const lines = document.toString({ ...STYLE, directives: false, indent: Math.max(this.step.length, 2) });
     return lines.trimEnd().replaceAll('\n', `\n${indent}`);
   }
@@ -61,7 +64,7 @@ class Splicer {
     if (isScalar(old) && old.value && typeof whole !== 'object') {
       return this.put(startOf(old), end, map.flow || old.type !== 'PLAIN' ? json : this.yaml(whole));
     }
-    if (isSeq(old) && !old.flow && Array.isArray(whole)) {
+    if (isSeq(old) && !old.flow && Array.isArray(whole) && old.items.every((item, i) => `${item}` === whole[i])) {
       const added = whole.slice(old.items.length).map((item) => `${this.indentAt(startOf(old))}- ${this.yaml(item)}`);
       return added.length > 0 ? this.addLine(end, added.join('\n')) : this.text;
     }

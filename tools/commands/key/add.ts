@@ -12,7 +12,7 @@ import { withContext } from '../../lib/context.ts';
 import { editConfig, RELOAD } from '../../lib/edit.ts';
 import { commaList } from '../../lib/flags.ts';
 import { askContent, type ContentFlags, contentOptions, protect, SEAL_WARNING } from '../../lib/key-content.ts';
-import { asWritten, freePath, requireReachable, retire } from '../../lib/key-files.ts';
+import { asWritten, ensureReadable, freePath, retire } from '../../lib/key-files.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE } from '../../lib/logins.ts';
 import { newUsername } from '../../lib/passwords.ts';
 import { ask, confirm, onTerminal, progress } from '../../lib/prompt.ts';
@@ -77,7 +77,7 @@ export async function addKey(given: string | undefined, options: AddOptions): Pr
   await editConfig(config.file, (edit) => {
     if (edit.main.at('keys', id).written) throw new Failure(`There is a key ${id} already.`);
     const file = inPlace ? existing : (target ?? freePath(config.file, id, encrypted));
-    if (inPlace || target) requireReachable(config, file);
+    edit.verify = () => ensureReadable(config, file);
     if (!inPlace) edit.files.set(file, stored);
     if (owner) locks.addOwner(edit, owner);
     edit.main.set(['keys', id], {

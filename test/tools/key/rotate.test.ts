@@ -1,0 +1,49 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { generateIdentity, identityToRecipient } from 'age-encryption';
+import { expect, test } from 'vitest';
+import { unseal } from '../../../src/keys/seal.ts';
+import { KEY_TEXT, keyConfig, makeSite, serveSite } from '../../support/daemon.ts';
+import { expectRefused, fetchKey, json, snapshot } from '../../support/keys.ts';
+
+test('a plain key changes at once, and every old one is kept', async () => {
+  const { site, daemon } = await serveSite();
+  await json(site, ['key', 'rotate', 'backup', '--stdin'], { input: 'second' });
+  await json(site, ['key', 'rotate', 'backup', '--stdin'], { input: 'third' });
+  expect((await daemon.get('backup')).json.key_part).toBe('third');
+  expect(snapshot(site.dir)).toMatchObject({ 'key.txt.old1': `${KEY_TEXT}\n`, 'key.txt.old2': 'second' });
+});
+
+test('leaves alone another key that has the same file', async () => {
+  const site = await makeSite({ config: { keys: { one: keyConfig('one'), two: keyConfig('two') } } });
+  await json(site, ['key', 'rotate', 'one', '--generate', 'hex']);
+  const daemon = await site.start();
+  expect((await daemon.get('one')).json.key_part).toMatch(/^[0-9a-f]{64}$/);
+  expect((await daemon.get('two')).json.key_part).toBe(KEY_TEXT);
+});
+
+test('a sealed key stays sealed, with its password or a new one', async () => {
+  const site = await makeSite({ files: { 'new.txt': 'second' } });
+  const key = await json(site, ['key', 'add', 's', '--stdin', '--seal', '--backends', 'a'], { input: 'first' });
+  const rotate = ['key', 'rotate', 's', '--from', join(site.dir, 'new.txt')];
+  await expectRefused(site, rotate, 1, 'not the password', { input: 'wrong' });
+  await expectRefused(site, ['key', 'rotate', 's', '--stdin'], 2, '--password-file', { input: 'second' });
+  const { old_file } = await json(site, rotate, { input: `${key.password}\n` });
+  expect(`${await unseal(readFileSync(old_file), key.password, old_file)}`).toBe('first');
+  const daemon = await site.start();
+  expect((await fetchKey(daemon, key)).json.key_part).toBe('second');
+
+  const { password } = await json(site, ['key', 'rotate', 's', '--stdin', '--new-password'], { input: 'the third' });
+  await daemon.reload();
+  expect((await fetchKey(daemon, { ...key, password })).json.key_part).toBe('the third');
+  expect(JSON.stringify(snapshot(site.dir))).not.toContain('the third');
+});
+
+test("a key for its holders' eyes does not become plain text through a forgotten --to", async () => {
+  const site = await makeSite();
+  const to = await identityToRecipient(await generateIdentity());
+  await json(site, ['key', 'add', 'h', '--generate', 'hex', '--to', to, '--backends', 'a']);
+  await expectRefused(site, ['key', 'rotate', 'h', '--generate', 'hex'], 2, '--to is missing');
+  const { file } = await json(site, ['key', 'rotate', 'h', '--generate', 'hex', '--to', to]);
+  expect(readFileSync(file, 'utf8')).toMatch(/^-----BEGIN AGE/);
+});
