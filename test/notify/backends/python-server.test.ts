@@ -15,7 +15,7 @@ test('unchanged, they lack only the application token', async () => {
   expect(JSON.parse(stdout).errors).toEqual([expect.stringMatching(/pushover_emergency\.api_token is missing/)]);
 });
 
-test('all four keys are served, each after its own alerts', async () => {
+test('the health route sounds no siren, and all four keys are served, each after its own alerts', async () => {
   const tls = makeCertificate();
   const servers = {
     matrix_sec: await standIn('matrix'),
@@ -38,6 +38,17 @@ test('all four keys are served, each after its own alerts', async () => {
   });
   const daemon = await startDaemon(join(dir, 'config.json'), { env: { NODE_EXTRA_CA_CERTS: join(dir, 'ca.pem') } });
 
+  const health = await daemon.request('/health-check', { auth: 'health_monitor:health password' });
+  expect(health.json).toMatchObject({
+    status: 'ok',
+    emergency_system_ready: true,
+    health_backends_notified: ['matrix_health'],
+    dummy_content_length: 'system_healthy'.length,
+    keys_accessible: 4,
+  });
+  expect(matrix.messages[0].text).toContain('Health check completed');
+  for (const { tries } of [pushover, slack, email]) expect(tries).toEqual([]);
+
   const keys = Object.entries(JSON.parse(read('config.json')).keys);
   expect(keys).toHaveLength(4);
   for (const [id, { route, username, backends, message }] of keys) {
@@ -49,6 +60,7 @@ test('all four keys are served, each after its own alerts', async () => {
     }
   }
   expect(pushover.messages[0].body).toMatchObject({ priority: 2, sound: 'siren', retry: 30, expire: 3600 });
+  expect(matrix.logins).toHaveLength(2);
   expect(slack.messages[0].body.channel).toBe('#emergency');
   expect(email.messages[0]).toMatchObject({ secure: true, to: ['ana@example.org'] });
 });

@@ -26,7 +26,7 @@ function secretsOf({ url, secret, token, ...section }) {
   ];
 }
 
-test('no secret that a provider repeats reaches a log, an alert, an answer or the record', async () => {
+test('no secret that a provider repeats reaches a log, an alert, an answer, a report or the record', async () => {
   const cases = [];
   const add = async (id, type, options = () => ({}), more = []) => {
     const provider = await standIn(type);
@@ -62,12 +62,19 @@ test('no secret that a provider repeats reaches a log, an alert, an answer or th
   for (const { id } of cases.filter(({ type }) => !type.startsWith('slack'))) {
     await eventually(() => expect(daemon.output).toMatch(new RegExp(`"${id} did not confirm.*echo \\[secret]`)));
   }
-  await eventually(() => expect(inbox.to('health')).not.toEqual([]));
+  for (const route of ['/health', '/health/metrics']) {
+    answers.push(await daemon.request(route, { auth: `health:${PASSWORD}` }));
+    expect(answers.at(-1).text).toContain('matrix_login');
+  }
+  await eventually(() => expect(inbox.to('health', /echo \[secret]/)).not.toEqual([]));
+  const status = await site.cli(['status', '--json']);
+  expect(status.stdout).toContain('echo [secret]');
   await daemon.stop();
 
   const alerts = [inbox.messages, cases.map(({ provider }) => provider.tries.map(({ text }) => text))];
   const all = [
     daemon.output,
+    status.stdout + status.stderr,
     JSON.stringify([answers.map(({ headers, text }) => [headers, text]), alerts, site.record()]),
   ];
   for (const text of all) {
