@@ -6,7 +6,9 @@ import type { MainFile } from '../../src/config/schema.ts';
 import { addBackend, askBackend, type BackendFlags, backendOptions } from '../lib/backend-setup.ts';
 import { type CommonOptions, describe, report } from '../lib/command.ts';
 import { editConfig, RELOAD, readMain } from '../lib/edit.ts';
+import { confirm } from '../lib/prompt.ts';
 import { table } from '../lib/table.ts';
+import { sendTestAlert } from '../lib/test-alert.ts';
 
 interface AddOptions extends CommonOptions, BackendFlags {
   health?: boolean;
@@ -28,6 +30,7 @@ async function add(given: string | undefined, options: AddOptions): Promise<void
   });
   const role = health ? ' Health messages and faults go there too.' : '';
   report(options, { name, type: section.backend, health }, `Added the backend ${name}.${role}`);
+  if (options.test ?? (await confirm('Send a test alert now?', true))) await sendTestAlert(file, [name]);
   console.error(RELOAD);
 }
 
@@ -67,6 +70,7 @@ export function define(command: Command): void {
   backendOptions(adding.argument('[name]', 'what keys will call it (default: its type)'))
     .option('--health', 'send health messages and faults there too (default: if they go nowhere yet)')
     .option('--no-health', 'do not')
+    .option('--test', 'send a test alert, without asking')
     .action(add);
   describe(command.command('list'), {
     summary: 'List the backends and what uses them',

@@ -12,6 +12,7 @@ import { commaList } from '../lib/flags.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE, writeHealthCurl } from '../lib/logins.ts';
 import { newUsername } from '../lib/passwords.ts';
 import { ask, confirm, onTerminal } from '../lib/prompt.ts';
+import { sendTestAlert } from '../lib/test-alert.ts';
 import { addOwner, makeOwner, ownerBlock } from '../lib/unlock-setup.ts';
 import { makeFolder } from '../lib/write.ts';
 import { addKey } from './key/add.ts';
@@ -86,6 +87,7 @@ async function init(options: InitOptions): Promise<void> {
   console.error(`${SHOWN_ONCE}\nWrote ${file}, and ${writeHealthCurl(file, password)} for the health timer.`);
 
   if (health_backends.length === 0) return console.error('Next, say where alerts go: emergency-access backend add');
+  if (options.test) await sendTestAlert(file, health_backends);
   if (!options.json && (await confirm('Add a first key now?', true))) await addKey(undefined, { config: file });
   else console.error('Next, add a key: emergency-access key add');
   console.error('To start the daemon: systemctl enable --now emergency-access, or emergency-access serve');

@@ -62,13 +62,18 @@ class Splicer {
     }
     const end = this.endOf(pair);
     if (isScalar(old) && old.value && typeof whole !== 'object') {
-      return this.put(startOf(old), end, map.flow || old.type !== 'PLAIN' ? json : this.yaml(whole));
+      return this.put(startOf(old), end, map.flow || old.type !== 'PLAIN' ? json : this.inline(whole));
     }
     if (isSeq(old) && !old.flow && Array.isArray(whole) && old.items.every((item, i) => `${item}` === whole[i])) {
-      const added = whole.slice(old.items.length).map((item) => `${this.indentAt(startOf(old))}- ${this.yaml(item)}`);
+      const added = whole.slice(old.items.length).map((item) => `${this.indentAt(startOf(old))}- ${this.inline(item)}`);
       return added.length > 0 ? this.addLine(end, added.join('\n')) : this.text;
     }
     return this.put(startOf(pair), end, entry);
+  }
+
+  /** As it is written after a colon. */
+  private inline(value: Data): string {
+    return this.yaml({ _: value }).slice('_: '.length);
   }
 
   private remove(map: YAMLMap, at: number): string {
