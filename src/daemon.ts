@@ -7,6 +7,7 @@ import { loadConfig } from './config/load.ts';
 import type { Context } from './context.ts';
 import { messageOf } from './errors.ts';
 import { createApp } from './http/app.ts';
+import { Buttons } from './http/buttons.ts';
 import type { Parts } from './http/parts.ts';
 import { HttpServer } from './http/server.ts';
 import { Log } from './log.ts';
@@ -52,6 +53,7 @@ export async function startDaemon(
     monitor,
     server,
     gate: new Gate(context),
+    buttons: new Buttons(),
     attempts: new Tally(clock, MINUTE),
     onFault: (key, code) => monitor.onFault(key, code),
   };

@@ -8,7 +8,7 @@ const STATUS = {
   not_found: 404,
   method_not_allowed: 405,
   no_request: 409,
-  stale_form: 409,
+  no_unlock_rules: 409,
   too_large: 413,
   locked: 423,
   rate_limited: 429,

@@ -8,6 +8,7 @@ import type { Incursion, Strangers } from '../auth/strangers.ts';
 import type { Config } from '../config/load.ts';
 import { inRanges, parseAddress } from '../network.ts';
 import { Refusal } from '../refusal.ts';
+import { limitBody } from './body.ts';
 import type { HttpServer } from './server.ts';
 
 export interface GuardParts {
@@ -79,6 +80,7 @@ export class Guard {
       ctx.set('Allow', door.methods.join(', '));
       throw new Refusal('method_not_allowed', `Use ${door.methods.join(' or ')}`);
     }
+    limitBody(ctx, Number(ctx.headers['content-length']));
     return source;
   }
 

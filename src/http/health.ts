@@ -1,11 +1,9 @@
 import type { Context as Koa } from 'koa';
-import type { Config } from '../config/load.ts';
 import { formatMetrics, METRICS_TYPE } from '../watch/metrics.ts';
-import type { Monitor } from '../watch/monitor.ts';
-import type { Guard } from './guard.ts';
+import type { Site } from './parts.ts';
 
 /** The health route and its metrics, by path. There are none without a password for them. */
-export function healthRoutes(config: Config, guard: Guard, monitor: Monitor): [string, (ctx: Koa) => Promise<void>][] {
+export function healthRoutes({ config, guard, parts }: Site): [string, (ctx: Koa) => Promise<void>][] {
   const { health_route: route, health_username: username, health_password_hash: password_hash } = config.routes;
   if (!password_hash) return [];
   const login = (ctx: Koa): Promise<unknown> =>
@@ -13,7 +11,7 @@ export function healthRoutes(config: Config, guard: Guard, monitor: Monitor): [s
 
   async function health(ctx: Koa): Promise<void> {
     await login(ctx);
-    const report = await monitor.health.check({ greet: true });
+    const report = await parts.monitor.health.check({ greet: true });
     ctx.status = report.emergency_system_ready ? 200 : 503;
     ctx.body = report;
   }
@@ -21,7 +19,7 @@ export function healthRoutes(config: Config, guard: Guard, monitor: Monitor): [s
   async function metrics(ctx: Koa): Promise<void> {
     await login(ctx);
     ctx.set('Content-Type', METRICS_TYPE);
-    ctx.body = formatMetrics(monitor.status());
+    ctx.body = formatMetrics(parts.monitor.status());
   }
 
   return [

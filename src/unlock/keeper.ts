@@ -8,7 +8,8 @@ import type { Notifier } from '../notify/notifier.ts';
 import { Refusal } from '../refusal.ts';
 import { formatDuration, MINUTE, SECOND } from '../time.ts';
 import { Courier } from './courier.ts';
-import { Locks } from './locks.ts';
+import { type Actor, Locks } from './locks.ts';
+import type { Event } from './machine.ts';
 import { requestFacts } from './notices.ts';
 import type { LockView } from './view.ts';
 
@@ -58,6 +59,13 @@ export class Keeper {
     this.runClock();
     this.locks.apply(key, { type: 'tick' });
     return this.locks.view(key);
+  }
+
+  /** Somebody's decision, on the lock as it is at this moment. Returns the lock after it. */
+  act(key: Key, event: Event, actor: Actor): LockView {
+    this.runClock();
+    this.locks.apply(this.current(key), event, actor);
+    return this.look(key);
   }
 
   /** Throws `locked` unless the key is open. */

@@ -2,12 +2,13 @@
 import { randomUUID } from 'node:crypto';
 import type { Key } from '../config/schema.ts';
 import type { Context } from '../context.ts';
+import { sha256 } from '../keys/file.ts';
 import type { Table } from '../store/table.ts';
 import { formatTime } from '../time.ts';
 import { RunningClock } from './clock.ts';
 import { type Event, type News, step } from './machine.ts';
 import { type Notice, noticesFor } from './notices.ts';
-import type { Lock } from './rules.ts';
+import type { Lock, Request } from './rules.ts';
 import { type LockView, viewLock } from './view.ts';
 
 /** For the record: `holder`, `owner`, `command`, `link`, `token NAME`, `approver` or `restore`, and from where. */
@@ -38,6 +39,15 @@ export class Locks {
 
   view(key: Key): LockView {
     return viewLock(this.get(key), key, this.running.now());
+  }
+
+  /** The request that a deny link belongs to. Digests are compared, so the time taken says nothing of a token. */
+  findRequest(token: string): { key: Key; request: Request } | undefined {
+    for (const [id, { request }] of this.table.all()) {
+      const key = this.context.config().keys.get(id);
+      if (key?.unlock && request && sha256(request.token) === sha256(token)) return { key, request };
+    }
+    return undefined;
   }
 
   /** Only the daemon may pass `tick`: see RunningClock. */

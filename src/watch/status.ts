@@ -29,6 +29,7 @@ export interface KeyStatus {
   reasons: string[];
   /** It is ready and open: the right password would release it now. */
   releasable: boolean;
+  has_rules: boolean;
   /** `open` for a key without unlock rules. Left out where the database cannot be read. */
   lock?: LockView;
   expires?: string;
@@ -155,7 +156,17 @@ export function readStatus(context: WatchContext): Status {
     const ready = reasons.length === 0;
     const lock: LockView | undefined = key.unlock ? locks?.views.get(id) : { state: 'open' };
     const releasable = ready && lock?.state === 'open';
-    return { id, route, backends, ready, reasons, releasable, lock, expires: timeOf(key.expires) };
+    return {
+      id,
+      route,
+      backends,
+      ready,
+      reasons,
+      releasable,
+      has_rules: !!key.unlock,
+      lock,
+      expires: timeOf(key.expires),
+    };
   });
   const overdue = (pulse.next ?? -Infinity) + 4 * config.notifications.timeout + MINUTE;
   return {

@@ -86,9 +86,9 @@ export async function startDaemon(configFile, { env, command = [process.execPath
 
 /**
  * A config folder with an inbox behind backends `a`, `b`, `c` and `health`, and by default one key, `backup`.
- * `config` replaces top-level sections; `backends` and `files` add to theirs.
+ * `config` replaces top-level sections; `backends`, `topics` and `files` add to theirs.
  */
-export async function makeSite({ config = {}, backends = {}, files = {}, dir = tempDir() } = {}) {
+export async function makeSite({ config = {}, backends = {}, files = {}, topics = [], dir = tempDir() } = {}) {
   const inbox = await startInbox();
   const site = {
     dir,
@@ -101,7 +101,7 @@ export async function makeSite({ config = {}, backends = {}, files = {}, dir = t
       server: { port: 0, ...config.server },
       notifications: { health_backends: ['health'], timeout: '10s', ...config.notifications },
     },
-    backends: { ...inbox.backends('a', 'b', 'c', 'health'), ...backends },
+    backends: { ...inbox.backends('a', 'b', 'c', 'health', ...topics), ...backends },
     /** Writes `config` and `backends` as they now are. */
     save: () => writeFiles(dir, { 'config.yaml': site.config, 'ntfy.yml': site.backends }),
     start: (options) => startDaemon(site.file, options),

@@ -1,0 +1,98 @@
+// What all pages share. They have no script and load nothing, and their links are relative, to work under a sub-path.
+import { createHash } from 'node:crypto';
+import type { Context as Koa } from 'koa';
+import { type Content, Html, html } from '../../html.ts';
+import { DAY, HOUR, MINUTE, SECOND } from '../../time.ts';
+
+export interface Page {
+  title: string;
+  body: Content;
+}
+
+const STYLE = `
+:root { color-scheme: light dark; --page: #f6f6f3; --card: #fff; --text: #1b1c1e; --quiet: #55595f; --line: #d3d5d8;
+  --go: #1450b8; --good: #14662f; --bad: #b0201a; --on: #fff }
+@media (prefers-color-scheme: dark) { :root { --page: #15171a; --card: #202328; --text: #ecedef; --quiet: #aeb3bb;
+  --line: #41454d; --go: #8fb7ff; --good: #7bd696; --bad: #ff9d94; --on: #111 } }
+* { box-sizing: border-box }
+body { margin: 0 auto; padding: 1.25rem 1rem 3rem; max-width: 42rem; background: var(--page); color: var(--text);
+  font: 1.0625rem/1.5 system-ui, sans-serif; overflow-wrap: anywhere }
+h1 { margin: .25rem 0 1rem; font-size: 1.625rem; line-height: 1.25 }
+h2 { margin: 1.75rem 0 .5rem; font-size: 1.1875rem }
+h3 { margin: 0; font-size: 1.0625rem }
+p, ul, dl { margin: .75rem 0 }
+ul { padding-left: 1.25rem }
+header, small, dt { color: var(--quiet) }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: .25rem 1rem }
+dd { margin: 0 }
+.card, pre { margin: .75rem 0; padding: .875rem 1rem; background: var(--card); border: 1px solid var(--line);
+  border-radius: .5rem }
+.card > :first-child { margin-top: 0 } .card > :last-child { margin-bottom: 0 }
+[role=status] { border-left: .375rem solid var(--go) }
+pre, .words { white-space: pre-wrap }
+pre { font: 1.125rem/1.5 ui-monospace, monospace; -webkit-user-select: all; user-select: all }
+.good { color: var(--good) } .bad { color: var(--bad) }
+form, .row { display: flex; flex-wrap: wrap; align-items: center; gap: .75rem }
+button, input, .button { min-height: 3rem; padding: .625rem 1.25rem; font: inherit; border-radius: .5rem }
+input { border: 1px solid var(--quiet); background: var(--card) }
+button, .button { display: inline-block; border: 2px solid var(--go); background: var(--go); color: var(--on);
+  font-weight: 600; text-decoration: none; cursor: pointer }
+button.deny { border-color: var(--bad); background: var(--bad) }
+button.plain { background: none; color: var(--go) }
+a { color: var(--go) }
+:focus-visible { outline: 3px solid var(--text); outline-offset: 2px }
+`;
+
+const HEADERS = {
+  'Content-Security-Policy': [
+    "default-src 'none'",
+    `style-src 'sha256-${createHash('sha256').update(STYLE).digest('base64')}'`,
+    "form-action 'self'",
+    "frame-ancestors 'none'",
+    "base-uri 'none'",
+  ].join('; '),
+  'Cross-Origin-Opener-Policy': 'same-origin',
+  // With no-referrer, a form would send "Origin: null".
+  'Referrer-Policy': 'same-origin',
+};
+
+export function show(ctx: Koa, { title, body }: Page, status = 200): void {
+  ctx.status = status;
+  ctx.set(HEADERS);
+  ctx.type = 'html';
+  ctx.body = html`<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="robots" content="noindex">
+<title>${title}</title>
+<style>${new Html(STYLE)}</style>
+<header>Emergency access</header>
+<main><h1>${title}</h1>${body}</main>
+</html>`.markup;
+}
+
+/** Answers a form, so that a reload does not send it again. */
+export function goBack(ctx: Koa, relativeUrl: string): void {
+  ctx.status = 303;
+  ctx.set('Location', relativeUrl);
+}
+
+/** Pairs whose value is missing are left out. */
+export function facts(pairs: Record<string, Content>): Html {
+  return html`<dl>${Object.entries(pairs).map(([name, value]) => !!value && html`<dt>${name}</dt><dd>${value}</dd>`)}</dl>`;
+}
+
+/** As in "in 3 days" or "5 minutes ago". */
+export function fromNow(ms: number): string {
+  const units = { day: DAY, hour: HOUR, minute: MINUTE };
+  const [unit, size] = Object.entries(units).find(([, size]) => Math.abs(ms) >= 2 * size) ?? ['second', SECOND];
+  return new Intl.RelativeTimeFormat('en').format(Math.round(ms / size), unit as Intl.RelativeTimeFormatUnit);
+}
+
+/** An RFC 3339 time in words. The server does not know the reader's time zone, so it also says how far off it is. */
+export function when(time: string, now: number): Html {
+  const date = new Date(time);
+  const words = date.toUTCString().replace(/:\d\d GMT/, ' UTC');
+  return html`<time datetime="${time}">${fromNow(date.getTime() - now)} (${words})</time>`;
+}

@@ -1,0 +1,51 @@
+// An open request, as an approver and the reader of a deny link see it.
+import type { Key } from '../../config/schema.ts';
+import { type Html, html } from '../../html.ts';
+import type { LockView } from '../../unlock/view.ts';
+import { facts, type Page, when } from './layout.ts';
+
+export function lockFacts({ request, available_at, open_until, retry_at }: LockView, now: number): Html {
+  const { approvals = [], approvals_needed } = request ?? {};
+  const names = approvals.length > 0 && ` (${approvals.join(', ')})`;
+  return facts({
+    Asked: request && when(request.time, now),
+    From: request?.source,
+    Approvals: approvals_needed && html`${approvals.length} of ${approvals_needed}${names}`,
+    Opens: available_at && when(available_at, now),
+    Closes: open_until && when(open_until, now),
+    'Denial ends': retry_at && when(retry_at, now),
+  });
+}
+
+export function approvePage(key: Key, lock: LockView, name: string, now: number): Page {
+  const title = `Request for the key ${key.id}`;
+  const { request, state } = lock;
+  if (!request) return { title, body: html`<p>There is no open request, so there is nothing to approve.</p>` };
+  const approved = request.approvals.includes(name);
+  const done = [approved && `Your approval is counted, ${name}. `, state === 'open' && 'The key is open.'];
+  const form = html`
+    <p>Approve only if you know who is asking, and why. Reach them by a way that you trust. The owner hears of it.</p>
+    <form method="post"><input type="hidden" name="request" value="${request.id}"><button>Approve as ${name}</button></form>`;
+  const body = html`
+    <p>Someone with its password has asked for this key.</p>
+    <div class="card">${lockFacts(lock, now)}</div>
+    ${done.some(Boolean) ? html`<p class="card" role="status">${done}</p>` : form}`;
+  return { title, body };
+}
+
+export function denyPage(key: Key, lock: LockView, now: number): Page {
+  const body = html`
+    <p>Someone with its password has asked for this key.${lock.state === 'open' && html` <b>It is open now.</b>`}</p>
+    ${lock.request && html`<div class="card">${lockFacts(lock, now)}</div>`}
+    <p>If you deny the request, the key is locked and any wait must start over.</p>
+    <form method="post"><button class="deny">Deny this request</button></form>`;
+  return { title: `Deny the request for ${key.id}?`, body };
+}
+
+export function deniedPage(key: Key, { retry_at }: LockView, now: number): Page {
+  const body = html`
+    <p class="card" role="status">The key is locked.${retry_at && html` A new request is possible ${when(retry_at, now)}.`}</p>
+    <p>If you do not know who asked, someone else has the password. Change it on the server:</p>
+    <pre>emergency-access passwd ${key.id}</pre>`;
+  return { title: `Denied: ${key.id}`, body };
+}

@@ -1,0 +1,9 @@
+import type { Command } from 'commander';
+import { defineDecision } from '../lib/owner.ts';
+
+export function define(command: Command): void {
+  defineDecision(command, 'deny', {
+    summary: 'Deny the request for a key or close it, and hold off new requests for its deny_for',
+    examples: ['deny estate'],
+  });
+}

@@ -1,0 +1,9 @@
+import type { Command } from 'commander';
+import { defineDecision } from '../lib/owner.ts';
+
+export function define(command: Command): void {
+  defineDecision(command, 'grant', {
+    summary: 'Open a locked key now, for the length of its open_for',
+    examples: ['grant estate'],
+  });
+}
