@@ -49,7 +49,7 @@ async function init(options: InitOptions): Promise<void> {
   makeFolder(dirname(file));
   const backendsFile = join(dirname(file), 'ntfy.yml');
 
-  const message = 'The address that holders will use, such as https://keys.example.org (optional)';
+  const message = 'The public address, such as https://keys.example.org (optional)';
   const public_url = options.publicUrl ?? (await ask({ message, fallback: '', check: backends.checkWith(baseUrl) }));
   const [health_backends, added] = await firstBackends(backendsFile, options);
   if (options.owner && health_backends.length === 0) throw new UsageError('--owner needs --type or --backends.');
@@ -90,7 +90,7 @@ async function init(options: InitOptions): Promise<void> {
   if (options.test) await sendTestAlert(file, health_backends);
   if (!options.json && (await confirm('Add a first key now?', true))) await addKey(undefined, { config: file });
   else console.error('Next, add a key: emergency-access key add');
-  console.error('To start the daemon: systemctl enable --now emergency-access, or emergency-access serve');
+  console.error('To start the daemon: systemctl enable --now emergency-access');
 }
 
 export function define(command: Command): void {

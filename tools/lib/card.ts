@@ -21,14 +21,14 @@ export interface Card {
 
 const STYLE = new Html(`
 @page { margin: 12mm 15mm }
-body { font: 10pt/1.3 system-ui, sans-serif; color: #000; background: #fff; max-width: 180mm; margin: auto }
+body { font: 9.5pt/1.3 system-ui, sans-serif; color: #000; background: #fff; max-width: 180mm; margin: auto }
 @media screen { body { padding: 12mm } }
 h1 { font-size: 18pt; margin: 0 0 1.5mm }
 h2 { font-size: 11.5pt; margin: 3.5mm 0 1mm; border-bottom: .3mm solid }
 p, ol { margin: 1.2mm 0 }
 h1, p, dd, code { overflow-wrap: anywhere }
 code, dd { font-family: ui-monospace, "DejaVu Sans Mono", monospace; white-space: pre-wrap }
-code { font-size: 9pt }
+code { font-weight: bold }
 section { display: flex; gap: 4mm; align-items: center; border: .5mm solid; padding: 2mm 4mm; margin: 3mm 0 }
 dl { flex: 1; margin: 0 }
 dt { font-size: 8.5pt }
@@ -36,18 +36,18 @@ dd { font-size: 11.5pt; font-weight: bold; margin: 0 0 1.5mm }
 .blank { height: 8mm; border-bottom: .3mm solid }
 .note { white-space: pre-line }
 svg { flex: none; width: 38mm; height: 38mm }
-table { border-collapse: collapse; font-size: 9pt; width: 100% }
+table { border-collapse: collapse; font-size: 8.5pt; width: 100% }
 th, td { text-align: left; vertical-align: top; padding: .7mm 3mm .7mm 0; border-bottom: .1mm solid #999 }
-th { width: 52mm }
+th { width: 44mm }
 footer { font-size: 8.5pt; margin-top: 3mm }
 `);
 
 const REFUSALS = [
-  ['401, or it asks again', 'The user name or password is wrong. Check each character, and type the hyphens too.'],
+  ['401 Invalid credentials', 'The user name or password is wrong. Check each character, hyphens included.'],
   ['403 source_not_allowed', 'It cannot be fetched from this network. Go to one that the owner allowed.'],
   ['403 cross_site', 'Type the address into a new tab, and do not follow a link.'],
   ['403 key_disabled, key_expired', 'The owner has withdrawn it. Only the owner can change that.'],
-  ['423 locked', 'It is not open yet. Come back at the time shown. Asking again does not restart a wait.'],
+  ['423 locked', 'It is not open. Come back at the time shown. Asking again restarts no wait.'],
   ['429 rate_limited', 'There were too many tries. Wait a minute.'],
   ['503 notification_failed', 'An alert could not be delivered, so the key stays. Try again in a few minutes.'],
   ['Another 5xx, 404, or no answer', 'Check the address, and try another network. Then ask whoever runs the server.'],
@@ -67,7 +67,7 @@ function inWords(ms: number): string {
 function ruleInWords({ wait, approvals, silence, grace }: Rule, { approvers }: Key): string {
   const conditions = [
     wait && `${inWords(wait)} after you first ask, unless the owner says no`,
-    approvals && `once ${approvals} of these agree: ${[...approvers.keys()].join(', ')}`,
+    approvals && `with ${approvals} approval${approvals > 1 ? 's' : ''} (from ${[...approvers.keys()].join(', ')})`,
     silence && `when the owner has not checked in for ${inWords(silence + grace)}`,
   ];
   return conditions.filter(Boolean).join(', and ');
@@ -104,7 +104,7 @@ ${qrCode(url)}
 </section>
 ${key.instructions && html`<h2>From the owner</h2><p class="note">${key.instructions}</p>`}
 <h2>To fetch the key</h2>
-<p><b>In a browser:</b> scan the code or type the address, give the user name and password, and follow the page.</p>
+<p><b>In a browser:</b> scan the code or type the address, log in as above, and follow the page.</p>
 <p><b>In a terminal:</b> run this line (on Windows, write curl.exe), and type the password when it asks.</p>
 <p><code>curl -u ${shellWord(key.username)} ${target}</code></p>
 <p>${asFile ? `It saves the key as ${saved}.` : 'The key is the text after "key_part" in the answer.'}

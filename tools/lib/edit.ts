@@ -11,7 +11,7 @@ import { Draft } from './draft.ts';
 import { withLock } from './lock.ts';
 import { createFile, makeFolder } from './write.ts';
 
-export const RELOAD = 'To put it into effect: systemctl reload emergency-access, or send the daemon SIGHUP.';
+export const RELOAD = 'It takes effect after: systemctl reload emergency-access (or SIGHUP)';
 
 export interface Edit {
   main: Draft;

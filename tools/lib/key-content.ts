@@ -21,8 +21,7 @@ export interface Content {
   public_key?: string;
 }
 
-export const SEAL_WARNING =
-  'The key is sealed with its password. Lose the password and the key is lost: nothing resets it.';
+export const SEAL_WARNING = 'The key is sealed. Lose the password and the key is lost: nothing resets it.';
 
 export function contentOptions(command: Command): Command {
   return command

@@ -63,7 +63,7 @@ export async function ask(question: Question): Promise<string> {
   };
   const common = { message, validate, output };
   const answer = await prompt<string>((clack) =>
-    hidden ? clack.password(common) : clack.text({ ...common, placeholder: fallback }),
+    hidden ? clack.password(common) : clack.text({ ...common, placeholder: fallback, defaultValue: fallback }),
   );
   return answer || (fallback ?? '');
 }

@@ -112,9 +112,10 @@ export async function addKey(given: string | undefined, options: AddOptions): Pr
     edit.output = options.json ? JSON.stringify(result) : blocks.join('\n');
   });
 
-  console.error(sealed ? `${SHOWN_ONCE} ${SEAL_WARNING}` : SHOWN_ONCE);
+  console.error(sealed ? `${SHOWN_ONCE}\n${SEAL_WARNING}` : SHOWN_ONCE);
   if (existing && encrypted) await retire(config.file, existing, options.removeFile, 'It holds the key unencrypted.');
-  console.error(`${RELOAD}\nThen try it with "key test ${id}", and print the holder's sheet with "key card ${id}".`);
+  console.error(`${RELOAD}\nThen try it:        emergency-access key test ${id}`);
+  console.error(`The holder's sheet: emergency-access key card ${id}`);
 }
 
 export function define(command: Command): void {

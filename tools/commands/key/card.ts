@@ -50,7 +50,11 @@ async function card(id: string | undefined, options: CardOptions): Promise<void>
     console.error(`Wrote ${out}. Open it in a browser and print it${password ? ', then delete it' : ''}.`);
   }
   if (base === localUrl(server)) console.error('Warning: its address works only on this host. Set server.public_url.');
-  const lines = key.instructions?.split('\n').reduce((sum, line) => sum + Math.ceil((line.length || 1) / 100), 0) ?? 0;
+  const lines =
+    key.instructions
+      ?.trim()
+      .split('\n')
+      .reduce((sum, line) => sum + Math.ceil((line.length || 1) / 100), 0) ?? 0;
   if (lines > INSTRUCTION_LINES) console.error('Warning: the instructions are long, and may need a second page.');
 }
 

@@ -80,7 +80,7 @@ export async function rotateKey(id: string | undefined, options: RotateOptions):
     return false;
   });
   if (fresh)
-    console.error(key.sealed ? `${SHOWN_ONCE} ${SEAL_WARNING} The old key needs the old password.` : SHOWN_ONCE);
+    console.error(key.sealed ? `${SHOWN_ONCE}\n${SEAL_WARNING} The old key needs the old password.` : SHOWN_ONCE);
   console.error(
     `The old key is kept. Delete it once nothing needs it.\n${inPlace ? 'The new one is in effect.' : RELOAD}`,
   );

@@ -29,7 +29,7 @@ export async function sealAnew(file: string, key: Key, options: SealOptions): Pr
       ? JSON.stringify({ key_id: key.id, username: key.username, password, file: path })
       : block(`Key ${key.id}`, { 'User name': key.username, Password: password, File: path });
   });
-  console.error(`${SHOWN_ONCE} ${SEAL_WARNING}`);
+  console.error(`${SHOWN_ONCE}\n${SEAL_WARNING}`);
   const risk = key.sealed ? 'The old password still opens it.' : 'It holds the key unsealed.';
   await retire(file, key.file, options.removeFile, risk);
   console.error(`${RELOAD}\nThe holder needs the new password: print a new sheet with "key card ${key.id}".`);
