@@ -74,6 +74,7 @@ function show(output: string): void {
 
 function commit({ main, backends, files, verify, output }: Edit): void {
   const created: string[] = [];
+  let shown = false;
   try {
     for (const [path, bytes] of files) {
       makeFolder(dirname(path));
@@ -82,10 +83,12 @@ function commit({ main, backends, files, verify, output }: Edit): void {
     }
     verify?.();
     if (output) show(output);
+    shown = output !== undefined;
     backends?.save();
     main.save();
   } catch (error) {
     if (main.isUntouched()) for (const path of created) rmSync(path);
+    if (shown) console.error('Saving failed, so what is printed above may not be in effect. Keep the old password.');
     throw error;
   }
 }
