@@ -125,7 +125,7 @@ function readLocks(context: WatchContext): { views: Map<string, LockView>; owner
   const [first] = silences.sort((a, b) => a.checkin_due.localeCompare(b.checkin_due));
   if (!first) return { views, owner: undefined };
   const [last] = context.store.db.query<{ time: string }>(
-    `SELECT entry ->> 'time' AS time FROM audit WHERE json_valid(entry)
+    `SELECT CAST(entry ->> 'time' AS BLOB) AS time FROM audit WHERE json_valid(entry)
      AND entry ->> 'event' IN ('checkin', 'paused', 'resumed') ORDER BY seq DESC LIMIT 1`,
   );
   return { views, owner: { ...first, last_checkin: last?.time.replace(/\.\d+Z$/, 'Z') } };
