@@ -39,6 +39,8 @@ export interface LoadOptions {
   alsoUse?: string[];
   /** A backend whose secret or CA file cannot be read gets a `fault`, and the other keys still work. */
   allowFaults?: boolean;
+  /** The main config's secret files need not be there yet, as before a restore. */
+  beforeFiles?: boolean;
 }
 
 /** The main config's path: the given one, else from the environment, else the system's. */
@@ -79,7 +81,8 @@ function read(file: string, options: LoadOptions): Config {
 
   const byLine = (a: Problem, b: Problem): number => (a.line ?? 0) - (b.line ?? 0);
   const inBackends = from?.problems.filter((problem) => !(problem.unreadable && options.allowFaults)) ?? [];
-  const problems = [...source.problems.sort(byLine), ...inBackends.sort(byLine)];
+  const inMain = source.problems.filter((problem) => !(problem.unreadable && options.beforeFiles));
+  const problems = [...inMain.sort(byLine), ...inBackends.sort(byLine)];
   if (problems.length > 0) throw new ConfigError(problems);
 
   const beside = dirname(file) === SYSTEM_CONFIG_DIR ? SYSTEM_STATE_DIR : join(dirname(file), 'state');

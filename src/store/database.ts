@@ -84,8 +84,38 @@ export class Database {
       } catch (error) {
         if (this.connection?.sqlite.inTransaction) this.exec('ROLLBACK');
         if (!isFull(error) || (tries > 0 && !(essential && this.reserve.draw()))) throw error;
-        this.checkpoint();
+        this.checkpoint('PASSIVE');
       }
+    }
+  }
+
+  /** Anything else would create it. A folder that this user cannot look into is an error, not an empty one. */
+  exists(): boolean {
+    try {
+      return [this.file, `${this.file}-wal`].some((file) => statSync(file, { throwIfNoEntry: false }));
+    } catch (error) {
+      throw explain(this.file, error);
+    }
+  }
+
+  /** Reads the whole file. */
+  checkIntegrity(): void {
+    const [row] = this.query<{ integrity_check: string }>('PRAGMA integrity_check(1)');
+    if (row?.integrity_check !== 'ok') throw damaged(this.file);
+  }
+
+  /** Whether another process has it open. For a Database that has not been used. */
+  inUse(): boolean {
+    if (!existsSync(this.file)) return false;
+    let sqlite: Sqlite.Database | undefined;
+    try {
+      sqlite = new Sqlite(this.file);
+      sqlite.exec(`PRAGMA busy_timeout = ${PATIENCE_MS}; PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK`);
+      return false;
+    } catch (error) {
+      return isLocked(explain(this.file, error));
+    } finally {
+      sqlite?.close();
     }
   }
 
@@ -98,17 +128,17 @@ export class Database {
     }
   }
 
-  /** libsql lets go of the files only when the statements are collected as garbage, or the process ends. */
+  /** Empties the log, as SQLite would: libsql really closes only once its statements are collected as garbage. */
   close(): void {
-    this.checkpoint();
+    this.checkpoint('TRUNCATE');
     this.connection?.sqlite.close();
     this.connection = undefined;
   }
 
   /** Moves what it can from the write-ahead log into the file itself, so that the log's space is used again. */
-  private checkpoint(): void {
+  private checkpoint(mode: 'PASSIVE' | 'TRUNCATE'): void {
     try {
-      this.connection?.sqlite.exec('PRAGMA wal_checkpoint(PASSIVE)');
+      this.connection?.sqlite.exec(`PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(${mode})`);
     } catch {
       // The log stays, and every reader reads it.
     }

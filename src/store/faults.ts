@@ -35,6 +35,10 @@ export function explain(file: string, error: unknown): StoreError {
   return new StoreError(`${file} ${known ?? `cannot be used (${oneLine(messageOf(error))})`}.`, { cause: error });
 }
 
+export function isDamaged(error: unknown): boolean {
+  return error instanceof StoreError && error.message.includes(DAMAGED);
+}
+
 export function isFull(error: unknown): boolean {
   return error instanceof StoreError && FULL.test(codeOf(error.cause) ?? '');
 }

@@ -7,6 +7,7 @@ import { HttpClient } from '../../src/notify/http.ts';
 import { decodeText } from '../../src/text.ts';
 import { HOUR, parseDuration } from '../../src/time.ts';
 import { describe, UsageError } from '../lib/command.ts';
+import { repeated } from '../lib/flags.ts';
 import { type KeyHost, parseKeyHost, requestShare, WrongLogin } from '../lib/keyhost.ts';
 import { ask, askSecret, onTerminal, progress } from '../lib/prompt.ts';
 import { addFiles, printSecret } from '../lib/shares.ts';
@@ -90,10 +91,7 @@ export function define(command: Command): void {
   })
     .argument('<address...>', 'https://USER@HOST/ROUTE. Passwords are asked for, or read from stdin, one line each')
     .option('-u, --user <name>', 'the user name for addresses that have none')
-    .option('--share <file>', 'a share that you have already (repeatable)', (file, files: string[] = []) => [
-      ...files,
-      file,
-    ])
+    .option('--share <file>', 'a share that you have already (repeatable)', repeated)
     .option('--timeout <time>', 'for each daemon', '60s')
     .option('--ca-file <file>', 'trust these certificate authorities and no others')
     .action(fetchSecret);

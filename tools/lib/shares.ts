@@ -1,10 +1,10 @@
 // What combine and fetch share: reading shares, and printing the secret.
-import { createReadStream } from 'node:fs';
-import { codeOf, Failure, messageOf } from '../../src/errors.ts';
+import { Failure } from '../../src/errors.ts';
 import { MAX_FILE_BYTES } from '../../src/files.ts';
 import { parseShare, separateShares } from '../../src/keys/share.ts';
 import type { Pile, Recovered } from '../../src/keys/shares.ts';
 import { decodeText } from '../../src/text.ts';
+import { inputName, readInput } from './input.ts';
 
 /** Room for the longest share as UTF-16, with a line break after each group. */
 const MAX_BYTES = 4 * MAX_FILE_BYTES;
@@ -19,33 +19,14 @@ async function tolerate(work: () => unknown): Promise<void> {
   }
 }
 
-/** A pipe will do, and `-` is stdin. */
-async function read(file: string, name: string): Promise<string> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  try {
-    for await (const chunk of (file === '-' ? process.stdin : createReadStream(file)) as AsyncIterable<Buffer>) {
-      size += chunk.length;
-      if (size > MAX_BYTES) break;
-      chunks.push(chunk);
-    }
-  } catch (error) {
-    throw new Failure(
-      `${name} ${codeOf(error) === 'ENOENT' ? 'does not exist' : `cannot be read (${messageOf(error)})`}.`,
-    );
-  }
-  if (size > MAX_BYTES) throw new Failure(`${name} is not a share: it is too large.`);
-  const text = decodeText(Buffer.concat(chunks));
-  if (text === undefined) throw new Failure(`${name} is not a share: it is not UTF-8 or UTF-16 text.`);
-  return text;
-}
-
 /** Adds each share that the files hold, and says what is wrong with the rest. */
 export async function addFiles(pile: Pile, files: string[]): Promise<void> {
   for (const file of files) {
-    const place = file === '-' ? 'stdin' : file;
+    const place = inputName(file);
     await tolerate(async () => {
-      const lines = separateShares(await read(file, place));
+      const text = decodeText(await readInput(file, MAX_BYTES));
+      if (text === undefined) throw new Failure(`${place} is not a share: it is not UTF-8 or UTF-16 text.`);
+      const lines = separateShares(text);
       for (const [i, line] of lines.entries()) {
         const name = lines.length > 1 ? `${place} (part ${i + 1})` : place;
         await tolerate(() => pile.add({ ...parseShare(line, name), name }));

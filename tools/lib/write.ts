@@ -29,7 +29,7 @@ function isShared(folder: string): boolean {
   return (mode & 0o040) !== 0 && ((mode & 0o007) === 0 || gid !== process.getgid?.());
 }
 
-function syncFolder(folder: string): void {
+export function syncFolder(folder: string): void {
   const fd = fs.openSync(folder, 'r');
   try {
     fs.fsyncSync(fd);

@@ -1,0 +1,102 @@
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { backUp, contents, RECIPIENT, restoreTo } from '../support/backup.ts';
+import { cli, tempDir } from '../support/cli.ts';
+import { KEY_TEXT, keyConfig, makeSite, serveSite, startDaemon, writeFiles } from '../support/daemon.ts';
+import { damage, databaseOf, runSql, withStore } from '../support/database.ts';
+
+test('moves a whole installation to a new folder, with a record that was copied in mid-flight', async () => {
+  const long = `keys/${'ü'.repeat(90)}.bin`;
+  const site = await makeSite({
+    config: {
+      keys: { backup: keyConfig('backup'), long: keyConfig('long', { file: long }) },
+      files: { dummy_file: 'dummy.txt', log_file: 'daemon.log' },
+      monitor: { heartbeat_url_file: '$CREDENTIALS_DIRECTORY/heartbeat' },
+      limits: { releases_per_minute: 100_000 },
+    },
+    backends: { spare: { backend: 'ntfy', ca_file: 'ca.pem', token_file: 'gone' } },
+    files: { [long]: Buffer.of(0, 255), 'dummy.txt': 'x', 'ca.pem': 'pem', 'secrets/a': 'tk_secret_a\n', stray: 'x' },
+  });
+  site.backends.a = { ...site.backends.a, token: undefined, token_file: 'secrets/a' };
+  site.save();
+  writeFiles(site.dir, { 'credentials/heartbeat': `${site.inbox.url}/beat` });
+  const daemon = await site.start();
+  const { release_id } = (await daemon.get('backup')).json;
+  let copying = true;
+  const load = (async () => {
+    for (let n = 0; copying && n < 2000; n++) expect((await daemon.get('backup')).status).toBe(200);
+  })();
+  const archive = join(tempDir(), 'backup.age');
+  const made = await site.cli(['backup', '--out', archive, '--to', RECIPIENT]);
+  copying = false;
+  await load;
+  expect([made.code, made.stderr]).toEqual([0, expect.stringMatching(/^Not in the backup: spare.token_file.*\n$/)]);
+  expect(readdirSync(join(site.dir, 'state')).filter((name) => name.startsWith('.'))).toEqual([]);
+
+  const dir = join(tempDir(), 'new/place');
+  expect((await restoreTo(dir, archive)).code).toBe(0);
+  expect(contents(dir, /^(?!state)/)).toEqual(contents(site.dir, /^(?!state|stray|daemon.log)/));
+  expect(readdirSync(join(dir, 'state'))).toEqual(['state.db']);
+  for (const file of [archive, ...Object.keys(contents(dir)).map((name) => join(dir, name))]) {
+    expect(statSync(file).mode & 0o777, file).toBe(0o600);
+  }
+  const config = join(dir, 'config.yaml');
+  expect((await (await startDaemon(config)).get('backup')).json.key_part).toBe(KEY_TEXT);
+  expect((await cli(['audit', 'verify', '--config', config])).code).toBe(0);
+  expect((await cli(['audit', 'list', '--config', config])).stdout).toMatch(RegExp(`${release_id}.* restored `, 's'));
+});
+
+test('takes a passphrase from stdin, and writes to stdout', async () => {
+  const site = await makeSite();
+  const { bytes } = await site.cli(['backup', '--out', '-'], { input: 'pässphrase\r\n' });
+  expect(bytes.toString('latin1', 0, 70)).toMatch(/^age-encryption.org\/v1\n-> scrypt \S+ 18\n/);
+  const dir = tempDir();
+  writeFileSync(join(dir, 'backup.age'), bytes);
+  const args = ['restore', 'backup.age', '--config', 'new/config.yaml'];
+  expect((await cli(args, { cwd: dir, input: 'pässphrase' })).code).toBe(0);
+  expect(contents(join(dir, 'new'))).toEqual(contents(site.dir));
+});
+
+test('replaces an archive only when told to, and writes none that lacks a key', async () => {
+  const site = await makeSite();
+  const archive = await backUp(site);
+  const first = readFileSync(archive);
+  const again = (...flags) => site.cli(['backup', '--out', archive, '--to', RECIPIENT, ...flags]);
+  expect(await again()).toMatchObject({ code: 1, stderr: expect.stringContaining('exists already') });
+  const secretAsRecipient = await again('--force', '--to', 'AGE-SECRET-KEY-1HUNTER2');
+  expect([secretAsRecipient.code, secretAsRecipient.stderr]).toEqual([2, expect.not.stringContaining('HUNTER2')]);
+  rmSync(join(site.dir, 'key.txt'));
+  expect(await again('--force')).toMatchObject({ code: 1, stderr: expect.stringContaining('lack the key backup') });
+  expect(readFileSync(archive)).toEqual(first);
+  writeFileSync(join(site.dir, 'key.txt'), 'new');
+  expect((await again('--force')).code).toBe(0);
+  expect(readFileSync(archive)).not.toEqual(first);
+});
+
+test('keeps a broken chain as evidence, and a damaged database out', async () => {
+  const site = await makeSite();
+  await withStore(site, "for (const event of 'abc') store.audit.append({ event })");
+  await runSql(databaseOf(site), 'DELETE FROM audit WHERE seq = 2');
+  const restored = await restoreTo(tempDir(), await backUp(site));
+  expect([restored.code, restored.stderr]).toEqual([0, expect.stringContaining('not intact. Entry 2 was removed')]);
+
+  damage(databaseOf(site), (bytes) => bytes.fill(0xaa, 4096));
+  const out = join(tempDir(), 'backup.age');
+  const { code, stderr } = await site.cli(['backup', '--out', out, '--to', RECIPIENT]);
+  expect([code, stderr, existsSync(out)]).toEqual([1, expect.stringMatching(/is damaged.*--no-state/s), false]);
+  await backUp(site, '--no-state');
+});
+
+test('mends a damaged database with --state-only, and keeps the newer config and the damaged file', async () => {
+  const { site, daemon } = await serveSite();
+  await daemon.get('backup');
+  const archive = await backUp(site);
+  await daemon.stop();
+  writeFileSync(join(site.dir, 'key.txt'), 'a newer key');
+  writeFileSync(databaseOf(site), 'junk');
+  expect((await restoreTo(site.dir, archive, '--state-only', '--force')).code).toBe(0);
+  expect((await (await site.start()).get('backup')).json.key_part).toBe('a newer key');
+  expect(site.record('released')).toHaveLength(2);
+  expect(Object.values(contents(site.dir, /before-restore-\w+$/))).toEqual(['junk']);
+});

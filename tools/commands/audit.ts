@@ -1,0 +1,135 @@
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Command } from 'commander';
+import { Failure } from '../../src/errors.ts';
+import type { AuditEntry, AuditRow } from '../../src/store/audit.ts';
+import type { Store } from '../../src/store/store.ts';
+import { parseDuration, parseTime } from '../../src/time.ts';
+import { type CommonOptions, describe, report, UsageError } from '../lib/command.ts';
+import { withContext } from '../lib/context.ts';
+import { commaList, repeated } from '../lib/flags.ts';
+import { asJson, asLine, type Filter, HEADING, Selection } from '../lib/record/list.ts';
+import { parseHead, verifyRecord } from '../lib/record/verify.ts';
+
+const SCREENFUL = 50;
+const FOLLOW_MS = 500;
+
+interface ListOptions extends CommonOptions, Filter {
+  limit?: number;
+  after?: number;
+  before?: number;
+  follow?: boolean;
+}
+
+const whole =
+  (flag: string) =>
+  (value: string): number => {
+    if (/^\d{1,15}$/.test(value)) return Number(value);
+    throw new UsageError(`${flag} must be a whole number.`);
+  };
+
+const moment =
+  (flag: string) =>
+  (value: string): string => {
+    const ms = parseTime(value) ?? Date.now() - (parseDuration(value) ?? Number.NaN);
+    if (!Number.isNaN(ms)) return new Date(ms).toISOString();
+    throw new UsageError(
+      `${flag} must be a date such as 2031-01-31, a time such as 2031-01-31T12:00Z, or an age such as 7d.`,
+    );
+  };
+
+function show({ seq, entry }: AuditRow, json?: boolean): string {
+  try {
+    const parsed = JSON.parse(entry) as AuditEntry;
+    return `${json ? asJson(parsed) : asLine(parsed)}\n`;
+  } catch {
+    console.error(`Entry ${seq} cannot be read. Run: emergency-access audit verify`);
+    process.exitCode = 1;
+    return '';
+  }
+}
+
+async function list({ db }: Store, options: ListOptions): Promise<void> {
+  const { json, follow, before = Number.MAX_SAFE_INTEGER } = options;
+  const limit = options.limit ?? (process.stdout.isTTY && !json ? SCREENFUL : Infinity);
+  const selection = new Selection(db, options);
+  let heading = json ? '' : `${HEADING}\n`;
+  /** Returns the last entry's number. */
+  const print = async (after: number, end: number, most: number): Promise<number> => {
+    let last = after;
+    for (const rows of selection.pages(after, end, most)) {
+      if (!process.stdout.write(heading + rows.map((row) => show(row, json)).join('')))
+        await once(process.stdout, 'drain');
+      heading = '';
+      last = rows.at(-1)?.seq ?? last;
+    }
+    return last;
+  };
+  const nextSeq = (): number =>
+    (db.query<{ seq: number | null }>('SELECT max(seq) AS seq FROM audit')[0]?.seq ?? 0) + 1;
+
+  while (follow && !db.exists()) await sleep(FOLLOW_MS);
+  if (!db.exists()) return console.error(`There is no record yet: ${db.file} does not exist.`);
+  let end = Math.min(before, nextSeq());
+  const older = options.after === undefined && limit < Infinity ? selection.newest(end, limit) : undefined;
+  const last = await print(options.after ?? older ?? 0, end, follow ? Infinity : limit);
+  if (older) console.error(`There are older entries: add --before ${older + 1}, or a higher --limit.`);
+  else if (!follow && limit < Infinity && (selection.newest(end, 0) ?? 0) > last) {
+    console.error(`There are newer entries: go on with --after ${last}.`);
+  } else if (heading && !follow) console.error('No entry matches.');
+  while (follow) {
+    await sleep(FOLLOW_MS);
+    const from = Math.max(end - 1, last);
+    end = nextSeq();
+    await print(from, end, Infinity);
+  }
+}
+
+function verify(store: Store, options: CommonOptions, heads: string[]): void {
+  if (!store.db.exists()) throw new Failure(`There is no record to verify: ${store.db.file} does not exist.`);
+  const { entries, head, problem } = verifyRecord(store, heads);
+  if (!problem) store.db.checkIntegrity();
+  const witness =
+    heads.length > 0 ? 'It holds each head that you gave.' : "Compare an alert's Record line with --head.";
+  const text = `The record is intact. Entries: ${entries}.${head ? ` Head: ${head}. ${witness}` : ''}`;
+  if (options.json || !problem) report(options, { intact: !problem, entries, head, problem }, text);
+  if (problem) throw new Failure(problem.message);
+}
+
+export function define(command: Command): void {
+  describe(command, {
+    summary: 'Read the record, or check it for tampering',
+    examples: ['audit list', 'audit verify'],
+  });
+  describe(command.command('list'), {
+    summary: 'Print the record, oldest first. With --json, as JSON Lines',
+    examples: ['audit list --event released --since 30d', 'audit list --follow --limit 10'],
+    config: true,
+    json: true,
+  })
+    .option('--key <ids>', 'only these keys (comma-separated)', commaList)
+    .option('--event <events>', 'only these events (comma-separated)', commaList)
+    .option('--release <id>', 'only the release that an alert names')
+    .option('--since <time>', 'from this date, time or age (such as 7d) on', moment('--since'))
+    .option('--until <time>', 'before this date, time or age', moment('--until'))
+    .option(
+      '-n, --limit <count>',
+      `only the newest so many (default: all, or ${SCREENFUL} on a terminal)`,
+      whole('--limit'),
+    )
+    .option('--before <entry>', 'only below this entry number', whole('--before'))
+    .option('--after <entry>', 'only above this entry number; --limit then takes the oldest', whole('--after'))
+    .addOption(command.createOption('-f, --follow', 'go on printing new entries').conflicts(['before', 'until']))
+    .action((options: ListOptions) => withContext(options, ({ store }) => list(store, options)));
+  describe(command.command('verify'), {
+    summary: 'Check the hash chain, and name the first entry that was changed, removed or reordered',
+    examples: ['audit verify --head 41-5d41402abc4b2a76b9719d911017c592'],
+    config: true,
+    json: true,
+  })
+    .option('--head <head>', 'the Record line of an alert, which the record must still hold (repeatable)', repeated)
+    .action((options: CommonOptions & { head?: string[] }) => {
+      const heads = (options.head ?? []).map(parseHead);
+      return withContext(options, ({ store }) => verify(store, options, heads));
+    });
+}
