@@ -16,6 +16,8 @@ import type { Handler } from './server.ts';
 
 type Route = (ctx: Koa.Context) => Promise<void>;
 
+/** Anything else would go to a URL parser that can throw. */
+const PLAIN_TARGET = /^\/[^#\s]*$/;
 const NOT_FOUND = new Refusal('not_found', 'Not found');
 
 function asRefusal(error: unknown, { log }: Parts): Refusal {
@@ -53,6 +55,7 @@ export function createApp(config: Config, parts: Parts): Handler {
   app.use(async (ctx, next) => {
     ctx.res.setHeader('Cache-Control', 'no-store').setHeader('X-Content-Type-Options', 'nosniff');
     try {
+      if (!PLAIN_TARGET.test(ctx.url)) throw new Refusal('bad_request', 'The request must name a path');
       await (routes.get(routeKey(ctx.path))?.(ctx) ?? next());
     } catch (error) {
       refuse(ctx, asRefusal(error, parts), parts);

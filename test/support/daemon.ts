@@ -104,6 +104,7 @@ export async function makeSite({ config = {}, backends = {}, files = {}, topics 
     backends: { ...inbox.backends('a', 'b', 'c', 'health', ...topics), ...backends },
     /** Writes `config` and `backends` as they now are. */
     save: () => writeFiles(dir, { 'config.yaml': site.config, 'ntfy.yml': site.backends }),
+    write: (files) => writeFiles(dir, files),
     start: (options) => startDaemon(site.file, options),
     cli: (args, options) => cli([...args, '--config', site.file], options),
     /** The audit entries, oldest first. */

@@ -63,14 +63,14 @@ function welcome(url: string, password: string, file: string): string {
 Get a key, once both of its backends have confirmed the alert:
 ${curl('holder', '/backup')}
 
-Be refused, because one backend of this key is down:
+Ask whether releases would work today:
+${curl('health', '/health-check')}
+
+Be refused, because one backend of this key is down. The health check then says so too:
 ${curl('holder', '/unlucky')}
 
 Ask for a key with a wait of 30 seconds, which the owner can deny. Then ask again:
 ${curl('holder', '/estate')}
-
-Ask whether releases would work today:
-${curl('health', '/health-check')}
 
 In a browser, each with the password ${password}:
   ${url}/backup          as holder

@@ -1,0 +1,68 @@
+// What a stranger can make the daemon send, on a simulated clock.
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { Strangers } from '../../src/auth/strangers.ts';
+import { systemClock } from '../../src/clock.ts';
+import { Forwarder } from '../../src/notify/forward.ts';
+import { Store } from '../../src/store/store.ts';
+import { DAY, HOUR, MINUTE } from '../../src/time.ts';
+import { tempDir } from '../support/cli.ts';
+
+function setUp() {
+  vi.useFakeTimers();
+  const store = new Store(tempDir(), systemClock);
+  onTestFinished(() => void [vi.useRealTimers(), store.close()]);
+  store.db.query('PRAGMA synchronous = OFF');
+  const notifications = { health_backends: ['health'], send_all_logs: true, log_level: 'WARNING' };
+  const context = { config: () => ({ notifications }), clock: systemClock, store, log: { warn() {} } };
+  const sent = [];
+  const notifier = { calm() {}, quotaIsLow: () => false, send: (_, draft) => sent.push({ ...draft, at: Date.now() }) };
+  const start = () => ({ strangers: new Strangers(context, notifier), forwarder: new Forwarder(context, notifier) });
+  return { store, sent, notifier, start };
+}
+
+const guess = { code: 'invalid_credentials', source: '192.0.2.1', route: '/backup' };
+
+test('failed logins reach the owner as one digest, at normal priority', async () => {
+  const { sent, start } = setUp();
+  const { strangers } = start();
+  for (let i = 0; i < 5; i++) strangers.note(guess);
+  await vi.advanceTimersByTimeAsync(HOUR);
+  expect(sent).toEqual([
+    { title: 'Failed logins', message: 'Failed login from 192.0.2.1 at /backup (5 times)', at: expect.anything() },
+  ]);
+});
+
+test('two days of floods and restarts stay within 6 messages an hour, 48 a day and 100 entries a day', async () => {
+  const { sent, start, store } = setUp();
+  for (let restarts = 0; restarts < (2 * DAY) / (20 * MINUTE); restarts++) {
+    const { strangers, forwarder } = start();
+    for (let i = 0; i < 10; i++) {
+      strangers.note(guess);
+      forwarder.take({ level: 50, msg: `error ${i}` });
+      await vi.advanceTimersByTimeAsync(2 * MINUTE);
+    }
+    strangers.stop();
+    forwarder.stop();
+  }
+  const most = (span) => Math.max(...sent.map(({ at }) => sent.filter((m) => m.at >= at && m.at < at + span).length));
+  expect([most(HOUR), most(DAY)]).toEqual([6, 48]);
+  expect(store.audit.highest()).toBe(200);
+});
+
+test('a digest waits for a release in flight, and for a quota that is low', async () => {
+  const { sent, start, notifier } = setUp();
+  let finishRelease;
+  const release = new Promise((resolve) => {
+    finishRelease = resolve;
+  });
+  notifier.calm = () => release;
+  start().strangers.note(guess);
+  await vi.advanceTimersByTimeAsync(HOUR);
+  notifier.quotaIsLow = () => true;
+  finishRelease();
+  await vi.advanceTimersByTimeAsync(HOUR);
+  expect(sent).toEqual([]);
+  notifier.quotaIsLow = () => false;
+  await vi.advanceTimersByTimeAsync(HOUR);
+  expect(sent).toHaveLength(1);
+});
