@@ -4,7 +4,7 @@ import type { Notifier } from '../notify/notifier.ts';
 import { HOUR } from '../time.ts';
 import { testAlert } from './drill.ts';
 import { hasPassed } from './incidents.ts';
-import type { Entry, Ledger, WatchContext } from './ledger.ts';
+import { type Entry, isApproachable, type Ledger, type WatchContext } from './ledger.ts';
 
 const LONGEST_PAUSE = 12 * HOUR;
 /** For each backend: retests that a start or a reload brings forward. */
@@ -26,17 +26,17 @@ export class Driller {
     const { backends, monitor } = this.context.config();
     const { drill_every, failing_interval } = monitor;
     const now = this.context.clock.wall();
-    const entries = [...this.ledger.all()].filter(([name]) => backends.has(name));
+    const entries = [...this.ledger.all()].filter(([name, entry]) => backends.has(name) && isApproachable(entry, now));
     const those = (test: (entry: Entry, name: string) => unknown): string[] =>
       entries.filter(([name, entry]) => test(entry, name)).map(([name]) => name);
 
     const fresh = those(({ drilled }) => drill_every && drilled === undefined);
     const drills = those(
-      ({ drilled = now, probe }, name) =>
-        drill_every && hasPassed(drill_every, drilled, now) && !probe?.trouble && !this.notifier.quotaIsLow(name),
+      ({ drilled = now }, name) =>
+        drill_every && hasPassed(drill_every, drilled, now) && !this.notifier.quotaIsLow(name),
     );
-    const retests = those(({ unsent, probe }, name) => {
-      if (!unsent || probe?.trouble || drills.includes(name)) return false;
+    const retests = those(({ unsent }, name) => {
+      if (!unsent || drills.includes(name)) return false;
       const pause = Math.min(failing_interval * 2 ** Math.min(unsent.tries, 40), LONGEST_PAUSE);
       return hasPassed(pause, unsent.at, now) || (unsent.at < mendedAt && this.early.spend(name));
     });

@@ -2,7 +2,8 @@
 import type { Cause, Quota } from '../notify/backend.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import { Host, type HostFacts } from './host.ts';
-import { type Ledger, troubleOf, type WatchContext } from './ledger.ts';
+import { hasPassed } from './incidents.ts';
+import { isApproachable, type Ledger, troubleOf, type WatchContext } from './ledger.ts';
 import type { Prober } from './prober.ts';
 import { DUMMY_FILE, describeProblem, type Findings, inspectAll } from './problems.ts';
 
@@ -87,8 +88,9 @@ export class Health {
     const entries = ledger.all();
     const now = context.clock.wall();
     const due = health_backends.filter((name) => {
-      const { probe, greeted = -Infinity } = entries.get(name) ?? {};
-      return !probe?.trouble && !notifier.quotaIsLow(name) && Math.abs(now - greeted) >= health_message_interval;
+      const entry = entries.get(name);
+      const waited = hasPassed(health_message_interval, entry?.greeted ?? -Infinity, now);
+      return waited && isApproachable(entry, now) && !notifier.quotaIsLow(name);
     });
     if (due.length === 0) return undefined;
     await notifier.calm();

@@ -24,7 +24,8 @@ export async function beat(context: WatchContext, passed: boolean, stop: AbortSi
     const reply = await http('GET', url).catch((error) =>
       deadline.signal.aborted ? Promise.reject(error) : http('GET', url),
     );
-    if (reply.status >= 300) throw refusal(reply);
+    // Healthchecks and Uptime Kuma can answer 200 for a check that they do not know.
+    if (reply.status >= 300 || reply.json.ok === false || reply.text.startsWith('OK (')) throw refusal(reply);
     return undefined;
   } catch (error) {
     // Some services put the secret in the host name.

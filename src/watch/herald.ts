@@ -65,25 +65,33 @@ export class Herald {
     this.lastResorts = new Budget(context, 'last resorts', LAST_RESORTS);
   }
 
-  /** True once a backend has confirmed. It tries no further audience after `signal` has aborted. */
-  async tell(items: Item[], signal: AbortSignal): Promise<boolean> {
+  /** Returns the backends that confirmed. It tries no further audience after `signal` has aborted. */
+  async tell(items: Item[], signal: AbortSignal): Promise<string[]> {
     await this.notifier.calm();
     const entries = this.ledger.all();
     const works = (name: string): boolean => !troubleOf(entries.get(name)) && !this.notifier.quotaIsLow(name);
     const all = this.audiences();
+    // Whoever got the alarm in place of the health backends gets its all-clear, too.
+    const alarmed = items.flatMap(([{ told }, news]) => (news === 'closed' && told?.via) || []);
+    const standIns = all
+      .slice(1)
+      .flat()
+      .filter((name) => alarmed.includes(name));
+    if (standIns.length > 0) all.unshift(items.length > 1 ? [...standIns, ...(all[0] ?? [])] : standIns);
     let audiences = all.map((names) => names.filter(works)).filter((names) => names.length > 0);
     if (audiences.length > 0) {
-      if (!this.budget.spend('all')) return false;
+      if (!this.budget.spend('all')) return [];
     } else {
       // A probe can fail where a message would not.
       audiences = all.slice(0, 4).map((names) => names.filter((name) => !this.prober.isResting(name)));
-      if (audiences.flat().length === 0 || !this.lastResorts.spend('all')) return false;
+      if (audiences.flat().length === 0 || !this.lastResorts.spend('all')) return [];
     }
     const draft = draftOf(items, this.context.clock.wall());
     for (const names of audiences) {
-      if (!signal.aborted && (await this.notifier.send(names, draft)).some(({ ok }) => ok)) return true;
+      const confirmed = signal.aborted ? [] : (await this.notifier.send(names, draft)).filter(({ ok }) => ok);
+      if (confirmed.length > 0) return confirmed.map(({ backend }) => backend);
     }
-    return false;
+    return [];
   }
 
   /** Best first: the health backends, the owner's, then one at a time those of keys, holders and approvers. */

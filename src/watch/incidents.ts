@@ -21,8 +21,8 @@ export interface Incident extends Problem {
   returns: number;
   /** The first entry and the latest ones. */
   timeline: { at: number; event: Happening; cause?: Problem['cause'] }[];
-  /** What the owner last heard. */
-  told?: { at: number; closed: boolean; blocks: string[] };
+  /** What the owner last heard, and through which backends. */
+  told?: { at: number; closed: boolean; blocks: string[]; via: string[] };
 }
 
 export type News = 'opened' | 'widened' | 'reminder' | 'closed';
@@ -51,7 +51,7 @@ export function advance(before: Incident[], problems: Problem[], now: number, re
     const last = incidents.findLast(({ subject }) => subject === problem.subject);
     if (!last || (last.state === 'closed' && hasPassed(SOON, last.since, now))) {
       // An all-clear that never got out must not follow the new alarm.
-      if (last) last.told = { at: now, closed: true, blocks: [] };
+      if (last) last.told = { at: now, closed: true, blocks: [], via: [] };
       const id = (incidents.at(-1)?.id ?? 0) + 1;
       const timeline: Incident['timeline'] = [{ at: now, event: 'opened', cause: problem.cause }];
       incidents.push({ ...problem, id, state: 'open', opened: now, since: now, returns: 0, timeline });
@@ -86,8 +86,8 @@ export function newsOf(incident: Incident, now: number): News | undefined {
   return hasPassed(DAY, told.at, now) ? 'reminder' : undefined;
 }
 
-export function markTold(incident: Incident, now: number): void {
+export function markTold(incident: Incident, via: string[], now: number): void {
   const closed = incident.state === 'closed';
   const blocks = closed ? [] : [...new Set([...(incident.told?.blocks ?? []), ...incident.blocks])];
-  incident.told = { at: now, closed, blocks };
+  incident.told = { at: now, closed, blocks, via };
 }

@@ -1,13 +1,18 @@
 // What is known of each backend, from its probes and from real messages. The daemon and commands both add to it.
 import type { Context } from '../context.ts';
 import type { Cause, Proof, Quota } from '../notify/backend.ts';
-import type { Delivery, Outcome } from '../notify/notifier.ts';
-import { DAY } from '../time.ts';
+import type { Delivery, Fault, Outcome } from '../notify/notifier.ts';
+import { DAY, HOUR, SECOND } from '../time.ts';
 
 export type WatchContext = Omit<Context, 'log'>;
 
 /** The success rates cover this many days. */
 const DAYS = 30;
+
+/** How long a provider has asked to be left alone, up to 6 hours. Five seconds are only a pause between tries. */
+export function restAsked({ retryAfter = 0 }: Fault): number {
+  return retryAfter > 5 * SECOND ? Math.min(retryAfter, 6 * HOUR) : 0;
+}
 
 export interface Trouble {
   cause: Cause;
@@ -25,7 +30,7 @@ export interface Entry {
   /** When it last confirmed a real message. */
   delivered?: number;
   /** Real messages fail. `hidden`: a probe has passed since, so only a real message can show the end of it. */
-  unsent?: Trouble & { at: number; tries: number; hidden?: boolean };
+  unsent?: Trouble & { at: number; rest: number; tries: number; hidden?: boolean };
   quota?: Quota;
   /** When the wait for its next drill began. */
   drilled?: number;
@@ -38,6 +43,12 @@ export interface Entry {
 export function troubleOf(entry: Entry | undefined): Trouble | undefined {
   const { probe, unsent } = entry ?? {};
   return probe?.trouble ?? (unsent && { cause: unsent.cause, error: `its last message failed: ${unsent.error}` });
+}
+
+/** Whether a routine message is worth a try: the probe passes, and the provider has not asked for a rest. */
+export function isApproachable(entry: Entry | undefined, now: number): boolean {
+  const { probe, unsent } = entry ?? {};
+  return !probe?.trouble && !(unsent && Math.abs(now - unsent.at) < unsent.rest);
 }
 
 function recent(entry: Entry | undefined, kind: Kind, now: number): Entry['counts'][Kind] {
@@ -104,8 +115,8 @@ export class Ledger {
     });
   }
 
-  /** One write, which also drops the backends that are no longer in use if `prune` is set. */
-  change(edit: (entryOf: (name: string) => Entry) => void, { prune = false } = {}): void {
+  /** One write, which also drops the backends that are not in the config. */
+  change(edit: (entryOf: (name: string) => Entry) => void): void {
     const entries = this.stored();
     const entryOf = (name: string): Entry => {
       const entry = entries.get(name) ?? { counts: { probes: [], messages: [] } };
@@ -118,11 +129,11 @@ export class Ledger {
       if (delivery.ok) Object.assign(entry, { delivered: at, unsent: undefined, quota: delivery.quota ?? entry.quota });
       else if (entry.unsent || entry.probe?.trouble?.cause !== delivery.cause) {
         const { cause, error } = delivery;
-        entry.unsent = { tries: 0, ...entry.unsent, cause, error, at };
+        entry.unsent = { tries: 0, ...entry.unsent, cause, error, at, rest: restAsked(delivery) };
       }
     }
     edit(entryOf);
-    const kept = [...entries].filter(([name]) => !prune || this.context.config().backends.has(name));
+    const kept = [...entries].filter(([name]) => this.context.config().backends.has(name));
     if (this.options.scratch) this.copy = kept;
     else this.context.store.notes<[string, Entry][]>('watch').set('backends', kept);
   }

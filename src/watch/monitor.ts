@@ -55,7 +55,6 @@ export class Monitor {
   start(): void {
     this.startedAt = this.context.clock.wall();
     this.prober.reset();
-    this.ledger.change(() => {}, { prune: true });
     this.note({ next: this.startedAt + SHORTLY });
     this.schedule(SHORTLY);
   }
@@ -160,8 +159,9 @@ export class Monitor {
 
   private async tell(news: Item[], incidents: Incident[]): Promise<boolean> {
     if (news.length === 0) return true;
-    if (!(await this.herald.tell(news, this.stopping.signal))) return false;
-    for (const [incident] of news) markTold(incident, this.context.clock.wall());
+    const via = await this.herald.tell(news, this.stopping.signal);
+    if (via.length === 0) return false;
+    for (const [incident] of news) markTold(incident, via, this.context.clock.wall());
     this.context.store.notes<Incident[]>('watch').set('incidents', incidents);
     return true;
   }

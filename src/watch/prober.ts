@@ -1,12 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Proof } from '../notify/backend.ts';
 import type { Notifier, Outcome } from '../notify/notifier.ts';
-import { HOUR, SECOND } from '../time.ts';
-import type { Ledger, WatchContext } from './ledger.ts';
-
-/** A shorter wait is only the pause between two tries. */
-const LEAST_ASKED = 5 * SECOND;
-const MOST_ASKED = 6 * HOUR;
+import { type Ledger, restAsked, type WatchContext } from './ledger.ts';
 
 /** Probes each backend in use once, and leaves alone those that need a rest. Their last result stands. */
 export class Prober {
@@ -17,7 +12,7 @@ export class Prober {
   constructor(
     private readonly context: WatchContext,
     private readonly notifier: Notifier,
-    private readonly ledger: Pick<Ledger, 'addProbes'>,
+    private readonly ledger: Ledger,
   ) {}
 
   /** Gives up the probes under way, and forgets the rests. */
@@ -52,11 +47,11 @@ export class Prober {
     if (outcome.ok) return void this.rests.delete(outcome.backend);
     const { interval, failing_interval } = this.context.config().monitor;
     const now = this.context.clock.mono();
-    const { backend, cause, retryAfter = 0 } = outcome;
+    const { backend, cause } = outcome;
     // Servers lock an account, or ban an address, that keeps trying a wrong login.
     const refusals = cause === 'login' ? (this.rests.get(backend)?.refusals ?? 0) + 1 : 0;
     this.rests.set(backend, {
-      asked: retryAfter > LEAST_ASKED ? now + Math.min(retryAfter, MOST_ASKED) : 0,
+      asked: now + restAsked(outcome),
       polite: refusals > 1 ? now + Math.min(failing_interval * 2 ** (refusals - 1), 4 * interval) : 0,
       refusals,
     });

@@ -1,7 +1,8 @@
 // Everything at a glance, from the config, the key files and the store: no probe, no message, no need of a daemon.
 import { messageOf } from '../errors.ts';
 import type { Quota } from '../notify/backend.ts';
-import { StoreError } from '../store/database.ts';
+import type { AuditEntry, AuditRow } from '../store/audit.ts';
+import { StoreError, text } from '../store/database.ts';
 import { formatTime, MINUTE } from '../time.ts';
 import { Locks } from '../unlock/locks.ts';
 import type { LockView } from '../unlock/view.ts';
@@ -119,16 +120,20 @@ function viewIncident(incident: Incident): IncidentStatus {
 /** Throws StoreError. */
 function readLocks(context: WatchContext): { views: Map<string, LockView>; owner: Status['owner'] } {
   const locks = new Locks(context);
-  context.store.audit.highest();
+  const { db, audit } = context.store;
+  // Takes the write lock, and writes nothing.
+  db.transaction(() => audit.highest(), { essential: false });
   const views = new Map(locks.keys().map((key) => [key.id, locks.view(key)]));
   const silences = [...views.values()].flatMap(({ silence }) => silence ?? []);
   const [first] = silences.sort((a, b) => a.checkin_due.localeCompare(b.checkin_due));
   if (!first) return { views, owner: undefined };
-  const [last] = context.store.db.query<{ time: string }>(
-    `SELECT CAST(entry ->> 'time' AS BLOB) AS time FROM audit WHERE json_valid(entry)
-     AND entry ->> 'event' IN ('checkin', 'paused', 'resumed') ORDER BY seq DESC LIMIT 1`,
+  const [last] = db.query<AuditRow>(
+    `SELECT ${text('entry')} FROM audit WHERE instr(entry, ?) OR instr(entry, ?) OR instr(entry, ?)
+     ORDER BY seq DESC LIMIT 1`,
+    ...['checkin', 'paused', 'resumed'].map((event) => `"event":"${event}"`),
   );
-  return { views, owner: { ...first, last_checkin: last?.time.replace(/\.\d+Z$/, 'Z') } };
+  const last_checkin = last && db.parse<AuditEntry>(last.entry).time.replace(/\.\d+Z$/, 'Z');
+  return { views, owner: { ...first, last_checkin } };
 }
 
 /** Does not throw for a broken database: that is one of the things that it reports. */
