@@ -90,7 +90,7 @@ async function init(options: InitOptions): Promise<void> {
   if (options.test) await sendTestAlert(file, health_backends);
   if (!options.json && (await confirm('Add a first key now?', true))) await addKey(undefined, { config: file });
   else console.error('Next, add a key: emergency-access key add');
-  console.error('To start the daemon: systemctl enable --now emergency-access');
+  console.error('To start the daemon: systemctl start emergency-access');
 }
 
 export function define(command: Command): void {

@@ -3,8 +3,9 @@ import { expect, test } from 'vitest';
 import { verifyPassword } from '../../../src/auth/password.ts';
 import { loadConfig } from '../../../src/config/load.ts';
 import { openKey } from '../../../src/keys/file.ts';
+import { exec, MAIN } from '../../support/cli.ts';
 import { KEY_TEXT, makeSite } from '../../support/daemon.ts';
-import { json } from '../../support/keys.ts';
+import { json, snapshot } from '../../support/keys.ts';
 
 /** Loaded into the command: kills it at its nth flush to disk. One comes before and one after each file is placed. */
 const CRASH = `
@@ -29,4 +30,13 @@ test('wherever a change of password is killed, the last one shown or the one bef
     outcomes.push(`${code === 0 ? 'ended' : 'killed'} ${switched ? 'new' : 'old'}`);
   }
   expect(outcomes).toEqual(['killed old', 'killed old', 'killed old', 'killed new', 'ended new']);
+});
+
+test('a password that cannot be printed seals nothing', async () => {
+  const site = await makeSite();
+  const before = snapshot(site.dir);
+  const command = [process.execPath, MAIN, 'key', 'seal', 'backup', '--remove-file', '--config', site.file];
+  const { code, stderr } = await exec('sh', ['-c', '"$@" 1< /dev/null', 'sh', ...command]);
+  expect([code, stderr]).toEqual([1, expect.stringContaining('cannot be printed')]);
+  expect(snapshot(site.dir)).toEqual(before);
 });
