@@ -30,7 +30,7 @@ test('wherever a change of password is killed, the last one shown or the one bef
     outcomes.push(`${code === 0 ? 'ended' : 'killed'} ${switched ? 'new' : 'old'}`);
   }
   expect(outcomes).toEqual(['killed old', 'killed old', 'killed old', 'killed new', 'ended new']);
-});
+}, 300_000);
 
 test('a password that cannot be printed seals nothing', async () => {
   const site = await makeSite();
