@@ -50,7 +50,7 @@ async function backup({ config, store, clock }: CommandContext, options: Options
 
   (force ? replaceFile : createFile)(out, bytes, { mode: 0o600 });
   const state = copy.state !== undefined;
-  const text = `Wrote ${out}: ${files.size} files, and ${state ? 'the' : 'no'} state.`;
+  const text = `Wrote ${out}. Files: ${files.size}. State: ${state ? 'included' : 'none'}.`;
   report(options, { file: resolve(out), files: [...files.keys()], missing, state, head: copy.head }, text);
 }
 
