@@ -43,7 +43,7 @@ test('goes on releasing from the reserve while another program takes every free 
 test('keeps the key once the reserve is spent too, and releases again when there is room', async () => {
   const { site, filler, reserve, fill } = await siteOnSmallDisk();
   const daemon = await site.start();
-  await check(site);
+  await eventually(() => expect(statSync(reserve).size).toBe(4 << 20));
   let released = 0;
   let answer;
   do {
