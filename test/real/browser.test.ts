@@ -55,6 +55,8 @@ test('a holder gets the key by keyboard and saves it; a reload releases nothing'
   await press(page, 'show the key');
   expect(await textOf(page)).toContain('The owner could not be alerted');
   await inspect(page, 'refused');
+  await page.getByText("Back to the key's page").click();
+  await page.getByRole('button').waitFor();
 });
 
 test('an owner denies by link, then grants, checks in and pauses by page', async () => {

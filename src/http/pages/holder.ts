@@ -35,7 +35,8 @@ export function askPage(key: Key, config: Config, { lock, button, stale }: AskVi
     ${what}
     ${instructions(key)}
     <h2>Who will be told</h2>
-    <ul>${key.backends.map((name) => html`<li>${name} <small>(${config.backends.get(name)?.type})</small></li>`)}</ul>
+    <ul>${key.backends.map((name) => html`<li>${name} <small>(${config.backends.get(name)?.type})</small></li>`)}
+      ${unasked && key.approvers.size > 0 && html`<li>the approvers: ${[...key.approvers.keys()].join(', ')}</li>`}</ul>
     <p>They get the time and your network address. Looking at this page tells nobody.</p>
     <form method="post"><input type="hidden" name="button" value="${button}"><button>${label}</button></form>
     <p><small>Press it once. The answer can take half a minute.</small></p>`;

@@ -85,6 +85,7 @@ export function facts(pairs: Record<string, Content>): Html {
 
 /** As in "in 3 days" or "5 minutes ago". */
 export function fromNow(ms: number): string {
+  if (Math.abs(ms) < SECOND) return 'just now';
   const units = { day: DAY, hour: HOUR, minute: MINUTE };
   const [unit, size] = Object.entries(units).find(([, size]) => Math.abs(ms) >= 2 * size) ?? ['second', SECOND];
   return new Intl.RelativeTimeFormat('en').format(Math.round(ms / size), unit as Intl.RelativeTimeFormatUnit);

@@ -7,6 +7,9 @@ import { fromNow, type Page, when } from './layout.ts';
 
 const ASK = 'ask whoever looks after this server';
 
+/** A reload would send the used button again. */
+const AGAIN = html`<p><a href="?">Back to the key's page</a></p>`;
+
 const WORDS: Partial<Record<RefusalCode, [title: string, advice: string]>> = {
   invalid_credentials: [
     'The login is missing or wrong',
@@ -46,7 +49,7 @@ export function refusalPage({ code, message, details }: Refusal, now: number): P
   const footer = html`<p><small>${message} (${code}${details.failed_backends && `: ${details.failed_backends}`})</small></p>`;
   if (code === 'locked') {
     const title = details.state === 'denied' ? 'The request was denied' : 'The key is not open yet';
-    return { title, body: lockAdvice(details as Partial<LockView>, now) };
+    return { title, body: [lockAdvice(details as Partial<LockView>, now), AGAIN] };
   }
   if (code === 'rate_limited') {
     const advice = html`<p>Try again ${fromNow(Number(details.retry_after) * SECOND)}. Nothing is locked for good.</p>`;
@@ -55,5 +58,5 @@ export function refusalPage({ code, message, details }: Refusal, now: number): P
   const [title, advice] = WORDS[code] ?? [];
   if (!title)
     return { title: message, body: html`<p>Nothing was done. Check the address, or go back and try again.</p>` };
-  return { title, body: html`<p>${advice}</p>${footer}` };
+  return { title, body: html`<p>${advice}</p>${code === 'notification_failed' && AGAIN}${footer}` };
 }

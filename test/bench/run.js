@@ -1,0 +1,141 @@
+// Prints the table of docs/performance.md. Arguments name the measures to run; the default is all.
+import { once } from 'node:events';
+import { cpus, totalmem } from 'node:os';
+import { join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
+import argon2 from 'argon2';
+import { systemClock } from '../../dist/src/clock.js';
+import { Store } from '../../dist/src/store/store.js';
+import * as rig from './rig.js';
+
+const { inTurns, makeSite, median, release, start, timed } = rig;
+
+function row(measure, figures, value, [sign, target]) {
+  const met = { '≤': value <= target, '<': value < target, '≥': value >= target }[sign];
+  if (!met) process.exitCode = 1;
+  console.log(
+    `| ${measure} | ${figures} | ${value.toFixed(value > 99 ? 0 : 2)} | ${sign} ${target}${met ? '' : ', missed'} |`,
+  );
+}
+
+const ratio = (measure, ours, base, unit, target) =>
+  row(measure, `${ours.toFixed(0)} / ${base.toFixed(0)} ${unit}`, ours / base, target);
+
+async function releases() {
+  const [one, many] = [await start(await makeSite()), await start(await makeSite({ keys: 1000 }))];
+  await sleep(3000);
+  const hash = () => timed(() => argon2.verify(rig.HASH, rig.PASSWORD));
+  const [hashMs, oneMs, manyMs] = await inTurns(31, [hash, () => release(one), () => release(many)]);
+  ratio('release with 1 key, over one hash + 200 ms', oneMs, hashMs + rig.DELAY, 'ms', ['≤', 1.05]);
+  ratio('the same with 1,000 keys', manyMs, hashMs + rig.DELAY, 'ms', ['≤', 1.05]);
+  await Promise.all([one.stop(), many.stop()]);
+}
+
+async function apprise() {
+  const password_hash = await argon2.hash(rig.PASSWORD, { memoryCost: 8, timeCost: 1, parallelism: 1 });
+  const daemon = await start(await makeSite({ speed: 'quick', password_hash }));
+  const urls = rig.topics('quick').map((topic) => `ntfy://${rig.PROVIDER}/${topic}?mode=private`);
+  const python = rig.launch('/usr/bin/python3', [rig.here('apprise_warm.py'), ...urls], ['pipe', 'pipe', 'inherit']);
+  const lines = createInterface(python.stdout);
+  const warm = async () => python.stdin.write('\n') && Number((await once(lines, 'line'))[0]);
+  const [ours, theirs] = await inTurns(51, [() => release(daemon), warm]);
+  ratio('five alerts from the daemon, over Apprise in a running process', ours, theirs, 'ms', ['<', 1]);
+  const [drill, command] = await inTurns(7, [
+    () => timed(() => rig.run(process.execPath, [rig.MAIN, 'drill', 'k0', '--config', daemon.file])),
+    () => timed(() => rig.run('apprise', ['-b', 'Test', ...urls])),
+  ]);
+  ratio('the `drill` command, over the `apprise` command', drill, command, 'ms', ['<', 1]);
+  python.stdin.end();
+  await daemon.stop();
+}
+
+/** Resolves with the answers a second. */
+async function wrk({ port }, path, seconds, connections, options = [], script = []) {
+  const args = ['-t1', `-c${connections}`, `-d${seconds}s`, '--timeout', '60s', ...options];
+  const child = rig.launch('wrk', [...args, `http://127.0.0.1:${port}${path}`, ...script], 'pipe');
+  return Number((await text(child.stdout)).match(/Requests\/sec:\s+([\d.]+)/)[1]);
+}
+
+async function flood(measure, mode, connections, seconds, target) {
+  const daemon = await start(await makeSite());
+  await sleep(2000);
+  const [calm] = await inTurns(15, [() => release(daemon)]);
+  const flooding = wrk(daemon, '/k0', seconds, connections, ['-s', rig.here('flood.lua')], ['--', mode]);
+  const end = performance.now() + (seconds - 1) * 1000;
+  const samples = [];
+  await sleep(1500);
+  while (performance.now() < end) samples.push(await release(daemon));
+  const rate = `${(await flooding).toFixed(0)} requests/s`;
+  const slowest = `slowest ${Math.max(...samples).toFixed(0)} ms`;
+  ratio(`${measure}, over calm`, median(samples), calm, `ms (${slowest}; ${rate})`, ['≤', target]);
+  row('peak memory in that flood, MiB', '', daemon.mebibytes('VmHWM'), ['≤', 256]);
+  await daemon.stop();
+}
+
+async function floods() {
+  await flood('release in a flood of unknown names', 'names', 500, 30, 1.25);
+  await flood('release while 20 addresses guess at the right name', 'guess', 100, 60, 2);
+}
+
+async function refusals() {
+  const [daemon, bare] = [await start(await makeSite()), await start(await rig.bareKoa())];
+  const login = { authorization: `Basic ${btoa('holder:wrong')}` };
+  const blocked = async () => {
+    await Promise.all(Array.from({ length: 11 }, () => rig.ask(daemon, '/k0', { headers: login })));
+    return wrk(daemon, '/k0', 3, 32, ['-H', `Authorization: ${login.authorization}`]);
+  };
+  const unknown = (server) => () => wrk(server, '/nothing', 3, 32);
+  const [base, notFound, limited] = await inTurns(7, [unknown(bare), unknown(daemon), blocked]);
+  ratio('429 answers, over bare Koa', limited, base, 'a second', ['≥', 0.7]);
+  ratio('404 answers, over bare Koa', notFound, base, 'a second', ['≥', 0.7]);
+  await Promise.all([daemon.stop(), bare.stop()]);
+}
+
+/** Starts the server, takes one figure from it, and ends it. */
+const sampleOf = (site, take) => async () => {
+  const server = await start(site);
+  return Promise.resolve(take(server)).finally(server.stop);
+};
+const startMs = (site) => sampleOf(site, (server) => server.startMs);
+
+async function footprint() {
+  const sites = [await makeSite(), await rig.bareKoa()];
+  const idle = (site) => sampleOf(site, (server) => sleep(10_000).then(() => server.mebibytes('VmRSS')));
+  ratio('idle memory, over bare Koa', ...(await inTurns(3, sites.map(idle))), 'MiB', ['≤', 1.75]);
+  ratio('time to first answer, over bare Koa', ...(await inTurns(21, sites.map(startMs))), 'ms', ['≤', 3]);
+}
+
+async function record() {
+  const sites = [await makeSite(), await makeSite()];
+  const store = new Store(join(sites[0].dir, 'state'), systemClock);
+  const entry = { event: 'released', key_id: 'k0', source: '192.0.2.1', client: 'curl/8.14.1' };
+  store.db.transaction(() => {
+    for (let i = 0; i < 1_000_000; i++) store.audit.append({ ...entry, release_id: crypto.randomUUID() });
+  });
+  store.close();
+  const daemons = [await start(sites[0]), await start(sites[1])];
+  const times = await inTurns(
+    21,
+    daemons.map((daemon) => () => release(daemon)),
+  );
+  ratio('release with 1,000,000 audit entries, over none', ...times, 'ms', ['≤', 1.1]);
+  await Promise.all(daemons.map((daemon) => daemon.stop()));
+  ratio('start with 1,000,000 audit entries, over none', ...(await inTurns(21, sites.map(startMs))), 'ms', ['≤', 1.1]);
+}
+
+const MEASURES = { releases, apprise, floods, refusals, footprint, record };
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(MEASURES);
+if (chosen.some((name) => !MEASURES[name])) throw new Error(`Choose from: ${Object.keys(MEASURES).join(', ')}`);
+await rig.run('sh', ['-c', 'command -v wrk && command -v apprise']).catch(() => {
+  console.error('The benchmark needs wrk and Apprise: apt-get install wrk apprise');
+  process.exit(2);
+});
+
+console.log(
+  `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, ${(totalmem() / 2 ** 30).toFixed(0)} GiB\n`,
+);
+console.log('| Measure | Medians | Result | Target |\n| --- | --- | --- | --- |');
+for (const name of chosen) await MEASURES[name]();
+process.exit();
