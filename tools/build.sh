@@ -6,8 +6,6 @@ cd "$(dirname "$0")/.."
 # An unpacked package comes compiled.
 [ -d src ] || exit 0
 [ -x node_modules/.bin/tsc ] || npm ci --global=false --prefix . --include=dev --ignore-scripts >&2
-# The binary that comes with argon2 0.45 crashes Node 20, so it has to be compiled there.
-node -e 'require("argon2")' 2>/dev/null || npm rebuild --global=false --prefix . argon2 >&2
 rm -rf dist
 node_modules/.bin/tsc >&2
 chmod +x dist/tools/main.js

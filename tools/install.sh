@@ -5,6 +5,7 @@ umask 022
 # The service's own PATH, so that the Node that is checked here is the one that it will run.
 PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
 unset EMERGENCY_CONFIG
+export npm_config_update_notifier=false
 
 name=emergency-access
 program=/usr/local/lib/$name
@@ -71,8 +72,11 @@ prepare() {
   fi
   chmod -R u=rwX,go=rX "$work/package"
   chmod 755 "$work/package/dist/tools/main.js"
-  (cd "$work/package" && node -e 'require("argon2"); require("libsql")') ||
-    fail "the dependencies do not load on this host ($(uname -m)). Nothing was changed."
+  version=$("$work/package/dist/tools/main.js" --version) ||
+    fail "it does not run on this host ($(uname -m), Node $(node --version)). Nothing was changed."
+  # On too old a processor SQLite loads, and crashes only when it first needs a random number.
+  (cd "$work/package" && node -e 'new (require("libsql"))(":memory:").exec("SELECT random()")') ||
+    fail 'SQLite does not run here. In a virtual machine, set the CPU type to x86-64-v2 or host. Nothing was changed.'
 }
 
 make_user_and_folders() {
@@ -139,7 +143,7 @@ install_from() {
   put_in_place
   if $first; then systemctl enable --quiet "$name.service" "$name-health.timer"; fi
   if $first && booted; then systemctl start "$name-health.timer"; fi
-  say "Installed $name $("$link" --version)."
+  say "Installed $name $version."
 
   if ! configured; then
     say "Next: sudo $name init"

@@ -1,0 +1,70 @@
+import { cpSync, existsSync, readdirSync, readFileSync, realpathSync, rmSync } from 'node:fs';
+import { mkdtemp } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { ROOT, tempDir } from '../support/cli.ts';
+import { KEY_TEXT, makeSite } from '../support/daemon.ts';
+import { run } from './support/servers.ts';
+
+const SLOW = { timeout: 590_000 };
+
+/** Without the settings that `npm run` hands down, which point into the checkout. The machine's proxy stays. */
+const env = Object.fromEntries(
+  Object.entries(process.env).map(([name, value]) => {
+    if (name === 'PATH') return [name, value.replace(/[^:]*node_modules\/\.bin:/g, '')];
+    return [name, /^npm_(package|lifecycle|config_(local_)?prefix)/.test(name) ? undefined : value];
+  }),
+);
+const npm = (cwd, ...args) => run('npm', [...args, '--prefer-offline'], { cwd, env, ...SLOW });
+
+// A repository of the files as they now are. Packing in the checkout would rebuild dist/ under the other tests.
+let repository;
+beforeAll(async () => {
+  repository = await mkdtemp(join(tmpdir(), 'emergency-access-repository-'));
+  const { stdout } = await run('git', ['ls-files', '-z', '--cached', '--others', '--exclude-standard'], { cwd: ROOT });
+  for (const file of stdout.split('\0').filter((file) => file && existsSync(join(ROOT, file)))) {
+    cpSync(join(ROOT, file), join(repository, file));
+  }
+  const identity = ['-c', 'user.name=test', '-c', 'user.email=test@example.org', '-c', 'commit.gpgsign=false'];
+  for (const args of [['init'], ['add', '.'], [...identity, 'commit', '-m', 'Test']]) {
+    await run('git', args, { cwd: repository });
+  }
+});
+afterAll(() => rmSync(repository, { recursive: true, force: true }));
+
+async function expectWorking(prefix) {
+  const program = join(prefix, 'bin/emergency-access');
+  const installed = join(realpathSync(prefix), 'lib/node_modules/emergency-access');
+  expect(realpathSync(program)).toBe(join(installed, 'dist/tools/main.js'));
+  expect(readdirSync(installed)).toEqual(expect.arrayContaining(['Caddyfile.example', 'config', 'docs', 'systemd']));
+  expect(existsSync(join(installed, 'tools/install.sh'))).toBe(true);
+  for (const absent of ['src', 'test', 'node_modules/typescript']) {
+    expect(existsSync(join(installed, absent)), absent).toBe(false);
+  }
+  const json = (...path) => JSON.parse(readFileSync(join(...path), 'utf8'));
+  const { packages } = json(ROOT, 'npm-shrinkwrap.json');
+  for (const path of Object.keys(packages[''].dependencies).map((name) => `node_modules/${name}`)) {
+    expect(json(installed, path, 'package.json').version, path).toBe(packages[path].version);
+  }
+
+  // Help loads every command, and so every library that they import.
+  expect((await run(program, ['--help'], { cwd: prefix })).stdout).toContain('serve');
+  const site = await makeSite();
+  const daemon = await site.start({ command: [program], cwd: prefix });
+  expect((await daemon.get('backup')).json).toMatchObject({ key_part: KEY_TEXT, notified_backends: ['a', 'b'] });
+}
+
+test('the tarball from npm pack installs and releases a key', SLOW, async () => {
+  const prefix = tempDir();
+  await npm(repository, 'pack', '--pack-destination', prefix);
+  const [tarball] = readdirSync(prefix);
+  await npm(prefix, 'install', '--global', '--prefix', prefix, `./${tarball}`);
+  await expectWorking(prefix);
+});
+
+test('a git URL installs and releases a key', SLOW, async () => {
+  const prefix = tempDir();
+  await npm(prefix, 'install', '--global', '--prefix', prefix, '--install-links', `git+file://${repository}`);
+  await expectWorking(prefix);
+});
