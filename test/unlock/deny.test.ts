@@ -52,3 +52,11 @@ test.each(['route', 'command'])('a denial by %s while the alerts are in flight s
   expect(site.record('released')).toEqual([]);
   await eventually(() => expect(inbox.to('a', /Not released/)).toHaveLength(1));
 });
+
+test('a deny link is no check-in, so its reader cannot stand in for a silent owner', async () => {
+  const { daemon, site, denyLink } = await serveLocked({ unlock: [{ wait: '7d' }, { silence: '1s', grace: '7d' }] });
+  await daemon.get('estate');
+  await eventually(() => expect(site.record('grace_started')).toHaveLength(1));
+  const { json } = await daemon.request(denyLink(), { method: 'POST' });
+  expect(json).toMatchObject({ state: 'denied', silence: { stage: 'overdue' } });
+});

@@ -69,3 +69,11 @@ test('a request keeps the wait that it began with when the config shortens it', 
   await daemon.reload();
   expect(Date.parse((await daemon.get('estate')).json.available_at) - Date.now()).toBeGreaterThan(WEEK - 60_000);
 });
+
+test('requests that fail to open count against the limit on releases', async () => {
+  const config = { limits: { releases_per_minute: 2 } };
+  const { daemon, inbox } = await serveLocked({ unlock: [{ wait: '7d' }] }, { config });
+  inbox.modes.b = 403;
+  for (const status of [503, 503, 429]) expect((await daemon.get('estate')).status).toBe(status);
+  expect(inbox.to('a', /Key requested/)).toHaveLength(2);
+});
