@@ -52,3 +52,9 @@ test('a tally forgets the names longest unseen, so its memory is bounded', () =>
   for (let i = 0; i < 30_000; i++) tally.take(`name${i}`, 1);
   expect([tally.count('name0'), tally.count('name29999')]).toEqual([0, 1]);
 });
+
+test('a tally remembers a name while 10,000 others follow it', () => {
+  const tally = new Tally({ mono: () => 0 }, 60_000);
+  for (let i = 0; i <= 10_000; i++) tally.take(`name${i}`, 1);
+  expect(tally.count('name0')).toBe(1);
+});
