@@ -2,6 +2,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Strangers } from '../../src/auth/strangers.ts';
 import { systemClock } from '../../src/clock.ts';
+import { Budget } from '../../src/notify/budget.ts';
 import { Forwarder } from '../../src/notify/forward.ts';
 import { Store } from '../../src/store/store.ts';
 import { DAY, HOUR, MINUTE } from '../../src/time.ts';
@@ -13,11 +14,11 @@ function setUp() {
   onTestFinished(() => void [vi.useRealTimers(), store.close()]);
   store.db.query('PRAGMA synchronous = OFF');
   const notifications = { health_backends: ['health'], send_all_logs: true, log_level: 'WARNING' };
-  const context = { config: () => ({ notifications }), clock: systemClock, store, log: { warn() {} } };
+  const context = { config: () => ({ notifications }), clock: systemClock, store, log: { warn: vi.fn() } };
   const sent = [];
   const notifier = { calm() {}, quotaIsLow: () => false, send: (_, draft) => sent.push({ ...draft, at: Date.now() }) };
   const start = () => ({ strangers: new Strangers(context, notifier), forwarder: new Forwarder(context, notifier) });
-  return { store, sent, notifier, start };
+  return { context, store, sent, notifier, start };
 }
 
 const guess = { code: 'invalid_credentials', source: '192.0.2.1', route: '/backup' };
@@ -65,4 +66,30 @@ test('a digest waits for a release in flight, and for a quota that is low', asyn
   notifier.quotaIsLow = () => false;
   await vi.advanceTimersByTimeAsync(HOUR);
   expect(sent).toHaveLength(1);
+});
+
+test('setting the calendar back neither refills a budget nor empties it for longer than its span', () => {
+  const budget = new Budget(setUp().context, 'messages', { hour: 1, day: 10 });
+  expect(budget.spend('health')).toBe(true);
+  vi.setSystemTime(Date.now() - 365 * DAY);
+  expect(budget.spend('health')).toBe(false);
+  vi.advanceTimersByTime(HOUR);
+  expect(budget.spend('health')).toBe(true);
+});
+
+test('one source cannot use up the log lines that would show the others', () => {
+  const { context, start } = setUp();
+  const { strangers } = start();
+  for (let i = 0; i < 700; i++) strangers.note(guess);
+  strangers.note({ ...guess, source: '192.0.2.2' });
+  const sources = context.log.warn.mock.calls.map(([{ source }]) => source);
+  expect(sources).toEqual([...Array(30).fill('192.0.2.1'), '192.0.2.2']);
+});
+
+test('strangers add at most 100,000 entries in the life of a database', () => {
+  const { store, start } = setUp();
+  store.table('store').set('stranger entries', 99_998);
+  const { strangers } = start();
+  for (let i = 0; i < 5; i++) strangers.note(guess);
+  expect(store.audit.highest()).toBe(2);
 });
