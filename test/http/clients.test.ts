@@ -96,3 +96,11 @@ test('no request without the password gets a key, changes a lock, or harms the d
   expect(daemon.logs.filter(({ level }) => level >= 50)).toEqual([]);
   expect((await daemon.get('plain', { headers: { 'x-forwarded-for': '192.0.2.1' } })).status).toBe(200);
 });
+
+test('answers four requests sent at once on a connection, and hangs up at a fifth', async () => {
+  const { daemon } = await serveSite();
+  const guess = `GET /backup HTTP/1.1\r\nHost: x\r\nAuthorization: Basic ${btoa('backup:guess')}\r\n`;
+  const pipeline = (count) => talk(daemon, `${`${guess}\r\n`.repeat(count - 1)}${guess}Connection: close\r\n\r\n`);
+  expect((await pipeline(4)).match(/HTTP\/1.1 401/g)).toHaveLength(4);
+  expect(await pipeline(5)).toBe('');
+});

@@ -90,3 +90,20 @@ test('another site can link to a page, but cannot make a browser fetch, request,
   expect(inbox.to('a')).toHaveLength(1);
   expect(site.record().filter(({ event }) => event !== 'refused')).toMatchObject([{ event: 'request_opened' }]);
 });
+
+test("a link that carries a button's value does not press it", async () => {
+  const { daemon, inbox } = await serveSite();
+  const [, button] = (await open(daemon, 'backup')).text.match(/name="button" value="(.+?)"/);
+  const { status, text } = await open(daemon, `backup?button=${button}`);
+  expect([status, text.includes(KEY_TEXT), inbox.to('a')]).toEqual([200, false, []]);
+});
+
+test("markup in a key, its instructions or its file's name stays text", async () => {
+  const file = `k" onclick='x`;
+  const keys = { backup: keyConfig('backup', { file, instructions: '<img src=x>' }) };
+  const { daemon } = await serveSite({ config: { keys }, files: { [file]: '</pre><script>&amp;' } });
+  const { text } = await press(daemon, 'backup', await open(daemon, 'backup'));
+  expect(text).toContain('&#60;/pre&#62;&#60;script&#62;&#38;amp;');
+  expect(text).toContain('&#60;img src=x&#62;');
+  expect(text).toContain('download="k&#34; onclick=&#39;x"');
+});
