@@ -71,3 +71,10 @@ test('a route is text: it matches in any letter case or with a final slash, and 
   for (const path of ['/aX/schlüssel', '/a:b(c)*/schlüssel/x', '/', '//a:b(c)*/schlüssel'])
     expect(await status(path)).toBe(404);
 });
+
+test('asking again and again for a key that is refused cannot fill the record', async () => {
+  const keys = { off: keyConfig('off', { disabled: true }) };
+  const { daemon, site } = await serveSite({ config: { keys, limits: { releases_per_minute: 2 } } });
+  for (let i = 0; i < 5; i++) expect((await daemon.get('off')).json.code).toBe('key_disabled');
+  expect(site.record('refused')).toHaveLength(2);
+});

@@ -46,6 +46,21 @@ test('keeps the key, and says so to those alerted, when the record fails after t
   expect(site.record().map(({ event }) => event)).not.toContain('released');
 });
 
+test.each([
+  ['requested', 0],
+  ['released', 1],
+])('keeps the key when only the entry "%s" cannot be written', async (event, alerts) => {
+  const site = await makeSite();
+  await withStore(site, '');
+  const when = `WHEN NEW.entry LIKE '%"event":"${event}"%'`;
+  await runSql(
+    databaseOf(site),
+    `CREATE TRIGGER fault BEFORE INSERT ON audit ${when} BEGIN SELECT RAISE(ABORT, 'no room'); END`,
+  );
+  await expectKept(await site.start(), /no room/);
+  expect(site.inbox.to('a', /key access/)).toHaveLength(alerts);
+});
+
 /** No mode stops root. Nobody may be unable to read the program, so a release elsewhere loads all of it first. */
 async function startAsNobody(site) {
   for (const name of ['.', ...readdirSync(site.dir)]) chownSync(join(site.dir, name), 65534, 65534);

@@ -61,6 +61,13 @@ test('shows by a head that the end was cut off, or written anew with right hashe
   expect([code, stderr]).toEqual([1, expect.stringContaining('rewritten somewhere in entries 10 to 12')]);
 });
 
+test('entries cut from the end stay missing when new ones follow', async () => {
+  const { site } = await siteWithRecord();
+  await runSql(databaseOf(site), 'DELETE FROM audit WHERE seq > 590');
+  await withStore(site, "for (let n = 0; n < 20; n++) store.audit.append({ event: 'checkin' })");
+  expect(await verify(site)).toMatchObject({ code: 1, stderr: 'Entries 591 to 600 were removed.\n' });
+});
+
 test('reports a damaged page, and a missing database without creating one', async () => {
   const { site } = await siteWithRecord();
   damage(databaseOf(site), (bytes) => bytes.fill(0xaa, 8 * 4096, 9 * 4096));
