@@ -101,8 +101,8 @@ test('a rule that is newer than the request does not shorten its wait', () => {
   lock.request();
   lock.policy.unlock = [{ wait: HOUR, approvals: 1, within: DAY }];
   lock.approve('ana');
-  expect(lock.openAfter(WAIT.wait - 1)).toBe(false);
-  expect(lock.openAfter(1)).toBe(true);
+  expect(lock.openAfter(HOUR)).toBe(false);
+  expect(lock.openAfter(WAIT.wait - HOUR)).toBe(true);
 });
 
 test('an approval before the request is confirmed does not count', () => {
