@@ -33,6 +33,7 @@ test.each([
   ['telegram', [400, { parameters: { migrate_to_chat_id: -1001 } }], 'rejected', NEVER, /set chat_id to -1001/],
   ['telegram', [403, { description: 'bot was blocked by the user' }], 'rejected', NEVER, /blocked/],
   ['discord', tooMany({ message: 'Slow down', retry_after: 0.25 }), 'quota', 250, /Slow down/],
+  ['gotify', [200, { id: 0, appid: 1 }], 'rejected', NEVER, /without a confirmation/],
   ['webhook', 'no content', 'rejected', NEVER, /answer \{"id"/],
   ['email', 'server error', 'server', 1000, /refused DATA: 451/],
   ['email', 'refused as spam', 'rejected', NEVER, /refused DATA: 554/],
