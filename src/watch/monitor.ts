@@ -148,11 +148,8 @@ export class Monitor {
     const [heartbeat, told] = await Promise.all([beat(this.context, passed, signal), this.tell(news, incidents)]);
     const settled = told && incidents.every(({ state }) => state === 'closed');
     const wait = Math.min(interval, settled ? Infinity : failing_interval, this.driller.untilNext());
-    if (heartbeat) {
-      // It is no incident, as the service raises its own alarm. But one that has lost the check raises none.
-      const forward = new Budget(this.context, 'heartbeat', { hour: 1, day: 1 }).spend('warning');
-      this.context.log.warn({ forward }, heartbeat);
-    }
+    // It is no incident, as the service raises its own alarm. But one that has lost the check raises none.
+    if (heartbeat) this.context.log.warn({ forward: this.onceADay('heartbeat') }, heartbeat);
     this.note({ at: now, passed, next: clock.wall() + wait, heartbeat });
     this.schedule(wait);
   }
@@ -178,8 +175,15 @@ export class Monitor {
     // A figure that changes does not make a new warning.
     const gist = (warning: string): string => warning.replace(/ \(?\d+ /g, ' ');
     const known = new Set(this.last.warnings.map(gist));
-    for (const warning of found.warnings) if (!known.has(gist(warning))) log.warn({ forward: false }, warning);
+    for (const warning of found.warnings) {
+      const forward = warning === found.lowDisk && this.onceADay('disk');
+      if (forward || !known.has(gist(warning))) log.warn({ forward }, warning);
+    }
     this.last = found;
+  }
+
+  private onceADay(topic: string): boolean {
+    return new Budget(this.context, topic, { hour: 1, day: 1 }).spend('warning');
   }
 
   private note(change: Pulse): void {

@@ -30,6 +30,8 @@ export interface Problem {
 export interface Findings {
   problems: Problem[];
   warnings: string[];
+  /** The one among the warnings that ends in failed releases if nobody acts. */
+  lowDisk?: string;
   /** For each key, whether its file can be read. */
   readable: Map<string, boolean>;
   dummyLength: number;
@@ -140,7 +142,8 @@ export function inspect(context: WatchContext, entries: Map<string, Entry>): Fin
 
   const disk = diskOf(config.stateDir);
   if (disk && disk.available < LOW_DISK_BYTES) {
-    warnings.push(`the disk of ${disk.path} has only ${Math.floor(disk.available / 2 ** 20)} MiB free`);
+    found.lowDisk = `the disk of ${disk.path} has only ${Math.floor(disk.available / 2 ** 20)} MiB free`;
+    warnings.push(found.lowDisk);
   }
   return found;
 }

@@ -15,7 +15,9 @@ test.each(examples)('the config example %s is valid', (_, text) => {
   const names = Object.keys(parse(text));
   const isMain = names.every((name) => name in mainFile.shape);
   const used = isMain ? backendsIn(parse(text)) : names.filter((name) => name !== 'backends');
-  const standIns = Object.fromEntries(used.map((name) => [name, { backend: 'ntfy', url: 'http://127.0.0.1:9', topic: 't' }]));
+  const standIns = Object.fromEntries(
+    used.map((name) => [name, { backend: 'ntfy', url: 'http://127.0.0.1:9', topic: 't' }]),
+  );
   writeFiles(dir, {
     'config.yaml': isMain ? text : { notifications: { health_backends: used } },
     'ntfy.yml': isMain ? standIns : text,
@@ -25,7 +27,11 @@ test.each(examples)('the config example %s is valid', (_, text) => {
 });
 
 test.each(PAGES)('every link in %s leads to a file and a heading that exist', (page) => {
-  const slug = (heading) => heading.toLowerCase().replace(/[^\w -]/g, '').replaceAll(' ', '-');
+  const slug = (heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-');
   const broken = [...readPage(page).matchAll(/\]\((?!https:)([^)#]*)#?([^)]*)\)/g)].filter(([, file, anchor]) => {
     const target = file ? join(dirname(page), file) : page;
     if (!existsSync(join(ROOT, target))) return true;

@@ -19,6 +19,22 @@ async function siteOnSmallDisk() {
 
 const check = (site) => withStore(site, 'console.log(store.check().join())');
 
+test('tells the owner of a disk that is nearly full, and not again after a restart', async () => {
+  const { site } = await siteOnSmallDisk();
+  const warnings = () => site.inbox.to('health', /has only \d+ MiB free/);
+  const first = await site.start();
+  await eventually(() => expect(warnings()).toHaveLength(1));
+  await first.stop();
+
+  const second = await site.start();
+  await eventually(() => expect(second.output).toMatch(/has only \d+ MiB free/));
+  // A later line that is forwarded: the warning would come with it, or before.
+  site.write({ 'config.yaml': 'keyz: {}' });
+  await second.reload();
+  await eventually(() => expect(site.inbox.to('health', /Reload refused/)).toHaveLength(1));
+  expect(warnings()).toHaveLength(1);
+});
+
 test('goes on releasing from the reserve while another program takes every free byte, also after a restart', async () => {
   const { site, filler, reserve, fill } = await siteOnSmallDisk();
   expect(await check(site)).toBe('');

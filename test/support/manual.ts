@@ -3,9 +3,11 @@ import { join } from 'node:path';
 import { ROOT } from './cli.ts';
 import { HASH } from './daemon.ts';
 
-export const PAGES = ['README.md', 'SECURITY.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)].filter(
-  (name) => name.endsWith('.md'),
-);
+export const PAGES = [
+  'README.md',
+  'SECURITY.md',
+  ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`),
+].filter((name) => name.endsWith('.md'));
 
 export const readPage = (page) => readFileSync(join(ROOT, page), 'utf8');
 
