@@ -35,13 +35,21 @@ export class Attempt {
   /** Backends that confirmed an alert of this attempt. */
   private alerted: string[] = [];
   private counted = false;
-  private kind: 'release' | 'request' = 'release';
+  /** The id of the request, if the last alert was that of one. */
+  private request?: string;
 
   constructor(
     private readonly key: Key,
     private readonly asker: Asker,
     private readonly parts: ReleaseParts,
   ) {}
+
+  /** By the config that is in force now. */
+  requireInForce(): void {
+    const { disabled, expires = Infinity } = this.parts.config().keys.get(this.key.id) ?? this.key;
+    if (disabled) throw new Refusal('key_disabled', 'This key is disabled');
+    if (this.parts.clock.wall() >= expires) throw new Refusal('key_expired', 'This key has expired');
+  }
 
   countAgainstLimit(): void {
     const wait = this.parts.attempts.take(this.key.id, this.asker.config.limits.releases_per_minute);
@@ -73,6 +81,7 @@ export class Attempt {
 
   /** Returns each backend's receipt, or throws unless every backend of the key has confirmed. */
   async alertAll(draft: Draft): Promise<Record<string, string>> {
+    this.request = draft.id === this.id ? undefined : draft.id;
     const deliveries = await this.parts.notifier.send(this.key.backends, draft, this.asker.config);
     const receipts = deliveries.flatMap((one) => (one.ok ? [[one.backend, one.receipt] as const] : []));
     this.alerted = receipts.map(([backend]) => backend);
@@ -85,10 +94,7 @@ export class Attempt {
   /** The alert of a request for a locked key. */
   async announce(draft: Draft): Promise<void> {
     this.countAgainstLimit();
-    this.kind = 'request';
     await this.alertAll(draft);
-    this.kind = 'release';
-    this.alerted = [];
   }
 
   /** Records why it ended, and tells those who were alerted, without waiting for them. */
@@ -106,13 +112,15 @@ export class Attempt {
         this.logFault(messageOf(recording));
       }
     }
-    const outcome = this.kind === 'release' ? 'was not released' : 'was not released, and no request is open';
+    const outcome = this.request ? 'was not released, and no request is open' : 'was not released';
+    const reference = this.request ? { Request: this.request } : { Release: this.id };
     const followUp: Draft = {
       title: `Not released: ${key.id}`,
       message: `The key ${key.id} ${outcome}. ${message}.`,
-      facts: { Key: key.id, Source: asker.source, Release: this.id, Failed: details.failed_backends?.toString() },
+      facts: { Key: key.id, Source: asker.source, ...reference, Failed: details.failed_backends?.toString() },
     };
-    void parts.notifier.send(this.alerted, followUp, asker.config);
+    // A request that ends in "locked" has gone as its alert said.
+    if (!this.request || code !== 'locked') void parts.notifier.send(this.alerted, followUp, asker.config);
     if (refusal.status === 503) parts.onFault(key, code);
     return refusal;
   }

@@ -2,7 +2,6 @@
 
 import { type Asker, Attempt, type ReleaseParts } from './attempt.ts';
 import type { Key } from './config/schema.ts';
-import { Refusal } from './refusal.ts';
 
 export interface Released {
   bytes: Buffer;
@@ -12,12 +11,10 @@ export interface Released {
 
 /** Throws a Refusal. It runs to its end whether or not the client is still there. */
 export async function release(key: Key, asker: Asker, parts: ReleaseParts): Promise<Released> {
-  const { keeper, store, clock } = parts;
+  const { keeper, store } = parts;
   const attempt = new Attempt(key, asker, parts);
   try {
-    if (key.disabled) throw new Refusal('key_disabled', 'This key is disabled');
-    if (clock.wall() >= (key.expires ?? Infinity)) throw new Refusal('key_expired', 'This key has expired');
-
+    attempt.requireInForce();
     await keeper.ask(key, asker.source, (request) => attempt.announce(request));
     keeper.requireOpen(key);
 
@@ -34,7 +31,9 @@ export async function release(key: Key, asker: Asker, parts: ReleaseParts): Prom
     });
 
     store.db.transaction(() => {
-      keeper.requireOpen(key); // The owner may have denied it while the alerts were on their way.
+      // The owner may have disabled or denied it while the alerts were on their way.
+      attempt.requireInForce();
+      keeper.requireOpen(key);
       attempt.record('released', { receipts });
     });
     parts.log.info({ key_id: key.id, release_id: attempt.id }, `Released ${key.id} to ${asker.source}`);

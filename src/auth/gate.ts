@@ -19,6 +19,8 @@ export interface Attempt {
   password: string;
   /** The hash that goes with this name, if there is one. */
   hash(): string | undefined;
+  /** The verdict on a token, which needs no hash. */
+  right?: boolean;
 }
 
 export class Gate {
@@ -66,7 +68,7 @@ export class Gate {
     const floor = clock.mono() + FLOOR_MS;
     const hash = attempt.hash();
     const verify = async (): Promise<boolean> => {
-      const right = hash !== undefined && (await verifyPassword(hash, attempt.password));
+      const right = attempt.right ?? (hash !== undefined && (await verifyPassword(hash, attempt.password)));
       if (!right) this.bySource.take(source, MAX_SUSPICION);
       return right;
     };

@@ -40,7 +40,8 @@ export class Strangers {
     this.digest = new Digest(context, notifier, {
       title: 'Failed logins',
       delay: 15 * SECOND,
-      spacing: HOUR,
+      // At most 186 a month: Pushbullet allows 500, and does not say how many are left.
+      spacing: 4 * HOUR,
       backends,
     });
     this.entries = new Budget(context, 'record', ENTRIES);

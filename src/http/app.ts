@@ -43,7 +43,10 @@ export function createApp(config: Config, parts: Parts): Handler {
   const site: Site = { config, guard: new Guard(config, parts), parts };
   // Configured paths are text, not patterns, and there may be thousands of them.
   const routes = new Map<string, Route>();
-  const add = (path: string, route: Route): void => void routes.set(routeKey(encodeURI(path)), route);
+  const add = (path: string, route: Route): void => {
+    // Clients differ in whether they escape characters such as [ and |.
+    for (const form of [path, encodeURI(path)]) routes.set(routeKey(form), route);
+  };
   for (const key of config.keys.values()) {
     add(key.route, (ctx) => keyRoute(ctx, key, site));
     if (key.approvers.size > 0) add(`${key.route}/approve`, (ctx) => approveRoute(ctx, key, site));

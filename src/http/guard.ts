@@ -102,9 +102,11 @@ export class Guard {
     throw new Refusal('invalid_credentials', 'Invalid credentials');
   }
 
-  /** Ends a request whose path holds a wrong token, under the same limit and floor as a wrong password. */
-  async unknownToken(source: string, door: Door, message: string): Promise<never> {
-    await this.parts.gate.admit({ source, name: ':token', password: '', hash: () => undefined });
+  /** Returns what the token in the path has `found`, or throws, under the same limit and floor as a password. */
+  async token<T>(source: string, door: Door, found: T | undefined, message: string): Promise<T> {
+    const right = found !== undefined;
+    await this.parts.gate.admit({ source, name: ':token', password: '', hash: () => undefined, right });
+    if (right) return found;
     this.note('unknown_token', source, door);
     throw new Refusal('not_found', message);
   }

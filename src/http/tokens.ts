@@ -12,9 +12,8 @@ export async function checkInRoute(ctx: Koa, token: string, { config, guard, par
   const source = guard.screen(ctx, door);
   const digest = sha256(token);
   const found = [...(config.owner?.checkin_tokens ?? [])].find(([, { hash }]) => hash.toLowerCase() === digest);
-  if (!found) return guard.unknownToken(source, door, 'This check-in token is unknown or revoked');
-
-  const [name, { allow_get, allow_from }] = found;
+  const unknown = 'This check-in token is unknown or revoked';
+  const [name, { allow_get, allow_from }] = await guard.token(source, door, found, unknown);
   guard.screen(ctx, { ...door, allow_from, methods: allow_get ? door.methods : ['POST'] });
   parts.store.db.transaction(() => {
     parts.keeper.locks.checkIn({ by: `token ${name}`, source });
@@ -27,10 +26,10 @@ export async function checkInRoute(ctx: Koa, token: string, { config, guard, par
 export async function denyLinkRoute(ctx: Koa, token: string, { guard, parts }: Site): Promise<void> {
   const door = { route: DENY_ROUTE, methods: ['GET', 'POST'] };
   const source = guard.screen(ctx, door);
-  const found = parts.keeper.locks.findRequest(token);
-  if (!found) return guard.unknownToken(source, door, 'This link is not that of an open request');
-
-  const { key, request } = found;
+  // A right link passes any limit, so that nobody who shares the owner's address can block the veto.
+  const { key, request } =
+    parts.keeper.locks.findRequest(token) ??
+    (await guard.token<never>(source, door, undefined, 'This link is not that of an open request'));
   const now = parts.clock.wall();
   if (ctx.method === 'GET') return show(ctx, denyPage(key, parts.keeper.look(key), now));
   const lock = parts.keeper.act(key, { type: 'deny', id: request.id }, { by: 'link', source });

@@ -27,7 +27,7 @@ type Method = 'GET' | 'POST' | 'PUT';
 /** Resolves with any complete reply, whatever its status. Otherwise throws NotConfirmed. */
 export type Http = (method: Method, url: string, request?: Request) => Promise<Reply>;
 
-/** Holds the connections of one backend. With `ca`, it trusts those authorities and no others. */
+/** Holds connections to providers. With `ca`, it trusts those authorities and no others. */
 export class HttpClient {
   private agents = new Map<string, Dispatcher>();
   private readonly running = new Set<Promise<Reply>>();

@@ -75,7 +75,7 @@ export class Database {
     for (let tries = 0; ; tries++) {
       try {
         this.begin();
-        if (statSync(this.file, { throwIfNoEntry: false })?.ino !== this.connection?.inode) {
+        if (this.stat(this.file)?.ino !== this.connection?.inode) {
           throw new StoreError(`${this.file} was removed or replaced while in use. Restart the daemon.`);
         }
         const result = work();
@@ -91,11 +91,7 @@ export class Database {
 
   /** Anything else would create it. A folder that this user cannot look into is an error, not an empty one. */
   exists(): boolean {
-    try {
-      return [this.file, `${this.file}-wal`].some((file) => statSync(file, { throwIfNoEntry: false }));
-    } catch (error) {
-      throw explain(this.file, error);
-    }
+    return [this.file, `${this.file}-wal`].some((file) => this.stat(file));
   }
 
   /** Reads the whole file. */
@@ -145,6 +141,14 @@ export class Database {
   }
 
   /** Waiting for a lock stalls the process, so one that has outlasted a wait is hardly waited for again. */
+  private stat(file: string): { ino: number } | undefined {
+    try {
+      return statSync(file, { throwIfNoEntry: false });
+    } catch (error) {
+      throw explain(this.file, error);
+    }
+  }
+
   private begin(): void {
     try {
       this.exec(`PRAGMA busy_timeout = ${this.patience}; BEGIN IMMEDIATE`);

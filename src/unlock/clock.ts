@@ -32,6 +32,11 @@ export class RunningClock {
     return { run: run + (since < 0 ? lease : Math.min(since, lease)), wall: this.clock.wall() };
   }
 
+  /** False if no daemon has ever kept a lock in this state folder. */
+  hasRun(): boolean {
+    return this.store.db.exists() && this.table.get('running') !== undefined;
+  }
+
   /** For a daemon that starts: goes on from the last saved time. */
   resume(lease: number): void {
     this.write(() => this.saved().run, lease);

@@ -1,10 +1,14 @@
 import type { Context } from '../context.ts';
+import { retired } from '../keys/retired.ts';
 import type { Notifier } from '../notify/notifier.ts';
-import { HOUR, SECOND } from '../time.ts';
+import { DAY, HOUR, SECOND } from '../time.ts';
 import type { Locks } from './locks.ts';
 import { audienceOf, type Notice } from './notices.ts';
 
-/** Sends the notices in the outbox until they are confirmed, with pauses that double up to an hour. */
+/** Doubles up to an hour, and after a day is a day: a mail that one recipient refuses reaches the others each time. */
+const pauseAfter = (tries: number): number => (tries > 33 ? DAY : Math.min(2 * SECOND * 2 ** tries, HOUR));
+
+/** Sends the notices in the outbox until they are confirmed. */
 export class Courier {
   private readonly tries = new Map<string, { id?: string; count: number; next: number }>();
 
@@ -46,13 +50,15 @@ export class Courier {
       this.tries.delete(name);
       return store.db.transaction(() => update(undefined));
     }
+    // It waits: they could not fetch the key.
+    if (notice.audience === 'holders' && retired(key, clock.wall())) return;
 
     const count = last && last.id === id ? last.count + 1 : 0;
     this.tries.set(name, { id, count, next: Infinity });
     const deliveries = await notifier.send(owed, notice.draft);
     const confirmed = deliveries.filter(({ ok }) => ok).map(({ backend }) => backend);
     const done = confirmed.length === owed.length;
-    this.tries.set(name, { id, count, next: clock.mono() + Math.min(2 * SECOND * 2 ** count, HOUR) });
+    this.tries.set(name, { id, count, next: clock.mono() + pauseAfter(count) });
     if (!done) log.warn({ key_id: key.id, forward: false }, `Not confirmed, will be sent again: ${notice.draft.title}`);
     if (confirmed.length === 0) return;
     store.db.transaction(() => {

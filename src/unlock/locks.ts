@@ -21,11 +21,13 @@ export class Locks {
   readonly running: RunningClock;
   readonly outbox: Table<Notice>;
   private readonly table: Table<Lock>;
+  private readonly pauses: Table<number>;
 
   constructor(private readonly context: Omit<Context, 'log'>) {
     this.running = new RunningClock(context.store, context.clock);
     this.outbox = context.store.table('outbox');
     this.table = context.store.table('lock');
+    this.pauses = context.store.table('pause');
   }
 
   /** The keys that have unlock rules. */
@@ -55,7 +57,8 @@ export class Locks {
     const { store, config } = this.context;
     const next = (): { before: Lock; lock: Lock; news: News[] } => {
       const before = this.get(key);
-      return { before, ...step(before, event, key, this.running.now()) };
+      const policy = { ...key, pausedUntil: this.pauses.get('until') };
+      return { before, ...step(before, event, policy, this.running.now()) };
     };
     // Most ticks change nothing, and need no write.
     const trial = event.type === 'tick' && next();
@@ -83,6 +86,7 @@ export class Locks {
     const event = pause === undefined ? 'checkin' : pause > 0 ? 'paused' : 'resumed';
     store.db.transaction(() => {
       store.audit.append({ event, ...actor, until: pause ? formatTime(clock.wall() + pause) : undefined });
+      if (pause !== undefined) this.pauses.set('until', this.running.now().run + pause);
       for (const key of this.keys()) this.apply(key, { type: 'checkin', pause }, actor);
     });
   }

@@ -57,7 +57,7 @@ function expire(lock: Lock, policy: Policy, now: Moment, news: News[]): void {
   if (!policy.unlock?.some((rule) => rule.silence)) {
     checkIn(lock, now);
     lock.silence = undefined;
-  } else lock.silence ??= { since: now.run, reminded: false, warnings: {} };
+  } else lock.silence ??= { since: Math.max(now.run, policy.pausedUntil ?? 0), reminded: false, warnings: {} };
 
   if (lock.opening && rules.age(lock.opening.at, now) >= lock.opening.lasts) shut(lock);
   if (lock.request && !lock.opening && rules.hasLapsed(lock.request, policy, now)) {

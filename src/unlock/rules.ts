@@ -39,7 +39,11 @@ export interface Lock {
   silence?: Silence;
 }
 
-export type Policy = Pick<Key, 'open_for' | 'deny_for' | 'approvers'> & { unlock?: Rule[] };
+export interface Policy extends Pick<Key, 'open_for' | 'deny_for' | 'approvers'> {
+  unlock?: Rule[];
+  /** Running time at which the owner's last pause ends, for a silence rule that is newer than the pause. */
+  pausedUntil?: number;
+}
 
 export function age(then: Moment, now: Moment): number {
   return Math.max(now.run - then.run, now.wall - then.wall);
@@ -58,8 +62,8 @@ export function warningName({ silence, grace }: Rule): string {
   return `${silence}+${grace}`;
 }
 
-function waitName({ approvals, silence }: Rule): string {
-  return `${approvals ?? 0}+${silence ?? 0}`;
+function waitName({ approvals, within, silence, grace }: Rule): string {
+  return `${approvals ? `${approvals}/${within}` : 0}+${silence ? `${silence}/${grace}` : 0}`;
 }
 
 export function waitsOf(rules: Rule[]): Request['waits'] {

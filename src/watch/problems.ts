@@ -5,6 +5,7 @@ import type { Key } from '../config/schema.ts';
 import { messageOf } from '../errors.ts';
 import { readSmallFile } from '../files.ts';
 import { readKeyFile, sha256 } from '../keys/file.ts';
+import { retired } from '../keys/retired.ts';
 import { type Cause, isLow } from '../notify/backend.ts';
 import { decodeText } from '../text.ts';
 import { DAY, formatTime } from '../time.ts';
@@ -51,11 +52,6 @@ export const CAUSES: Record<Problem['cause'], { words: string; remedy: string }>
 
 export function describeProblem({ subject, cause, error }: Problem): string {
   return `${subject} (${CAUSES[cause].words}): ${error}`;
-}
-
-/** Why the config itself refuses this key. That is no fault. */
-export function retired({ disabled, expires = Infinity }: Key, now: number): string | undefined {
-  return disabled ? 'is disabled' : now >= expires ? `expired at ${formatTime(expires)}` : undefined;
 }
 
 export function databaseProblem({ config, clock }: WatchContext, error: string): Problem {

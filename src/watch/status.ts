@@ -1,5 +1,6 @@
 // Everything at a glance, from the config, the key files and the store: no probe, no message, no need of a daemon.
 import { messageOf } from '../errors.ts';
+import { retired } from '../keys/retired.ts';
 import type { Quota } from '../notify/backend.ts';
 import type { AuditEntry, AuditRow } from '../store/audit.ts';
 import { StoreError, text } from '../store/database.ts';
@@ -8,7 +9,7 @@ import { Locks } from '../unlock/locks.ts';
 import type { LockView } from '../unlock/view.ts';
 import { type Happening, type Incident, isChronic } from './incidents.ts';
 import { countsOf, type Entry, type Kind, Ledger, troubleOf, type WatchContext } from './ledger.ts';
-import { CAUSES, DATABASE, databaseProblem, describeProblem, inspect, type Problem, retired } from './problems.ts';
+import { CAUSES, DATABASE, databaseProblem, describeProblem, inspect, type Problem } from './problems.ts';
 
 /** What the daemon notes of its self-check. Times are milliseconds since 1970. */
 export interface Pulse {

@@ -29,6 +29,19 @@ test('a reload brings new keys and drops old ones, and a release in flight ends 
   expect([(await daemon.get('backup')).status, (await daemon.get('fresh')).status]).toEqual([404, 200]);
 });
 
+test('a reload that disables the key stops a release in flight', async () => {
+  const served = await serveSite();
+  const { daemon, site, inbox } = served;
+  const { answer, go } = await holdRelease(served);
+  site.config.keys.backup.disabled = true;
+  site.save();
+  await daemon.reload();
+  go();
+  expect((await answer).json.code).toBe('key_disabled');
+  expect(site.record('released')).toEqual([]);
+  await eventually(() => expect(inbox.to('a', /Not released/)).toHaveLength(1));
+});
+
 test('a bad new config leaves the old one serving, and the owner hears of it', async () => {
   const { daemon, site, inbox } = await serveSite();
   writeFileSync(site.file, 'keys:\n  backup:\n    rout: /x\n');

@@ -87,6 +87,19 @@ test('keeps the key while the state folder is read-only, and needs no restart on
   expect((await daemon.get('backup')).json.key_part).toBe(KEY_TEXT);
 });
 
+test('keeps the key, and keeps running, when the state folder is shut while it is in use', async () => {
+  const site = await makeSite();
+  const state = join(site.dir, 'state');
+  mkdirSync(state, { mode: 0o700 });
+  const daemon = await (process.getuid() === 0 ? startAsNobody(site) : site.start());
+  expect((await daemon.get('backup')).status).toBe(200);
+  chmodSync(state, 0);
+  await expectKept(daemon, /check the owner and mode/);
+  await eventually(() => expect(site.inbox.to('health', /Incident: database/)).toHaveLength(1));
+  chmodSync(state, 0o700);
+  expect((await daemon.get('backup')).json.key_part).toBe(KEY_TEXT);
+});
+
 test.each([
   ['overwritten', (file) => damage(file, (bytes) => bytes.fill('junk'))],
   ['emptied', (file) => writeFileSync(file, '')],

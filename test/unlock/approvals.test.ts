@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { eventually, KEY_TEXT } from '../support/daemon.ts';
 import { approvers, PUBLIC_URL, serveLocked } from '../support/unlock.ts';
@@ -56,4 +57,17 @@ test('the approval of someone who is no longer an approver does not count', asyn
   site.save();
   await daemon.reload();
   expect((await as('bo', 'POST', '/estate/approve')).json.state).toBe('waiting');
+});
+
+test('a rule whose approvals hold does not borrow the shorter wait of one whose approvals do not', async () => {
+  const unlock = [
+    { approvals: 2, within: '7d', wait: '7d' },
+    { approvals: 2, within: '1s', wait: '1s' },
+  ];
+  const { daemon, as } = await serveLocked({ ...TWO, unlock });
+  await daemon.get('estate');
+  await as('ana', 'POST', '/estate/approve');
+  await setTimeout(1200);
+  await as('bo', 'POST', '/estate/approve');
+  expect((await daemon.get('estate')).json.state).toBe('waiting');
 });

@@ -83,6 +83,36 @@ test('a pause needs an end in the future, given in any of the usual ways', async
   expect(daysTo((await silence('resume')).checkin_due)).toBe(60);
 });
 
+test('a pause covers a key that is added during it', async () => {
+  const { owner, as, site, daemon } = await serveLocked(SILENCE);
+  await owner('pause?until=2099-01-01');
+  Object.assign(site.config.keys.plain, SILENCE);
+  site.save();
+  await daemon.reload();
+  const { keys } = (await as('owner', 'GET', '/owner')).json;
+  expect(keys.find(({ id }) => id === 'plain').lock.silence.paused_until).toMatch(/^(2099-01-01|2098-12-31)/);
+});
+
+test("a command that is given another state folder than the daemon's says so, and denies nothing", async () => {
+  const { site } = await serveLocked(SILENCE);
+  const env = { STATE_DIRECTORY: `${site.dir}/elsewhere` };
+  const stderr = expect.stringContaining(`No daemon has kept a lock in ${env.STATE_DIRECTORY}`);
+  expect(await site.cli(['checkin'], { env })).toMatchObject({ code: 0, stderr });
+  expect(await site.cli(['deny', 'estate'], { env })).toMatchObject({ code: 1, stderr });
+  expect(await site.cli(['deny', 'estate'])).toMatchObject({ code: 0, stderr: '' });
+});
+
+test('holders hear that a disabled key is open only once it is enabled', async () => {
+  const { owner, site, daemon, inbox } = await serveLocked({ unlock: [], disabled: true });
+  await owner('keys/estate/grant');
+  await eventually(() => expect(inbox.to('c', /is open/)).toHaveLength(1));
+  expect(inbox.to('holder')).toEqual([]);
+  site.config.keys.estate.disabled = false;
+  site.save();
+  await daemon.reload();
+  await eventually(() => expect(inbox.to('holder', /is open/)).toHaveLength(1));
+});
+
 test("the owner's route is text, whatever a router would make of it", async () => {
   const { as } = await serveLocked(SILENCE, { owner: { route: '/o:x(y)*/é' } });
   expect((await as('owner', 'POST', encodeURI('/o:x(y)*/é/checkin'))).status).toBe(200);

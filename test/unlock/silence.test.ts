@@ -51,8 +51,14 @@ test('a token checks in, within its own limits, and is never logged or recorded'
   expect(daemon.output + JSON.stringify(site.record())).not.toMatch(/[a-z]secret/);
 });
 
-test('guesses at a token meet the failure limit', async () => {
-  const { daemon } = await serveLocked({ unlock: [] }, { config: { limits: { failures_per_minute: 1 } } });
-  expect((await daemon.request('/checkin/one', { method: 'POST' })).status).toBe(404);
-  expect((await daemon.request('/deny/two', { method: 'POST' })).status).toBe(429);
+test('guesses at a token meet the failure limit, which only a right deny link passes', async () => {
+  const options = { owner: { checkin_tokens: { laptop: { hash: hash('right') } } } };
+  const config = { limits: { failures_per_minute: 1 } };
+  const { daemon, denyLink } = await serveLocked({ unlock: [] }, { ...options, config });
+  await daemon.get('estate');
+  const statuses = [];
+  for (const path of ['/checkin/one', '/deny/two', '/checkin/right', denyLink()]) {
+    statuses.push((await daemon.request(path, { method: 'POST' })).status);
+  }
+  expect(statuses).toEqual([404, 429, 429, 200]);
 });

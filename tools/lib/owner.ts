@@ -9,12 +9,22 @@ import { type CommandContext, withContext } from './context.ts';
 
 const ACTOR: Actor = { by: 'command' };
 
-function withLocks(options: CommonOptions, work: (locks: Locks, context: CommandContext) => void): Promise<void> {
+type Work = (locks: Locks, context: CommandContext) => void;
+
+/** A denial that the daemon cannot see must not pass for one. Anything else may come before the first start. */
+function withLocks(options: CommonOptions, work: Work, { needsDaemon = false } = {}): Promise<void> {
   return withContext(options, (context) => {
-    const { owner, file } = context.config();
+    const { owner, file, stateDir } = context.config();
     if (!owner) throw new Failure(`${file} has no owner, so no key has unlock rules. See docs/unlock.md.`);
+    const locks = new Locks(context);
+    if (!locks.running.hasRun()) {
+      const remedy = 'If one is running, reload it, or set files.state_dir to the folder that it uses.';
+      const doubt = `No daemon has kept a lock in ${stateDir} yet. ${remedy}`;
+      if (needsDaemon) throw new Failure(`${doubt} Nothing was denied.`);
+      console.error(doubt);
+    }
     try {
-      work(new Locks(context), context);
+      work(locks, context);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
       throw new (error.code === 'bad_request' ? UsageError : Failure)(error.message);
@@ -43,8 +53,8 @@ export function checkIn(options: CommonOptions, done: string, pause?: (now: numb
 export function defineDecision(command: Command, type: 'grant' | 'deny', description: Description): void {
   describe(command, { ...description, config: true, json: true })
     .argument('<id>', 'the key')
-    .action((id: string, options: CommonOptions) =>
-      withLocks(options, (locks, { config }) => {
+    .action((id: string, options: CommonOptions) => {
+      const decide: Work = (locks, { config }) => {
         const key = lockedKey(id, config());
         locks.apply(key, { type }, ACTOR);
         const lock = locks.view(key);
@@ -53,6 +63,7 @@ export function defineDecision(command: Command, type: 'grant' | 'deny', descrip
             ? `${id} is open until ${lock.open_until}. A release still needs its password and every alert.`
             : `${id} is locked.${lock.retry_at ? ` A new request is possible from ${lock.retry_at}.` : ''}`;
         report(options, { success: true, key_id: id, ...lock }, text);
-      }),
-    );
+      };
+      return withLocks(options, decide, { needsDaemon: type === 'deny' });
+    });
 }

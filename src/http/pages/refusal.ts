@@ -37,11 +37,11 @@ export function lockAdvice({ state, available_at, retry_at }: Partial<LockView>,
     return html`<p>The owner has denied the request.${retry_at && html` You can ask again <b>${when(retry_at, now)}</b>.`}</p>`;
   }
   if (available_at) {
-    return html`<p>The owner has been told. Unless they object, the key opens <b>${when(available_at, now)}</b>.</p>
+    return html`<p>Your request has been passed on. Unless the owner objects, the key opens <b>${when(available_at, now)}</b>.</p>
       <p>Come back to this address then. Asking again does not restart the wait.</p>`;
   }
   const who = state === 'waiting' ? 'once enough approvers agree, or the owner does' : 'when the owner grants it';
-  return html`<p>The owner has been told. The key opens ${who}, or by another rule that the owner has set.</p>
+  return html`<p>Your request has been passed on. The key opens ${who}, or by another rule that the owner has set.</p>
     <p>Get in touch with them if you can, and come back to this address later.</p>`;
 }
 
