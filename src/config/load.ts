@@ -12,7 +12,7 @@ import { formatProblem, type Problem, Source, type Spot } from './source.ts';
 import { suggest } from './suggest.ts';
 
 export const SYSTEM_CONFIG_DIR = '/etc/emergency-access';
-export const SYSTEM_STATE_DIR = '/var/lib/emergency-access';
+const SYSTEM_STATE_DIR = '/var/lib/emergency-access';
 
 /** Both files, checked. Paths are absolute, and durations are milliseconds. */
 export interface Config extends Omit<MainFile, 'keys'> {

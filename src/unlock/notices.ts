@@ -29,7 +29,7 @@ export function audienceOf({ audience }: Notice, key: Key, config: Config): stri
 }
 
 /** Undefined without `server.public_url`: a request's Host header is anybody's to choose. */
-export function linkTo(route: string, config: Config): string | undefined {
+function linkTo(route: string, config: Config): string | undefined {
   return config.server.public_url && config.server.public_url + encodeURI(route);
 }
 

@@ -3,7 +3,7 @@ import { DAY } from '../time.ts';
 import type { Problem } from './problems.ts';
 
 /** One that comes back within this time of closing is the same incident. */
-export const SOON = DAY;
+const SOON = DAY;
 const CHRONIC_RETURNS = 3;
 const MAX_CLOSED = 50;
 const MAX_TIMELINE = 20;

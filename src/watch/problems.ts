@@ -16,7 +16,7 @@ const LOW_DISK_BYTES = 256 * 1024 * 1024;
 
 export const DATABASE = 'database';
 export const DUMMY_FILE = 'dummy file';
-export const backendSubject = (name: string): string => `backend ${name}`;
+const backendSubject = (name: string): string => `backend ${name}`;
 export const fileSubject = (key: Key): string => `key file ${key.id}`;
 
 export interface Problem {
