@@ -53,7 +53,7 @@ test("a key's releases are limited before any alert, and other keys are not", as
 test('the holder is served amid a flood, which leaves few log lines and entries and none of its text', async () => {
   const { daemon, site } = await serveSite();
   const flood = Array.from({ length: 700 }, (_, i) =>
-    daemon.get('backup', from(`10.0.${i >> 8}.${i & 255}`, { auth: `${i % 2 ? 'backup' : `name${i}`}:hunter2` })),
+    daemon.get('backup', from(`10.0.${i >> 8}.${i & 255}`, { auth: `${i % 7 ? `name${i}` : 'backup'}:hunter2` })),
   );
   await flood[0];
   expect((await daemon.get('backup', from('192.0.2.1'))).status).toBe(200);
