@@ -23,6 +23,10 @@ export interface Attempt {
   right?: boolean;
 }
 
+function accountOf({ source, name }: Pick<Attempt, 'source' | 'name'>): string {
+  return `${neighbourhood(source)} ${name.slice(0, 129)}`;
+}
+
 export class Gate {
   /** Apart, so that a flood of made-up names cannot push the guesses at a real one out of memory. */
   private readonly known: Tally;
@@ -38,15 +42,22 @@ export class Gate {
     this.queue = new HashQueue((source) => this.bySource.count(source));
   }
 
+  /** Milliseconds until this source may try this name again; 0 if it may now. */
+  blockedFor(attempt: Pick<Attempt, 'source' | 'name'>): number {
+    const account = accountOf(attempt);
+    const limit = this.context.config().limits.failures_per_minute;
+    return Math.max(this.known.wait(account, limit), this.unknown.wait(account, limit));
+  }
+
   /** True for the right password. Throws `rate_limited`, which does not count as a failure. */
   async admit(attempt: Attempt): Promise<boolean> {
     const source = neighbourhood(attempt.source);
     // A copy: a slice would keep the whole header in memory.
-    const account = Buffer.from(`${source} ${attempt.name.slice(0, 129)}`).toString();
+    const account = Buffer.from(accountOf(attempt)).toString();
     const limit = this.context.config().limits.failures_per_minute;
     // Attempts still undecided might all fail, so no more may start than could fail within the limit.
     for (;;) {
-      const wait = Math.max(this.known.wait(account, limit), this.unknown.wait(account, limit));
+      const wait = this.blockedFor(attempt);
       if (wait > 0) throw rateLimited(wait);
       const others = this.undecided.get(account);
       if (!others || others.size + this.known.count(account) + this.unknown.count(account) < limit) break;

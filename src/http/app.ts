@@ -1,8 +1,9 @@
+import type { ServerResponse } from 'node:http';
 import Koa from 'koa';
 import type { Config } from '../config/load.ts';
 import { routeKey } from '../config/relations.ts';
 import { messageOf } from '../errors.ts';
-import { Refusal } from '../refusal.ts';
+import { Refusal, rateLimited } from '../refusal.ts';
 import { StoreError } from '../store/database.ts';
 import { approveRoute } from './approve.ts';
 import { Guard, isNavigation } from './guard.ts';
@@ -30,12 +31,23 @@ function asRefusal(error: unknown, { log }: Parts): Refusal {
   return new Refusal('internal_error', 'Internal error');
 }
 
+function asJson({ status, code, message, details }: Refusal): object {
+  return status === 401 ? { error: message } : { success: false, error: message, code, ...details };
+}
+
 function refuse(ctx: Koa.Context, refusal: Refusal, { clock }: Parts): void {
-  const { status, code, message, details } = refusal;
+  const { status, details } = refusal;
   ctx.status = status;
   if (details.retry_after) ctx.set('Retry-After', String(details.retry_after));
   if (isNavigation(ctx)) show(ctx, refusalPage(refusal, clock.wall()), status);
-  else ctx.body = status === 401 ? { error: message } : { success: false, error: message, code, ...details };
+  else ctx.body = asJson(refusal);
+}
+
+/** The same answer without Koa, so that guesses which go on after the failure limit cost half as much. */
+function turnAway(response: ServerResponse, refusal: Refusal): void {
+  response.statusCode = refusal.status;
+  response.setHeader('Retry-After', String(refusal.details.retry_after));
+  response.setHeader('Content-Type', 'application/json; charset=utf-8').end(JSON.stringify(asJson(refusal)));
 }
 
 /** The routes of one config. */
@@ -56,7 +68,6 @@ export function createApp(config: Config, parts: Parts): Handler {
   const app = new Koa();
   app.silent = true; // What is left for Koa to report is clients that hang up.
   app.use(async (ctx, next) => {
-    ctx.res.setHeader('Cache-Control', 'no-store').setHeader('X-Content-Type-Options', 'nosniff');
     try {
       if (!PLAIN_TARGET.test(ctx.url)) throw new Refusal('bad_request', 'The request must name a path');
       await (routes.get(routeKey(ctx.path))?.(ctx) ?? next());
@@ -66,5 +77,12 @@ export function createApp(config: Config, parts: Parts): Handler {
   });
   if (config.owner) app.use(ownerRoutes(config.owner, site).routes());
   app.use((ctx) => refuse(ctx, NOT_FOUND, parts));
-  return app.callback();
+  const handle = app.callback();
+
+  return async (request, response) => {
+    response.setHeader('Cache-Control', 'no-store').setHeader('X-Content-Type-Options', 'nosniff');
+    const plain = request.method === 'GET' && !isNavigation(request) && routes.has(routeKey(request.url ?? ''));
+    const wait = plain ? site.guard.blockedFor(request) : 0;
+    return wait > 0 ? turnAway(response, rateLimited(wait)) : handle(request, response);
+  };
 }

@@ -1,4 +1,5 @@
 // What every route asks before it acts: where from, which site, which method, whose password.
+import type { IncomingMessage } from 'node:http';
 import parseBasic from 'basic-auth';
 import type { Context as Koa } from 'koa';
 import basicAuth from 'koa-basic-auth';
@@ -37,8 +38,8 @@ export interface Login {
 }
 
 /** A browser that is going to show the answer, now or (with Sec-Purpose) perhaps later. */
-export function isNavigation(ctx: Koa): boolean {
-  return ctx.headers['sec-fetch-mode'] === 'navigate' || ctx.headers['sec-purpose'] !== undefined;
+export function isNavigation({ headers }: Pick<IncomingMessage, 'headers'>): boolean {
+  return headers['sec-fetch-mode'] === 'navigate' || headers['sec-purpose'] !== undefined;
 }
 
 /** Compares in constant time. */
@@ -62,12 +63,19 @@ export class Guard {
     this.isProxy = (text) => trusted(parseAddress(text ?? '') ?? '');
   }
 
+  /** Milliseconds for which the failure limit holds this request's login off; 0 if it does not. Never throws. */
+  blockedFor(request: IncomingMessage): number {
+    try {
+      const name = parseBasic(request)?.name;
+      return name === undefined ? 0 : this.parts.gate.blockedFor({ source: this.sourceOf(request), name });
+    } catch {
+      return 0; // `login` meets the same error, and asks the gate again.
+    }
+  }
+
   /** Returns the source address of a request that may go on to show who it is. Otherwise throws. */
   screen(ctx: Koa, door: Door): string {
-    const forwarded = ctx.headers['x-forwarded-for'] !== undefined;
-    const peer = forwarded ? proxyAddr(ctx.req, this.isProxy) : ctx.socket.remoteAddress;
-    // Never the proxy's own address in its place, which `allow_from` might allow.
-    const source = parseAddress(peer ?? '') ?? 'unknown';
+    const source = this.sourceOf(ctx.req);
     if (door.allow_from && !inRanges(door.allow_from)(source)) {
       this.note('source_not_allowed', source, door);
       throw new Refusal('source_not_allowed', 'Requests from this address are not allowed');
@@ -109,6 +117,13 @@ export class Guard {
     if (right) return found;
     this.note('unknown_token', source, door);
     throw new Refusal('not_found', message);
+  }
+
+  private sourceOf(request: IncomingMessage): string {
+    const forwarded = request.headers['x-forwarded-for'] !== undefined;
+    const peer = forwarded ? proxyAddr(request, this.isProxy) : request.socket.remoteAddress;
+    // Never the proxy's own address in its place, which `allow_from` might allow.
+    return parseAddress(peer ?? '') ?? 'unknown';
   }
 
   /** A browser adds a remembered login to whatever any site makes it send. Only following a link is harmless. */

@@ -19,6 +19,20 @@ test('guesses block their own source and name, and nobody else', async () => {
   expect((await daemon.get('backup', from('192.0.2.2'))).status).toBe(200);
 });
 
+test('a blocked login gets the same answer, with a query or without', async () => {
+  const { daemon } = await serveSite({ config: { limits: { failures_per_minute: 1 } } });
+  await daemon.get('backup', GUESS);
+  for (const { status, headers, json } of [await daemon.get('backup'), await daemon.get('backup?format=raw')]) {
+    expect([status, headers['cache-control'], headers['content-type']]).toEqual([
+      429,
+      'no-store',
+      'application/json; charset=utf-8',
+    ]);
+    const retry_after = Number(headers['retry-after']);
+    expect(json).toEqual({ success: false, error: 'Too many attempts', code: 'rate_limited', retry_after });
+  }
+});
+
 test('one IPv6 /64 is one source', async () => {
   const { daemon } = await serveSite({ config: { limits: { failures_per_minute: 1 } } });
   await daemon.get('backup', from('2001:db8:0:1::1', GUESS));
