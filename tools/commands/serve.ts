@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { findConfig } from '../../src/config/load.ts';
 import { type CommonOptions, describe } from '../lib/command.ts';
@@ -14,6 +15,8 @@ async function serve(options: CommonOptions & { validate?: boolean }): Promise<v
   process.on('SIGHUP', () => started.then((daemon) => stopping || daemon.reload()).catch(() => {}));
   const told = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   const daemon = await started;
+  // Otherwise V8 lets a flood's garbage grow to four times the live heap. Set earlier, it would slow the start.
+  setFlagsFromString('--heap-growing-percent=30');
   await told;
   stopping = true;
   await daemon.stop();
