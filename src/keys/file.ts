@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Key } from '../config/schema.ts';
-import { Failure } from '../errors.ts';
+import { Failure, messageOf } from '../errors.ts';
 import { readSmallFile } from '../files.ts';
 import { checkSealed, unseal } from './seal.ts';
 
@@ -17,6 +17,16 @@ export function readKeyFile(key: Pick<Key, 'file' | 'sha256' | 'sealed'>): Buffe
   }
   if (key.sealed) checkSealed(bytes, key.file);
   return bytes;
+}
+
+/** Why `readKeyFile` fails, if it does. */
+export function fileError(key: Key): string | undefined {
+  try {
+    readKeyFile(key);
+    return undefined;
+  } catch (error) {
+    return messageOf(error);
+  }
 }
 
 /** The bytes that a release gives. */

@@ -2,6 +2,7 @@
 import type { Key } from '../config/schema.ts';
 import type { Context } from '../context.ts';
 import { messageOf } from '../errors.ts';
+import { fileError } from '../keys/file.ts';
 import { Budget } from '../notify/budget.ts';
 import type { Delivery, Notifier } from '../notify/notifier.ts';
 import type { RefusalCode } from '../refusal.ts';
@@ -79,7 +80,7 @@ export class Monitor {
   onFault(key: Key, code: RefusalCode): void {
     if (code === 'audit_failed') this.see(problems.databaseProblem(this.context, 'a release could not be recorded'));
     if (code === 'key_unreadable') {
-      const error = problems.fileError(key);
+      const error = fileError(key);
       if (error) this.see({ subject: problems.fileSubject(key), cause: 'file', error, blocks: [key.id] });
       else if (key.sealed) {
         const notes = this.context.store.notes<string[]>('watch');

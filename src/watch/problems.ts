@@ -4,7 +4,7 @@ import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import { messageOf } from '../errors.ts';
 import { readSmallFile } from '../files.ts';
-import { readKeyFile, sha256 } from '../keys/file.ts';
+import { fileError, sha256 } from '../keys/file.ts';
 import { retired } from '../keys/retired.ts';
 import { type Cause, isLow } from '../notify/backend.ts';
 import { decodeText } from '../text.ts';
@@ -62,15 +62,6 @@ export function databaseProblem({ config, clock }: WatchContext, error: string):
 /** Only a release can show that a sealed file does not open. It stays so until the file or the password changes. */
 export function sealName(key: Key): string {
   return sha256(`${key.sha256} ${key.password_hash}`);
-}
-
-export function fileError(key: Key): string | undefined {
-  try {
-    readKeyFile(key);
-    return undefined;
-  } catch (error) {
-    return messageOf(error);
-  }
 }
 
 export function diskOf(path: string): { path: string; size: number; available: number } | undefined {

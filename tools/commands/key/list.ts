@@ -1,20 +1,9 @@
 import type { Command } from 'commander';
 import { findConfig, loadConfig } from '../../../src/config/load.ts';
-import type { Key } from '../../../src/config/schema.ts';
-import { messageOf } from '../../../src/errors.ts';
-import { readKeyFile } from '../../../src/keys/file.ts';
+import { fileError } from '../../../src/keys/file.ts';
 import { formatTime } from '../../../src/time.ts';
 import { type CommonOptions, describe, report } from '../../lib/command.ts';
 import { table } from '../../lib/table.ts';
-
-function faultOf(key: Key): string | undefined {
-  try {
-    readKeyFile(key);
-    return undefined;
-  } catch (error) {
-    return messageOf(error);
-  }
-}
 
 export function listKeys(options: CommonOptions): void {
   const config = loadConfig(findConfig(options.config), { allowFaults: true });
@@ -28,7 +17,7 @@ export function listKeys(options: CommonOptions): void {
     disabled: key.disabled,
     has_unlock: key.unlock !== undefined,
     expires: key.expires === undefined ? undefined : formatTime(key.expires),
-    error: faultOf(key),
+    error: fileError(key),
   }));
   const rows = keys.map(({ key_id, route, username, backends, file, ...key }) => {
     const notes = [
