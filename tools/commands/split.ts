@@ -4,7 +4,8 @@ import type { Command } from 'commander';
 import { Failure } from '../../src/errors.ts';
 import { MAX_SECRET_BYTES, MAX_SHARES, splitSecret } from '../../src/keys/shares.ts';
 import { type CommonOptions, describe, report, UsageError } from '../lib/command.ts';
-import { askSecret, onTerminal, readStdin } from '../lib/prompt.ts';
+import { readStdin } from '../lib/input.ts';
+import { askSecret, onTerminal } from '../lib/prompt.ts';
 import { createFile, makeFolder } from '../lib/write.ts';
 
 interface Options extends CommonOptions {

@@ -8,7 +8,8 @@ import { encryptTo } from '../../src/keys/recipients.ts';
 import { seal } from '../../src/keys/seal.ts';
 import { UsageError } from './command.ts';
 import { repeated } from './flags.ts';
-import { askSecret, choose, onTerminal, readStdin } from './prompt.ts';
+import { readStdin } from './input.ts';
+import { askSecret, choose, onTerminal } from './prompt.ts';
 
 export interface ContentFlags {
   stdin?: boolean;

@@ -1,8 +1,8 @@
 // Asks on a terminal, and reads stdin or takes the default in a script. Prompts draw on stderr.
 import { Failure } from '../../src/errors.ts';
-import { MAX_FILE_BYTES } from '../../src/files.ts';
 import { decodeText } from '../../src/text.ts';
 import { UsageError } from './command.ts';
+import { readStdin } from './input.ts';
 
 type Clack = typeof import('@clack/prompts');
 
@@ -37,18 +37,6 @@ async function prompt<T>(show: (clack: Clack) => Promise<T | symbol>): Promise<T
 
 function missing({ message, flag }: Question): UsageError {
   return new UsageError(`${flag ?? message} is missing. Give it, or run this on a terminal to be asked.`);
-}
-
-/** All of stdin, exactly. */
-export async function readStdin(limit = MAX_FILE_BYTES): Promise<Buffer> {
-  const chunks: Buffer[] = [];
-  let size = 0;
-  for await (const chunk of process.stdin as AsyncIterable<Buffer>) {
-    size += chunk.length;
-    if (size > limit) throw new Failure(`stdin holds more than ${limit} bytes, which is the limit.`);
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
 }
 
 export async function ask(question: Question): Promise<string> {
