@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../src/config/load.ts';
+import type { Key } from '../../src/config/schema.ts';
 import { suggest } from '../../src/config/suggest.ts';
 import { Failure } from '../../src/errors.ts';
 import { type CommonOptions, describe, UsageError } from '../lib/command.ts';
@@ -45,8 +46,8 @@ function healthAccount(file: string): Account {
   return { heading: 'Health check', username: readMain(file).routes.health_username, store };
 }
 
-function keyAccount(file: string, id: string, { approver, backends }: PasswdOptions): Account {
-  const key = readKey(file, id);
+function keyAccount(key: Key, { approver, backends }: PasswdOptions): Account {
+  const { id } = key;
   if (approver !== undefined && !key.approvers.has(approver) && !backends) {
     const hint = suggest(approver, [...key.approvers.keys()]);
     throw new Failure(`${id} has no such approver. ${hint} To add one, say where to ask them with --backends.`);
@@ -73,18 +74,17 @@ export async function passwd(given: string | undefined, options: PasswdOptions):
   if (options.backends && kind !== 'owner' && kind !== 'approver') {
     throw new UsageError('--backends is for the owner or an approver.');
   }
-  const key = kind === 'key' ? readKey(file, name) : undefined;
-  if (key?.sealed) {
+  const key = kind === 'key' || kind === 'approver' ? readKey(file, name) : undefined;
+  if (kind === 'key' && key?.sealed) {
     if (options.stdin) throw new UsageError(`${name} is sealed, which takes a generated password. Leave out --stdin.`);
     return sealAnew(file, key, options);
   }
 
   let account: Account;
-  if (kind === 'owner') account = await ownerAccount(file, options.backends);
-  else account = kind === 'health' ? healthAccount(file) : keyAccount(file, name, options);
+  if (key) account = keyAccount(key, options);
+  else account = kind === 'owner' ? await ownerAccount(file, options.backends) : healthAccount(file);
   const secret = await newSecret(options.stdin ? await askNewPassword() : undefined);
   await editConfig(file, (edit) => {
-    if (key) requireUnchanged(edit, key);
     account.store(edit, secret.password_hash);
     const { heading, key_id, username } = account;
     const password = options.stdin ? undefined : secret.password;
