@@ -140,7 +140,6 @@ export class Database {
     }
   }
 
-  /** Waiting for a lock stalls the process, so one that has outlasted a wait is hardly waited for again. */
   private stat(file: string): { ino: number } | undefined {
     try {
       return statSync(file, { throwIfNoEntry: false });
@@ -149,6 +148,7 @@ export class Database {
     }
   }
 
+  /** Waiting for a lock stalls the process, so one that has outlasted a wait is hardly waited for again. */
   private begin(): void {
     try {
       this.exec(`PRAGMA busy_timeout = ${this.patience}; BEGIN IMMEDIATE`);
