@@ -1,22 +1,23 @@
 // Builds the parts and wires them: start, reload, stop.
-import { Gate } from './auth/gate.ts';
-import { Strangers } from './auth/strangers.ts';
-import { Tally } from './auth/tally.ts';
-import { type Clock, systemClock } from './clock.ts';
+
+import { Authenticator } from './auth/authenticator.ts';
+import { FailedLogins } from './auth/failed-logins.ts';
+import { RateLimiter } from './auth/rate-limiter.ts';
+import type { Context } from './config/context.ts';
 import { loadConfig } from './config/load.ts';
-import type { Context } from './context.ts';
-import { messageOf } from './errors.ts';
 import { createApp } from './http/app.ts';
-import { Buttons } from './http/buttons.ts';
-import type { Parts } from './http/parts.ts';
+import { ButtonNonces } from './http/button-nonces.ts';
 import { HttpServer } from './http/server.ts';
-import { Log } from './log.ts';
-import { Forwarder } from './notify/forward.ts';
+import type { Services } from './http/services.ts';
+import { SelfCheck } from './monitor/self-check.ts';
+import { LogForwarder } from './notify/log-forwarder.ts';
 import { Notifier } from './notify/notifier.ts';
 import { Store } from './store/store.ts';
-import { MINUTE } from './time.ts';
-import { Keeper } from './unlock/keeper.ts';
-import { Monitor } from './watch/monitor.ts';
+import { LockManager } from './unlock/lock-manager.ts';
+import { type Clock, systemClock } from './util/clock.ts';
+import { messageOf } from './util/errors.ts';
+import { Log } from './util/log.ts';
+import { MINUTE } from './util/time.ts';
 
 export interface Daemon {
   url: string;
@@ -34,49 +35,48 @@ export async function startDaemon(
 ): Promise<Daemon> {
   const first = loadConfig(file, { allowFaults: true });
   let config = first;
-  const logs = new Log(out);
+  const logs = new Log(out, (line) => forwarder.take(line));
   const log = logs.logger;
   const store = new Store(config.stateDir, clock);
   const context: Context = { config: () => config, clock, store, log };
 
-  const notifier = new Notifier(context);
-  const forwarder = new Forwarder(context, notifier);
-  const strangers = new Strangers(context, notifier);
-  const keeper = new Keeper(context, notifier);
-  const monitor = new Monitor(context, notifier);
+  const notifier = new Notifier(context, (delivery) => monitor.onDelivery(delivery));
+  const forwarder = new LogForwarder(context, notifier);
+  const failedLogins = new FailedLogins(context, notifier);
+  const lockManager = new LockManager(context, notifier);
+  const monitor = new SelfCheck(context, notifier);
   const server = new HttpServer((request, response) => app(request, response));
-  const parts: Parts = {
+  const services: Services = {
     ...context,
     notifier,
-    strangers,
-    keeper,
+    failedLogins,
+    lockManager,
     monitor,
     server,
-    gate: new Gate(context),
-    buttons: new Buttons(),
-    attempts: new Tally(clock, MINUTE),
+    authenticator: new Authenticator(context),
+    buttons: new ButtonNonces(),
+    attempts: new RateLimiter(clock, MINUTE),
     onFault: (key, code) => monitor.onFault(key, code),
   };
-  let app = createApp(config, parts);
-  logs.configure(config);
-  logs.listener = (line) => forwarder.take(line);
+  let app = createApp(config, services);
+  logs.configure(config.secrets, config.files.log_file);
 
   const url = await server.listen(config.server.host, config.server.port);
-  keeper.start();
+  lockManager.start();
   monitor.start();
   log.info({ url, keys: config.keys.size }, `Listening on ${url}`);
 
   function reload(): void {
     try {
       const next = loadConfig(file);
-      app = createApp(next, parts);
+      app = createApp(next, services);
       config = next;
     } catch (error) {
       log.error(`Reload refused, the old config is still in force:\n${messageOf(error)}`);
       return;
     }
-    logs.configure(config);
-    keeper.start();
+    logs.configure(config.secrets, config.files.log_file);
+    lockManager.start();
     monitor.start();
     const fixed = [config, first].map(({ server: { host, port }, stateDir }) => `${host} ${port} ${stateDir}`);
     if (fixed[0] !== fixed[1]) log.warn('A new server.host, server.port or files.state_dir needs a restart');
@@ -87,8 +87,8 @@ export async function startDaemon(
     log.info({ forward: false }, 'Stopping');
     await server.close();
     forwarder.stop();
-    strangers.stop();
-    await Promise.all([keeper.stop(), monitor.stop()]);
+    failedLogins.stop();
+    await Promise.all([lockManager.stop(), monitor.stop()]);
     await notifier.close();
     store.close();
   }

@@ -2,8 +2,8 @@
 // The command line. Only the named command's file is loaded, so the daemon carries none of the tools' libraries.
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
-import { codeOf, Failure } from '../src/errors.ts';
-import { UsageError } from './lib/command.ts';
+import { codeOf, Failure } from '../src/util/errors.ts';
+import { UsageError } from './terminal/command.ts';
 
 /** Each is a file in commands/ that exports `define`. */
 const COMMANDS = [

@@ -2,14 +2,14 @@
 import { X509Certificate } from 'node:crypto';
 import type { Backend } from '../notify/backend.ts';
 import { backendTypes } from '../notify/backends/index.ts';
+import { suggest } from '../util/suggest.ts';
 import * as f from './fields.ts';
 import { readNamedFile } from './secret.ts';
-import type { Source, Spot } from './source.ts';
-import { suggest } from './suggest.ts';
+import type { ConfigNode, Source } from './source.ts';
 
 const certificates: f.Field<string | undefined> = {
   schema: { type: 'string', description: 'A PEM file of the certificate authorities to trust for this backend.' },
-  read(spot: Spot): string | undefined {
+  read(spot: ConfigNode): string | undefined {
     const pem = readNamedFile(spot);
     try {
       if (pem) new X509Certificate(pem);

@@ -1,14 +1,15 @@
 // The pieces that a schema is made of. Each gives a type, a check with its message, and a JSON Schema for editors.
-import { parseDuration, parseTime } from '../time.ts';
-import type { Spot } from './source.ts';
-import { suggest } from './suggest.ts';
+
+import { suggest } from '../util/suggest.ts';
+import { parseDuration, parseTime } from '../util/time.ts';
+import type { ConfigNode } from './source.ts';
 
 export type JsonSchema = Record<string, unknown>;
 
 export interface Field<T> {
   schema: JsonSchema;
   /** Reports a mistake at the spot and returns a blank in its place, so that one reading finds all mistakes. */
-  read(spot: Spot): T;
+  read(spot: ConfigNode): T;
   optional?: boolean;
   /** Kept out of logs and errors. Option `X` may be given as `X_file`. */
   secret?: boolean;
@@ -23,20 +24,24 @@ export class Wrong {
 
 export interface Scalar<T> extends Field<T> {
   /** Reads text that comes from elsewhere than the spot, such as a secret's file. */
-  readText(text: string, spot: Spot): T;
+  readText(text: string, spot: ConfigNode): T;
   blank: T;
 }
 
-export function scalar<T>(schema: JsonSchema, blank: T, parse: (text: string, spot: Spot) => T | Wrong): Scalar<T> {
-  const refuse = (spot: Spot, message: string): T => {
+export function scalar<T>(
+  schema: JsonSchema,
+  blank: T,
+  parse: (text: string, spot: ConfigNode) => T | Wrong,
+): Scalar<T> {
+  const refuse = (spot: ConfigNode, message: string): T => {
     spot.fail(message);
     return blank;
   };
-  const readText = (text: string, spot: Spot): T => {
+  const readText = (text: string, spot: ConfigNode): T => {
     const value = text.trim() === '' ? new Wrong('is empty. Give it a value.') : parse(text, spot);
     return value instanceof Wrong ? refuse(spot, value.message) : value;
   };
-  const read = (spot: Spot): T => {
+  const read = (spot: ConfigNode): T => {
     if (spot.misreading) return refuse(spot, spot.misreading);
     if (spot.kind === 'absent') return refuse(spot, 'is missing. Add it.');
     if (spot.kind !== 'text')
@@ -120,7 +125,7 @@ export const baseUrl: Scalar<string> = scalar(url.schema, '', (value) => {
 });
 
 export function optional<T>(field: Field<T>): Field<T | undefined> {
-  const read = (spot: Spot): T | undefined =>
+  const read = (spot: ConfigNode): T | undefined =>
     spot.kind === 'absent' || (spot.kind === 'text' && !spot.misreading && spot.text === '' && !field.secret)
       ? undefined
       : field.read(spot);
@@ -130,7 +135,7 @@ export function optional<T>(field: Field<T>): Field<T | undefined> {
 /** `fallback` is written as it would be in the file. */
 export function withDefault<T>(field: Scalar<T>, fallback: string | number | boolean): Field<T> {
   const given = optional(field);
-  const read = (spot: Spot): T => given.read(spot) ?? field.readText(String(fallback), spot);
+  const read = (spot: ConfigNode): T => given.read(spot) ?? field.readText(String(fallback), spot);
   return { ...given, schema: { ...field.schema, default: fallback }, read };
 }
 
@@ -141,7 +146,7 @@ export function about<F extends Field<unknown>>(description: string, field: F): 
 
 /** A list of single values, which may also be written as one value or comma-separated. Repeats are dropped. */
 export function list<T>(item: Scalar<T>, fallback?: T[]): Field<T[]> {
-  const read = (spot: Spot): T[] => {
+  const read = (spot: ConfigNode): T[] => {
     if (spot.kind === 'absent' && fallback) return fallback;
     if (spot.kind === 'list') return [...new Set(spot.items().map(item.read))];
     if (spot.kind !== 'text' || spot.misreading) return [item.read(spot)];
@@ -153,7 +158,7 @@ export function list<T>(item: Scalar<T>, fallback?: T[]): Field<T[]> {
 
 /** A list of sections. */
 export function sections<T>(item: Field<T>): Field<T[]> {
-  const read = (spot: Spot): T[] => {
+  const read = (spot: ConfigNode): T[] => {
     if (spot.kind !== 'list') spot.fail('must be a list: start each entry with "- ".');
     return spot.items().map(item.read);
   };
@@ -161,7 +166,7 @@ export function sections<T>(item: Field<T>): Field<T[]> {
 }
 
 /** Reports a spot that should hold options and holds something else. */
-export function isSection(spot: Spot, example = 'name'): boolean {
+export function isSection(spot: ConfigNode, example = 'name'): boolean {
   if (spot.kind === 'section' || spot.kind === 'absent') return true;
   const name = spot.path.split('.').at(-1);
   const shape = name ? `\n  ${name}:\n    ${example}: …` : `\n  ${example}: …`;
@@ -171,7 +176,7 @@ export function isSection(spot: Spot, example = 'name'): boolean {
 
 /** Sections under names that the user chooses. */
 export function named<T>(names: RegExp, expected: string, item: Field<T>): Field<Map<string, T>> {
-  const read = (spot: Spot): Map<string, T> => {
+  const read = (spot: ConfigNode): Map<string, T> => {
     const entries = isSection(spot) ? [...spot.entries()] : [];
     for (const [name, entry] of entries) if (!names.test(name)) entry.fail(`has an unusable name. Use ${expected}.`);
     return new Map(entries.map(([name, entry]) => [name, item.read(entry)]));
@@ -190,7 +195,10 @@ export interface Section<T> extends Field<T> {
 const REMARK = /^(\$schema$|_|x-|\/\/)/;
 
 /** A section with fixed options. `check` judges them together, once each is right by itself. */
-export function object<S extends Shape>(shape: S, check?: (value: Values<S>, spot: Spot) => void): Section<Values<S>> {
+export function object<S extends Shape>(
+  shape: S,
+  check?: (value: Values<S>, spot: ConfigNode) => void,
+): Section<Values<S>> {
   const fields = Object.entries(shape);
   const properties: Record<string, JsonSchema> = {};
   for (const [name, field] of fields) {
@@ -200,7 +208,7 @@ export function object<S extends Shape>(shape: S, check?: (value: Values<S>, spo
   const known = Object.keys(properties);
   const required = fields.filter(([, field]) => !field.optional && !field.secret).map(([name]) => name);
 
-  const read = (spot: Spot): Values<S> => {
+  const read = (spot: ConfigNode): Values<S> => {
     const { problems } = spot.source;
     const before = problems.length;
     const wellShaped = isSection(spot, fields.find(([, field]) => !field.optional)?.[0] ?? known[0]);

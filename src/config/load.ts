@@ -1,15 +1,15 @@
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { Failure, messageOf } from '../errors.ts';
-import { readSmallFile } from '../files.ts';
 import type { Backend } from '../notify/backend.ts';
-import { decodeText, oneLine } from '../text.ts';
+import { Failure, messageOf } from '../util/errors.ts';
+import { readSmallFile } from '../util/files.ts';
+import { suggest } from '../util/suggest.ts';
+import { decodeText, oneLine } from '../util/text.ts';
 import { backendNames, readBackend } from './backends.ts';
 import { isSection } from './fields.ts';
 import { checkRelations } from './relations.ts';
 import { type Key, type MainFile, mainFile } from './schema.ts';
-import { formatProblem, type Problem, Source, type Spot } from './source.ts';
-import { suggest } from './suggest.ts';
+import { type ConfigNode, formatProblem, type Problem, Source } from './source.ts';
 
 export const SYSTEM_CONFIG_DIR = '/etc/emergency-access';
 const SYSTEM_STATE_DIR = '/var/lib/emergency-access';
@@ -97,11 +97,11 @@ function read(file: string, options: LoadOptions): Config {
 }
 
 /** Each list of backend names in the main config, with its place. */
-function backendLists(main: MainFile, root: Spot): [string[], Spot][] {
-  const lists: [string[], Spot][] = [];
+function backendLists(main: MainFile, root: ConfigNode): [string[], ConfigNode][] {
+  const lists: [string[], ConfigNode][] = [];
   for (const [id, key] of main.keys) {
     const spot = root.at('keys', id);
-    const shared: [string[], Spot] = [main.notifications.key_backends, root.at('notifications', 'key_backends')];
+    const shared: [string[], ConfigNode] = [main.notifications.key_backends, root.at('notifications', 'key_backends')];
     lists.push(key.backends ? [key.backends, spot.at('backends')] : shared);
     lists.push([key.holder_backends, spot.at('holder_backends')]);
     for (const [name, { backends }] of key.approvers) lists.push([backends, spot.at('approvers', name, 'backends')]);
@@ -111,7 +111,11 @@ function backendLists(main: MainFile, root: Spot): [string[], Spot][] {
   return [...new Map(lists)];
 }
 
-function readBackends(main: MainFile, root: Spot, options: LoadOptions): Pick<Config, 'backends'> & { from?: Source } {
+function readBackends(
+  main: MainFile,
+  root: ConfigNode,
+  options: LoadOptions,
+): Pick<Config, 'backends'> & { from?: Source } {
   const backends = new Map<string, Backend>();
   const lists = backendLists(main, root).concat([[options.alsoUse ?? [], root]]);
   const used = new Set(lists.flatMap(([names]) => names).filter(Boolean));

@@ -1,7 +1,8 @@
 // Checks that span more than one option.
-import { isLoopback } from '../network.ts';
+
+import { isLoopback } from '../util/addresses.ts';
 import type { Key, MainFile } from './schema.ts';
-import type { Spot } from './source.ts';
+import type { ConfigNode } from './source.ts';
 
 /** Tokens follow these paths. */
 export const CHECKIN_ROUTE = '/checkin';
@@ -12,10 +13,10 @@ export function routeKey(path: string): string {
   return (path.endsWith('/') ? path.slice(0, -1) : path).toLowerCase();
 }
 
-function checkRoutes(main: MainFile, keys: Key[], root: Spot): void {
+function checkRoutes(main: MainFile, keys: Key[], root: ConfigNode): void {
   const taken = new Map<string, string>();
   const trees = new Map<string, string>();
-  const claim = (route: string, spot: Spot, where = taken): void => {
+  const claim = (route: string, spot: ConfigNode, where = taken): void => {
     const path = routeKey(route);
     const other = taken.get(path) ?? [...trees].find(([tree]) => `${path}/`.startsWith(`${tree}/`))?.[1];
     if (other) spot.fail(`clashes with ${other}. Give each its own path; letter case does not count.`);
@@ -35,7 +36,7 @@ function checkRoutes(main: MainFile, keys: Key[], root: Spot): void {
   }
 }
 
-function checkUnlock(key: Key, hasOwner: boolean, spot: Spot): void {
+function checkUnlock(key: Key, hasOwner: boolean, spot: ConfigNode): void {
   if (!key.unlock) {
     for (const option of ['approvers', 'holder_backends', 'open_for', 'deny_for'].map((name) => spot.at(name))) {
       if (option.written) option.fail('has no effect: without unlock, the password alone opens this key. Add unlock.');
@@ -54,7 +55,7 @@ function checkUnlock(key: Key, hasOwner: boolean, spot: Spot): void {
   }
 }
 
-export function checkRelations(main: MainFile, keys: Key[], root: Spot): void {
+export function checkRelations(main: MainFile, keys: Key[], root: ConfigNode): void {
   const { host, allow_remote } = main.server;
   if (host && !allow_remote && !isLoopback(host)) {
     const remedy = 'Use 127.0.0.1 behind a TLS proxy, or set server.allow_remote: true.';

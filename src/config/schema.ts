@@ -3,7 +3,7 @@ import { isIP } from 'node:net';
 import { isPasswordHash } from '../auth/password.ts';
 import * as f from './fields.ts';
 import { secret } from './secret.ts';
-import type { Spot } from './source.ts';
+import type { ConfigNode } from './source.ts';
 
 export const CONFIG_VERSION = 1;
 /** For key ids, approvers and check-in tokens. */
@@ -36,7 +36,7 @@ const network = f.scalar({ type: 'string' }, '', (value) => {
 
 /** An option that guards something: left empty, it is a mistake and not "no guard". */
 function guard<T>(field: f.Field<T>, hint: string): f.Field<T | undefined> {
-  const read = (spot: Spot): T | undefined => {
+  const read = (spot: ConfigNode): T | undefined => {
     if (spot.kind !== 'absent') return field.read(spot);
     if (spot.written) spot.fail(`is empty. ${hint}`);
     return undefined;

@@ -1,11 +1,11 @@
-import { messageOf } from '../errors.ts';
-import { readSmallFile } from '../files.ts';
-import { decodeText } from '../text.ts';
+import { messageOf } from '../util/errors.ts';
+import { readSmallFile } from '../util/files.ts';
+import { decodeText } from '../util/text.ts';
 import { type Field, path, type Scalar, text } from './fields.ts';
-import type { Spot } from './source.ts';
+import type { ConfigNode } from './source.ts';
 
 /** The text of the file that a spot names, less one final line end. */
-export function readNamedFile(spot: Spot): string | undefined {
+export function readNamedFile(spot: ConfigNode): string | undefined {
   const file = path.read(spot);
   try {
     const content = file ? decodeText(readSmallFile(file)) : undefined;
@@ -28,7 +28,7 @@ function partsOf(value: string): string[] {
 
 /** An option that is kept out of logs and errors, and that may be read from the file named by `X_file`. */
 export function secret(field: Scalar<string> = text): Field<string> {
-  const read = (spot: Spot): string => {
+  const read = (spot: ConfigNode): string => {
     const value = spot.path.endsWith('_file') ? field.readText(readNamedFile(spot) ?? '', spot) : field.read(spot);
     for (const one of [value, ...partsOf(value)]) spot.source.secrets.add(one);
     return value;

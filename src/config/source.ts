@@ -11,7 +11,7 @@ import {
   parseDocument,
   Scalar,
 } from 'yaml';
-import { oneLine } from '../text.ts';
+import { oneLine } from '../util/text.ts';
 
 export interface Problem {
   file: string;
@@ -46,7 +46,7 @@ const MAX_VALUES = 500_000;
 export class Source {
   readonly problems: Problem[] = [];
   readonly secrets = new Set<string>();
-  readonly root: Spot;
+  readonly root: ConfigNode;
   /** False after a syntax error that leaves the rest of the file unclear. */
   readonly readable: boolean;
   private readonly lines = new LineCounter();
@@ -64,7 +64,7 @@ export class Source {
       if (code !== 'BAD_SCALAR_START') break; // What follows an error is mostly its echo.
     }
     this.readable = this.document.errors.every(({ code }) => code === 'BAD_SCALAR_START');
-    this.root = new Spot(this, '', this.document.contents, 0);
+    this.root = new ConfigNode(this, '', this.document.contents, 0);
   }
 
   report(offset: number, message: string, unreadable?: boolean): void {
@@ -80,9 +80,9 @@ export class Source {
 }
 
 /** One place in a file: its value, if it has one, and where to report a mistake. */
-export class Spot {
+export class ConfigNode {
   private readonly node: Node | undefined;
-  private children?: Map<string, Spot>;
+  private children?: Map<string, ConfigNode>;
   private failed = false;
 
   constructor(
@@ -124,20 +124,20 @@ export class Spot {
     return comment ? `is empty: YAML reads # and all after it as a comment. ${QUOTE_IT}` : undefined;
   }
 
-  items(): Spot[] {
+  items(): ConfigNode[] {
     return (isSeq(this.node) ? this.node.items : []).map(
-      (item, i) => new Spot(this.source, `${this.path}[${i}]`, item, startOf(item) ?? this.offset),
+      (item, i) => new ConfigNode(this.source, `${this.path}[${i}]`, item, startOf(item) ?? this.offset),
     );
   }
 
   /** The entries of a section, with those that `<<` merges into it. */
-  entries(): Map<string, Spot> {
+  entries(): Map<string, ConfigNode> {
     if (this.children) return this.children;
-    const children = new Map<string, Spot>();
-    const merged: Spot[] = [];
+    const children = new Map<string, ConfigNode>();
+    const merged: ConfigNode[] = [];
     for (const { key, value } of isMap(this.node) ? this.node.items : []) {
       const name = isScalar(key) ? String(key.value) : '';
-      const spot = new Spot(
+      const spot = new ConfigNode(
         this.source,
         name === '<<' ? this.path : this.below(name),
         value ?? nothing(),
@@ -155,9 +155,9 @@ export class Spot {
   }
 
   /** The place below this one, whether or not the file has it. */
-  at(...names: string[]): Spot {
-    return names.reduce<Spot>(
-      (spot, name) => spot.entries().get(name) ?? new Spot(spot.source, spot.below(name), undefined, spot.offset),
+  at(...names: string[]): ConfigNode {
+    return names.reduce<ConfigNode>(
+      (spot, name) => spot.entries().get(name) ?? new ConfigNode(spot.source, spot.below(name), undefined, spot.offset),
       this,
     );
   }

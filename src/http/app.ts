@@ -1,27 +1,25 @@
-import type { ServerResponse } from 'node:http';
 import Koa from 'koa';
+import Router from 'koa-router';
 import type { Config } from '../config/load.ts';
-import { routeKey } from '../config/relations.ts';
-import { messageOf } from '../errors.ts';
-import { Refusal, rateLimited } from '../refusal.ts';
 import { StoreError } from '../store/database.ts';
-import { approveRoute } from './approve.ts';
+import { messageOf } from '../util/errors.ts';
+import { Refusal } from '../util/refusal.ts';
 import { Guard, isNavigation } from './guard.ts';
-import { healthRoutes } from './health.ts';
-import { keyRoute } from './key.ts';
-import { ownerRoutes } from './owner.ts';
 import { show } from './pages/layout.ts';
 import { refusalPage } from './pages/refusal.ts';
-import type { Parts, Site } from './parts.ts';
+import { addApproveRoutes } from './routes/approve.ts';
+import { addHealthRoutes } from './routes/health.ts';
+import { addKeyRoutes } from './routes/key.ts';
+import { addOwnerRoutes } from './routes/owner.ts';
+import { addTokenRoutes } from './routes/tokens.ts';
 import type { Handler } from './server.ts';
-
-type Route = (ctx: Koa.Context) => Promise<void>;
+import type { RouteContext, Services } from './services.ts';
 
 /** Anything else would go to a URL parser that can throw. */
 const PLAIN_TARGET = /^\/[^#\s]*$/;
 const NOT_FOUND = new Refusal('not_found', 'Not found');
 
-function asRefusal(error: unknown, { log }: Parts): Refusal {
+function asRefusal(error: unknown, { log }: Services): Refusal {
   if (error instanceof Refusal) return error;
   if (error instanceof StoreError) {
     log.error({ forward: false }, error.message);
@@ -35,7 +33,7 @@ function asJson({ status, code, message, details }: Refusal): object {
   return status === 401 ? { error: message } : { success: false, error: message, code, ...details };
 }
 
-function refuse(ctx: Koa.Context, refusal: Refusal, { clock }: Parts): void {
+function refuse(ctx: Koa.Context, refusal: Refusal, { clock }: Services): void {
   const { status, details } = refusal;
   ctx.status = status;
   if (details.retry_after) ctx.set('Retry-After', String(details.retry_after));
@@ -43,46 +41,30 @@ function refuse(ctx: Koa.Context, refusal: Refusal, { clock }: Parts): void {
   else ctx.body = asJson(refusal);
 }
 
-/** The same answer without Koa, so that guesses which go on after the failure limit cost half as much. */
-function turnAway(response: ServerResponse, refusal: Refusal): void {
-  response.statusCode = refusal.status;
-  response.setHeader('Retry-After', String(refusal.details.retry_after));
-  response.setHeader('Content-Type', 'application/json; charset=utf-8').end(JSON.stringify(asJson(refusal)));
-}
-
-/** The routes of one config. */
-export function createApp(config: Config, parts: Parts): Handler {
-  const site: Site = { config, guard: new Guard(config, parts), parts };
-  // Configured paths are text, not patterns, and there may be thousands of them.
-  const routes = new Map<string, Route>();
-  const add = (path: string, route: Route): void => {
-    // Clients differ in whether they escape characters such as [ and |.
-    for (const form of [path, encodeURI(path)]) routes.set(routeKey(form), route);
-  };
-  for (const key of config.keys.values()) {
-    add(key.route, (ctx) => keyRoute(ctx, key, site));
-    if (key.approvers.size > 0) add(`${key.route}/approve`, (ctx) => approveRoute(ctx, key, site));
+/** The routes of one config. The guard, not the router, judges each one's method. */
+export function createApp(config: Config, services: Services): Handler {
+  const context: RouteContext = { config, guard: new Guard(config, services), services };
+  const router = new Router();
+  addKeyRoutes(router, context);
+  addApproveRoutes(router, context);
+  addHealthRoutes(router, context);
+  if (config.owner) {
+    addOwnerRoutes(router, config.owner, context);
+    addTokenRoutes(router, context);
   }
-  for (const [path, route] of healthRoutes(site)) add(path, route);
 
   const app = new Koa();
   app.silent = true; // What is left for Koa to report is clients that hang up.
   app.use(async (ctx, next) => {
+    ctx.set({ 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' });
     try {
       if (!PLAIN_TARGET.test(ctx.url)) throw new Refusal('bad_request', 'The request must name a path');
-      await (routes.get(routeKey(ctx.path))?.(ctx) ?? next());
+      await next();
     } catch (error) {
-      refuse(ctx, asRefusal(error, parts), parts);
+      refuse(ctx, asRefusal(error, services), services);
     }
   });
-  if (config.owner) app.use(ownerRoutes(config.owner, site).routes());
-  app.use((ctx) => refuse(ctx, NOT_FOUND, parts));
-  const handle = app.callback();
-
-  return async (request, response) => {
-    response.setHeader('Cache-Control', 'no-store').setHeader('X-Content-Type-Options', 'nosniff');
-    const plain = request.method === 'GET' && !isNavigation(request) && routes.has(routeKey(request.url ?? ''));
-    const wait = plain ? site.guard.blockedFor(request) : 0;
-    return wait > 0 ? turnAway(response, rateLimited(wait)) : handle(request, response);
-  };
+  app.use(router.routes());
+  app.use((ctx) => refuse(ctx, NOT_FOUND, services));
+  return app.callback();
 }

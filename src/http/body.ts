@@ -1,5 +1,5 @@
 import type { Context as Koa } from 'koa';
-import { Refusal } from '../refusal.ts';
+import { Refusal } from '../util/refusal.ts';
 
 const MAX_BODY_BYTES = 4096;
 

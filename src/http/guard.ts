@@ -4,22 +4,22 @@ import parseBasic from 'basic-auth';
 import type { Context as Koa } from 'koa';
 import basicAuth from 'koa-basic-auth';
 import proxyAddr from 'proxy-addr';
-import type { Gate } from '../auth/gate.ts';
-import type { Incursion, Strangers } from '../auth/strangers.ts';
+import type { Authenticator } from '../auth/authenticator.ts';
+import type { FailedLogin, FailedLogins } from '../auth/failed-logins.ts';
 import type { Config } from '../config/load.ts';
-import { inRanges, parseAddress } from '../network.ts';
-import { Refusal } from '../refusal.ts';
+import { inRanges, parseAddress } from '../util/addresses.ts';
+import { Refusal } from '../util/refusal.ts';
 import { limitBody } from './body.ts';
 import type { HttpServer } from './server.ts';
 
-export interface GuardParts {
-  gate: Gate;
-  strangers: Strangers;
+export interface GuardServices {
+  authenticator: Authenticator;
+  failedLogins: FailedLogins;
   server: HttpServer;
 }
 
 /** What stands behind a route. */
-export interface Door {
+export interface Endpoint {
   route: string;
   key_id?: string;
   methods: string[];
@@ -57,65 +57,55 @@ export class Guard {
 
   constructor(
     private readonly config: Config,
-    private readonly parts: GuardParts,
+    private readonly services: GuardServices,
   ) {
     const trusted = inRanges(config.server.trusted_proxies);
     this.isProxy = (text) => trusted(parseAddress(text ?? '') ?? '');
   }
 
-  /** Milliseconds for which the failure limit holds this request's login off; 0 if it does not. Never throws. */
-  blockedFor(request: IncomingMessage): number {
-    try {
-      const name = parseBasic(request)?.name;
-      return name === undefined ? 0 : this.parts.gate.blockedFor({ source: this.sourceOf(request), name });
-    } catch {
-      return 0; // `login` meets the same error, and asks the gate again.
-    }
-  }
-
   /** Returns the source address of a request that may go on to show who it is. Otherwise throws. */
-  screen(ctx: Koa, door: Door): string {
+  screen(ctx: Koa, endpoint: Endpoint): string {
     const source = this.sourceOf(ctx.req);
-    if (door.allow_from && !inRanges(door.allow_from)(source)) {
-      this.note('source_not_allowed', source, door);
+    if (endpoint.allow_from && !inRanges(endpoint.allow_from)(source)) {
+      this.note('source_not_allowed', source, endpoint);
       throw new Refusal('source_not_allowed', 'Requests from this address are not allowed');
     }
     if (this.isCrossSite(ctx)) {
-      this.note('cross_site', source, door);
+      this.note('cross_site', source, endpoint);
       throw new Refusal('cross_site', 'Requests from another site are not allowed');
     }
-    if (!door.methods.includes(ctx.method)) {
-      ctx.set('Allow', door.methods.join(', '));
-      throw new Refusal('method_not_allowed', `Use ${door.methods.join(' or ')}`);
+    if (!endpoint.methods.includes(ctx.method)) {
+      ctx.set('Allow', endpoint.methods.join(', '));
+      throw new Refusal('method_not_allowed', `Use ${endpoint.methods.join(' or ')}`);
     }
     limitBody(ctx, Number(ctx.headers['content-length']));
     return source;
   }
 
   /** `screen`, then Basic authentication as one of the accounts. */
-  async login(ctx: Koa, door: Door, accounts: Account[]): Promise<Login> {
-    const source = this.screen(ctx, door);
+  async login(ctx: Koa, endpoint: Endpoint, accounts: Account[]): Promise<Login> {
+    const source = this.screen(ctx, endpoint);
     const { name, pass: password } = parseBasic(ctx.req) ?? {};
     // A browser's first request has no login, and is no failure.
     if (name !== undefined && password !== undefined) {
       const hash = (): string | undefined =>
         accounts.filter(({ username }) => presents(ctx, username))[0]?.password_hash;
-      if (await this.parts.gate.admit({ source, name, password, hash })) {
-        this.parts.server.protect(ctx.socket);
+      if (await this.services.authenticator.admit({ source, name, password, hash })) {
+        this.services.server.protect(ctx.socket);
         return { source, username: name, password };
       }
-      this.note('invalid_credentials', source, door);
+      this.note('invalid_credentials', source, endpoint);
     }
-    ctx.set('WWW-Authenticate', `Basic realm="${encodeURI(door.route)}", charset="UTF-8"`);
+    ctx.set('WWW-Authenticate', `Basic realm="${encodeURI(endpoint.route)}", charset="UTF-8"`);
     throw new Refusal('invalid_credentials', 'Invalid credentials');
   }
 
   /** Returns what the token in the path has `found`, or throws, under the same limit and floor as a password. */
-  async token<T>(source: string, door: Door, found: T | undefined, message: string): Promise<T> {
+  async token<T>(source: string, endpoint: Endpoint, found: T | undefined, message: string): Promise<T> {
     const right = found !== undefined;
-    await this.parts.gate.admit({ source, name: ':token', password: '', hash: () => undefined, right });
+    await this.services.authenticator.admit({ source, name: ':token', password: '', hash: () => undefined, right });
     if (right) return found;
-    this.note('unknown_token', source, door);
+    this.note('unknown_token', source, endpoint);
     throw new Refusal('not_found', message);
   }
 
@@ -129,19 +119,19 @@ export class Guard {
   /** A browser adds a remembered login to whatever any site makes it send. Only following a link is harmless. */
   private isCrossSite(ctx: Koa): boolean {
     const {
-      'sec-fetch-site': site,
+      'sec-fetch-site': routeContext,
       'sec-fetch-mode': mode,
       'sec-fetch-dest': target = 'document',
       origin,
     } = ctx.headers;
-    if (site === 'same-origin' || site === 'none') return false;
-    if (site !== undefined) return !(ctx.method === 'GET' && mode === 'navigate' && target === 'document');
+    if (routeContext === 'same-origin' || routeContext === 'none') return false;
+    if (routeContext !== undefined) return !(ctx.method === 'GET' && mode === 'navigate' && target === 'document');
     if (origin === undefined) return false;
     const own = [URL.parse(this.config.server.public_url ?? '')?.host, ctx.headers.host];
     return !own.includes(URL.parse(origin)?.host ?? '');
   }
 
-  private note(code: Incursion['code'], source: string, { route, key_id }: Door): void {
-    this.parts.strangers.note({ code, source, route, key_id });
+  private note(code: FailedLogin['code'], source: string, { route, key_id }: Endpoint): void {
+    this.services.failedLogins.note({ code, source, route, key_id });
   }
 }

@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { codeOf, Failure, messageOf } from '../errors.ts';
-import { MINUTE, SECOND } from '../time.ts';
+import { codeOf, Failure, messageOf } from '../util/errors.ts';
+import { MINUTE, SECOND } from '../util/time.ts';
 
 export type Handler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Key } from '../config/schema.ts';
-import { Failure, messageOf } from '../errors.ts';
-import { readSmallFile } from '../files.ts';
+import { Failure, messageOf } from '../util/errors.ts';
+import { readSmallFile } from '../util/files.ts';
 import { checkSealed, unseal } from './seal.ts';
 
 export function sha256(data: Uint8Array | string): string {

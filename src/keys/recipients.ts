@@ -1,4 +1,4 @@
-import { Failure } from '../errors.ts';
+import { Failure } from '../util/errors.ts';
 
 export function isForRecipients(bytes: Buffer): boolean {
   return bytes.toString('latin1', 0, 64).startsWith('-----BEGIN AGE ENCRYPTED FILE-----');

@@ -1,5 +1,5 @@
 import type { Key } from '../config/schema.ts';
-import { formatTime } from '../time.ts';
+import { formatTime } from '../util/time.ts';
 
 /** Why the config itself refuses this key. That is no fault. */
 export function retired({ disabled, expires = Infinity }: Key, now: number): string | undefined {

@@ -1,5 +1,5 @@
 // A sealed key is a standard age file whose passphrase is the key's password.
-import { Failure } from '../errors.ts';
+import { Failure } from '../util/errors.ts';
 
 /** Low, since only generated passwords of 100 bits or more may seal. It costs about 45 ms and 4 MiB. */
 const WORK_FACTOR = 12;

@@ -1,6 +1,6 @@
 // One share as a line of text. docs/shares.md specifies the format.
 import { createHash } from 'node:crypto';
-import { Failure } from '../errors.ts';
+import { Failure } from '../util/errors.ts';
 
 /** Crockford's base 32: no I, L, O or U. */
 const ALPHABET = '0123456789ABCDEFGHJKMNPQRSTVWXYZ';

@@ -1,7 +1,7 @@
 // Splitting a secret into shares, and putting it together again.
 import { createHash, randomBytes } from 'node:crypto';
 import { combine, split } from 'shamir-secret-sharing';
-import { Failure } from '../errors.ts';
+import { Failure } from '../util/errors.ts';
 import { formatShare, inGroups, type Share, setHeader, toBase32 } from './share.ts';
 
 export const MAX_SHARES = 255;
@@ -51,7 +51,7 @@ export interface Recovered {
 }
 
 /** Shares as they come in, sorted by set. */
-export class Pile {
+export class ShareCollector {
   private readonly sets = new Map<string, NamedShare[]>();
 
   /** Throws a Failure for a share that is there already. */

@@ -1,17 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import { oneLine } from '../text.ts';
-import { formatTime } from '../time.ts';
+import type { Draft } from '../store/values.ts';
+import { oneLine } from '../util/text.ts';
+import { formatTime } from '../util/time.ts';
 import type { Alert } from './backend.ts';
-
-export interface Draft {
-  title: string;
-  message: string;
-  /** Each becomes a line of `Name: value`. Time and host are added. */
-  facts?: Record<string, string | undefined>;
-  urgent?: boolean;
-  id?: string;
-}
 
 export function makeAlert({ title, message, facts, urgent = false, id = randomUUID() }: Draft, now: number): Alert {
   const lines = Object.entries({ ...facts, Time: formatTime(now), Host: hostname() }).flatMap(([name, value]) =>

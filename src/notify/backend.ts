@@ -1,7 +1,9 @@
 // The contract between a provider's file and the code that all providers share.
+
 import type { Shape, Values } from '../config/fields.ts';
-import type { Spot } from '../config/source.ts';
-import type { Http } from './http.ts';
+import type { ConfigNode } from '../config/source.ts';
+import type { Quota } from '../store/values.ts';
+import type { Http } from './transport/http.ts';
 
 export interface Alert {
   /** New for each alert, the same for its retries. Letters, digits and hyphens. */
@@ -14,26 +16,6 @@ export interface Alert {
   facts: string;
   /** Only an urgent alert goes at the backend's configured priority; the others go at normal priority or below. */
   urgent: boolean;
-}
-
-/** What is broken, as the operator would put it. */
-export type Cause = 'login' | 'quota' | 'timeout' | 'connection' | 'certificate' | 'server' | 'rejected' | 'file';
-
-/** The provider did not confirm. The message may quote its reply: secrets are blanked before anyone sees it. */
-export class NotConfirmed extends Error {
-  constructor(
-    readonly reason: Cause,
-    message: string,
-    /** Milliseconds to wait at least before another try. Left out where another try cannot help. */
-    readonly retryAfter?: number,
-  ) {
-    super(message);
-  }
-}
-
-export interface Quota {
-  remaining: number;
-  limit: number;
 }
 
 /** So little is left that it should be kept for releases. */
@@ -71,7 +53,7 @@ export interface Tools {
 export interface BackendType<S extends Shape = Shape> {
   options: S;
   /** Reports mistakes that span options, with `spot.at(option).fail(…)`. */
-  check?(options: Values<S>, spot: Spot): void;
+  check?(options: Values<S>, spot: ConfigNode): void;
   /** One try. Resolves only if the provider says that it has stored or queued this alert. */
   send(options: Values<S>, alert: Alert, tools: Tools): Promise<Confirmation>;
   /** Finds out what it can without sending a message. */

@@ -1,5 +1,5 @@
-import type { Context } from '../context.ts';
-import { DAY, HOUR } from '../time.ts';
+import type { Context } from '../config/context.ts';
+import { DAY, HOUR } from '../util/time.ts';
 
 export interface Allowance {
   hour: number;
@@ -19,7 +19,7 @@ export class Budget {
 
   /** Takes one from the account's budget. False if there is none left. */
   spend(account: string): boolean {
-    const notes = this.context.store.notes<number[]>(`budget ${this.kind}`);
+    const notes = this.context.store.bestEffort(`budget ${this.kind}`);
     const now = this.context.clock.wall();
     const stored = notes.get(account) ?? [];
     // After the clock was set back, what lies in the future counts as spent now.

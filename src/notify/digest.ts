@@ -1,5 +1,5 @@
-import type { Context } from '../context.ts';
-import { MINUTE } from '../time.ts';
+import type { Context } from '../config/context.ts';
+import { MINUTE } from '../util/time.ts';
 import { Budget, STRANGER_MESSAGES } from './budget.ts';
 import type { Notifier } from './notifier.ts';
 

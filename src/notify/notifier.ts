@@ -1,22 +1,16 @@
 // Deadline and retry for every backend.
-import { sleep } from '../clock.ts';
+
+import type { CommandContext } from '../config/context.ts';
 import type { Config } from '../config/load.ts';
-import type { Context } from '../context.ts';
-import { messageOf } from '../errors.ts';
-import { oneLine, scrubber } from '../text.ts';
-import { formatDuration } from '../time.ts';
-import { type Draft, makeAlert } from './alert.ts';
-import {
-  type Backend,
-  type Cause,
-  type Confirmation,
-  isLow,
-  NotConfirmed,
-  type Proof,
-  type Quota,
-  type Tools,
-} from './backend.ts';
-import { HttpClient } from './http.ts';
+import type { Cause, Draft, Quota } from '../store/values.ts';
+import { sleep } from '../util/clock.ts';
+import { messageOf } from '../util/errors.ts';
+import { oneLine, scrubber } from '../util/text.ts';
+import { formatDuration } from '../util/time.ts';
+import { makeAlert } from './alert.ts';
+import { type Backend, type Confirmation, isLow, type Proof, type Tools } from './backend.ts';
+import { HttpClient } from './transport/http.ts';
+import { NotConfirmed } from './transport/not-confirmed.ts';
 
 /** The pauses between tries, unless the provider asks for longer. */
 const PAUSES_MS = [250, 1000, 3000];
@@ -34,13 +28,15 @@ export type Outcome<T> = { backend: string; ms: number } & (({ ok: true } & T) |
 export type Delivery = Outcome<Confirmation>;
 
 export class Notifier {
-  /** Sees the outcome of every message, at once: it must not write to disk before the caller has gone on. */
-  listener?: (delivery: Delivery) => void;
   private readonly clients = new Map<string | undefined, HttpClient>();
   private readonly quotas = new Map<string, Quota>();
   private readonly sending = new Map<Promise<unknown>, { urgent: boolean }>();
 
-  constructor(private readonly context: Omit<Context, 'log'>) {}
+  /** `onDelivery` sees the outcome of every message, at once: it must not write to disk before the caller has gone on. */
+  constructor(
+    private readonly context: CommandContext,
+    private readonly onDelivery?: (delivery: Delivery) => void,
+  ) {}
 
   /** Sends to all at once, under one deadline. One outcome a name, in the same order. Never rejects. */
   send(names: string[], draft: Draft, config: Config = this.context.config()): Promise<Delivery[]> {
@@ -51,7 +47,7 @@ export class Notifier {
           backend.send({ ...alert, title: backend.title ?? alert.title }, tools),
         );
         if (delivery.ok) delivery.receipt = this.clean(delivery.receipt, name, config);
-        this.listener?.(delivery);
+        this.onDelivery?.(delivery);
         return delivery;
       }),
     ).finally(() => this.sending.delete(all));
@@ -136,7 +132,7 @@ export class Notifier {
   private tools({ name, ca }: Backend, signal: AbortSignal): Tools {
     const client = this.clients.get(ca) ?? new HttpClient(ca);
     this.clients.set(ca, client);
-    const notes = this.context.store.notes<Record<string, string | undefined>>('backend');
+    const notes = this.context.store.bestEffort('backend');
     const memory: Tools['memory'] = {
       get: (note) => notes.get(name)?.[note],
       set: (note, value) => notes.set(name, { ...notes.get(name), [note]: value }),
@@ -146,7 +142,7 @@ export class Notifier {
 
   /** A provider's words as one line, without the secrets that it may have repeated. */
   private clean(text: string, name: string, config: Config): string {
-    const remembered = Object.values(this.context.store.notes<Record<string, string>>('backend').get(name) ?? {});
-    return oneLine(scrubber([...config.secrets, ...remembered.filter(Boolean)])(text), 400);
+    const remembered = Object.values(this.context.store.bestEffort('backend').get(name) ?? {});
+    return oneLine(scrubber([...config.secrets, ...remembered.filter((note) => note !== undefined)])(text), 400);
   }
 }

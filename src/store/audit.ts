@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../util/clock.ts';
 import { type Database, text } from './database.ts';
 
 export interface AuditEvent {
@@ -33,7 +33,7 @@ export function formatHead({ seq, hash }: Pick<AuditRow, 'seq' | 'hash'>): strin
 }
 
 /** The record: entries are only ever added, each chained by hash to the one before. */
-export class Audit {
+export class AuditLog {
   constructor(
     private readonly db: Database,
     private readonly clock: Clock,

@@ -1,6 +1,6 @@
 // What can be wrong with the database, in words that name the way out.
-import { codeOf, Failure, messageOf } from '../errors.ts';
-import { oneLine } from '../text.ts';
+import { codeOf, Failure, messageOf } from '../util/errors.ts';
+import { oneLine } from '../util/text.ts';
 
 /** The database cannot be used. The message says why, and the way out. */
 export class StoreError extends Failure {}

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { appendFileSync, statfsSync, statSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
-import { inheritOwner } from '../files.ts';
+import { inheritOwner } from '../util/files.ts';
 
 const SIZE = 4 * 1024 * 1024;
 /** Small, since whatever filled the disk takes the rest of each piece. */

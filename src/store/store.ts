@@ -1,31 +1,32 @@
-import type { Clock } from '../clock.ts';
-import { Audit } from './audit.ts';
+import type { Clock } from '../util/clock.ts';
+import { AuditLog } from './audit.ts';
+import { BestEffortTable } from './best-effort-table.ts';
 import { Database } from './database.ts';
 import { damaged, noRoom } from './faults.ts';
-import { Notes, Table } from './table.ts';
+import { type Kind, Table } from './table.ts';
 
 /** The state folder. The daemon and any number of commands may have it open at once. */
 export class Store {
   readonly db: Database;
-  readonly audit: Audit;
-  private readonly notebooks = new Map<string, Notes<unknown>>();
+  readonly audit: AuditLog;
+  private readonly bestEffortTables = new Map<Kind, unknown>();
 
   constructor(
     dir: string,
     private readonly clock: Clock,
   ) {
     this.db = new Database(dir);
-    this.audit = new Audit(this.db, clock);
+    this.audit = new AuditLog(this.db, clock);
   }
 
-  table<T>(kind: string): Table<T> {
+  table<K extends Kind>(kind: K): Table<K> {
     return new Table(this.db, kind);
   }
 
-  notes<T>(kind: string): Notes<T> {
-    const notes = this.notebooks.get(kind) ?? new Notes(this.table(kind), this.clock);
-    this.notebooks.set(kind, notes);
-    return notes as Notes<T>;
+  bestEffort<K extends Kind>(kind: K): BestEffortTable<K> {
+    const table = this.bestEffortTables.get(kind) ?? new BestEffortTable(this.table(kind), this.clock);
+    this.bestEffortTables.set(kind, table);
+    return table as BestEffortTable<K>;
   }
 
   /** Proves that a release could be recorded now, or throws StoreError. Returns warnings. */
@@ -34,7 +35,7 @@ export class Store {
       this.db.query('SELECT max(seq) FROM audit');
       this.audit.highest();
       if (this.db.query('SELECT 1 FROM state WHERE NOT json_valid(value)').length > 0) throw damaged(this.db.file);
-      this.table<number>('store').set('checked', this.clock.wall());
+      this.table('store').set('checked', this.clock.wall());
     });
     // That write needed no new space, and a release does.
     if (this.db.reserve.spent()) throw noRoom(this.db.file);

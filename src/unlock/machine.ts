@@ -1,6 +1,7 @@
 // A lock's next state, as a pure function of its state, an event and the time.
-import { DAY } from '../time.ts';
-import type { Lock, Moment, Policy } from './rules.ts';
+import type { Lock, Moment } from '../store/values.ts';
+import { DAY } from '../util/time.ts';
+import type { Policy } from './rules.ts';
 import * as rules from './rules.ts';
 
 export type Event =

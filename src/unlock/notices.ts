@@ -1,27 +1,11 @@
 // What is said to whom when a lock changes.
+
 import type { Config } from '../config/load.ts';
 import { DENY_ROUTE } from '../config/relations.ts';
 import type { Key } from '../config/schema.ts';
-import type { Draft } from '../notify/alert.ts';
-import { formatDuration } from '../time.ts';
+import type { Draft, Lock, Notice, UnlockRequest } from '../store/values.ts';
+import { formatDuration } from '../util/time.ts';
 import type { News } from './machine.ts';
-import type { Lock, Request } from './rules.ts';
-
-/** A message that is sent until each backend of its audience has confirmed it. */
-export interface Notice {
-  key_id: string;
-  /** A newer notice on the same topic of the same key replaces one that is still unsent. */
-  topic: string;
-  audience: 'owner' | 'holders' | 'approvers';
-  draft: Draft;
-  /** Backends that have it. */
-  told: string[];
-  /** It is dropped once this request is over, or this silence. */
-  request?: string;
-  since?: number;
-  /** Its first confirmation starts the grace of this warning. */
-  warning?: string;
-}
 
 export function audienceOf({ audience }: Notice, key: Key, config: Config): string[] {
   if (audience === 'approvers') return [...new Set([...key.approvers.values()].flatMap(({ backends }) => backends))];
@@ -35,7 +19,7 @@ function linkTo(route: string, config: Config): string | undefined {
 
 export function requestFacts(
   key: Key,
-  { id, source, token }: Pick<Request, 'id' | 'source' | 'token'>,
+  { id, source, token }: Pick<UnlockRequest, 'id' | 'source' | 'token'>,
   config: Config,
 ): Draft['facts'] {
   const deny = linkTo(`${DENY_ROUTE}/${token}`, config) ?? `emergency-access deny ${key.id}`;

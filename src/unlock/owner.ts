@@ -1,10 +1,10 @@
 // What the owner's commands and routes both have to understand.
 import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
-import { suggest } from '../config/suggest.ts';
-import { Refusal } from '../refusal.ts';
-import { oneLine } from '../text.ts';
-import { parseDuration, parseTime } from '../time.ts';
+import { Refusal } from '../util/refusal.ts';
+import { suggest } from '../util/suggest.ts';
+import { oneLine } from '../util/text.ts';
+import { parseDuration, parseTime } from '../util/time.ts';
 
 /** The key that a grant or a denial names. */
 export function lockedKey(id: string, { keys }: Config): Key {

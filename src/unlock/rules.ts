@@ -1,43 +1,7 @@
 // What a lock's state is, and what each rule makes of it. Pure functions.
 import type { Key, Rule } from '../config/schema.ts';
-import { DAY } from '../time.ts';
-
-/** Whatever opens a key is timed by `run`, the daemon's running time. Whatever expires does so by either clock. */
-export interface Moment {
-  run: number;
-  wall: number;
-}
-
-export interface Request {
-  id: string;
-  source: string;
-  /** The secret of the deny link. */
-  token: string;
-  /** When every backend had confirmed its alert. Until then it counts for nothing, but can be denied. */
-  at?: Moment;
-  /** The waits that it began with, by the other conditions of their rules. */
-  waits: Record<string, number>;
-  approvals: { name: string; at: Moment }[];
-  /** Reminders sent: 1 at half-way, 2 shortly before the end. */
-  reminded: number;
-}
-
-export interface Silence {
-  /** Running time of the last check-in, or of the end of a pause. */
-  since: number;
-  reminded: boolean;
-  /** By `warningName`: the running time when the warning was confirmed, or null while it is on its way. */
-  warnings: Record<string, number | null>;
-}
-
-export interface Lock {
-  open: boolean;
-  /** An opening with an end: by a wait, approvals or a grant. One that also needed silence ends at a check-in. */
-  opening?: { at: Moment; lasts: number; silent: boolean };
-  request?: Request;
-  deniedUntil?: number;
-  silence?: Silence;
-}
+import type { Lock, Moment, UnlockRequest } from '../store/values.ts';
+import { DAY } from '../util/time.ts';
 
 export interface Policy extends Pick<Key, 'open_for' | 'deny_for' | 'approvers'> {
   unlock?: Rule[];
@@ -66,8 +30,8 @@ function waitName({ approvals, within, silence, grace }: Rule): string {
   return `${approvals ? `${approvals}/${within}` : 0}+${silence ? `${silence}/${grace}` : 0}`;
 }
 
-export function waitsOf(rules: Rule[]): Request['waits'] {
-  const waits: Request['waits'] = {};
+export function waitsOf(rules: Rule[]): UnlockRequest['waits'] {
+  const waits: UnlockRequest['waits'] = {};
   for (const rule of rules) {
     if (rule.wait) waits[waitName(rule)] = Math.min(rule.wait, waits[waitName(rule)] ?? Infinity);
   }
@@ -75,7 +39,7 @@ export function waitsOf(rules: Rule[]): Request['waits'] {
 }
 
 /** Running time until the rule's wait is over. A rule that is newer than the request is no shortcut for it. */
-export function waitLeft(rule: Rule, request: Request | undefined, now: Moment): number {
+export function waitLeft(rule: Rule, request: UnlockRequest | undefined, now: Moment): number {
   if (!rule.wait) return 0;
   if (!request?.at) return Infinity;
   const wait = request.waits[waitName(rule)] ?? Math.max(rule.wait, ...Object.values(request.waits));
@@ -83,7 +47,7 @@ export function waitLeft(rule: Rule, request: Request | undefined, now: Moment):
 }
 
 /** The most approvals, by people who are still approvers, that lie within the rule's window of each other. */
-function approvalCount(rule: Rule, request: Request | undefined, policy: Policy): number {
+function approvalCount(rule: Rule, request: UnlockRequest | undefined, policy: Policy): number {
   const valid = request?.approvals.filter(({ name }) => policy.approvers.has(name)) ?? [];
   const near = (a: Moment, b: Moment): boolean => Math.max(age(a, b), age(b, a)) <= rule.within;
   const runs = valid.map((_, first) =>
@@ -100,7 +64,7 @@ export function timeLeft(rule: Rule, lock: Lock, policy: Policy, now: Moment): n
 }
 
 /** A request lapses when no rule has use for it, so that a later one is announced anew. */
-export function hasLapsed(request: Request, policy: Policy, now: Moment): boolean {
+export function hasLapsed(request: UnlockRequest, policy: Policy, now: Moment): boolean {
   const { at } = request;
   if (!at) return false;
   const asked = policy.unlock?.filter(needsRequest) ?? [];

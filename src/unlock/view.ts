@@ -1,6 +1,7 @@
 // A lock as people see it. Times are RFC 3339, and assume that the daemon keeps running.
-import { formatTime } from '../time.ts';
-import type { Lock, Moment, Policy } from './rules.ts';
+import type { Lock, Moment } from '../store/values.ts';
+import { formatTime } from '../util/time.ts';
+import type { Policy } from './rules.ts';
 import * as rules from './rules.ts';
 
 export interface LockView {

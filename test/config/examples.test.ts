@@ -54,7 +54,7 @@ test('the main example shows every option', () => {
 
 test('the JSON Schemas are current: if not, run `npm run schemas`', async () => {
   const dir = tempDir();
-  expect(await exec(process.execPath, [join(ROOT, 'dist/tools/schemas.js'), dir])).toMatchObject({ code: 0 });
+  expect(await exec(process.execPath, [join(ROOT, 'dist/tools/build/schemas.js'), dir])).toMatchObject({ code: 0 });
   for (const name of ['config.schema.json', 'backends.schema.json']) {
     expect(shipped(name)).toBe(readFileSync(join(dir, name), 'utf8'));
   }

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { loadConfig } from '../../src/config/load.ts';
-import { Failure } from '../../src/errors.ts';
+import { Failure } from '../../src/util/errors.ts';
 import { ROOT, tempDir } from '../support/cli.ts';
 import { writeFiles } from '../support/daemon.ts';
 

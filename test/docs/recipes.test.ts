@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { DAY, HOUR } from '../../src/time.ts';
+import { DAY, HOUR } from '../../src/util/time.ts';
 import { eventually, KEY_TEXT, makeSite, PASSWORD } from '../support/daemon.ts';
 import { withStore } from '../support/database.ts';
 import { backendsIn, configExamples } from '../support/manual.ts';

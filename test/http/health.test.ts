@@ -1,7 +1,7 @@
 import { chmodSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { DAY } from '../../src/time.ts';
+import { DAY } from '../../src/util/time.ts';
 import { eventually, HASH, KEY_TEXT, keyConfig, makeSite, PASSWORD, serveSite } from '../support/daemon.ts';
 
 const greetings = (inbox) => inbox.to('health', /Health check completed/);

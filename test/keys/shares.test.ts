@@ -2,14 +2,14 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Failure } from '../../src/errors.ts';
 import { formatShare, parseShare } from '../../src/keys/share.ts';
-import { Pile, splitSecret } from '../../src/keys/shares.ts';
+import { ShareCollector, splitSecret } from '../../src/keys/shares.ts';
+import { Failure } from '../../src/util/errors.ts';
 
 const vectors = JSON.parse(readFileSync(new URL('../fixtures/shares-v1.json', import.meta.url), 'utf8'));
 
 async function recover(lines) {
-  const pile = new Pile();
+  const pile = new ShareCollector();
   for (const [i, line] of lines.entries()) pile.add({ ...parseShare(line, `line ${i}`), name: `line ${i}` });
   const recovered = await pile.recover();
   if (!recovered) throw new Failure(pile.shortfall());

@@ -1,11 +1,11 @@
 // What a stranger can make the daemon send, on a simulated clock.
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { Strangers } from '../../src/auth/strangers.ts';
-import { systemClock } from '../../src/clock.ts';
+import { FailedLogins } from '../../src/auth/failed-logins.ts';
 import { Budget } from '../../src/notify/budget.ts';
-import { Forwarder } from '../../src/notify/forward.ts';
+import { LogForwarder } from '../../src/notify/log-forwarder.ts';
 import { Store } from '../../src/store/store.ts';
-import { DAY, HOUR, MINUTE } from '../../src/time.ts';
+import { systemClock } from '../../src/util/clock.ts';
+import { DAY, HOUR, MINUTE } from '../../src/util/time.ts';
 import { tempDir } from '../support/cli.ts';
 
 function setUp() {
@@ -17,7 +17,10 @@ function setUp() {
   const context = { config: () => ({ notifications }), clock: systemClock, store, log: { warn: vi.fn() } };
   const sent = [];
   const notifier = { calm() {}, quotaIsLow: () => false, send: (_, draft) => sent.push({ ...draft, at: Date.now() }) };
-  const start = () => ({ strangers: new Strangers(context, notifier), forwarder: new Forwarder(context, notifier) });
+  const start = () => ({
+    strangers: new FailedLogins(context, notifier),
+    forwarder: new LogForwarder(context, notifier),
+  });
   return { context, store, sent, notifier, start };
 }
 

@@ -1,9 +1,9 @@
 // The deadline and the retries that all backends share, on a simulated clock.
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { NotConfirmed } from '../../src/notify/backend.ts';
 import { Notifier } from '../../src/notify/notifier.ts';
+import { NotConfirmed } from '../../src/notify/transport/not-confirmed.ts';
 import { Store } from '../../src/store/store.ts';
-import { HOUR, SECOND } from '../../src/time.ts';
+import { HOUR, SECOND } from '../../src/util/time.ts';
 import { tempDir } from '../support/cli.ts';
 
 const TIMEOUT = 30 * SECOND;

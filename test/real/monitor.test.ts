@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { eventually, keyConfig, serveSite } from '../support/daemon.ts';
-import { startHeartbeat } from '../support/watch.ts';
+import { startHeartbeat } from '../support/monitor.ts';
 import { startNtfy } from './support/ntfy.ts';
 
 let ntfy;

@@ -12,9 +12,9 @@ import {
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { systemClock } from '../../src/clock.ts';
 import { StoreError } from '../../src/store/database.ts';
 import { Store } from '../../src/store/store.ts';
+import { systemClock } from '../../src/util/clock.ts';
 import { ROOT, tempDir } from '../support/cli.ts';
 import { eventually, KEY_TEXT, keyConfig, makeSite, PASSWORD, serveSite } from '../support/daemon.ts';
 import { damage, databaseOf, lockDatabase, runSql, withStore } from '../support/database.ts';

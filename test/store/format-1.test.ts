@@ -2,10 +2,10 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { systemClock } from '../../src/clock.ts';
 import { loadConfig } from '../../src/config/load.ts';
+import { readStatus } from '../../src/monitor/status.ts';
 import { Store } from '../../src/store/store.ts';
-import { readStatus } from '../../src/watch/status.ts';
+import { systemClock } from '../../src/util/clock.ts';
 import { ROOT } from '../support/cli.ts';
 import { KEY_TEXT, makeSite, PASSWORD, writeFiles } from '../support/daemon.ts';
 

@@ -8,8 +8,8 @@ import { buffer } from 'node:stream/consumers';
 import argon2 from 'argon2';
 import { onTestFinished, vi } from 'vitest';
 import { stringify } from 'yaml';
-import { systemClock } from '../../src/clock.ts';
 import { Store } from '../../src/store/store.ts';
+import { systemClock } from '../../src/util/clock.ts';
 import { cleanEnv, cli, MAIN, tempDir } from './cli.ts';
 import { startInbox } from './inbox.ts';
 

@@ -42,7 +42,7 @@ export function damage(file, change) {
 /** Runs `body` with `store`, the state of a site, in a process of its own. */
 export async function withStore(site, body) {
   const script = `
-    import { systemClock } from './dist/src/clock.js';
+    import { systemClock } from './dist/src/util/clock.js';
     import { Store } from './dist/src/store/store.js';
     let now;
     const store = new Store(process.argv[1], { ...systemClock, wall: () => now ?? Date.now() });

@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { splitSecret } from '../../src/keys/shares.ts';
-import { parseKeyHost } from '../../tools/lib/keyhost.ts';
+import { parseKeyHost } from '../../tools/recover/key-host.ts';
 import { cli, tempDir } from '../support/cli.ts';
 import { keyConfig, PASSWORD, serveSite, writeFiles } from '../support/daemon.ts';
 

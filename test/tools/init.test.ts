@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
-import { DAY } from '../../src/time.ts';
+import { DAY } from '../../src/util/time.ts';
 import { cli, tempDir } from '../support/cli.ts';
 import { startDaemon } from '../support/daemon.ts';
 import { startInbox } from '../support/inbox.ts';

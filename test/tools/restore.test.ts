@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 import { Decrypter, Encrypter, generateX25519Identity } from 'age-encryption';
 import { expect, test } from 'vitest';
-import { pack, unpack } from '../../tools/lib/backup/tar.ts';
+import { pack, unpack } from '../../tools/backup/tar.ts';
 import { backUp, contents, IDENTITY, identityFile, RECIPIENT, restoreTo } from '../support/backup.ts';
 import { cli, tempDir } from '../support/cli.ts';
 import { eventually, HASH, KEY_TEXT, keyConfig, makeSite, serveSite, writeFiles } from '../support/daemon.ts';

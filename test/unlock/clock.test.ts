@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { Store } from '../../src/store/store.ts';
-import { DAY, MINUTE, SECOND } from '../../src/time.ts';
-import { RunningClock } from '../../src/unlock/clock.ts';
+import { RunningClock } from '../../src/unlock/running-clock.ts';
+import { DAY, MINUTE, SECOND } from '../../src/util/time.ts';
 import { tempDir } from '../support/cli.ts';
 
 /** A running clock that was last saved at 10 seconds, with a lease of a minute. */

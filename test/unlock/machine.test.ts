@@ -1,8 +1,8 @@
 // Examples for the pure lock machine: the late, repeated and stray events that random runs seldom meet.
 import { expect, test } from 'vitest';
-import { DAY, HOUR } from '../../src/time.ts';
 import { step } from '../../src/unlock/machine.ts';
 import { warningName } from '../../src/unlock/rules.ts';
+import { DAY, HOUR } from '../../src/util/time.ts';
 
 const WAIT = { wait: 7 * DAY };
 const TWO = { approvals: 2, within: HOUR };

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Store } from '../../src/store/store.ts';
-import { Keeper } from '../../src/unlock/keeper.ts';
+import { LockManager } from '../../src/unlock/lock-manager.ts';
 import { tempDir } from '../support/cli.ts';
 
 const SECOND = 1000;
@@ -68,7 +68,7 @@ class World {
       return names.map((backend) => ({ backend, ok: this.up }));
     };
     this.boot = () => {
-      this.keeper = new Keeper({ config: () => config, clock, store, log }, { send });
+      this.keeper = new LockManager({ config: () => config, clock, store, log }, { send });
       this.keeper.start();
     };
     this.boot();

@@ -1,7 +1,7 @@
 // The Python server's add_key tool.
 import { type Command, Option } from 'commander';
-import { type CommonOptions, describe } from '../lib/command.ts';
-import { commaList } from '../lib/flags.ts';
+import { type CommonOptions, describe } from '../terminal/command.ts';
+import { commaList } from '../terminal/flags.ts';
 import { addKey } from './key/add.ts';
 import { listKeys } from './key/list.ts';
 import { removeKey } from './key/remove.ts';

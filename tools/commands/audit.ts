@@ -1,15 +1,15 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
-import { Failure } from '../../src/errors.ts';
 import type { AuditEntry, AuditRow } from '../../src/store/audit.ts';
 import type { Store } from '../../src/store/store.ts';
-import { parseDuration, parseTime } from '../../src/time.ts';
-import { type CommonOptions, describe, report, UsageError } from '../lib/command.ts';
-import { withContext } from '../lib/context.ts';
-import { commaList, repeated } from '../lib/flags.ts';
-import { asJson, asLine, type Filter, HEADING, Selection } from '../lib/record/list.ts';
-import { parseHead, verifyRecord } from '../lib/record/verify.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { parseDuration, parseTime } from '../../src/util/time.ts';
+import { asJson, asLine, type Filter, HEADING, Selection } from '../audit/list.ts';
+import { parseHead, verifyRecord } from '../audit/verify.ts';
+import { withContext } from '../daemon/offline.ts';
+import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
+import { commaList, repeated } from '../terminal/flags.ts';
 
 const SCREENFUL = 50;
 const FOLLOW_MS = 500;

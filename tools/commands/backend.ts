@@ -3,12 +3,12 @@ import type { Command } from 'commander';
 import { backendNames, backendTypeOf } from '../../src/config/backends.ts';
 import { ConfigError, findConfig, openSource } from '../../src/config/load.ts';
 import type { MainFile } from '../../src/config/schema.ts';
-import { addBackend, askBackend, type BackendFlags, backendOptions } from '../lib/backend-setup.ts';
-import { type CommonOptions, describe, report } from '../lib/command.ts';
-import { editConfig, RELOAD, readMain } from '../lib/edit.ts';
-import { confirm } from '../lib/prompt.ts';
-import { table } from '../lib/table.ts';
-import { sendTestAlert } from '../lib/test-alert.ts';
+import { editConfig, RELOAD, readMain } from '../edit/edit.ts';
+import { addBackend, askBackend, type BackendFlags, backendOptions } from '../setup/backend.ts';
+import { sendTestAlert } from '../setup/test-alert.ts';
+import { type CommonOptions, describe, report } from '../terminal/command.ts';
+import { confirm } from '../terminal/prompt.ts';
+import { table } from '../terminal/table.ts';
 
 interface AddOptions extends CommonOptions, BackendFlags {
   health?: boolean;

@@ -1,21 +1,24 @@
 import type { Command } from 'commander';
-import { Failure } from '../../src/errors.ts';
+import type { CommandContext } from '../../src/config/context.ts';
+import { BackendHistory } from '../../src/monitor/backend-history.ts';
+import { BackendProber } from '../../src/monitor/backend-prober.ts';
+import { HealthCheck, type HealthReport } from '../../src/monitor/health-check.ts';
 import { Notifier } from '../../src/notify/notifier.ts';
-import { oneLine } from '../../src/text.ts';
-import { Health, type HealthReport } from '../../src/watch/health.ts';
-import { Ledger } from '../../src/watch/ledger.ts';
-import { Prober } from '../../src/watch/prober.ts';
-import { type CommonOptions, describe, report } from '../lib/command.ts';
-import { type CommandContext, withContext } from '../lib/context.ts';
-import { progress } from '../lib/prompt.ts';
-import { table } from '../lib/table.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { oneLine } from '../../src/util/text.ts';
+import { withContext } from '../daemon/offline.ts';
+import { type CommonOptions, describe, report } from '../terminal/command.ts';
+import { progress } from '../terminal/prompt.ts';
+import { table } from '../terminal/table.ts';
 
 async function run(context: CommandContext): Promise<HealthReport> {
   const notifier = new Notifier(context);
   // This shell may lack the daemon's credentials or proxy, so what it finds is not recorded.
-  const ledger = new Ledger(context, { scratch: true });
+  const history = new BackendHistory(context, { scratch: true });
   try {
-    return await new Health(context, notifier, ledger, new Prober(context, notifier, ledger)).check({ greet: false });
+    return await new HealthCheck(context, notifier, history, new BackendProber(context, notifier, history)).check({
+      greet: false,
+    });
   } finally {
     await notifier.close();
   }

@@ -1,19 +1,19 @@
 import type { Command } from 'commander';
-import { Failure } from '../../src/errors.ts';
 import { parseShare } from '../../src/keys/share.ts';
-import { Pile } from '../../src/keys/shares.ts';
-import { describe } from '../lib/command.ts';
-import { ask, onTerminal } from '../lib/prompt.ts';
-import { addFiles, printSecret } from '../lib/shares.ts';
+import { ShareCollector } from '../../src/keys/shares.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { addFiles, printSecret } from '../recover/shares.ts';
+import { describe } from '../terminal/command.ts';
+import { ask, onTerminal } from '../terminal/prompt.ts';
 
 /** A typo is pointed out while the line can still be edited. */
-async function addTyped(pile: Pile): Promise<void> {
-  for (let count = 0, needed = 2; count < needed && !pile.mixed; count++) {
+async function addTyped(collector: ShareCollector): Promise<void> {
+  for (let count = 0, needed = 2; count < needed && !collector.mixed; count++) {
     const name = `Line ${count + 1}`;
     const check = (line: string): string | undefined => {
       try {
         const share = parseShare(line, name);
-        pile.add({ ...share, name });
+        collector.add({ ...share, name });
         needed = share.threshold;
         return undefined;
       } catch (error) {
@@ -26,12 +26,12 @@ async function addTyped(pile: Pile): Promise<void> {
 }
 
 async function combine(files: string[]): Promise<void> {
-  const pile = new Pile();
-  if (files.length === 0 && onTerminal()) await addTyped(pile);
-  else await addFiles(pile, files.length > 0 ? files : ['-']);
+  const collector = new ShareCollector();
+  if (files.length === 0 && onTerminal()) await addTyped(collector);
+  else await addFiles(collector, files.length > 0 ? files : ['-']);
   // With two sets at hand there is no telling which secret is wanted.
-  const recovered = pile.mixed ? undefined : await pile.recover();
-  if (!recovered) throw new Failure(pile.shortfall());
+  const recovered = collector.mixed ? undefined : await collector.recover();
+  if (!recovered) throw new Failure(collector.shortfall());
   printSecret(recovered);
 }
 

@@ -9,10 +9,10 @@ import type { Command } from 'commander';
 import { stringify } from 'yaml';
 import { hashPassword } from '../../src/auth/password.ts';
 import { startDaemon } from '../../src/daemon.ts';
-import type { LogLine } from '../../src/log.ts';
-import { describe, UsageError } from '../lib/command.ts';
-import { type Message, startInbox } from '../lib/inbox.ts';
-import { newPassword } from '../lib/passwords.ts';
+import type { LogLine } from '../../src/util/log.ts';
+import { type Message, startInbox } from '../demo/inbox.ts';
+import { newPassword } from '../setup/passwords.ts';
+import { describe, UsageError } from '../terminal/command.ts';
 
 /** `wanted`, or another if that is taken. */
 async function freePort(wanted: number): Promise<number> {

@@ -1,15 +1,15 @@
 import type { Command } from 'commander';
 import type { Config } from '../../src/config/load.ts';
-import { suggest } from '../../src/config/suggest.ts';
-import { Failure } from '../../src/errors.ts';
-import { oneLine } from '../../src/text.ts';
-import { drill } from '../../src/watch/drill.ts';
-import { CAUSES } from '../../src/watch/problems.ts';
-import { type CommonOptions, describe, report, UsageError } from '../lib/command.ts';
-import { withContext } from '../lib/context.ts';
-import { commaList } from '../lib/flags.ts';
-import { progress } from '../lib/prompt.ts';
-import { table } from '../lib/table.ts';
+import { drill } from '../../src/monitor/drill.ts';
+import { CAUSES } from '../../src/monitor/problems.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { suggest } from '../../src/util/suggest.ts';
+import { oneLine } from '../../src/util/text.ts';
+import { withContext } from '../daemon/offline.ts';
+import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
+import { commaList } from '../terminal/flags.ts';
+import { progress } from '../terminal/prompt.ts';
+import { table } from '../terminal/table.ts';
 
 interface Options extends CommonOptions {
   backends?: string[];

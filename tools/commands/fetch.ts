@@ -1,16 +1,16 @@
 import type { Command } from 'commander';
-import { Failure } from '../../src/errors.ts';
-import { readSmallFile } from '../../src/files.ts';
 import { inGroups } from '../../src/keys/share.ts';
-import { Pile } from '../../src/keys/shares.ts';
-import { HttpClient } from '../../src/notify/http.ts';
-import { decodeText } from '../../src/text.ts';
-import { HOUR, parseDuration } from '../../src/time.ts';
-import { describe, UsageError } from '../lib/command.ts';
-import { repeated } from '../lib/flags.ts';
-import { type KeyHost, parseKeyHost, requestShare, WrongLogin } from '../lib/keyhost.ts';
-import { ask, askSecret, onTerminal, progress } from '../lib/prompt.ts';
-import { addFiles, printSecret } from '../lib/shares.ts';
+import { ShareCollector } from '../../src/keys/shares.ts';
+import { HttpClient } from '../../src/notify/transport/http.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { readSmallFile } from '../../src/util/files.ts';
+import { decodeText } from '../../src/util/text.ts';
+import { HOUR, parseDuration } from '../../src/util/time.ts';
+import { type KeyHost, parseKeyHost, requestShare, WrongLogin } from '../recover/key-host.ts';
+import { addFiles, printSecret } from '../recover/shares.ts';
+import { describe, UsageError } from '../terminal/command.ts';
+import { repeated } from '../terminal/flags.ts';
+import { ask, askSecret, onTerminal, progress } from '../terminal/prompt.ts';
 
 const TRIES = 3;
 
@@ -39,8 +39,8 @@ async function fetchSecret(addresses: string[], options: Options): Promise<void>
   if (timeout <= 0 || timeout > HOUR) throw new UsageError('--timeout must be a time such as 90s, up to 1h.');
   const client = new HttpClient(options.caFile && decodeText(readSmallFile(options.caFile)));
   const piped = await pipedPasswords(hosts.length);
-  const pile = new Pile();
-  await addFiles(pile, options.share ?? []);
+  const collector = new ShareCollector();
+  await addFiles(collector, options.share ?? []);
 
   /** Says how it went. False if the password was wrong. */
   const addFrom = async (host: KeyHost, password: string): Promise<boolean> => {
@@ -48,7 +48,7 @@ async function fetchSecret(addresses: string[], options: Options): Promise<void>
       if (password === '') throw new Failure(`${host.url} was skipped: no password.`);
       const http = client.until(AbortSignal.timeout(timeout));
       const share = await progress(`Asking ${host.url}`, () => requestShare(host, password, http));
-      pile.add({ ...share, name: host.url });
+      collector.add({ ...share, name: host.url });
       const { number, set, threshold } = share;
       console.error(`${host.url} gave share ${number} of set ${inGroups(set)}, which needs ${threshold}.`);
     } catch (error) {
@@ -59,7 +59,7 @@ async function fetchSecret(addresses: string[], options: Options): Promise<void>
     return true;
   };
 
-  let recovered = await pile.recover();
+  let recovered = await collector.recover();
   try {
     // One after another: each answer is a release, with its alerts.
     for (const [i, host] of hosts.entries()) {
@@ -72,12 +72,12 @@ async function fetchSecret(addresses: string[], options: Options): Promise<void>
       for (let tries = piped ? 1 : TRIES; tries > 0; tries--) {
         if (await addFrom(host, piped?.[i] ?? (await ask(question)))) break;
       }
-      recovered = await pile.recover();
+      recovered = await collector.recover();
     }
   } finally {
     await client.close();
   }
-  if (!recovered) throw new Failure(pile.shortfall());
+  if (!recovered) throw new Failure(collector.shortfall());
   printSecret(recovered);
 }
 

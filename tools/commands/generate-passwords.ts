@@ -2,12 +2,12 @@
 import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { hashPassword } from '../../src/auth/password.ts';
-import { Failure } from '../../src/errors.ts';
-import { describe } from '../lib/command.ts';
-import { editConfig, RELOAD, readKey } from '../lib/edit.ts';
-import { block, newSecret, type Secret, SHOWN_ONCE, writeHealthCurl } from '../lib/logins.ts';
-import { checkPassword } from '../lib/passwords.ts';
-import { ask, progress } from '../lib/prompt.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { editConfig, RELOAD, readKey } from '../edit/edit.ts';
+import { block, newSecret, type Secret, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
+import { checkPassword } from '../setup/passwords.ts';
+import { describe } from '../terminal/command.ts';
+import { ask, progress } from '../terminal/prompt.ts';
 
 interface Options {
   keys?: string[];

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { hashPassword } from '../../src/auth/password.ts';
-import { describe } from '../lib/command.ts';
-import { askNewPassword } from '../lib/passwords.ts';
+import { askNewPassword } from '../setup/passwords.ts';
+import { describe } from '../terminal/command.ts';
 
 export function define(command: Command): void {
   describe(command, {

@@ -4,17 +4,17 @@ import type { Command } from 'commander';
 import { baseUrl } from '../../src/config/fields.ts';
 import { findConfig } from '../../src/config/load.ts';
 import { CONFIG_VERSION } from '../../src/config/schema.ts';
-import { Failure } from '../../src/errors.ts';
-import * as backends from '../lib/backend-setup.ts';
-import { type CommonOptions, describe, UsageError } from '../lib/command.ts';
-import { editConfig, readMain } from '../lib/edit.ts';
-import { commaList } from '../lib/flags.ts';
-import { block, newSecret, publicUrl, SHOWN_ONCE, writeHealthCurl } from '../lib/logins.ts';
-import { newUsername } from '../lib/passwords.ts';
-import { ask, confirm, onTerminal } from '../lib/prompt.ts';
-import { sendTestAlert } from '../lib/test-alert.ts';
-import { addOwner, makeOwner, ownerBlock } from '../lib/unlock-setup.ts';
-import { makeFolder } from '../lib/write.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { editConfig, readMain } from '../edit/edit.ts';
+import { makeFolder } from '../edit/write.ts';
+import * as backends from '../setup/backend.ts';
+import { block, newSecret, publicUrl, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
+import { newUsername } from '../setup/passwords.ts';
+import { sendTestAlert } from '../setup/test-alert.ts';
+import { addOwner, makeOwner, ownerBlock } from '../setup/unlock.ts';
+import { type CommonOptions, describe, UsageError } from '../terminal/command.ts';
+import { commaList } from '../terminal/flags.ts';
+import { ask, confirm, onTerminal } from '../terminal/prompt.ts';
 import { addKey } from './key/add.ts';
 
 interface InitOptions extends CommonOptions, backends.BackendFlags {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { describe } from '../lib/command.ts';
+import { describe } from '../terminal/command.ts';
 import * as add from './key/add.ts';
 import * as card from './key/card.ts';
 import * as list from './key/list.ts';

@@ -1,16 +1,16 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../src/config/load.ts';
 import type { Key } from '../../src/config/schema.ts';
-import { suggest } from '../../src/config/suggest.ts';
-import { Failure } from '../../src/errors.ts';
-import { type CommonOptions, describe, UsageError } from '../lib/command.ts';
-import { type Edit, editConfig, RELOAD, readKey, readMain } from '../lib/edit.ts';
-import { commaList } from '../lib/flags.ts';
-import { requireUnchanged } from '../lib/key-files.ts';
-import { block, newSecret, SHOWN_ONCE, writeHealthCurl } from '../lib/logins.ts';
-import { askNewPassword } from '../lib/passwords.ts';
-import { choose } from '../lib/prompt.ts';
-import { addOwner, makeOwner } from '../lib/unlock-setup.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { suggest } from '../../src/util/suggest.ts';
+import { type Edit, editConfig, RELOAD, readKey, readMain } from '../edit/edit.ts';
+import { requireUnchanged } from '../setup/key-files.ts';
+import { block, newSecret, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
+import { askNewPassword } from '../setup/passwords.ts';
+import { addOwner, makeOwner } from '../setup/unlock.ts';
+import { type CommonOptions, describe, UsageError } from '../terminal/command.ts';
+import { commaList } from '../terminal/flags.ts';
+import { choose } from '../terminal/prompt.ts';
 import { type SealOptions, sealAnew } from './key/seal.ts';
 
 interface PasswdOptions extends CommonOptions, SealOptions {

@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { pauseLength } from '../../src/unlock/owner.ts';
-import { type CommonOptions, describe } from '../lib/command.ts';
-import { checkIn } from '../lib/owner.ts';
+import { checkIn } from '../daemon/owner-actions.ts';
+import { type CommonOptions, describe } from '../terminal/command.ts';
 
 export function define(command: Command): void {
   describe(command, {

@@ -2,16 +2,16 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
 import { findConfig, loadConfig, SYSTEM_CONFIG_DIR } from '../../src/config/load.ts';
-import { Failure } from '../../src/errors.ts';
 import { Database } from '../../src/store/database.ts';
-import { type Backup, readArchive } from '../lib/backup/archive.ts';
-import { decrypt } from '../lib/backup/encryption.ts';
-import { compare, futureConfig, isInside, locate, makeFolders, put, type Target } from '../lib/backup/place.ts';
-import { stateFiles, withPreparedState } from '../lib/backup/state.ts';
-import { type CommonOptions, describe, report } from '../lib/command.ts';
-import { repeated } from '../lib/flags.ts';
-import { inputName, readInput } from '../lib/input.ts';
-import { confirm } from '../lib/prompt.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { type Backup, readArchive } from '../backup/archive.ts';
+import { decrypt } from '../backup/encryption.ts';
+import { compare, futureConfig, isInside, locate, makeFolders, put, type Target } from '../backup/place.ts';
+import { stateFiles, withPreparedState } from '../backup/state.ts';
+import { type CommonOptions, describe, report } from '../terminal/command.ts';
+import { repeated } from '../terminal/flags.ts';
+import { inputName, readInput } from '../terminal/input.ts';
+import { confirm } from '../terminal/prompt.ts';
 
 const MAX_ARCHIVE_BYTES = 1024 ** 3;
 

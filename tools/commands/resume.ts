@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { type CommonOptions, describe } from '../lib/command.ts';
-import { checkIn } from '../lib/owner.ts';
+import { checkIn } from '../daemon/owner-actions.ts';
+import { type CommonOptions, describe } from '../terminal/command.ts';
 
 export function define(command: Command): void {
   describe(command, {

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { findConfig } from '../../src/config/load.ts';
-import { type CommonOptions, describe } from '../lib/command.ts';
+import { type CommonOptions, describe } from '../terminal/command.ts';
 
 async function serve(options: CommonOptions & { validate?: boolean }): Promise<void> {
   if (options.validate) return (await import('./validate.ts')).validate(options);

@@ -1,12 +1,12 @@
 import { lstatSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
-import { Failure } from '../../src/errors.ts';
 import { MAX_SECRET_BYTES, MAX_SHARES, splitSecret } from '../../src/keys/shares.ts';
-import { type CommonOptions, describe, report, UsageError } from '../lib/command.ts';
-import { readStdin } from '../lib/input.ts';
-import { askSecret, onTerminal } from '../lib/prompt.ts';
-import { createFile, makeFolder } from '../lib/write.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { createFile, makeFolder } from '../edit/write.ts';
+import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
+import { readStdin } from '../terminal/input.ts';
+import { askSecret, onTerminal } from '../terminal/prompt.ts';
 
 interface Options extends CommonOptions {
   threshold: string;

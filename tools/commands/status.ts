@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
-import { oneLine } from '../../src/text.ts';
-import { formatDuration } from '../../src/time.ts';
+import { CAUSES, describeProblem } from '../../src/monitor/problems.ts';
+import { type IncidentStatus, readStatus, type Status } from '../../src/monitor/status.ts';
 import type { LockView } from '../../src/unlock/view.ts';
-import { CAUSES, describeProblem } from '../../src/watch/problems.ts';
-import { type IncidentStatus, readStatus, type Status } from '../../src/watch/status.ts';
-import { type CommonOptions, describe, report } from '../lib/command.ts';
-import { withContext } from '../lib/context.ts';
-import { table } from '../lib/table.ts';
+import { oneLine } from '../../src/util/text.ts';
+import { formatDuration } from '../../src/util/time.ts';
+import { withContext } from '../daemon/offline.ts';
+import { type CommonOptions, describe, report } from '../terminal/command.ts';
+import { table } from '../terminal/table.ts';
 
 const CLOSED_SHOWN = 3;
 

@@ -2,19 +2,19 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { findConfig } from '../../src/config/load.ts';
 import { CHECKIN_ROUTE } from '../../src/config/relations.ts';
-import { suggest } from '../../src/config/suggest.ts';
-import { Failure } from '../../src/errors.ts';
 import { sha256 } from '../../src/keys/file.ts';
-import { formatTime } from '../../src/time.ts';
-import { checkName } from '../lib/backend-setup.ts';
-import { type CommonOptions, describe, report, UsageError } from '../lib/command.ts';
-import { withContext } from '../lib/context.ts';
-import { editConfig, RELOAD, readMain } from '../lib/edit.ts';
-import { commaList } from '../lib/flags.ts';
-import { block, publicUrl, shellWord } from '../lib/logins.ts';
-import { randomText } from '../lib/passwords.ts';
-import { ask, choose } from '../lib/prompt.ts';
-import { table } from '../lib/table.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { suggest } from '../../src/util/suggest.ts';
+import { formatTime } from '../../src/util/time.ts';
+import { withContext } from '../daemon/offline.ts';
+import { editConfig, RELOAD, readMain } from '../edit/edit.ts';
+import { checkName } from '../setup/backend.ts';
+import { block, publicUrl, shellWord } from '../setup/logins.ts';
+import { randomText } from '../setup/passwords.ts';
+import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
+import { commaList } from '../terminal/flags.ts';
+import { ask, choose } from '../terminal/prompt.ts';
+import { table } from '../terminal/table.ts';
 
 interface AddOptions extends CommonOptions {
   allowGet?: boolean;
@@ -50,7 +50,7 @@ async function add(given: string | undefined, options: AddOptions): Promise<void
 
 function list(options: CommonOptions): Promise<void> {
   return withContext(options, ({ config, store }) => {
-    const uses = existsSync(store.db.file) ? store.table<number>('token').all() : undefined;
+    const uses = existsSync(store.db.file) ? store.table('token').all() : undefined;
     const tokens = [...(config().owner?.checkin_tokens ?? [])].map(([name, { hash, allow_get, allow_from }]) => {
       const used = uses?.get(hash.toLowerCase());
       return { name, last_used: used === undefined ? null : formatTime(used), allow_get, allow_from };

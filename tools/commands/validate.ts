@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { type Config, ConfigError, findConfig, loadConfig } from '../../src/config/load.ts';
 import { formatProblem } from '../../src/config/source.ts';
-import { Failure, messageOf } from '../../src/errors.ts';
-import { readSmallFile } from '../../src/files.ts';
 import { readKeyFile } from '../../src/keys/file.ts';
-import { type CommonOptions, describe } from '../lib/command.ts';
+import { Failure, messageOf } from '../../src/util/errors.ts';
+import { readSmallFile } from '../../src/util/files.ts';
+import { type CommonOptions, describe } from '../terminal/command.ts';
 
 function fileErrors({ keys, files }: Config): string[] {
   const attempt = (name: string, read: () => unknown): string[] => {

@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
 import type { Config } from '../../config/load.ts';
 import type { Key } from '../../config/schema.ts';
-import { type Content, html } from '../../html.ts';
 import { asKeyPart } from '../../keys/file.ts';
-import type { Released } from '../../release.ts';
+import type { Released } from '../../release/release.ts';
 import type { LockView } from '../../unlock/view.ts';
+import { type Content, html } from '../../util/html.ts';
 import type { Page } from './layout.ts';
 import { lockAdvice } from './refusal.ts';
 

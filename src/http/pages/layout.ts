@@ -1,8 +1,8 @@
 // What all pages share. They have no script and load nothing, and their links are relative, to work under a sub-path.
 import { createHash } from 'node:crypto';
 import type { Context as Koa } from 'koa';
-import { type Content, Html, html } from '../../html.ts';
-import { DAY, HOUR, MINUTE, SECOND } from '../../time.ts';
+import { type Content, Html, html } from '../../util/html.ts';
+import { DAY, HOUR, MINUTE, SECOND } from '../../util/time.ts';
 
 export interface Page {
   title: string;

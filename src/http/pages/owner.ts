@@ -1,6 +1,6 @@
-import { type Content, type Html, html } from '../../html.ts';
+import type { BackendStatus, IncidentStatus, KeyStatus, Status } from '../../monitor/status.ts';
 import type { AuditEntry } from '../../store/audit.ts';
-import type { BackendStatus, IncidentStatus, KeyStatus, Status } from '../../watch/status.ts';
+import { type Content, type Html, html } from '../../util/html.ts';
 import { facts, fromNow, type Page, when } from './layout.ts';
 import { lockFacts } from './request.ts';
 

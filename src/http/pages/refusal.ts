@@ -1,8 +1,9 @@
 // Why a browser was refused and what to do, for a reader who has never seen a status code.
-import { type Html, html } from '../../html.ts';
-import type { Refusal, RefusalCode } from '../../refusal.ts';
-import { SECOND } from '../../time.ts';
+
 import type { LockView } from '../../unlock/view.ts';
+import { type Html, html } from '../../util/html.ts';
+import type { Refusal, RefusalCode } from '../../util/refusal.ts';
+import { SECOND } from '../../util/time.ts';
 import { fromNow, type Page, when } from './layout.ts';
 
 const ASK = 'ask whoever looks after this server';

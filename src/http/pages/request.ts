@@ -1,7 +1,8 @@
 // An open request, as an approver and the reader of a deny link see it.
+
 import type { Key } from '../../config/schema.ts';
-import { type Html, html } from '../../html.ts';
 import type { LockView } from '../../unlock/view.ts';
+import { type Html, html } from '../../util/html.ts';
 import { facts, type Page, when } from './layout.ts';
 
 export function lockFacts({ request, available_at, open_until, retry_at }: LockView, now: number): Html {

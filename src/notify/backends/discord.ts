@@ -1,10 +1,9 @@
 import * as f from '../../config/fields.ts';
 import { secret } from '../../config/secret.ts';
-import { SECOND } from '../../time.ts';
+import { SECOND } from '../../util/time.ts';
 import { defineBackend } from '../backend.ts';
 import { aroundLinks, fit } from '../fit.ts';
-import type { Reply } from '../http.ts';
-import { asId, refusal } from '../reply.ts';
+import { asId, type Reply, refusal } from '../transport/reply.ts';
 
 const SUPPRESS_EMBEDS = 4;
 const UNKNOWN_WEBHOOK = 10_015;

@@ -2,12 +2,12 @@ import { isIP } from 'node:net';
 import { domainToASCII } from 'node:url';
 import * as f from '../../config/fields.ts';
 import { secret } from '../../config/secret.ts';
-import { isLoopback } from '../../network.ts';
-import { oneLine } from '../../text.ts';
+import { isLoopback } from '../../util/addresses.ts';
+import { oneLine } from '../../util/text.ts';
 import { defineBackend } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';
+import { converse, type MailServer } from '../transport/smtp.ts';
 import { checkPair } from './options.ts';
-import { converse, type MailServer } from './smtp.ts';
 
 const IMPLICIT_PORT = 465;
 const SUBMISSION_PORT = 587;

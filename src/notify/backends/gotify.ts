@@ -1,7 +1,7 @@
 import * as f from '../../config/fields.ts';
 import { defineBackend } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';
-import { asId, refusal } from '../reply.ts';
+import { asId, refusal } from '../transport/reply.ts';
 import { token } from './options.ts';
 
 const NORMAL = 5;

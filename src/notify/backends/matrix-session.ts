@@ -1,7 +1,8 @@
 // Calls to a Matrix homeserver as one account. Logins are scarce: Synapse allows five, then one in 5.5 minutes.
-import type { NotConfirmed, Tools } from '../backend.ts';
-import type { Reply } from '../http.ts';
-import { type Json, refusal } from '../reply.ts';
+
+import type { Tools } from '../backend.ts';
+import type { NotConfirmed } from '../transport/not-confirmed.ts';
+import { type Json, type Reply, refusal } from '../transport/reply.ts';
 
 export interface Account {
   url: string;

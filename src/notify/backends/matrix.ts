@@ -2,12 +2,12 @@ import { createHash } from 'node:crypto';
 import { hostname } from 'node:os';
 import * as f from '../../config/fields.ts';
 import { secret } from '../../config/secret.ts';
-import type { Spot } from '../../config/source.ts';
-import { SECOND } from '../../time.ts';
-import { defineBackend, NotConfirmed } from '../backend.ts';
+import type { ConfigNode } from '../../config/source.ts';
+import { SECOND } from '../../util/time.ts';
+import { defineBackend } from '../backend.ts';
 import { fit } from '../fit.ts';
-import type { Reply } from '../http.ts';
-import { asId, asList, asObject, type Json } from '../reply.ts';
+import { NotConfirmed } from '../transport/not-confirmed.ts';
+import { asId, asList, asObject, type Json, type Reply } from '../transport/reply.ts';
 import { accepted, failure, Session } from './matrix-session.ts';
 import { checkPair, token } from './options.ts';
 
@@ -16,7 +16,7 @@ const MESSAGE = 'm.room.message';
 /** A login may end the device's earlier ones, so each section on each host has a device of its own. */
 const deviceId: f.Field<string> = {
   ...f.optional(f.text),
-  read(spot: Spot): string {
+  read(spot: ConfigNode): string {
     const digest = createHash('sha256').update(`${hostname()} ${spot.path}`).digest('hex');
     return f.optional(f.text).read(spot) ?? `emergency-access-${digest.slice(0, 12)}`;
   },

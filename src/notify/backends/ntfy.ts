@@ -1,10 +1,10 @@
 import * as f from '../../config/fields.ts';
 import { secret } from '../../config/secret.ts';
-import { SECOND } from '../../time.ts';
-import { defineBackend, NotConfirmed } from '../backend.ts';
+import { SECOND } from '../../util/time.ts';
+import { defineBackend } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';
-import type { Reply } from '../http.ts';
-import { asId, asObject, asQuota, refusal } from '../reply.ts';
+import { NotConfirmed } from '../transport/not-confirmed.ts';
+import { asId, asObject, asQuota, type Reply, refusal } from '../transport/reply.ts';
 import { checkPair, token } from './options.ts';
 
 const HOSTED = 'https://ntfy.sh';

@@ -1,7 +1,7 @@
 // Kinds of option that several providers have.
 import * as f from '../../config/fields.ts';
 import { secret } from '../../config/secret.ts';
-import type { Spot } from '../../config/source.ts';
+import type { ConfigNode } from '../../config/source.ts';
 
 /** A secret that goes into a header or an address. */
 export const token: f.Field<string> = secret(f.matching(/^[!-~]+$/, 'a token: ASCII only, without spaces'));
@@ -11,7 +11,7 @@ export function apiUrl(fallback: string): f.Field<string> {
 }
 
 /** Reports a user name without its password, or the reverse. A whole login is a secret in base64 too. */
-export function checkPair(spot: Spot, name: string, user?: string, password?: string): void {
+export function checkPair(spot: ConfigNode, name: string, user?: string, password?: string): void {
   if (password && !user) spot.at(name).fail('is missing. A password needs it.');
   if (user && !password) spot.at('password').fail(`is missing. Add it, or remove ${name}.`);
   // As HTTP Basic, AUTH PLAIN and AUTH LOGIN send it.

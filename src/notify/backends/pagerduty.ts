@@ -3,7 +3,7 @@ import * as f from '../../config/fields.ts';
 import { secret } from '../../config/secret.ts';
 import { defineBackend } from '../backend.ts';
 import { fit } from '../fit.ts';
-import { asList, refusal } from '../reply.ts';
+import { asList, refusal } from '../transport/reply.ts';
 import { apiUrl } from './options.ts';
 
 export const pagerduty = defineBackend({

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import * as f from '../../config/fields.ts';
-import { defineBackend, NotConfirmed } from '../backend.ts';
+import { defineBackend } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';
-import type { Reply } from '../http.ts';
-import { asId, asList, asObject, refusal } from '../reply.ts';
+import { NotConfirmed } from '../transport/not-confirmed.ts';
+import { asId, asList, asObject, type Reply, refusal } from '../transport/reply.ts';
 import { apiUrl, token } from './options.ts';
 
 function failure(reply: Reply): NotConfirmed {

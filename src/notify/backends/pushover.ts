@@ -1,10 +1,11 @@
 import * as f from '../../config/fields.ts';
-import type { Spot } from '../../config/source.ts';
-import { SECOND } from '../../time.ts';
-import { defineBackend, NotConfirmed } from '../backend.ts';
+import type { ConfigNode } from '../../config/source.ts';
+import { SECOND } from '../../util/time.ts';
+import { defineBackend } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';
-import type { Http, Reply } from '../http.ts';
-import { asId, asList, asQuota, type Json, refusal } from '../reply.ts';
+import type { Http } from '../transport/http.ts';
+import { NotConfirmed } from '../transport/not-confirmed.ts';
+import { asId, asList, asQuota, type Json, type Reply, refusal } from '../transport/reply.ts';
 import { apiUrl, token } from './options.ts';
 
 const EMERGENCY = 2;
@@ -15,7 +16,7 @@ const MOST_EXPIRE = 10_800;
 /** dschep/ntfy lends its own to every user, so files that were written for it have none. */
 const applicationToken: f.Field<string> = {
   ...token,
-  read(spot: Spot): string {
+  read(spot: ConfigNode): string {
     const how = 'Register an application at https://pushover.net/apps/build (it is free), and add its API token.';
     if (spot.kind === 'absent') spot.fail(`is missing. ${how}`);
     return token.read(spot);

@@ -1,9 +1,10 @@
 import * as f from '../../config/fields.ts';
 import { secret } from '../../config/secret.ts';
-import { type Alert, type Cause, defineBackend, NotConfirmed } from '../backend.ts';
+import type { Cause } from '../../store/values.ts';
+import { type Alert, defineBackend } from '../backend.ts';
 import { fit } from '../fit.ts';
-import type { Reply } from '../http.ts';
-import { asId, asObject, type Json, refusal } from '../reply.ts';
+import { NotConfirmed } from '../transport/not-confirmed.ts';
+import { asId, asObject, type Json, type Reply, refusal } from '../transport/reply.ts';
 import { apiUrl, token } from './options.ts';
 
 const CAUSES: [RegExp, Cause][] = [

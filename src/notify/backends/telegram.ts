@@ -1,10 +1,10 @@
 import * as f from '../../config/fields.ts';
 import { secret } from '../../config/secret.ts';
-import { SECOND } from '../../time.ts';
+import { SECOND } from '../../util/time.ts';
 import { defineBackend } from '../backend.ts';
 import { aroundLinks, fit } from '../fit.ts';
-import type { Http } from '../http.ts';
-import { asObject, type Json, refusal } from '../reply.ts';
+import type { Http } from '../transport/http.ts';
+import { asObject, type Json, refusal } from '../transport/reply.ts';
 import { apiUrl } from './options.ts';
 
 const options = {

@@ -2,10 +2,11 @@
 import { createHmac, randomUUID } from 'node:crypto';
 import * as f from '../../config/fields.ts';
 import { secret } from '../../config/secret.ts';
-import { formatTime, SECOND } from '../../time.ts';
-import { defineBackend, NotConfirmed } from '../backend.ts';
-import type { Http } from '../http.ts';
-import { refusal } from '../reply.ts';
+import { formatTime, SECOND } from '../../util/time.ts';
+import { defineBackend } from '../backend.ts';
+import type { Http } from '../transport/http.ts';
+import { NotConfirmed } from '../transport/not-confirmed.ts';
+import { refusal } from '../transport/reply.ts';
 
 const options = {
   url: f.about("The receiver's address.", secret(f.url)),

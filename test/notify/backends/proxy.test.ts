@@ -4,7 +4,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
-import { proxyFor } from '../../../src/notify/proxy.ts';
+import { proxyFor } from '../../../src/notify/transport/proxy.ts';
 import { ROOT } from '../../support/cli.ts';
 import { eventually } from '../../support/daemon.ts';
 import { makeCertificate } from '../../support/providers/certificate.ts';

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { onTestFinished } from 'vitest';
 import { readBackend } from '../../../src/config/backends.ts';
 import { formatProblem, Source } from '../../../src/config/source.ts';
-import { HttpClient } from '../../../src/notify/http.ts';
+import { HttpClient } from '../../../src/notify/transport/http.ts';
 import { standIn } from './index.ts';
 
 export const DENY_LINK = 'https://keys.example.org/deny/estate/_Zk-3__x_9QhT0vLw8uYbN2mC7aRe5sD1fGj4KpXo6i';

@@ -2,21 +2,21 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { type Config, findConfig, loadConfig } from '../../../src/config/load.ts';
-import { Failure } from '../../../src/errors.ts';
 import { readKeyFile, sha256 } from '../../../src/keys/file.ts';
 import { DATABASE_FILE } from '../../../src/store/database.ts';
-import { Locks } from '../../../src/unlock/locks.ts';
-import { checkName, pickBackends } from '../../lib/backend-setup.ts';
-import { type CommonOptions, describe, UsageError } from '../../lib/command.ts';
-import { withContext } from '../../lib/context.ts';
-import { editConfig, RELOAD } from '../../lib/edit.ts';
-import { commaList } from '../../lib/flags.ts';
-import { askContent, type ContentFlags, contentOptions, protect, SEAL_WARNING } from '../../lib/key-content.ts';
-import { asWritten, ensureReadable, freePath, retire } from '../../lib/key-files.ts';
-import { block, newSecret, publicUrl, SHOWN_ONCE } from '../../lib/logins.ts';
-import { newUsername } from '../../lib/passwords.ts';
-import { ask, confirm, onTerminal, progress } from '../../lib/prompt.ts';
-import * as locks from '../../lib/unlock-setup.ts';
+import { StoredLocks } from '../../../src/unlock/stored-locks.ts';
+import { Failure } from '../../../src/util/errors.ts';
+import { withContext } from '../../daemon/offline.ts';
+import { editConfig, RELOAD } from '../../edit/edit.ts';
+import { checkName, pickBackends } from '../../setup/backend.ts';
+import { askContent, type ContentFlags, contentOptions, protect, SEAL_WARNING } from '../../setup/key-content.ts';
+import { asWritten, ensureReadable, freePath, retire } from '../../setup/key-files.ts';
+import { block, newSecret, publicUrl, SHOWN_ONCE } from '../../setup/logins.ts';
+import { newUsername } from '../../setup/passwords.ts';
+import * as locks from '../../setup/unlock.ts';
+import { type CommonOptions, describe, UsageError } from '../../terminal/command.ts';
+import { commaList } from '../../terminal/flags.ts';
+import { ask, confirm, onTerminal, progress } from '../../terminal/prompt.ts';
 
 export interface AddOptions extends CommonOptions, ContentFlags, locks.UnlockFlags {
   file?: string;
@@ -72,7 +72,7 @@ export async function addKey(given: string | undefined, options: AddOptions): Pr
 
   // A removed key of this name must not pass on its opening.
   if (flags.unlock && existsSync(join(config.stateDir, DATABASE_FILE))) {
-    await withContext(options, (context) => new Locks(context).prune());
+    await withContext(options, (context) => new StoredLocks(context).prune());
   }
   await editConfig(config.file, (edit) => {
     if (edit.main.at('keys', id).written) throw new Failure(`There is a key ${id} already.`);

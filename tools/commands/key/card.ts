@@ -4,13 +4,13 @@ import { baseUrl } from '../../../src/config/fields.ts';
 import { findConfig, loadConfig } from '../../../src/config/load.ts';
 import { asKeyPart, openKey } from '../../../src/keys/file.ts';
 import { isForRecipients } from '../../../src/keys/recipients.ts';
-import { checkWith } from '../../lib/backend-setup.ts';
-import { renderCard } from '../../lib/card.ts';
-import { type CommonOptions, describe, UsageError } from '../../lib/command.ts';
-import { pickKey } from '../../lib/key-files.ts';
-import { askKeyPassword, localUrl } from '../../lib/logins.ts';
-import { ask, confirm } from '../../lib/prompt.ts';
-import { createFile } from '../../lib/write.ts';
+import { renderCard } from '../../card/render.ts';
+import { createFile } from '../../edit/write.ts';
+import { checkWith } from '../../setup/backend.ts';
+import { pickKey } from '../../setup/key-files.ts';
+import { askKeyPassword, localUrl } from '../../setup/logins.ts';
+import { type CommonOptions, describe, UsageError } from '../../terminal/command.ts';
+import { ask, confirm } from '../../terminal/prompt.ts';
 
 interface CardOptions extends CommonOptions {
   out?: string;

@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { findConfig, loadConfig } from '../../../src/config/load.ts';
 import { fileError } from '../../../src/keys/file.ts';
-import { formatTime } from '../../../src/time.ts';
-import { type CommonOptions, describe, report } from '../../lib/command.ts';
-import { table } from '../../lib/table.ts';
+import { formatTime } from '../../../src/util/time.ts';
+import { type CommonOptions, describe, report } from '../../terminal/command.ts';
+import { table } from '../../terminal/table.ts';
 
 export function listKeys(options: CommonOptions): void {
   const config = loadConfig(findConfig(options.config), { allowFaults: true });

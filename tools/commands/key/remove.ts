@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/load.ts';
-import { Failure } from '../../../src/errors.ts';
-import { type CommonOptions, describe, report } from '../../lib/command.ts';
-import { editConfig, RELOAD } from '../../lib/edit.ts';
-import { pickKey, requireUnchanged, retire } from '../../lib/key-files.ts';
-import { confirm, onTerminal } from '../../lib/prompt.ts';
+import { Failure } from '../../../src/util/errors.ts';
+import { editConfig, RELOAD } from '../../edit/edit.ts';
+import { pickKey, requireUnchanged, retire } from '../../setup/key-files.ts';
+import { type CommonOptions, describe, report } from '../../terminal/command.ts';
+import { confirm, onTerminal } from '../../terminal/prompt.ts';
 
 interface RemoveOptions extends CommonOptions {
   removeFile?: boolean;

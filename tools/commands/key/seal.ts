@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/load.ts';
 import type { Key } from '../../../src/config/schema.ts';
-import { Failure } from '../../../src/errors.ts';
 import { openKey, readKeyFile } from '../../../src/keys/file.ts';
-import { type CommonOptions, describe } from '../../lib/command.ts';
-import { editConfig, RELOAD } from '../../lib/edit.ts';
-import { protect, SEAL_WARNING } from '../../lib/key-content.ts';
-import { pickKey, retire, switchFile } from '../../lib/key-files.ts';
-import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../lib/logins.ts';
-import { confirm, onTerminal } from '../../lib/prompt.ts';
+import { Failure } from '../../../src/util/errors.ts';
+import { editConfig, RELOAD } from '../../edit/edit.ts';
+import { protect, SEAL_WARNING } from '../../setup/key-content.ts';
+import { pickKey, retire, switchFile } from '../../setup/key-files.ts';
+import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
+import { type CommonOptions, describe } from '../../terminal/command.ts';
+import { confirm, onTerminal } from '../../terminal/prompt.ts';
 
 export interface SealOptions extends CommonOptions {
   removeFile?: boolean;

@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/load.ts';
 import type { Key } from '../../../src/config/schema.ts';
-import { Failure } from '../../../src/errors.ts';
 import { asKeyPart, openKey } from '../../../src/keys/file.ts';
-import { oneLine } from '../../../src/text.ts';
-import { type CommonOptions, describe, report } from '../../lib/command.ts';
-import { readMain } from '../../lib/edit.ts';
-import { pickKey } from '../../lib/key-files.ts';
-import { type Answer, askDaemon, baseOf } from '../../lib/own-daemon.ts';
-import { askSecret } from '../../lib/prompt.ts';
+import { Failure } from '../../../src/util/errors.ts';
+import { oneLine } from '../../../src/util/text.ts';
+import { type Answer, askDaemon, baseOf } from '../../daemon/http-client.ts';
+import { readMain } from '../../edit/edit.ts';
+import { pickKey } from '../../setup/key-files.ts';
+import { type CommonOptions, describe, report } from '../../terminal/command.ts';
+import { askSecret } from '../../terminal/prompt.ts';
 
 export interface TestOptions extends CommonOptions {
   url?: string;

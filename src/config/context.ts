@@ -1,0 +1,17 @@
+import type { Logger } from 'pino';
+import type { Store } from '../store/store.ts';
+import type { Clock } from '../util/clock.ts';
+import type { Config } from './load.ts';
+
+/** What nearly every part is handed. */
+export interface Context {
+  /** The config in force, which a reload replaces. */
+  config(): Config;
+  clock: Clock;
+  store: Store;
+  /** A line with `forward: false` is not forwarded to the health backends: the owner hears of it another way. */
+  log: Logger;
+}
+
+/** For the parts that a command can use too, where no daemon runs. */
+export type CommandContext = Omit<Context, 'log'>;

@@ -1,0 +1,19 @@
+import type { Config } from '../config/load.ts';
+import type { SelfCheck } from '../monitor/self-check.ts';
+import type { ReleaseServices } from '../release/attempt.ts';
+import type { ButtonNonces } from './button-nonces.ts';
+import type { Guard, GuardServices } from './guard.ts';
+
+/** These outlive a reload; the routes themselves are built anew. */
+export interface Services extends ReleaseServices, GuardServices {
+  buttons: ButtonNonces;
+  monitor: SelfCheck;
+}
+
+/** What a route is handed. */
+export interface RouteContext {
+  /** The config that the route was built from. */
+  config: Config;
+  guard: Guard;
+  services: Services;
+}

@@ -1,0 +1,197 @@
+// The self-check: probe, drill, judge, beat, tell, and wait for the next round.
+
+import type { Context } from '../config/context.ts';
+import type { Key } from '../config/schema.ts';
+import { fileError } from '../keys/file.ts';
+import { Budget } from '../notify/budget.ts';
+import type { Delivery, Notifier } from '../notify/notifier.ts';
+import type { CheckSummary, Incident, Problem } from '../store/values.ts';
+import { messageOf } from '../util/errors.ts';
+import type { RefusalCode } from '../util/refusal.ts';
+import { SECOND } from '../util/time.ts';
+import { BackendHistory } from './backend-history.ts';
+import { BackendProber } from './backend-prober.ts';
+import { DrillScheduler } from './drill-scheduler.ts';
+import { HealthCheck } from './health-check.ts';
+import { beat } from './heartbeat.ts';
+import { IncidentNotifier, type Item } from './incident-notifier.ts';
+import { advance, markTold, newsOf } from './incidents.ts';
+import * as problems from './problems.ts';
+import { readStatus, type Status } from './status.ts';
+
+/** From a start, a reload or a fault to the check, and from a delivery to its entry on disk. */
+const SHORTLY = SECOND;
+
+export class SelfCheck {
+  readonly health: HealthCheck;
+  private readonly history: BackendHistory;
+  private readonly prober: BackendProber;
+  private readonly drills: DrillScheduler;
+  private readonly incidentNotifier: IncidentNotifier;
+  private readonly stopping = new AbortController();
+  /** Faults of releases, which count in the next check even if it finds them gone. */
+  private seen: Problem[] = [];
+  private last: Pick<problems.Findings, 'problems' | 'warnings'> = { problems: [], warnings: [] };
+  private startedAt = 0;
+  private timer?: { due: number; cancel(): void };
+  private cancelFlush?: () => void;
+  private round = Promise.resolve();
+  private queued = false;
+
+  constructor(
+    private readonly context: Context,
+    notifier: Notifier,
+  ) {
+    this.history = new BackendHistory(context);
+    this.prober = new BackendProber(context, notifier, this.history);
+    this.drills = new DrillScheduler(context, notifier, this.history);
+    this.incidentNotifier = new IncidentNotifier(context, notifier, this.history, this.prober);
+    this.health = new HealthCheck(context, notifier, this.history, this.prober, (found) => this.onFindings(found));
+  }
+
+  /** At start, and after each reload. */
+  start(): void {
+    this.startedAt = this.context.clock.wall();
+    this.prober.reset();
+    this.note({ next: this.startedAt + SHORTLY });
+    this.schedule(SHORTLY);
+  }
+
+  /** Waits for messages on their way, but not for probes or the heartbeat. */
+  async stop(): Promise<void> {
+    this.stopping.abort();
+    this.prober.reset();
+    this.timer?.cancel();
+    this.cancelFlush?.();
+    await this.round;
+    this.history.flush();
+    this.note({ next: undefined });
+  }
+
+  status(): Status {
+    this.history.flush();
+    return readStatus(this.context);
+  }
+
+  /** A release failed. A backend's share in that is known from its delivery. */
+  onFault(key: Key, code: RefusalCode): void {
+    if (code === 'audit_failed') this.see(problems.databaseProblem(this.context, 'a release could not be recorded'));
+    if (code === 'key_unreadable') {
+      const error = fileError(key);
+      if (error) this.see({ subject: problems.fileSubject(key), cause: 'file', error, blocks: [key.id] });
+      else if (key.sealed) {
+        const notes = this.context.store.bestEffort('watch');
+        notes.set('shut seals', [...new Set([...(notes.get('shut seals') ?? []), problems.sealName(key)])].slice(-100));
+      }
+    }
+    this.schedule(SHORTLY);
+  }
+
+  private see(problem: Problem): void {
+    this.seen = [...this.seen.filter(({ subject }) => subject !== problem.subject), problem];
+  }
+
+  /** A check that someone asked for may know more than the last self-check. */
+  private onFindings(found: problems.Findings): void {
+    const subjects = (all: Problem[]): string => all.map(({ subject }) => subject).join();
+    if (subjects(found.problems) !== subjects(this.last.problems)) this.schedule(SHORTLY);
+  }
+
+  onDelivery(delivery: Delivery): void {
+    this.history.addDelivery(delivery);
+    if (this.stopping.signal.aborted) return;
+    this.cancelFlush ??= this.context.clock.after(SHORTLY, () => {
+      this.cancelFlush = undefined;
+      this.history.flush();
+    });
+    if (!delivery.ok && this.last.problems.length === 0) this.schedule(SHORTLY);
+  }
+
+  /** Unless one is due sooner. Rounds never overlap, and at most one waits. */
+  private schedule(ms: number): void {
+    const { clock, log, config } = this.context;
+    const due = clock.mono() + ms;
+    if (this.stopping.signal.aborted || this.queued || (this.timer && this.timer.due <= due)) return;
+    this.timer?.cancel();
+    const cancel = clock.after(ms, () => {
+      this.timer = undefined;
+      this.queued = true;
+      this.round = this.round
+        .then(() => this.check())
+        .catch((error: unknown) => {
+          log.error({ err: error }, `The self-check failed unexpectedly: ${messageOf(error)}`);
+          this.schedule(config().monitor.interval);
+        });
+    });
+    this.timer = { due, cancel };
+  }
+
+  private async check(): Promise<void> {
+    const { clock, config, store } = this.context;
+    const { signal } = this.stopping;
+    this.queued = false;
+    // After a reload, another round is already on its way.
+    if (signal.aborted || !(await this.prober.probeAll({ onRequest: false }))) return;
+    await this.drills.run(this.startedAt);
+
+    const found = problems.inspectAll(this.context, this.history.all());
+    found.problems.unshift(...this.seen.splice(0));
+    const passed = found.problems.length === 0;
+    const { interval, failing_interval, recover_after } = config().monitor;
+    const notes = store.bestEffort('watch');
+    const before = notes.get('incidents') ?? [];
+    const now = clock.wall();
+    const incidents = advance(before, found.problems, now, recover_after);
+    if (JSON.stringify(incidents) !== JSON.stringify(before)) notes.set('incidents', incidents);
+    this.logChanges(before, incidents, found);
+
+    const news = incidents.flatMap((incident): Item[] => {
+      const item = newsOf(incident, now);
+      return item ? [[incident, item]] : [];
+    });
+    const [heartbeat, told] = await Promise.all([beat(this.context, passed, signal), this.tell(news, incidents)]);
+    const settled = told && incidents.every(({ state }) => state === 'closed');
+    const wait = Math.min(interval, settled ? Infinity : failing_interval, this.drills.untilNext());
+    // It is no incident, as the service raises its own alarm. But one that has lost the check raises none.
+    if (heartbeat) this.context.log.warn({ forward: this.onceADay('heartbeat') }, heartbeat);
+    this.note({ at: now, passed, next: clock.wall() + wait, heartbeat });
+    this.schedule(wait);
+  }
+
+  private async tell(news: Item[], incidents: Incident[]): Promise<boolean> {
+    if (news.length === 0) return true;
+    const via = await this.incidentNotifier.tell(news, this.stopping.signal);
+    if (via.length === 0) return false;
+    for (const [incident] of news) markTold(incident, via, this.context.clock.wall());
+    this.context.store.bestEffort('watch').set('incidents', incidents);
+    return true;
+  }
+
+  private logChanges(before: Incident[], after: Incident[], found: problems.Findings): void {
+    const { log } = this.context;
+    for (const incident of after) {
+      const { id, state, subject, blocks } = incident;
+      if (state === before.find((old) => old.id === id)?.state) continue;
+      const fields = { incident: id, state, blocks, forward: false };
+      if (state === 'open') log.error(fields, `Incident: ${problems.describeProblem(incident)}`);
+      else log.info(fields, `Incident ${state}: ${subject}`);
+    }
+    // A figure that changes does not make a new warning.
+    const gist = (warning: string): string => warning.replace(/ \(?\d+ /g, ' ');
+    const known = new Set(this.last.warnings.map(gist));
+    for (const warning of found.warnings) {
+      const forward = warning === found.lowDisk && this.onceADay('disk');
+      if (forward || !known.has(gist(warning))) log.warn({ forward }, warning);
+    }
+    this.last = found;
+  }
+
+  private onceADay(topic: string): boolean {
+    return new Budget(this.context, topic, { hour: 1, day: 1 }).spend('warning');
+  }
+
+  private note(change: CheckSummary): void {
+    const notes = this.context.store.bestEffort('watch');
+    notes.set('pulse', { ...notes.get('pulse'), ...change });
+  }
+}

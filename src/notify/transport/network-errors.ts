@@ -1,0 +1,35 @@
+// Failures below HTTP and SMTP, sorted by cause and put in plain words.
+import type { Cause } from '../../store/values.ts';
+import { codeOf, messageOf } from '../../util/errors.ts';
+import { NotConfirmed } from './not-confirmed.ts';
+
+/** The first whose pattern matches the error's code applies. Those with a wait may pass by themselves. */
+const KINDS: [code: RegExp, cause: Cause, words: string, retryAfter?: number][] = [
+  [/CERT_HAS_EXPIRED|CERT_NOT_YET/, 'certificate', "the certificate is out of date, or this host's clock is wrong"],
+  [/ALTNAME|PRX_TLS/, 'certificate', 'the certificate is for another name'],
+  [/CERT|UNABLE_TO_VERIFY|INVALID_CA/, 'certificate', 'the certificate is not trusted. For a private CA, set ca_file'],
+  [/WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/, 'connection', 'this port does not speak TLS'],
+  [/TIMEOUT|TIMEDOUT/, 'timeout', 'no answer in time', 0],
+  [/ENOTFOUND|EAI_AGAIN/, 'connection', 'the name was not found in DNS', 0],
+  [/ECONNREFUSED/, 'connection', 'the connection was refused', 0],
+  [/ECONNRESET|EPIPE|UND_ERR_SOCKET/, 'connection', 'the connection broke off', 0],
+];
+
+/** `place` names the server, and holds no secret. */
+export function networkFailure(error: unknown, place: string, code = codeOf(error) ?? ''): NotConfirmed {
+  if (error instanceof NotConfirmed) return error;
+  const kind = KINDS.find(([pattern]) => pattern.test(code));
+  if (!kind) return new NotConfirmed('connection', `${place}: ${messageOf(error) || code}`, 0);
+  const [, cause, words, retryAfter] = kind;
+  return new NotConfirmed(cause, `${place}: ${words} (${code})`, retryAfter);
+}
+
+/** Settles as `work` does, or fails with ETIMEDOUT once `signal` has aborted. */
+export function beforeDeadline<T>(signal: AbortSignal, work: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const expire = (): void => reject(Object.assign(new Error('deadline'), { code: 'ETIMEDOUT' }));
+    if (signal.aborted) expire();
+    signal.addEventListener('abort', expire);
+    work.then(resolve, reject).finally(() => signal.removeEventListener('abort', expire));
+  });
+}

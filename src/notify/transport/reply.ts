@@ -1,0 +1,84 @@
+// Reading a provider's reply, which may be anything at all.
+import type { Cause, Quota } from '../../store/values.ts';
+import { SECOND } from '../../util/time.ts';
+import { NotConfirmed } from './not-confirmed.ts';
+
+export type Json = Record<string, unknown>;
+
+export interface Reply {
+  status: number;
+  headers: Record<string, string | string[] | undefined>;
+  text: string;
+  /** Empty unless the text is a JSON object. */
+  json: Json;
+}
+
+/** The value if it is an object, else an empty one. */
+export function asObject(value: unknown): Json {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) ? (value as Json) : {};
+}
+
+export function asList(value: unknown): unknown[] {
+  return Array.isArray(value) ? value : [];
+}
+
+/** The value as text, if it can be a provider's id for something. */
+export function asId(value: unknown): string | undefined {
+  if (typeof value === 'number') return value > 0 ? String(value) : undefined;
+  return typeof value === 'string' && /^[!-~]{1,255}$/.test(value) ? value : undefined;
+}
+
+export function asQuota(remaining: unknown, limit: unknown): Quota | undefined {
+  const quota = { remaining: Number(remaining ?? Number.NaN), limit: Number(limit) };
+  return quota.remaining >= 0 && quota.limit > 0 ? quota : undefined;
+}
+
+export function parseJson(text: string): Json {
+  try {
+    return asObject(JSON.parse(text));
+  } catch {
+    return {};
+  }
+}
+
+/**
+ * The provider's own words, to end a message with. Secrets are blanked later by their exact text, so this never
+ * cuts one in half: long words are left out whole.
+ */
+export function quote(...words: unknown[]): string {
+  const text = words.filter((part) => typeof part === 'string' && part.trim() && part.length <= 400).join('; ');
+  return text && `: ${text}`;
+}
+
+export interface Reading {
+  /** The provider's own words for what is wrong. */
+  said?: unknown[];
+  /** In place of the cause that the status suggests. */
+  cause?: Cause;
+  /** Milliseconds, where the body says how long to wait. */
+  wait?: number;
+}
+
+/** The failure that a reply without a confirmation stands for. */
+export function refusal({ status, headers }: Reply, { said = [], cause, wait }: Reading = {}): NotConfirmed {
+  const words = quote(...said);
+  const reason = cause ?? causeOf(status);
+  const asked = [wait, retryAfter(headers['retry-after'])].find((ms) => ms !== undefined && ms >= 0);
+  const retry = { quota: asked ?? SECOND, server: asked ?? 0, timeout: asked ?? 0 }[reason as string];
+  const note = status < 300 && !words ? ' without a confirmation' : '';
+  const redirect = status >= 300 && status < 400 ? ', a redirect, which is never followed. Check the address' : '';
+  return new NotConfirmed(reason, `HTTP ${status}${redirect || note + words}`, retry);
+}
+
+function causeOf(status: number): Cause {
+  if (status === 401 || status === 403) return 'login';
+  if (status === 408) return 'timeout';
+  if (status === 429) return 'quota';
+  return status >= 500 ? 'server' : 'rejected';
+}
+
+/** The header holds seconds or a date. NaN if it is neither. */
+function retryAfter(header: unknown): number {
+  const text = String(header);
+  return /^\d+(\.\d+)?$/.test(text) ? Number(text) * SECOND : Math.max(0, Date.parse(text) - Date.now());
+}

@@ -1,0 +1,73 @@
+// One SMTP conversation, on a socket of our own so that it ends at the deadline.
+import { once } from 'node:events';
+import { connect, isIPv6, type Socket } from 'node:net';
+import type { Transporter } from 'nodemailer';
+import { SECOND } from '../../util/time.ts';
+import type { Tools } from '../backend.ts';
+import { beforeDeadline, networkFailure } from './network-errors.ts';
+import { NotConfirmed } from './not-confirmed.ts';
+import { proxyFor, tunnel } from './proxy.ts';
+import { asObject, quote } from './reply.ts';
+
+export interface MailServer {
+  host: string;
+  port: number;
+  tls: 'starttls' | 'implicit' | 'none';
+  username?: string;
+  password?: string;
+  useProxy: boolean;
+}
+
+/** Runs `work` over a new connection, and throws only NotConfirmed. */
+export async function converse<T>(
+  { host, port, tls, username, password, useProxy }: MailServer,
+  { signal, ca }: Tools,
+  work: (transport: Transporter) => Promise<T>,
+): Promise<T> {
+  const { createTransport } = await import('nodemailer');
+  const place = `${isIPv6(host) ? `[${host}]` : host}:${port}`;
+  const proxy = useProxy ? proxyFor(new URL(`https://${place}`)) : undefined;
+  let socket: Socket | undefined;
+  let connected = false;
+  try {
+    socket = proxy ? ((await beforeDeadline(signal, tunnel(proxy, place, signal))) as Socket) : connect(port, host);
+    socket.on('error', () => {});
+    if (!proxy) await beforeDeadline(signal, once(socket, 'connect'));
+    connected = true;
+    const transport = createTransport({
+      connection: socket,
+      host,
+      port,
+      secure: tls === 'implicit',
+      // Left to itself, nodemailer goes on in clear text, and skips a login that the server does not offer.
+      requireTLS: tls === 'starttls',
+      ignoreTLS: tls === 'none',
+      forceAuth: true,
+      auth: username ? { user: username, pass: password } : undefined,
+      tls: { ca },
+      greetingTimeout: 15 * SECOND,
+    });
+    return await beforeDeadline(signal, work(transport));
+  } catch (error) {
+    const failure = sorted(error, place, tls);
+    if (failure.reason !== 'timeout' || !connected || socket?.bytesRead !== 0 || tls === 'implicit') throw failure;
+    const hint = `If this port starts with TLS, it needs tls: implicit, not ${tls}`;
+    throw new NotConfirmed('timeout', `${place} sent no greeting. ${hint}`, 0);
+  } finally {
+    if (signal.aborted || !connected) socket?.destroy();
+    else socket?.destroySoon();
+  }
+}
+
+function sorted(error: unknown, place: string, tls: MailServer['tls']): NotConfirmed {
+  const { code, originalCode = code, command, response, responseCode, recipient } = asObject(error);
+  if (tls === 'implicit' && /WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/.test(String(originalCode)))
+    return new NotConfirmed('connection', `${place} starts in clear text. It needs tls: starttls, not implicit`);
+  if (typeof responseCode !== 'number') return networkFailure(error, place, String(originalCode ?? ''));
+
+  const step = command === 'CONN' ? 'the connection' : [command, recipient].filter(Boolean).join(' ');
+  const message = `${place} refused ${step}${quote(response)}`;
+  if (responseCode >= 400 && responseCode < 500) return new NotConfirmed('server', message, SECOND);
+  if (command === 'STARTTLS') return new NotConfirmed('connection', `${message}. Clear text needs tls: none`);
+  return new NotConfirmed(code === 'EAUTH' || responseCode === 530 ? 'login' : 'rejected', message);
+}

@@ -1,0 +1,142 @@
+// The steps that release.ts puts in order, and the tidying up after one that fails.
+import { randomUUID } from 'node:crypto';
+import type { RateLimiter } from '../auth/rate-limiter.ts';
+import type { Context } from '../config/context.ts';
+import type { Config } from '../config/load.ts';
+import type { Key } from '../config/schema.ts';
+import { openKey } from '../keys/file.ts';
+import type { Notifier } from '../notify/notifier.ts';
+import { StoreError } from '../store/database.ts';
+import type { Draft } from '../store/values.ts';
+import type { LockManager } from '../unlock/lock-manager.ts';
+import { messageOf } from '../util/errors.ts';
+import { Refusal, type RefusalCode, rateLimited } from '../util/refusal.ts';
+
+export interface Requester {
+  source: string;
+  password: string;
+  /** The User-Agent, as one short line. */
+  client?: string;
+  /** The config that the key and the password came from. A reload does not change an attempt's backends. */
+  config: Config;
+}
+
+export interface ReleaseServices extends Context {
+  notifier: Notifier;
+  lockManager: LockManager;
+  /** Over the last minute. */
+  attempts: RateLimiter;
+  /** Told when an attempt fails through a fault of the daemon's, so that the self-check looks at once. */
+  onFault(key: Key, code: RefusalCode): void;
+}
+
+export class Attempt {
+  readonly id = randomUUID();
+  /** Backends that confirmed an alert of this attempt. */
+  private alerted: string[] = [];
+  private counted = false;
+  /** The id of the request, if the last alert was that of one. */
+  private request?: string;
+
+  constructor(
+    private readonly key: Key,
+    private readonly requester: Requester,
+    private readonly services: ReleaseServices,
+  ) {}
+
+  /** By the config that is in force now. */
+  requireInForce(): void {
+    const { disabled, expires = Infinity } = this.services.config().keys.get(this.key.id) ?? this.key;
+    if (disabled) throw new Refusal('key_disabled', 'This key is disabled');
+    if (this.services.clock.wall() >= expires) throw new Refusal('key_expired', 'This key has expired');
+  }
+
+  countAgainstLimit(): void {
+    const wait = this.services.attempts.take(this.key.id, this.requester.config.limits.releases_per_minute);
+    if (wait > 0) throw rateLimited(wait);
+    this.counted = true;
+  }
+
+  async readKey(): Promise<Buffer> {
+    try {
+      return await openKey(this.key, this.requester.password);
+    } catch (error) {
+      this.logFault(messageOf(error));
+      throw new Refusal('key_unreadable', 'The key file cannot be read');
+    }
+  }
+
+  /** Returns the head of the record once the entry is on disk. */
+  record(event: string, details?: object): string {
+    const { source, client } = this.requester;
+    return this.services.store.audit.append({
+      event,
+      key_id: this.key.id,
+      release_id: this.id,
+      source,
+      client,
+      ...details,
+    });
+  }
+
+  /** Returns each backend's receipt, or throws unless every backend of the key has confirmed. */
+  async alertAll(draft: Draft): Promise<Record<string, string>> {
+    this.request = draft.id === this.id ? undefined : draft.id;
+    const deliveries = await this.services.notifier.send(this.key.backends, draft, this.requester.config);
+    const receipts = deliveries.flatMap((one) => (one.ok ? [[one.backend, one.receipt] as const] : []));
+    this.alerted = receipts.map(([backend]) => backend);
+    const failed_backends = this.key.backends.filter((backend) => !this.alerted.includes(backend));
+    if (receipts.length > 0 && failed_backends.length === 0) return Object.fromEntries(receipts);
+    for (const one of deliveries) if (!one.ok) this.logFault(`${one.backend} did not confirm: ${one.error}`);
+    throw new Refusal('notification_failed', 'Not every backend confirmed the alert', { failed_backends });
+  }
+
+  /** The alert of a request for a locked key. */
+  async announce(draft: Draft): Promise<void> {
+    this.countAgainstLimit();
+    await this.alertAll(draft);
+  }
+
+  /** Records why it ended, and tells those who were alerted, without waiting for them. */
+  refuse(error: unknown): Refusal {
+    const { key, requester, services } = this;
+    const refusal = this.asRefusal(error);
+    const { code, message, details } = refusal;
+    // Refusals that alerted nobody are recorded up to the same limit, so that asking cannot fill the disk.
+    if (this.counted || !services.attempts.take(`${key.id} refused`, requester.config.limits.releases_per_minute)) {
+      const fields = { key_id: key.id, release_id: this.id, code, forward: refusal.status < 500 };
+      services.log[code === 'locked' ? 'info' : 'warn'](fields, `Refused ${key.id} to ${requester.source}: ${message}`);
+      try {
+        if (code !== 'audit_failed') this.record('refused', { code, ...details });
+      } catch (recording) {
+        this.logFault(messageOf(recording));
+      }
+    }
+    const outcome = this.request ? 'was not released, and no request is open' : 'was not released';
+    const reference = this.request ? { Request: this.request } : { Release: this.id };
+    const followUp: Draft = {
+      title: `Not released: ${key.id}`,
+      message: `The key ${key.id} ${outcome}. ${message}.`,
+      facts: { Key: key.id, Source: requester.source, ...reference, Failed: details.failed_backends?.toString() },
+    };
+    // A request that ends in "locked" has gone as its alert said.
+    if (!this.request || code !== 'locked') void services.notifier.send(this.alerted, followUp, requester.config);
+    if (refusal.status === 503) services.onFault(key, code);
+    return refusal;
+  }
+
+  private asRefusal(error: unknown): Refusal {
+    if (error instanceof Refusal) return error;
+    if (error instanceof StoreError) {
+      this.logFault(error.message);
+      return new Refusal('audit_failed', 'The release cannot be recorded');
+    }
+    this.services.log.error({ err: error }, `Unexpected error: ${messageOf(error)}`);
+    return new Refusal('internal_error', 'Internal error');
+  }
+
+  /** Not forwarded: the owner hears of it as an incident. */
+  private logFault(message: string): void {
+    this.services.log.error({ key_id: this.key.id, release_id: this.id, forward: false }, message);
+  }
+}

@@ -1,0 +1,177 @@
+// Every value in the state table. This is a released format: add to it, and rename or redefine nothing.
+
+/** By kind, and then by name. Times are milliseconds since 1970 unless they are called running times. */
+export interface StoredValues {
+  /** By key id. */
+  lock: Record<string, Lock>;
+  /** By key id, audience and topic. */
+  outbox: Record<string, Notice>;
+  /** The running time at which the owner's last pause ends. */
+  pause: { until: number };
+  clock: { running: ClockReading };
+  /** When a check-in token was last used, by its digest. */
+  token: Record<string, number>;
+  /** What a backend remembers, such as a Matrix login, by its name. */
+  backend: Record<string, Record<string, string | undefined>>;
+  /** The self-check's own. */
+  watch: {
+    backends: [name: string, record: BackendRecord][];
+    incidents: Incident[];
+    pulse: CheckSummary;
+    /** Digests that name the sealed files which did not open with their key's password. */
+    'shut seals': string[];
+  };
+  store: {
+    /** The write by which the self-check proves the database. */
+    checked: number;
+    /** How many failed logins the audit log holds. */
+    'stranger entries': number;
+  };
+  /** When a budget was drawn on, by account. */
+  [budget: `budget ${string}`]: Record<string, number[]>;
+}
+
+// Locks.
+
+/** Whatever opens a key is timed by `run`, the daemon's running time. Whatever expires does so by either clock. */
+export interface Moment {
+  run: number;
+  wall: number;
+}
+
+export interface UnlockRequest {
+  id: string;
+  source: string;
+  /** The secret of the deny link. */
+  token: string;
+  /** When every backend had confirmed its alert. Until then it counts for nothing, but can be denied. */
+  at?: Moment;
+  /** The waits that it began with, by the other conditions of their rules. */
+  waits: Record<string, number>;
+  approvals: { name: string; at: Moment }[];
+  /** Reminders sent: 1 at half-way, 2 shortly before the end. */
+  reminded: number;
+}
+
+export interface Silence {
+  /** Running time of the last check-in, or of the end of a pause. */
+  since: number;
+  reminded: boolean;
+  /** By `warningName`: the running time when the warning was confirmed, or null while it is on its way. */
+  warnings: Record<string, number | null>;
+}
+
+export interface Lock {
+  open: boolean;
+  /** An opening with an end: by a wait, approvals or a grant. One that also needed silence ends at a check-in. */
+  opening?: { at: Moment; lasts: number; silent: boolean };
+  request?: UnlockRequest;
+  deniedUntil?: number;
+  silence?: Silence;
+}
+
+export interface ClockReading {
+  run: number;
+  /** The monotonic clock when `run` was saved. */
+  mono: number;
+  /** How far the clock may go on before it is saved again. 0 once the daemon has stopped. */
+  lease: number;
+}
+
+// Messages.
+
+export interface Draft {
+  title: string;
+  message: string;
+  /** Each becomes a line of `Name: value`. Time and host are added. */
+  facts?: Record<string, string | undefined>;
+  urgent?: boolean;
+  id?: string;
+}
+
+/** A message that is sent until each backend of its audience has confirmed it. */
+export interface Notice {
+  key_id: string;
+  /** A newer notice on the same topic of the same key replaces one that is still unsent. */
+  topic: string;
+  audience: 'owner' | 'holders' | 'approvers';
+  draft: Draft;
+  /** Backends that have it. */
+  told: string[];
+  /** It is dropped once this request is over, or this silence. */
+  request?: string;
+  since?: number;
+  /** Its first confirmation starts the grace of this warning. */
+  warning?: string;
+}
+
+// Backends and incidents.
+
+/** What is broken, as the operator would put it. */
+export type Cause = 'login' | 'quota' | 'timeout' | 'connection' | 'certificate' | 'server' | 'rejected' | 'file';
+
+export interface Quota {
+  remaining: number;
+  limit: number;
+}
+
+export interface Trouble {
+  cause: Cause;
+  error: string;
+}
+
+export type CountKind = 'probes' | 'messages';
+
+/** Times are milliseconds since 1970. */
+export interface BackendRecord {
+  /** The last probe, by the time that it began. */
+  probe?: { at: number; trouble?: Trouble; warnings?: string[] };
+  /** The last probe that passed. */
+  proof?: { at: number; proved: string[]; unproved: string[] };
+  /** When it last confirmed a real message. */
+  delivered?: number;
+  /** Real messages fail. `hidden`: a probe has passed since, so only a real message can show the end of it. */
+  unsent?: Trouble & { at: number; rest: number; tries: number; hidden?: boolean };
+  quota?: Quota;
+  /** When the wait for its next drill began. */
+  drilled?: number;
+  /** When it last confirmed a health message. */
+  greeted?: number;
+  counts: Record<CountKind, [day: number, passed: number, failed: number][]>;
+}
+
+export interface Problem {
+  /** What is broken: `backend NAME`, `key file ID`, `dummy file` or `database`. */
+  subject: string;
+  cause: Cause | 'disk';
+  error: string;
+  /** The keys that cannot be released because of it. */
+  blocks: string[];
+}
+
+export type Happening = 'opened' | 'changed' | 'recovering' | 'relapsed' | 'closed' | 'reopened';
+
+/** Times are milliseconds since 1970. */
+export interface Incident extends Problem {
+  id: number;
+  state: 'open' | 'recovering' | 'closed';
+  opened: number;
+  /** When it entered its state. */
+  since: number;
+  /** How often it was reopened. */
+  returns: number;
+  /** The first entry and the latest ones. */
+  timeline: { at: number; event: Happening; cause?: Problem['cause'] }[];
+  /** What the owner last heard, and through which backends. */
+  told?: { at: number; closed: boolean; blocks: string[]; via: string[] };
+}
+
+/** What the daemon notes of its self-check. Times are milliseconds since 1970. */
+export interface CheckSummary {
+  at?: number;
+  passed?: boolean;
+  /** Left out once the daemon has stopped. */
+  next?: number;
+  /** Why the last heartbeat was not accepted. */
+  heartbeat?: string;
+}

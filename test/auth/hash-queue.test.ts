@@ -1,0 +1,60 @@
+import { expect, test } from 'vitest';
+import { HashQueue } from '../../src/auth/hash-queue.ts';
+import { RateLimiter } from '../../src/auth/rate-limiter.ts';
+
+const settle = () => new Promise(setImmediate);
+
+function makeQueue(failures) {
+  const queue = new HashQueue((source) => failures[source] ?? 0);
+  const running = new Map();
+  const add = (source) =>
+    queue.run(source, () =>
+      new Promise((resolve) => running.set(source, resolve)).finally(() => running.delete(source)),
+    );
+  return { add, running };
+}
+
+test('guessers share one place, so a source without failures starts at once; never more than two run', async () => {
+  const { add, running } = makeQueue({ worst: 9, bad: 5, mild: 1 });
+  for (const source of ['bad', 'worst', 'mild', 'holder', 'other']) add(source);
+  await settle();
+  expect([...running.keys()]).toEqual(['bad', 'holder']);
+
+  const order = [];
+  while (running.size > 0) {
+    const [[source, finish]] = running;
+    order.push(source);
+    finish(true);
+    await settle();
+  }
+  expect(order).toEqual(['bad', 'holder', 'other', 'mild', 'worst']);
+});
+
+test('a full queue turns away the worst, not the newest', async () => {
+  const { add } = makeQueue(Object.fromEntries(Array.from({ length: 200 }, (_, i) => [i, i + 1])));
+  const dropped = [];
+  const watch = (source) => add(source).then(() => dropped.push(source));
+  for (const source of ['first', 'second', ...Array(128).keys(), 'holder']) watch(source);
+  await settle();
+  expect(dropped).toEqual([127]);
+});
+
+test('refused attempts do not lengthen a block', () => {
+  let now = 0;
+  const tally = new RateLimiter({ mono: () => now }, 60_000);
+  expect([tally.take('x', 2), tally.take('x', 2)]).toEqual([0, 0]);
+  for (now = 1000; now < 60_000; now += 1000) expect(tally.take('x', 2)).toBe(60_000 - now);
+  expect(tally.take('x', 2)).toBe(0);
+});
+
+test('a tally forgets the names longest unseen, so its memory is bounded', () => {
+  const tally = new RateLimiter({ mono: () => 0 }, 60_000);
+  for (let i = 0; i < 30_000; i++) tally.take(`name${i}`, 1);
+  expect([tally.count('name0'), tally.count('name29999')]).toEqual([0, 1]);
+});
+
+test('a tally remembers a name while 10,000 others follow it', () => {
+  const tally = new RateLimiter({ mono: () => 0 }, 60_000);
+  for (let i = 0; i <= 10_000; i++) tally.take(`name${i}`, 1);
+  expect(tally.count('name0')).toBe(1);
+});

@@ -1,0 +1,84 @@
+// Reading the record a page at a time, and showing it.
+
+import type { AuditEntry, AuditRow } from '../../src/store/audit.ts';
+import { type Database, text } from '../../src/store/database.ts';
+import { oneLine } from '../../src/util/text.ts';
+
+const PAGE = 500;
+
+export interface Filter {
+  key?: string[];
+  event?: string[];
+  release?: string;
+  /** RFC 3339 with milliseconds, as entries have it. The clock may have jumped, so times need not be in order. */
+  since?: string;
+  until?: string;
+}
+
+/** The entries that match a filter. The database does the searching, on the text as `Audit` writes it. */
+export class Selection {
+  private readonly where: string;
+  private readonly values: string[] = [];
+
+  constructor(
+    private readonly db: Database,
+    { key = [], event = [], release, since, until }: Filter,
+  ) {
+    const bind = (sql: string, value: string): string => {
+      this.values.push(value);
+      return sql;
+    };
+    // The search for the text spares most entries the parsing.
+    const is = (field: string) => (value: string) =>
+      `${bind('instr(entry, ?)', `"${field}":${JSON.stringify(value)}`)} AND ` +
+      bind(`iif(json_valid(entry), entry ->> '${field}' = ?, 1)`, value);
+    const time = `substr(entry, instr(entry, '"time":"') + 8, 24)`;
+    const conditions = [
+      key.map(is('key_id')).join(' OR '),
+      event.map(is('event')).join(' OR '),
+      release && is('release_id')(release),
+      since && bind(`${time} >= ?`, since),
+      until && bind(`${time} < ?`, until),
+    ];
+    this.where = `seq > ? AND seq < ?${conditions.map((sql) => (sql ? ` AND (${sql})` : '')).join('')}`;
+  }
+
+  /** The number of the newest match below `before`, once `skip` newer ones are passed over. */
+  newest(before: number, skip: number): number | undefined {
+    const sql = `SELECT seq FROM audit WHERE ${this.where} ORDER BY seq DESC LIMIT 1 OFFSET ${skip}`;
+    return this.db.query<AuditRow>(sql, 0, before, ...this.values)[0]?.seq;
+  }
+
+  /** Oldest first. No read stays open between pages, so a slow reader does not hold up the daemon's checkpoints. */
+  *pages(after: number, before: number, limit: number): Generator<AuditRow[]> {
+    const sql = `SELECT seq, ${text('entry')} FROM audit WHERE ${this.where} ORDER BY seq LIMIT ?`;
+    for (let from = after, left = limit; left > 0; left -= PAGE) {
+      const rows = this.db.query<AuditRow>(sql, from, before, ...this.values, Math.min(PAGE, left));
+      if (rows.length > 0) yield rows;
+      if (rows.length < PAGE) return;
+      from = rows.at(-1)?.seq ?? before;
+    }
+  }
+}
+
+/** JSON in which nothing can steer a terminal, or reorder or hide what is on it. */
+export function asJson(value: unknown): string {
+  const code = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  return JSON.stringify(value).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (mark) => mark.split('').map(code).join(''));
+}
+
+export const HEADING = columns(['ENTRY', 'TIME', 'EVENT', 'KEY', 'SOURCE', 'DETAILS']);
+
+function columns(cells: string[]): string {
+  return cells
+    .map((cell, i) => cell.padEnd([7, 20, 15, 12, 15][i] ?? 0))
+    .join(' ')
+    .trimEnd();
+}
+
+export function asLine({ seq, time, event, key_id = '-', source = '-', ...rest }: AuditEntry): string {
+  const shown = (value: unknown): string => asJson(value).replace(/^"([\w.:/@-]+)"$/, '$1');
+  const details = Object.entries(rest).map(([name, value]) => `${shown(name)}=${shown(value)}`);
+  const cells = [seq, `${time}`.replace(/\.\d+Z$/, 'Z'), event, key_id, source].map((cell) => oneLine(`${cell}`));
+  return columns([...cells, details.join(' ')]);
+}

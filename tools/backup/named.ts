@@ -1,0 +1,55 @@
+// The files that make up an installation: the main config, and all that it and the backends file name.
+import { basename, dirname, isAbsolute, join, normalize } from 'node:path';
+import { path as pathField } from '../../src/config/fields.ts';
+import { type Config, openSource } from '../../src/config/load.ts';
+import type { ConfigNode } from '../../src/config/source.ts';
+import { Failure, messageOf } from '../../src/util/errors.ts';
+import { readSmallFile } from '../../src/util/files.ts';
+
+/** Where a restore has to put the file for the same text to name it. `from` is the file that holds the text. */
+function placeOf(written: string, from: string): string {
+  const path = written.trim().replace(/^\$(CREDENTIALS_DIRECTORY\b|\{CREDENTIALS_DIRECTORY\})/, 'credentials');
+  return isAbsolute(path) ? normalize(path) : join(dirname(from), path);
+}
+
+/** By place. A key that cannot be read is an error; `missing` hears of any other file. */
+export function readNamedFiles(config: Config, missing: (why: string) => void): Map<string, Buffer> {
+  const name = basename(config.file);
+  const files = new Map([[name, readSmallFile(config.file)]]);
+  const add = (spot: ConfigNode, from: string): void => {
+    files.set(placeOf(spot.text, from), readSmallFile(pathField.read(spot)));
+  };
+  /** Secret, CA and dummy files, also of backends that nothing uses. */
+  const addOptional = (section: ConfigNode, from: string): void => {
+    for (const [option, spot] of section.entries()) {
+      try {
+        if (/^[a-z]\w*_file$/i.test(option) && option !== 'log_file' && spot.kind === 'text' && spot.text)
+          add(spot, from);
+      } catch (error) {
+        missing(`${spot.path}: ${messageOf(error)}`);
+      }
+    }
+  };
+
+  const { root } = openSource(config.file);
+  for (const [id, key] of root.at('keys').entries()) {
+    try {
+      add(key.at('file'), name);
+    } catch (error) {
+      throw new Failure(`No backup was written, since it would lack the key ${id}: ${messageOf(error)}.`);
+    }
+  }
+  for (const section of ['files', 'monitor']) addOptional(root.at(section), name);
+
+  const written = root.at('notifications', 'config_path');
+  const place = placeOf((written.kind === 'text' && written.text) || 'ntfy.yml', name);
+  try {
+    files.set(place, readSmallFile(config.notifications.config_path));
+    for (const section of openSource(config.notifications.config_path).root.entries().values())
+      addOptional(section, place);
+  } catch (error) {
+    // No backend is in use, or the config would not have loaded.
+    if (written.written) missing(messageOf(error));
+  }
+  return files;
+}

@@ -1,0 +1,84 @@
+// Where the files of a backup go, and whose they are there.
+import { spawnSync } from 'node:child_process';
+import * as fs from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { type Config, loadConfig, SYSTEM_CONFIG_DIR } from '../../src/config/load.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { readSmallFile } from '../../src/util/files.ts';
+import { decodeText } from '../../src/util/text.ts';
+import { cannotWrite, createFile, type Like, makeFolder } from '../edit/write.ts';
+import type { Backup } from './archive.ts';
+
+const SERVICE_USER = 'emergency-access';
+
+export interface Target {
+  path: string;
+  action: 'create' | 'replace' | 'same';
+}
+
+export function isInside(folder: string, path: string): boolean {
+  return `${path}/`.startsWith(`${folder}/`.replace('//', '/'));
+}
+
+/** By absolute path, the main config first. */
+export function locate(backup: Backup, configFile: string): Map<string, Buffer> {
+  const files = [...backup.files].sort(([a], [b]) => Number(b === backup.config) - Number(a === backup.config));
+  return new Map(
+    files.map(([path, bytes]) => [path === backup.config ? configFile : resolve(dirname(configFile), path), bytes]),
+  );
+}
+
+/** The config as the daemon would read it once the files are in place. */
+export function futureConfig(configFile: string, files: Map<string, Buffer>): Config {
+  const drafts = new Map([...files].map(([path, bytes]) => [path, decodeText(bytes) ?? '']));
+  return loadConfig(configFile, { drafts, allowFaults: true, beforeFiles: true });
+}
+
+export function compare(path: string, bytes: Buffer): Target {
+  const there = fs.lstatSync(path, { throwIfNoEntry: false });
+  if (there?.isDirectory()) throw new Failure(`${path} is a folder, where the backup has a file. Move it away.`);
+  try {
+    return { path, action: !there ? 'create' : readSmallFile(path).equals(bytes) ? 'same' : 'replace' };
+  } catch {
+    return { path, action: 'replace' };
+  }
+}
+
+function serviceUser(): { uid: number; gid: number } {
+  const [uid, gid] = ['-u', '-g'].map((flag) => Number.parseInt(`${spawnSync('id', [flag, SERVICE_USER]).stdout}`, 10));
+  if (uid && gid) return { uid, gid };
+  throw new Failure(`There is no user ${SERVICE_USER} to own the files. Install the service first, then restore.`);
+}
+
+/** Makes what is missing of a folder. `like` is asked only then. */
+function makeOwned(folder: string, like: () => Required<Like>): void {
+  if (fs.existsSync(folder)) return;
+  const { owner, mode } = like();
+  makeOwned(dirname(folder), () => ({ owner, mode: mode | 0o011 }));
+  makeFolder(folder);
+  if (process.getuid?.() === 0) fs.chownSync(folder, owner.uid, owner.gid);
+  fs.chmodSync(folder, mode);
+}
+
+/** Under /etc/emergency-access they come out as the installer makes them. Those that exist are left as they are. */
+export function makeFolders({ file, stateDir }: Config, withState: boolean): void {
+  const folder = dirname(file);
+  const system = folder === SYSTEM_CONFIG_DIR;
+  if (system) makeOwned(folder, () => ({ owner: { uid: 0, gid: serviceUser().gid }, mode: 0o750 }));
+  else makeFolder(folder);
+  if (withState) makeOwned(stateDir, () => ({ owner: system ? serviceUser() : fs.statSync(folder), mode: 0o700 }));
+}
+
+/** Every file gets the main config's owner and mode. What it replaces is kept, with `aside` added to its name. */
+export function put({ path, action }: Target, bytes: Buffer, configFile: string, aside: string): void {
+  if (action === 'same') return;
+  const owner = path === configFile ? undefined : fs.statSync(configFile);
+  const shared = owner !== undefined && (owner.mode & 0o040) !== 0;
+  try {
+    if (owner) makeOwned(dirname(path), () => ({ owner, mode: shared ? 0o750 : 0o700 }));
+    if (action === 'replace') fs.renameSync(path, path + aside);
+  } catch (error) {
+    throw error instanceof Failure ? error : cannotWrite(path, error);
+  }
+  createFile(path, bytes, owner && process.getuid?.() === 0 ? { owner, mode: shared ? 0o640 : 0o600 } : {});
+}

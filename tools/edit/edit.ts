@@ -1,0 +1,109 @@
+// Every change to the config goes through `editConfig`.
+import { existsSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { ConfigError, type LoadOptions, loadConfig, openSource } from '../../src/config/load.ts';
+import { type Key, type MainFile, mainFile } from '../../src/config/schema.ts';
+import { formatProblem, type Problem, Source } from '../../src/config/source.ts';
+import { Failure, messageOf } from '../../src/util/errors.ts';
+import { suggest } from '../../src/util/suggest.ts';
+import { oneLine } from '../../src/util/text.ts';
+import { Draft } from './draft.ts';
+import { withLock } from './lock.ts';
+import { createFile, makeFolder } from './write.ts';
+
+export const RELOAD = 'It takes effect after: systemctl reload emergency-access (or SIGHUP)';
+
+export interface Edit {
+  main: Draft;
+  /** The backends file, where the edit has opened it. */
+  backends?: Draft;
+  /** Backends to check although nothing uses them. */
+  alsoUse: string[];
+  /** Files to create before the config names them. */
+  files: Map<string, Buffer>;
+  /** Runs once those files exist. If it throws, they are removed again. */
+  verify?(): void;
+  /** For stdout. It is printed before the config is saved, so that no crash leaves a password that nobody saw. */
+  output?: string;
+}
+
+/** The main config, with blanks for its mistakes: a command may be about to mend one. */
+export function readMain(file: string, source = openSource(file)): MainFile {
+  if (!source.readable) throw new ConfigError(source.problems);
+  return mainFile.read(source.root);
+}
+
+/** One key. Its section must be right, but for its password hashes. */
+export function readKey(file: string, id: string, text = openSource(file).text): Key {
+  const source = new Source(file, text);
+  const { keys, notifications } = readMain(file, source);
+  const key = keys.get(id);
+  if (!key) throw new Failure(`${file} has no key "${oneLine(id, 64)}". ${suggest(id, [...keys.keys()])}`);
+  const own = source.problems.filter(({ message }) => message.startsWith(`keys.${id}.`));
+  if (own.some(({ message }) => !/^\S+\.password_hash /.test(message))) throw new ConfigError(own);
+  return { ...key, id, backends: key.backends ?? notifications.key_backends };
+}
+
+function mistakes(file: string, options?: LoadOptions): Problem[] {
+  try {
+    loadConfig(file, { allowFaults: true, ...options });
+    return [];
+  } catch (error) {
+    if (error instanceof ConfigError) return error.problems;
+    throw error;
+  }
+}
+
+/** Refuses an edit that adds a mistake. Returns those that were there before and still are. */
+function check({ main, backends, alsoUse }: Edit): Problem[] {
+  const drafts = new Map([main, backends ?? main].map(({ file, source }) => [file, source.text]));
+  const before = new Set((existsSync(main.file) ? mistakes(main.file) : []).map(({ message }) => message));
+  const after = mistakes(main.file, { drafts, alsoUse });
+  const added = after.filter(({ message }) => !before.has(message));
+  if (added.length > 0) throw new Failure([...added.map(({ message }) => message), 'Nothing was changed.'].join('\n'));
+  return after;
+}
+
+function show(output: string): void {
+  try {
+    writeFileSync(process.stdout.fd, `${output}\n`);
+  } catch (error) {
+    throw new Failure(`The result cannot be printed (${messageOf(error)}). Nothing was changed.`);
+  }
+}
+
+function commit({ main, backends, files, verify, output }: Edit): void {
+  const created: string[] = [];
+  let shown = false;
+  try {
+    for (const [path, bytes] of files) {
+      makeFolder(dirname(path));
+      createFile(path, bytes);
+      created.push(path);
+    }
+    verify?.();
+    if (output) show(output);
+    shown = output !== undefined;
+    backends?.save();
+    main.save();
+  } catch (error) {
+    if (main.isUntouched()) for (const path of created) rmSync(path);
+    if (shown) console.error('Saving failed, so what is printed above may not be in effect. Keep the old password.');
+    throw error;
+  }
+}
+
+/** Runs `change` on the config as it is under the lock, checks the result, and saves it. `blank` begins a new one. */
+export async function editConfig<T>(file: string, change: (edit: Edit) => T, blank?: string): Promise<T> {
+  if (blank === undefined) openSource(file);
+  else makeFolder(dirname(file));
+  return withLock(dirname(existsSync(file) ? realpathSync(file) : file), () => {
+    const edit: Edit = { main: new Draft(file, blank), alsoUse: [], files: new Map() };
+    const result = change(edit);
+    const left = check(edit);
+    commit(edit);
+    if (left.length > 0)
+      console.error(['Saved, but the config has other mistakes:', ...left.map(formatProblem)].join('\n'));
+    return result;
+  });
+}

@@ -1,0 +1,108 @@
+// Writes that a crash or a power cut leaves either whole or not done.
+import { randomBytes } from 'node:crypto';
+import * as fs from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { codeOf, Failure, messageOf } from '../../src/util/errors.ts';
+import { inheritOwner } from '../../src/util/files.ts';
+
+const DENIED = 'this user may not write there. Try sudo';
+const REASONS: Record<string, string> = {
+  EACCES: DENIED,
+  EPERM: DENIED,
+  EROFS: 'the file system is read-only',
+  ENOSPC: 'the disk is full',
+  ENOENT: 'its folder does not exist',
+  ENOTDIR: 'a part of its path is not a folder',
+  EISDIR: 'it is a folder',
+  EEXIST: 'it exists already, and is left as it is',
+};
+
+export function cannotWrite(path: string, error: unknown): Failure {
+  return new Failure(`${path} cannot be written: ${REASONS[codeOf(error) ?? ''] ?? messageOf(error)}.`, {
+    cause: error,
+  });
+}
+
+/** The group may read what is in a folder that was set up for it: one closed to others, or given to a service. */
+function isShared(folder: string): boolean {
+  const { mode, gid } = fs.statSync(folder);
+  return (mode & 0o040) !== 0 && ((mode & 0o007) === 0 || gid !== process.getgid?.());
+}
+
+export function syncFolder(folder: string): void {
+  const fd = fs.openSync(folder, 'r');
+  try {
+    fs.fsyncSync(fd);
+  } finally {
+    fs.closeSync(fd);
+  }
+}
+
+/** Writes a neighbour of `path`, which `place` then puts there. */
+function write(path: string, data: string | Uint8Array, place: (temporary: string) => void, like: Like): void {
+  const temporary = join(dirname(path), `.${basename(path).slice(0, 64)}.${randomBytes(6).toString('hex')}.tmp`);
+  let fd: number | undefined;
+  try {
+    fd = fs.openSync(temporary, 'wx', 0o600);
+    const folder = fs.statSync(dirname(path));
+    const { uid, gid } = like.owner ?? (process.getuid?.() === 0 ? folder : fs.fstatSync(fd));
+    fs.fchownSync(fd, uid, gid);
+    const forGroup = gid === folder.gid && isShared(dirname(path));
+    fs.fchmodSync(fd, like.mode ?? (forGroup ? 0o640 : 0o600));
+    fs.writeFileSync(fd, data);
+    fs.fsyncSync(fd);
+    place(temporary);
+    syncFolder(dirname(path));
+  } catch (error) {
+    throw cannotWrite(path, error);
+  } finally {
+    if (fd !== undefined) {
+      fs.closeSync(fd);
+      fs.rmSync(temporary, { force: true });
+    }
+  }
+}
+
+/** By default a new file belongs to its folder's owner and group, and is 0640 in a service's folder, else 0600. */
+export interface Like {
+  mode?: number;
+  owner?: { uid: number; gid: number };
+}
+
+/** Fails where anything has that name already. */
+export function createFile(path: string, data: string | Uint8Array, like: Like = {}): void {
+  const place = (temporary: string): void => {
+    try {
+      fs.linkSync(temporary, path);
+    } catch (error) {
+      if (codeOf(error) === 'EEXIST') throw error;
+      // No hard links here, as on a USB stick: take the name first.
+      fs.closeSync(fs.openSync(path, 'wx', 0o600));
+      fs.renameSync(temporary, path);
+    }
+  };
+  write(path, data, place, like);
+}
+
+/** Creates the file or replaces it, keeping its owner and mode unless told others. A symbolic link stays one. */
+export function replaceFile(path: string, data: string | Uint8Array, like: Like = {}): void {
+  const old = fs.statSync(path, { throwIfNoEntry: false });
+  if (old && !old.isFile()) throw new Failure(`${path} cannot be written: it is not a regular file.`);
+  const target = old ? fs.realpathSync(path) : path;
+  const kept = { mode: like.mode ?? (old && old.mode & 0o777), owner: like.owner ?? old };
+  write(target, data, (temporary) => fs.renameSync(temporary, target), kept);
+}
+
+/** Makes the folder and any missing above it, owned as new files are. */
+export function makeFolder(path: string): void {
+  if (fs.existsSync(path)) return;
+  makeFolder(dirname(path));
+  try {
+    fs.mkdirSync(path, { mode: 0o700 });
+    inheritOwner(path);
+    if (isShared(dirname(path)) && fs.statSync(path).gid === fs.statSync(dirname(path)).gid) fs.chmodSync(path, 0o750);
+    syncFolder(dirname(path));
+  } catch (error) {
+    if (codeOf(error) !== 'EEXIST') throw cannotWrite(path, error);
+  }
+}

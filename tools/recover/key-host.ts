@@ -1,0 +1,57 @@
+// Asking one daemon for its share.
+import { unescape as unescapeUrl } from 'node:querystring';
+import { parseShare, type Share } from '../../src/keys/share.ts';
+import type { Http } from '../../src/notify/transport/http.ts';
+import type { Reply } from '../../src/notify/transport/reply.ts';
+import { isLoopback } from '../../src/util/addresses.ts';
+import { Failure, messageOf } from '../../src/util/errors.ts';
+import { decodeText, oneLine, scrubber } from '../../src/util/text.ts';
+import { UsageError } from '../terminal/command.ts';
+
+export interface KeyHost {
+  /** Without the user name. */
+  url: string;
+  user: string;
+}
+
+export class WrongLogin extends Failure {}
+
+/** Reads `https://USER@HOST/ROUTE`. Messages say `place` and not the address, which may hold a password. */
+export function parseKeyHost(address: string, place: string, defaultUser?: string): KeyHost {
+  const url = URL.parse(address);
+  const refuse = (why: string): never => {
+    throw new UsageError(`${place} ${why}.`);
+  };
+  if (!url || !/^https?:$/.test(url.protocol)) return refuse('must look like https://USER@HOST/ROUTE');
+  if (url.password) refuse('holds a password, which other users of this host can see. Leave it out: it is asked for');
+  if (url.protocol === 'http:' && !isLoopback(url.hostname)) {
+    refuse(`is plain HTTP to ${url.host}, which would show the password and the share to the network. Use https://`);
+  }
+  const user = unescapeUrl(url.username) || defaultUser;
+  if (!user) return refuse('has no user name. Write https://USER@HOST/ROUTE, or give --user');
+  // Without the query, so that a copied ?format=raw does no harm.
+  return { url: url.origin + url.pathname, user };
+}
+
+function refusal({ status, json, headers }: Reply): string {
+  if (status >= 300 && status < 400) return `answered with a redirect (HTTP ${status}), which is never followed`;
+  const said = typeof json.error === 'string' ? `: ${json.error}` : '';
+  const details = { failed: json.failed_backends, opens: json.available_at, 'seconds to wait': headers['retry-after'] };
+  const notes = Object.entries(details).map(([name, value]) => (value ? `; ${name}: ${JSON.stringify(value)}` : ''));
+  return `gave no key (HTTP ${status})${said}${notes.join('').replace(/["[\]]/g, '')}`;
+}
+
+/** A real release, with its alerts. Throws a Failure that names the daemon and says why it gave no share. */
+export async function requestShare({ url, user }: KeyHost, password: string, http: Http): Promise<Share> {
+  const authorization = `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
+  const reply = await http('GET', url, { headers: { authorization } }).catch((error: unknown) => {
+    throw new Failure(`${url} is out of reach: ${oneLine(messageOf(error).replace('set ca_file', 'give --ca-file'))}.`);
+  });
+  const { key_part, encoding } = reply.json;
+  if (reply.status === 401) throw new WrongLogin(`${url} refused the user name or password.`);
+  if (reply.status !== 200 || typeof key_part !== 'string') {
+    throw new Failure(`${url} ${oneLine(scrubber([password])(refusal(reply)), 300)}.`);
+  }
+  const text = encoding === 'base64' ? decodeText(Buffer.from(key_part, 'base64')) : key_part;
+  return parseShare(text ?? key_part, `The key at ${url}`);
+}

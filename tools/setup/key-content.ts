@@ -1,0 +1,60 @@
+// What goes into a key's file: where it comes from, and how it is encrypted.
+import { type Command, Option } from 'commander';
+import { asKeyPart } from '../../src/keys/file.ts';
+import { generators } from '../../src/keys/generate.ts';
+import { encryptTo } from '../../src/keys/recipients.ts';
+import { seal } from '../../src/keys/seal.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { MAX_FILE_BYTES } from '../../src/util/files.ts';
+import { UsageError } from '../terminal/command.ts';
+import { repeated } from '../terminal/flags.ts';
+import { readStdin } from '../terminal/input.ts';
+import { askSecret, choose, onTerminal } from '../terminal/prompt.ts';
+
+export interface ContentFlags {
+  stdin?: boolean;
+  generate?: string;
+  to?: string[];
+}
+
+export interface Content {
+  plain: Buffer;
+  public_key?: string;
+}
+
+export const SEAL_WARNING = 'The key is sealed. Lose the password and the key is lost: nothing resets it.';
+
+export function contentOptions(command: Command): Command {
+  return command
+    .option('--stdin', 'take the key from stdin, byte for byte, or from a hidden prompt')
+    .addOption(new Option('--generate <type>', 'make a new key').choices([...generators.keys()]).conflicts('stdin'))
+    .option('--to <recipient>', "encrypt to a holder's age public key; may be repeated", repeated);
+}
+
+export function generate(type: string): Content {
+  const made = generators.get(type)?.make();
+  if (!made) throw new UsageError(`The key type must be one of ${[...generators.keys()].join(', ')}.`);
+  return { plain: Buffer.from(made.text), public_key: made.public_key };
+}
+
+/** Undefined where the key is in a file: `inFile` says that a flag named one. */
+export async function askContent(flags: ContentFlags, inFile: boolean, fileFlag: string): Promise<Content | undefined> {
+  let origin = flags.generate ?? (flags.stdin ? 'stdin' : inFile ? 'file' : undefined);
+  origin ??= await choose({ message: 'Where does the key come from?', flag: `${fileFlag}, --stdin or --generate` }, [
+    { value: 'file', label: 'A file' },
+    { value: 'stdin', label: 'I will type or paste it', hint: 'one line' },
+    ...[...generators].map(([value, { hint }]) => ({ value, label: `Generate: ${value}`, hint })),
+  ]);
+  if (origin === 'file') return undefined;
+  if (origin !== 'stdin') return generate(origin);
+  return { plain: onTerminal() ? Buffer.from(await askSecret('The key', { twice: true })) : await readStdin() };
+}
+
+/** The bytes to store. `password` must be a generated one. */
+export async function protect(plain: Buffer, to: string[] | undefined, password: string | undefined): Promise<Buffer> {
+  if (asKeyPart(plain).key_part === '') throw new Failure('The key is empty. Nothing was changed.');
+  const inner = to ? await encryptTo(plain, to) : plain;
+  const stored = password ? await seal(inner, password) : inner;
+  if (stored.length > MAX_FILE_BYTES) throw new Failure('Encrypted, the key is larger than 1 MiB, which is the limit.');
+  return stored;
+}

@@ -1,0 +1,89 @@
+// Where key files go, who can read them, and what becomes of those no longer in use.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, existsSync, lstatSync, realpathSync, rmSync, statSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import type { Config } from '../../src/config/load.ts';
+import type { Key } from '../../src/config/schema.ts';
+import { sha256 } from '../../src/keys/file.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { inheritOwner } from '../../src/util/files.ts';
+import { type Edit, readKey, readMain } from '../edit/edit.ts';
+import { UsageError } from '../terminal/command.ts';
+import { choose, confirm } from '../terminal/prompt.ts';
+
+/** The key that a command names, or else one picked from a list. */
+export async function pickKey(config: string, id: string | undefined): Promise<Key> {
+  if (id !== undefined) return readKey(config, id);
+  const choices = [...readMain(config).keys.keys()].map((value) => ({ value }));
+  if (choices.length === 0) throw new UsageError('There are no keys yet. Add one with: emergency-access key add');
+  return readKey(config, await choose({ message: 'Which key?', flag: "The key's id" }, choices));
+}
+
+/** `keys/ID.key` or `.age` beside the config, numbered where that name is taken. */
+export function freePath(config: string, id: string, encrypted: boolean): string {
+  for (let n = 1; ; n++) {
+    const path = join(dirname(config), 'keys', `${id}${n > 1 ? `.${n}` : ''}.${encrypted ? 'age' : 'key'}`);
+    if (!lstatSync(path, { throwIfNoEntry: false })) return path;
+  }
+}
+
+/** Relative where the file is in the config's folder, so that the folder can be moved. */
+export function asWritten(config: string, path: string): string {
+  const below = relative(dirname(config), path);
+  return below.startsWith('../') ? path : below;
+}
+
+/** What was worked out from a key before the lock was taken holds only if the key is still the same. */
+export function requireUnchanged({ main }: Edit, key: Key): void {
+  if (isDeepStrictEqual(readKey(main.file, key.id, main.source.text), key)) return;
+  throw new Failure(`The key ${key.id} was changed by another command just now. Try again.`);
+}
+
+/** Points a key at a new file. The old one stays, so a crash at any moment leaves config and file matching. */
+export function switchFile(edit: Edit, key: Key, bytes: Buffer, encrypted: boolean): string {
+  const { file } = edit.main;
+  requireUnchanged(edit, key);
+  const path = freePath(file, key.id, encrypted);
+  edit.files.set(path, bytes);
+  edit.main.set(['keys', key.id, 'file'], asWritten(file, path));
+  if (encrypted || key.sha256) edit.main.set(['keys', key.id, 'sha256'], sha256(bytes));
+  return path;
+}
+
+/** The ids of the keys that release this file. */
+export function usersOf(config: string, path: string): string[] {
+  const real = (one: string): string => (existsSync(one) ? realpathSync(one) : one);
+  return [...readMain(config).keys].filter(([, key]) => real(key.file) === real(path)).map(([id]) => id);
+}
+
+/** Deletes a file that the config no longer names, but only when asked. `risk` says what keeping it means. */
+export async function retire(config: string, path: string, asked: boolean | undefined, risk: string): Promise<void> {
+  if (!existsSync(path)) return;
+  const users = usersOf(config, path);
+  if (users.length > 0) return console.error(`Kept ${path}: it is also the file of ${users.join(', ')}.`);
+  if (!(asked ?? (await confirm(`Delete ${path}? ${risk}`)))) return console.error(`Kept ${path}. ${risk}`);
+  const target = realpathSync(path);
+  rmSync(path);
+  console.error(existsSync(target) ? `Deleted the link ${path}, and kept ${target}. ${risk}` : `Deleted ${path}.`);
+}
+
+/**
+ * Under sudo, sees to it that the daemon can open a key file: one that was copied into the config's folder is given
+ * that folder's group, and one elsewhere is refused. The daemon's user is taken to be the owner of the state folder.
+ */
+export function ensureReadable({ file, stateDir }: Config, path: string): void {
+  const service = statSync(stateDir, { throwIfNoEntry: false });
+  if (process.getuid?.() !== 0 || !service?.uid) return;
+  const { uid, gid } = service;
+  const refused = (): boolean => spawnSync('test', ['-r', path], { uid, gid }).status === 1;
+  if (!refused()) return;
+  const real = realpathSync(path);
+  if (real.startsWith(`${realpathSync(dirname(file))}/`)) {
+    inheritOwner(real);
+    chmodSync(real, 0o640);
+    if (!refused()) return;
+  }
+  const remedy = 'Give it access, or use --stdin or --generate without --file to store the key beside the config';
+  throw new Failure(`The daemon's user (id ${uid}) cannot read ${path}. ${remedy}.`);
+}

@@ -1,0 +1,64 @@
+// New logins, and the addresses at which they are used.
+import { isIPv6 } from 'node:net';
+import { dirname, join } from 'node:path';
+import { hashPassword, verifyPassword } from '../../src/auth/password.ts';
+import type { Key, MainFile } from '../../src/config/schema.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { readMain } from '../edit/edit.ts';
+import { replaceFile } from '../edit/write.ts';
+import { askSecret } from '../terminal/prompt.ts';
+import { newPassword } from './passwords.ts';
+
+export interface Secret {
+  password: string;
+  password_hash: string;
+}
+
+export const SHOWN_ONCE = 'Passwords are shown only this once.';
+
+export async function newSecret(password = newPassword()): Promise<Secret> {
+  return { password, password_hash: await hashPassword(password) };
+}
+
+/** A key's present password: `given`, or else from a prompt or stdin. Throws if it is wrong. */
+export async function askKeyPassword(key: Key, given?: string): Promise<string> {
+  const password = given ?? (await askSecret(`The present password of ${key.id}`));
+  if (key.password_hash && (await verifyPassword(key.password_hash, password))) return password;
+  throw new Failure(`That is not the password of ${key.id}. Nothing was changed.`);
+}
+
+/** The daemon's address from this host, past any proxy. */
+export function localUrl({ host, port }: MainFile['server']): string {
+  const reachable = host === '0.0.0.0' ? '127.0.0.1' : host === '::' ? '::1' : host;
+  return `http://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${port}`;
+}
+
+export function publicUrl(server: MainFile['server'], route: string): string {
+  return (server.public_url ?? localUrl(server)) + encodeURI(route);
+}
+
+/** One word for a POSIX shell. */
+export function shellWord(text: string): string {
+  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+/** A heading with aligned lines below it. Those without a value are left out. */
+export function block(heading: string, lines: Record<string, string | undefined>): string {
+  const given = Object.entries(lines).filter(([, value]) => value !== undefined);
+  return [heading, ...given.map(([name, value]) => `  ${`${name}:`.padEnd(12)}${value}`)].join('\n');
+}
+
+/** Lets the timer and cron log in with `curl --config`, so that the password is on no command line. */
+export function writeHealthCurl(file: string, password: string): string {
+  const { server, routes } = readMain(file);
+  const path = join(dirname(file), 'health.curl');
+  const quote = (text: string): string => `"${text.replace(/["\\]/g, '\\$&')}"`;
+  const lines = [
+    '# For curl --config. "emergency-access passwd health" writes this file anew.',
+    `url = ${quote(localUrl(server) + encodeURI(routes.health_route))}`,
+    `user = ${quote(`${routes.health_username}:${password}`)}`,
+    'noproxy = "*"',
+  ];
+  replaceFile(path, `${lines.join('\n')}\n`, { mode: 0o600 });
+  return path;
+}

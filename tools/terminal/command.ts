@@ -1,0 +1,37 @@
+// What every command shares.
+import type { Command } from 'commander';
+import { Failure } from '../../src/util/errors.ts';
+
+/** The command was called wrongly: exit status 2. */
+export class UsageError extends Failure {}
+
+export interface CommonOptions {
+  config?: string;
+  json?: boolean;
+}
+
+export interface Description {
+  summary: string;
+  /** Each follows "emergency-access ". */
+  examples: string[];
+  /** Takes `--config`. */
+  config?: boolean;
+  /** Takes `--json`. */
+  json?: boolean;
+}
+
+export function describe(command: Command, { summary, examples, config, json }: Description): Command {
+  command.description(summary);
+  if (config)
+    command.option('-c, --config <file>', 'main config (default: $EMERGENCY_CONFIG, else in /etc/emergency-access)');
+  if (json) command.option('--json', 'print the result as JSON');
+  const lines = examples.map(
+    (example) => `  ${example.includes('emergency-access ') ? '' : 'emergency-access '}${example}`,
+  );
+  return command.addHelpText('after', `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.join('\n')}`);
+}
+
+/** Prints a result on stdout: `data` with `--json`, else `text`. */
+export function report({ json }: CommonOptions, data: unknown, text: string): void {
+  console.log(json ? JSON.stringify(data) : text);
+}

@@ -1,0 +1,36 @@
+import { createReadStream } from 'node:fs';
+import { codeOf, Failure, messageOf } from '../../src/util/errors.ts';
+import { MAX_FILE_BYTES } from '../../src/util/files.ts';
+
+export function inputName(file: string): string {
+  return file === '-' ? 'stdin' : file;
+}
+
+/** Undefined as soon as there is more than `limit`. */
+async function readUpTo(stream: AsyncIterable<Buffer>, limit: number): Promise<Buffer | undefined> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of stream) {
+    size += chunk.length;
+    if (size > limit) return undefined;
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
+
+/** All of stdin, exactly. */
+export async function readStdin(limit = MAX_FILE_BYTES): Promise<Buffer> {
+  const bytes = await readUpTo(process.stdin, limit);
+  if (!bytes) throw new Failure(`stdin holds more than ${limit} bytes, which is the limit.`);
+  return bytes;
+}
+
+/** A file that is named on the command line. A pipe will do, and `-` is stdin. */
+export async function readInput(file: string, limit = MAX_FILE_BYTES): Promise<Buffer> {
+  const bytes = await readUpTo(file === '-' ? process.stdin : createReadStream(file), limit).catch((error: unknown) => {
+    const why = codeOf(error) === 'ENOENT' ? 'does not exist' : `cannot be read (${messageOf(error)})`;
+    throw new Failure(`${inputName(file)} ${why}.`);
+  });
+  if (!bytes) throw new Failure(`${inputName(file)} is larger than ${limit / 1024 / 1024} MiB, which is the limit.`);
+  return bytes;
+}
