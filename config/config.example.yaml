@@ -6,6 +6,8 @@
 #
 # Replace each … with a hash from `emergency-access hash-password`, then run `emergency-access validate`.
 version: 1
+# contact: Ana, +1 555 0100 # No default. Who keeps this server, and how to reach them.
+# recovery_page: on the blue USB stick # No default. Where holders find the recovery page.
 
 server:
   host: 127.0.0.1
@@ -63,6 +65,7 @@ owner:
   route: /owner
   username: owner
   password_hash: …
+  # totp_secret: … # No default. For one-time codes, in base 32. An approver may have one too.
   backends: [phone, mail] # No default. Reminders and warnings go here.
   # checkin_tokens: # For scripts. `emergency-access token` makes them.
   #   laptop: { hash: …, allow_get: false, allow_from: [192.0.2.0/24] }
@@ -85,7 +88,9 @@ monitor:
   interval: 15m # Between self-checks.
   failing_interval: 1m # The same, while something is wrong.
   recover_after: 5m # An incident closes after passing this long.
+  check_public_url: true # The self-check goes in through server.public_url.
   # These have no default.
+  # public_url_ca_file: proxy-ca.pem # For a proxy with a private CA.
   drill_every: 30d # Between test alerts.
   # heartbeat_url: https://monitor.example.org/ping/… # Fetched after each check that passes.
   # heartbeat_fail_url: https://monitor.example.org/ping/…/fail # Fetched after each check that fails.

@@ -1,18 +1,9 @@
 import { pbkdf2, timingSafeEqual } from 'node:crypto';
 import { promisify } from 'node:util';
 import argon2 from 'argon2';
+import { PBKDF2 } from '../config/password-hash.ts';
 
-const ARGON2ID = /^\$argon2id\$v=19\$((?:[mtp]=[1-9]\d{0,6},?){3})\$[A-Za-z0-9+/]{11,}\$[A-Za-z0-9+/]{22,}$/;
-/** The Python server's: `SALT:HASH` in hex, PBKDF2-SHA256. */
-const PBKDF2 = /^((?:[0-9a-f]{2})+):([0-9a-f]{64})$/i;
 const PBKDF2_ROUNDS = 100_000;
-
-/** True for a hash that can be checked, at a cost that the daemon can bear (up to 1 GiB and 20 passes). */
-export function isPasswordHash(hash: string): boolean {
-  const costs = new URLSearchParams(ARGON2ID.exec(hash)?.[1]?.replaceAll(',', '&'));
-  const [m = 0, t = 0, p = 0] = ['m', 't', 'p'].map((name) => Number(costs.get(name)));
-  return PBKDF2.test(hash) || (t >= 1 && t <= 20 && p >= 1 && p <= 64 && m >= 8 * p && m <= 2 ** 20);
-}
 
 /** Argon2id at 64 MiB and 3 passes, of the password's NFC spelling. */
 export function hashPassword(password: string): Promise<string> {

@@ -1,8 +1,8 @@
 // Checks that span more than one option.
 
 import { isLoopback } from '../util/addresses.ts';
-import type { Key, MainFile } from './schema.ts';
-import type { ConfigNode } from './source.ts';
+import type { ConfigNode } from './document.ts';
+import type { Key, MainFile, Rule } from './schema.ts';
 
 /** Tokens follow these paths. */
 export const CHECKIN_ROUTE = '/checkin';
@@ -16,11 +16,11 @@ export function routeKey(path: string): string {
 function checkRoutes(main: MainFile, keys: Key[], root: ConfigNode): void {
   const taken = new Map<string, string>();
   const trees = new Map<string, string>();
-  const claim = (route: string, spot: ConfigNode, where = taken): void => {
+  const claim = (route: string, node: ConfigNode, where = taken): void => {
     const path = routeKey(route);
     const other = taken.get(path) ?? [...trees].find(([tree]) => `${path}/`.startsWith(`${tree}/`))?.[1];
-    if (other) spot.fail(`clashes with ${other}. Give each its own path; letter case does not count.`);
-    where.set(path, spot.path);
+    if (other) node.fail(`clashes with ${other}. Give each its own path; letter case does not count.`);
+    where.set(path, node.path);
   };
   if (main.owner) {
     trees.set(CHECKIN_ROUTE, 'the route of check-in tokens').set(DENY_ROUTE, 'the route of deny links');
@@ -36,22 +36,28 @@ function checkRoutes(main: MainFile, keys: Key[], root: ConfigNode): void {
   }
 }
 
-function checkUnlock(key: Key, hasOwner: boolean, spot: ConfigNode): void {
+export function checkRule({ wait, approvals, silence }: Rule, node: ConfigNode): void {
+  if (!wait && !approvals && !silence) node.fail('has no condition. Give it wait, approvals or silence.');
+  if (!approvals && node.at('within').written) node.at('within').fail('needs approvals in the same rule.');
+  if (!silence && node.at('grace').written) node.at('grace').fail('needs silence in the same rule.');
+}
+
+function checkUnlock(key: Key, hasOwner: boolean, node: ConfigNode): void {
   if (!key.unlock) {
-    for (const option of ['approvers', 'holder_backends', 'open_for', 'deny_for'].map((name) => spot.at(name))) {
+    for (const option of ['approvers', 'holder_backends', 'open_for', 'deny_for'].map((name) => node.at(name))) {
       if (option.written) option.fail('has no effect: without unlock, the password alone opens this key. Add unlock.');
     }
     return;
   }
-  if (!hasOwner) spot.at('unlock').fail('needs an owner who can stop it. Add one with: emergency-access passwd owner');
-  for (const [i, rule] of spot.at('unlock').items().entries()) {
+  if (!hasOwner) node.at('unlock').fail('needs an owner who can stop it. Add one with: emergency-access passwd owner');
+  for (const [i, rule] of node.at('unlock').items().entries()) {
     const needed = key.unlock[i]?.approvals ?? 0;
     if (needed > key.approvers.size) {
       rule.fail(`can never hold: it needs ${needed} approvals, and the key has ${key.approvers.size} approvers.`);
     }
   }
   if (key.approvers.size > 0 && !key.unlock.some((rule) => rule.approvals)) {
-    spot.at('approvers').fail('has no effect: no rule asks for approvals. Add one such as "- approvals: 1".');
+    node.at('approvers').fail('has no effect: no rule asks for approvals. Add one such as "- approvals: 1".');
   }
 }
 
@@ -64,11 +70,11 @@ export function checkRelations(main: MainFile, keys: Key[], root: ConfigNode): v
   if (main.owner?.backends.length === 0) root.at('owner', 'backends').fail('is empty. List at least one.');
   checkRoutes(main, keys, root);
   for (const key of keys) {
-    const spot = root.at('keys', key.id);
+    const node = root.at('keys', key.id);
     if (key.backends.length === 0) {
-      spot.at('backends').fail('names no backend, so nobody would be told of a release. List at least one.');
+      node.at('backends').fail('names no backend, so nobody would be told of a release. List at least one.');
     }
-    if (key.sealed && !key.sha256) spot.at('sha256').fail("is missing. A sealed key needs its file's SHA-256.");
-    checkUnlock(key, main.owner !== undefined, spot);
+    if (key.sealed && !key.sha256) node.at('sha256').fail("is missing. A sealed key needs its file's SHA-256.");
+    checkUnlock(key, main.owner !== undefined, node);
   }
 }

@@ -1,7 +1,5 @@
 // The contract between a provider's file and the code that all providers share.
 
-import type { Shape, Values } from '../config/fields.ts';
-import type { ConfigNode } from '../config/source.ts';
 import type { Quota } from '../store/values.ts';
 import type { Http } from './transport/http.ts';
 
@@ -50,28 +48,16 @@ export interface Tools {
   memory: { get(name: string): string | undefined; set(name: string, value: string | undefined): void };
 }
 
-export interface BackendType<S extends Shape = Shape> {
-  options: S;
-  /** Reports mistakes that span options, with `spot.at(option).fail(…)`. */
-  check?(options: Values<S>, spot: ConfigNode): void;
+/** `Options` is the type's, from config/backends/. */
+export interface Provider<Options> {
   /** One try. Resolves only if the provider says that it has stored or queued this alert. */
-  send(options: Values<S>, alert: Alert, tools: Tools): Promise<Confirmation>;
+  send(options: Options, alert: Alert, tools: Tools): Promise<Confirmation>;
   /** Finds out what it can without sending a message. */
-  probe(options: Values<S>, tools: Tools): Promise<Proof>;
+  probe(options: Options, tools: Tools): Promise<Proof>;
 }
 
-export function defineBackend<S extends Shape>(type: BackendType<S>): BackendType<S> {
-  return type;
-}
-
-/** A section of the backends file, ready to use. */
-export interface Backend {
-  name: string;
-  type: string;
-  title?: string;
-  ca?: string;
-  /** Why it cannot be used: a file that it names could not be read at start. */
-  fault?: string;
+/** A provider with the options of one backend. */
+export interface BoundProvider {
   send(alert: Alert, tools: Tools): Promise<Confirmation>;
   probe(tools: Tools): Promise<Proof>;
 }

@@ -1,14 +1,15 @@
 // Deadline and retry for every backend.
 
 import type { CommandContext } from '../config/context.ts';
-import type { Config } from '../config/load.ts';
+import type { Backend, Config } from '../config/load.ts';
 import type { Cause, Draft, Quota } from '../store/values.ts';
 import { sleep } from '../util/clock.ts';
 import { messageOf } from '../util/errors.ts';
 import { oneLine, scrubber } from '../util/text.ts';
 import { formatDuration } from '../util/time.ts';
 import { makeAlert } from './alert.ts';
-import { type Backend, type Confirmation, isLow, type Proof, type Tools } from './backend.ts';
+import { type Confirmation, isLow, type Proof, type Tools } from './backend.ts';
+import { providerOf } from './backends/index.ts';
 import { HttpClient } from './transport/http.ts';
 import { NotConfirmed } from './transport/not-confirmed.ts';
 
@@ -36,6 +37,7 @@ export class Notifier {
   constructor(
     private readonly context: CommandContext,
     private readonly onDelivery?: (delivery: Delivery) => void,
+    private readonly providerFor = providerOf,
   ) {}
 
   /** Sends to all at once, under one deadline. One outcome a name, in the same order. Never rejects. */
@@ -44,7 +46,7 @@ export class Notifier {
     const all = Promise.all(
       names.map(async (name) => {
         const delivery = await this.run(name, config, PAUSES_MS, (backend, tools) =>
-          backend.send({ ...alert, title: backend.title ?? alert.title }, tools),
+          this.providerFor(backend).send({ ...alert, title: backend.title ?? alert.title }, tools),
         );
         if (delivery.ok) delivery.receipt = this.clean(delivery.receipt, name, config);
         this.onDelivery?.(delivery);
@@ -58,7 +60,13 @@ export class Notifier {
   /** Sends no message. Never rejects. `stop` brings its deadline forward. */
   async probe(name: string, stop?: AbortSignal): Promise<Outcome<Proof>> {
     const config = this.context.config();
-    const outcome = await this.run(name, config, PAUSES_MS.slice(0, 1), (backend, tools) => backend.probe(tools), stop);
+    const outcome = await this.run(
+      name,
+      config,
+      PAUSES_MS.slice(0, 1),
+      (backend, tools) => this.providerFor(backend).probe(tools),
+      stop,
+    );
     if (outcome.ok) outcome.warnings = outcome.warnings?.map((warning) => this.clean(warning, name, config));
     return outcome;
   }

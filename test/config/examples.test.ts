@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { backendTypes } from '../../src/notify/backends/index.ts';
+import { backendTypes } from '../../src/config/backends/index.ts';
 import { cli, exec, ROOT, tempDir } from '../support/cli.ts';
 import { HASH, writeFiles } from '../support/daemon.ts';
 
@@ -36,8 +36,8 @@ test('the example has no password that works as it is', async () => {
 
 test('the backends example has a valid section of every type', async () => {
   const sections = Object.entries(parse(backends));
-  const types = sections.map(([name, { backend = name }]) => backendTypes.get(backend));
-  expect(new Set(types)).toEqual(new Set(backendTypes.values()));
+  const types = sections.map(([name, { backend = name }]) => backendTypes[backend]);
+  expect(new Set(types)).toEqual(new Set(Object.values(backendTypes)));
   const { stdout } = await validate({ notifications: { health_backends: sections.map(([name]) => name) } });
   expect(JSON.parse(stdout)).toMatchObject({ errors: [], backends: sections.length });
 });
@@ -48,7 +48,9 @@ test('the main example shows every option', () => {
       .flatMap(([name, child]) => [name, ...options(child)])
       .concat([node?.additionalProperties, node?.items].filter(Boolean).flatMap(options));
   const shown = main.match(/\w+(?=:)/g);
-  const missing = options(schema('config')).filter((name) => !shown.includes(name.replace(/(?<=url)_file$/, '')));
+  const missing = options(schema('config')).filter(
+    (name) => !shown.includes(name.replace(/(?<=url|secret)_file$/, '')),
+  );
   expect(missing).toEqual([]);
 });
 
@@ -73,6 +75,19 @@ test('the backends schema accepts what dschep/ntfy allows', () => {
     slack: { backend: 'ntfy', topic: 't' },
   };
   expect(objections('backends', sections)).toEqual([]);
+});
+
+test('the JSON Schemas accept the other spellings that are read', async () => {
+  const config = {
+    version: '1',
+    server: { port: '1127', allow_remote: 'No', trusted_proxies: '127.0.0.1, ::1', public_url: 'HTTPS://a.example/' },
+    routes: { health_route: '/health/', health_username: 123, health_password_hash: null },
+    files: null,
+    notifications: { log_level: 'error', send_all_logs: 0, timeout: '1.5 m', health_message: true, _note: [] },
+  };
+  expect(JSON.parse((await validate(config)).stdout).errors).toEqual([]);
+  expect(objections('config', config)).toEqual([]);
+  expect(objections('backends', { ntfy: { topic: 123, priority: 'Urgent', token_file: 't', tags: 1 } })).toEqual([]);
 });
 
 test.each([

@@ -13,7 +13,7 @@ const examples = PAGES.flatMap((page) => configExamples(page).map((text, i) => [
 test.each(examples)('the config example %s is valid', (_, text) => {
   const dir = tempDir();
   const names = Object.keys(parse(text));
-  const isMain = names.every((name) => name in mainFile.shape);
+  const isMain = names.every((name) => name in mainFile.properties);
   const used = isMain ? backendsIn(parse(text)) : names.filter((name) => name !== 'backends');
   const standIns = Object.fromEntries(
     used.map((name) => [name, { backend: 'ntfy', url: 'http://127.0.0.1:9', topic: 't' }]),

@@ -20,7 +20,7 @@ function setUp(backend) {
   const store = new Store(tempDir(), clock);
   onTestFinished(() => void [vi.useRealTimers(), store.close()]);
   const config = { backends: new Map([['it', backend]]), notifications: { timeout: TIMEOUT }, secrets: [] };
-  const notifier = new Notifier({ config: () => config, clock, store });
+  const notifier = new Notifier({ config: () => config, clock, store }, undefined, () => backend);
   const outcomes = [];
   const alert = () => void notifier.send(['it'], ALERT).then((all) => outcomes.push(...all));
   return { notifier, outcomes, alert };

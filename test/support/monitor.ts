@@ -55,9 +55,7 @@ export async function simulate(options) {
     const { cause, retryAfter, only = act } = faults[name] ?? {};
     if (cause && only === act) throw new NotConfirmed(cause, 'it failed', retryAfter);
   };
-  const inMemory = (name) => ({
-    name,
-    type: 'memory',
+  const inMemory = ({ name }) => ({
     async send(alert) {
       tries.push({ name, at: clock.elapsed });
       fail(name, 'send');
@@ -71,7 +69,7 @@ export async function simulate(options) {
   });
   const config = loadConfig(site.file);
   config.stateDir = `${site.dir}/state`;
-  for (const name of config.backends.keys()) config.backends.set(name, inMemory(name));
+  for (const name of config.backends.keys()) config.backends.set(name, { name, label: name, type: 'memory' });
   const write = (fields, message) => logs.push({ ...fields, message });
   const log = { info: write, warn: write, error: write };
 
@@ -87,7 +85,7 @@ export async function simulate(options) {
       world.store = new Store(config.stateDir, clock);
       world.store.db.query('PRAGMA synchronous = OFF'); // A year has many writes.
       const context = { config: () => config, clock, store: world.store, log };
-      world.notifier = new Notifier(context, (delivery) => world.monitor.onDelivery(delivery));
+      world.notifier = new Notifier(context, (delivery) => world.monitor.onDelivery(delivery), inMemory);
       world.monitor = new SelfCheck(context, world.notifier);
       world.monitor.start();
     },

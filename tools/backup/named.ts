@@ -1,8 +1,7 @@
 // The files that make up an installation: the main config, and all that it and the backends file name.
 import { basename, dirname, isAbsolute, join, normalize } from 'node:path';
-import { path as pathField } from '../../src/config/fields.ts';
-import { type Config, openSource } from '../../src/config/load.ts';
-import type { ConfigNode } from '../../src/config/source.ts';
+import { type ConfigNode, openDocument } from '../../src/config/document.ts';
+import type { Config } from '../../src/config/load.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
 
@@ -16,22 +15,22 @@ function placeOf(written: string, from: string): string {
 export function readNamedFiles(config: Config, missing: (why: string) => void): Map<string, Buffer> {
   const name = basename(config.file);
   const files = new Map([[name, readSmallFile(config.file)]]);
-  const add = (spot: ConfigNode, from: string): void => {
-    files.set(placeOf(spot.text, from), readSmallFile(pathField.read(spot)));
+  const add = (node: ConfigNode, from: string): void => {
+    files.set(placeOf(node.text, from), readSmallFile(node.document.resolvePath(node.text)));
   };
   /** Secret, CA and dummy files, also of backends that nothing uses. */
   const addOptional = (section: ConfigNode, from: string): void => {
-    for (const [option, spot] of section.entries()) {
+    for (const [option, node] of section.entries()) {
       try {
-        if (/^[a-z]\w*_file$/i.test(option) && option !== 'log_file' && spot.kind === 'text' && spot.text)
-          add(spot, from);
+        if (/^[a-z]\w*_file$/i.test(option) && option !== 'log_file' && node.kind === 'text' && node.text)
+          add(node, from);
       } catch (error) {
-        missing(`${spot.path}: ${messageOf(error)}`);
+        missing(`${node.path}: ${messageOf(error)}`);
       }
     }
   };
 
-  const { root } = openSource(config.file);
+  const { root } = openDocument(config.file);
   for (const [id, key] of root.at('keys').entries()) {
     try {
       add(key.at('file'), name);
@@ -39,13 +38,16 @@ export function readNamedFiles(config: Config, missing: (why: string) => void): 
       throw new Failure(`No backup was written, since it would lack the key ${id}: ${messageOf(error)}.`);
     }
   }
-  for (const section of ['files', 'monitor']) addOptional(root.at(section), name);
+  for (const section of ['files', 'monitor', 'owner']) addOptional(root.at(section), name);
+  for (const key of root.at('keys').entries().values()) {
+    for (const approver of key.at('approvers').entries().values()) addOptional(approver, name);
+  }
 
   const written = root.at('notifications', 'config_path');
   const place = placeOf((written.kind === 'text' && written.text) || 'ntfy.yml', name);
   try {
     files.set(place, readSmallFile(config.notifications.config_path));
-    for (const section of openSource(config.notifications.config_path).root.entries().values())
+    for (const section of openDocument(config.notifications.config_path).root.entries().values())
       addOptional(section, place);
   } catch (error) {
     // No backend is in use, or the config would not have loaded.

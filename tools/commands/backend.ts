@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { backendNames, backendTypeOf } from '../../src/config/backends.ts';
-import { ConfigError, findConfig, openSource } from '../../src/config/load.ts';
+import { backendNames, backendTypeOf } from '../../src/config/backends-file.ts';
+import { openDocument } from '../../src/config/document.ts';
+import { ConfigError, findConfig } from '../../src/config/load.ts';
 import type { MainFile } from '../../src/config/schema.ts';
 import { editConfig, RELOAD, readMain } from '../edit/edit.ts';
 import { addBackend, askBackend, type BackendFlags, backendOptions } from '../setup/backend.ts';
@@ -47,10 +48,10 @@ function usesOf(name: string, { keys, owner, notifications }: MainFile): string[
 function list(options: CommonOptions): void {
   const main = readMain(findConfig(options.config));
   const { config_path } = main.notifications;
-  const source = existsSync(config_path) ? openSource(config_path) : undefined;
-  if (source && !source.readable) throw new ConfigError(source.problems);
-  const backends = source
-    ? backendNames(source).map((name) => ({ name, type: backendTypeOf(source, name), used_by: usesOf(name, main) }))
+  const document = existsSync(config_path) ? openDocument(config_path) : undefined;
+  if (document && !document.readable) throw new ConfigError(document.mistakes);
+  const backends = document
+    ? backendNames(document).map((name) => ({ name, type: backendTypeOf(document, name), used_by: usesOf(name, main) }))
     : [];
   const rows = backends.map(({ name, type, used_by }) => [name, type, used_by.join(', ') || 'nothing']);
   report(options, backends, table(['BACKEND', 'TYPE', 'USED BY'], rows, 'There are no backends yet.'));

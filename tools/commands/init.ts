@@ -1,12 +1,12 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
-import { baseUrl } from '../../src/config/fields.ts';
+import { CONFIG_VERSION } from '../../src/config/constants.ts';
 import { findConfig } from '../../src/config/load.ts';
-import { CONFIG_VERSION } from '../../src/config/schema.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { editConfig, readMain } from '../edit/edit.ts';
 import { makeFolder } from '../edit/write.ts';
+import { checkBaseUrl } from '../setup/answers.ts';
 import * as backends from '../setup/backend.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
 import { newUsername } from '../setup/passwords.ts';
@@ -50,7 +50,7 @@ async function init(options: InitOptions): Promise<void> {
   const backendsFile = join(dirname(file), 'ntfy.yml');
 
   const message = 'The public address, such as https://keys.example.org (optional)';
-  const public_url = options.publicUrl ?? (await ask({ message, fallback: '', check: backends.checkWith(baseUrl) }));
+  const public_url = options.publicUrl ?? (await ask({ message, fallback: '', check: checkBaseUrl }));
   const [health_backends, added] = await firstBackends(backendsFile, options);
   if (options.owner && health_backends.length === 0) throw new UsageError('--owner needs --type or --backends.');
   const owner = options.owner ? await makeOwner(backendsFile, health_backends, []) : undefined;

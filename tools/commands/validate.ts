@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { type Config, ConfigError, findConfig, loadConfig } from '../../src/config/load.ts';
-import { formatProblem } from '../../src/config/source.ts';
+import { formatMistake } from '../../src/config/mistakes.ts';
 import { readKeyFile } from '../../src/keys/file.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
@@ -30,7 +30,7 @@ export function validate(options: CommonOptions): void {
     errors = fileErrors(config);
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    errors = error instanceof ConfigError ? error.problems.map(formatProblem) : [error.message];
+    errors = error instanceof ConfigError ? error.problems.map(formatMistake) : [error.message];
   }
   const [keys, backends] = [config?.keys.size, config?.backends.size];
   if (options.json) console.log(JSON.stringify({ valid: errors.length === 0, file, keys, backends, errors }));

@@ -1,18 +1,23 @@
 import { existsSync } from 'node:fs';
-import { isDeepStrictEqual } from 'node:util';
-import { ConfigError, openSource } from '../../src/config/load.ts';
-import { type ConfigNode, Source } from '../../src/config/source.ts';
+import { ConfigDocument, type ConfigNode, openDocument } from '../../src/config/document.ts';
+import { ConfigError } from '../../src/config/mistakes.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { MAX_FILE_BYTES, readSmallFile } from '../../src/util/files.ts';
 import { type Data, splice } from './splice.ts';
 import { createFile, replaceFile } from './write.ts';
 
-/** Every value at or below a place as the daemon reads it, less those at or below `except`. */
-function values(spot: ConfigNode, except?: string[], path: string[] = []): string[] {
-  if (isDeepStrictEqual(path, except)) return [];
-  const below = [...spot.entries(), ...spot.items().entries()];
-  const own = spot.kind === 'text' || spot.kind === 'list' ? [JSON.stringify([path, spot.kind, spot.text])] : [];
-  return own.concat(below.flatMap(([name, child]) => values(child, except, [...path, `${name}`]))).sort();
+/** Whether two places read the same, but for what is at or below `except`. An empty section is as good as none. */
+function readsSame(a: ConfigNode, b: ConfigNode, except?: string[]): boolean {
+  if (except?.length === 0) return true;
+  if ([a, b].some(({ kind }) => kind === 'text' || kind === 'list')) {
+    const others = b.items();
+    const alike = a.kind === b.kind && a.text === b.text && a.items().length === others.length;
+    return alike && a.items().every((item, i) => others[i] && readsSame(item, others[i]));
+  }
+  const names = new Set([...a.entries().keys(), ...b.entries().keys()]);
+  return [...names].every((name) =>
+    readsSame(a.at(name), b.at(name), name === except?.[0] ? except.slice(1) : undefined),
+  );
 }
 
 /** With the encoding, byte-order mark and line ends of `old`. */
@@ -27,7 +32,7 @@ function encodeLike(old: Buffer, text: string): Buffer {
 
 /** A YAML or JSON file with changes that are not saved yet. */
 export class Draft {
-  source: Source;
+  source: ConfigDocument;
   private readonly original?: Buffer;
   private changed = false;
 
@@ -38,8 +43,8 @@ export class Draft {
   ) {
     const isNew = blank !== undefined && !existsSync(file);
     this.original = isNew ? undefined : readSmallFile(file);
-    this.source = isNew ? new Source(file, file.endsWith('.json') ? '{}\n' : blank) : openSource(file);
-    if (this.source.problems.length > 0) throw new ConfigError(this.source.problems);
+    this.source = isNew ? new ConfigDocument(file, file.endsWith('.json') ? '{}\n' : blank) : openDocument(file);
+    if (this.source.mistakes.length > 0) throw new ConfigError(this.source.mistakes);
   }
 
   at(...path: string[]): ConfigNode {
@@ -48,12 +53,10 @@ export class Draft {
 
   /** `undefined` removes. Throws unless that value changes as asked, and no other. */
   set(path: string[], value: Data | undefined): void {
-    const next = new Source(this.file, splice(this.source.text, path, value));
-    const wanted = new Source(this.file, JSON.stringify(value ?? null));
+    const next = new ConfigDocument(this.file, splice(this.source.text, path, value));
+    const wanted = new ConfigDocument(this.file, JSON.stringify(value ?? null));
     const exact =
-      next.readable &&
-      isDeepStrictEqual(values(next.root, path), values(this.source.root, path)) &&
-      isDeepStrictEqual(values(next.root.at(...path)), values(wanted.root));
+      next.readable && readsSame(next.root, this.source.root, path) && readsSame(next.root.at(...path), wanted.root);
     if (!exact) {
       const why = 'It may be shared through a YAML anchor (& and *), or stand in something that is not a section';
       throw new Failure(`${this.file}: ${path.join('.')} cannot be changed by itself. ${why}. Nothing was changed.`);

@@ -1,9 +1,11 @@
 // Every change to the config goes through `editConfig`.
 import { existsSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { ConfigError, type LoadOptions, loadConfig, openSource } from '../../src/config/load.ts';
-import { type Key, type MainFile, mainFile } from '../../src/config/schema.ts';
-import { formatProblem, type Problem, Source } from '../../src/config/source.ts';
+import { ConfigDocument, openDocument } from '../../src/config/document.ts';
+import { type LoadOptions, loadConfig } from '../../src/config/load.ts';
+import { readMainFile } from '../../src/config/main-file.ts';
+import { ConfigError, formatMistake, type Mistake } from '../../src/config/mistakes.ts';
+import type { Key, MainFile } from '../../src/config/schema.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
 import { oneLine } from '../../src/util/text.ts';
@@ -28,23 +30,22 @@ export interface Edit {
 }
 
 /** The main config, with blanks for its mistakes: a command may be about to mend one. */
-export function readMain(file: string, source = openSource(file)): MainFile {
-  if (!source.readable) throw new ConfigError(source.problems);
-  return mainFile.read(source.root);
+export function readMain(file: string, document = openDocument(file)): MainFile {
+  return readMainFile(document);
 }
 
-/** One key. Its section must be right, but for its password hashes. */
-export function readKey(file: string, id: string, text = openSource(file).text): Key {
-  const source = new Source(file, text);
-  const { keys, notifications } = readMain(file, source);
+/** One key. Its section must be right, but for its password hashes and secret files. */
+export function readKey(file: string, id: string, text?: string): Key {
+  const document = text === undefined ? openDocument(file) : new ConfigDocument(file, text);
+  const { keys, notifications } = readMainFile(document);
   const key = keys.get(id);
   if (!key) throw new Failure(`${file} has no key "${oneLine(id, 64)}". ${suggest(id, [...keys.keys()])}`);
-  const own = source.problems.filter(({ message }) => message.startsWith(`keys.${id}.`));
-  if (own.some(({ message }) => !/^\S+\.password_hash /.test(message))) throw new ConfigError(own);
+  const own = document.mistakes.filter(({ option, namedFile }) => option?.startsWith(`keys.${id}.`) && !namedFile);
+  if (own.some(({ option }) => !option?.endsWith('.password_hash'))) throw new ConfigError(own);
   return { ...key, id, backends: key.backends ?? notifications.key_backends };
 }
 
-function mistakes(file: string, options?: LoadOptions): Problem[] {
+function mistakes(file: string, options?: LoadOptions): Mistake[] {
   try {
     loadConfig(file, { allowFaults: true, ...options });
     return [];
@@ -55,7 +56,7 @@ function mistakes(file: string, options?: LoadOptions): Problem[] {
 }
 
 /** Refuses an edit that adds a mistake. Returns those that were there before and still are. */
-function check({ main, backends, alsoUse }: Edit): Problem[] {
+function check({ main, backends, alsoUse }: Edit): Mistake[] {
   const drafts = new Map([main, backends ?? main].map(({ file, source }) => [file, source.text]));
   const before = new Set((existsSync(main.file) ? mistakes(main.file) : []).map(({ message }) => message));
   const after = mistakes(main.file, { drafts, alsoUse });
@@ -95,7 +96,7 @@ function commit({ main, backends, files, verify, output }: Edit): void {
 
 /** Runs `change` on the config as it is under the lock, checks the result, and saves it. `blank` begins a new one. */
 export async function editConfig<T>(file: string, change: (edit: Edit) => T, blank?: string): Promise<T> {
-  if (blank === undefined) openSource(file);
+  if (blank === undefined) openDocument(file);
   else makeFolder(dirname(file));
   return withLock(dirname(existsSync(file) ? realpathSync(file) : file), () => {
     const edit: Edit = { main: new Draft(file, blank), alsoUse: [], files: new Map() };
@@ -103,7 +104,7 @@ export async function editConfig<T>(file: string, change: (edit: Edit) => T, bla
     const left = check(edit);
     commit(edit);
     if (left.length > 0)
-      console.error(['Saved, but the config has other mistakes:', ...left.map(formatProblem)].join('\n'));
+      console.error(['Saved, but the config has other mistakes:', ...left.map(formatMistake)].join('\n'));
     return result;
   });
 }

@@ -1,12 +1,10 @@
 // A new section of the backends file, from flags and questions.
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { backendNames } from '../../src/config/backends.ts';
-import type { Field } from '../../src/config/fields.ts';
-import { openSource } from '../../src/config/load.ts';
-import { NAME } from '../../src/config/schema.ts';
-import { Source } from '../../src/config/source.ts';
-import { backendTypes } from '../../src/notify/backends/index.ts';
+import { backendSchemas } from '#generated/config-schema.js';
+import { backendNames } from '../../src/config/backends-file.ts';
+import { NAME } from '../../src/config/constants.ts';
+import { openDocument } from '../../src/config/document.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
 import { Draft } from '../edit/draft.ts';
@@ -14,6 +12,7 @@ import { type Edit, readMain } from '../edit/edit.ts';
 import { UsageError } from '../terminal/command.ts';
 import { assignment, repeated } from '../terminal/flags.ts';
 import { ask, askSecret, choose, chooseMany, onTerminal, type Question } from '../terminal/prompt.ts';
+import { checkOption } from './answers.ts';
 
 export interface BackendFlags {
   type?: string;
@@ -34,23 +33,14 @@ const USUAL: Record<string, string[]> = {
   email: ['smtp_port', 'username', 'password'],
 };
 const SECOND_NAMES: Record<string, string> = { ntfy_sh: 'ntfy', smtp: 'email' };
-const TYPES = [...backendTypes.keys()].filter((type) => !SECOND_NAMES[type]);
+const TYPES = [...backendSchemas.keys()].filter((type) => !SECOND_NAMES[type]);
 
 export function checkName(name: string): string | undefined {
   return NAME.test(name) ? undefined : 'Use up to 64 letters, digits and _ . @ -';
 }
 
-/** Judges an answer as the config's reader will. */
-export function checkWith(field: Field<unknown>): (answer: string) => string | undefined {
-  return (answer) => {
-    const source = new Source('', JSON.stringify({ It: answer }));
-    field.read(source.root.at('It'));
-    return source.problems[0]?.message;
-  };
-}
-
 export function knownBackends(backendsFile: string): string[] {
-  return existsSync(backendsFile) ? backendNames(openSource(backendsFile)) : [];
+  return existsSync(backendsFile) ? backendNames(openDocument(backendsFile)) : [];
 }
 
 export async function pickBackends(backendsFile: string, question: Question): Promise<string[]> {
@@ -62,12 +52,12 @@ export async function pickBackends(backendsFile: string, question: Question): Pr
 export async function askBackend(given: string | undefined, flags: BackendFlags): Promise<NewBackend> {
   const type =
     flags.type?.toLowerCase() ??
-    (given && backendTypes.has(given) ? given : undefined) ??
+    (given && backendSchemas.has(given) ? given : undefined) ??
     (await choose(
       { message: 'Where should alerts go?', flag: '--type' },
       TYPES.map((value) => ({ value })),
     ));
-  const definition = backendTypes.get(type);
+  const definition = backendSchemas.get(type);
   if (!definition) throw new UsageError(`--type is not a known type. ${suggest(type, TYPES)}`);
   const name = given ?? (await ask({ message: 'A name for this backend', fallback: type, check: checkName }));
   if (checkName(name)) throw new UsageError(`The backend's name is unusable. ${checkName(name)}`);
@@ -76,11 +66,12 @@ export async function askBackend(given: string | undefined, flags: BackendFlags)
   const section = Object.fromEntries((flags.set ?? []).map((one) => assignment(one, '--set takes OPTION=VALUE')));
   if (flags.secret) section[flags.secret] = await askSecret(flags.secret);
   const usual = flags.set ? [] : (USUAL[SECOND_NAMES[type] ?? type] ?? []);
-  for (const [option, field] of onTerminal() ? Object.entries(definition.options) : []) {
-    if (option in section || `${option}_file` in section || (field.optional && !usual.includes(option))) continue;
-    const message = `${option}${field.optional ? ' (optional)' : ''}: ${field.schema.description}`;
-    const fallback = field.optional ? '' : undefined;
-    const answer = await ask({ message, fallback, hidden: field.secret, check: checkWith(field) });
+  for (const [option, schema] of onTerminal() ? Object.entries(definition.schema.properties ?? {}) : []) {
+    const { optional, secret } = schema['x-reading'];
+    if (option in section || `${option}_file` in section || (optional && !usual.includes(option))) continue;
+    const message = `${option}${optional ? ' (optional)' : ''}: ${schema.description}`;
+    const fallback = optional ? '' : undefined;
+    const answer = await ask({ message, fallback, hidden: secret, check: checkOption(definition, option) });
     if (answer) section[option] = answer;
   }
   return { name, section: { backend: type, ...section } };

@@ -1,6 +1,5 @@
 // A new key's unlock rules, approvers and holder, and the owner whom they need, from flags and questions.
 import type { Command } from 'commander';
-import { duration, integer } from '../../src/config/fields.ts';
 import type { MainFile } from '../../src/config/schema.ts';
 import { Failure } from '../../src/util/errors.ts';
 import type { Edit } from '../edit/edit.ts';
@@ -8,7 +7,8 @@ import type { Data } from '../edit/splice.ts';
 import { UsageError } from '../terminal/command.ts';
 import { assignment, commaList, repeated } from '../terminal/flags.ts';
 import { ask, choose, confirm, onTerminal } from '../terminal/prompt.ts';
-import { checkName, checkWith, pickBackends } from './backend.ts';
+import { checkCount, checkDuration } from './answers.ts';
+import { checkName, pickBackends } from './backend.ts';
 import { block, newSecret, publicUrl, type Secret } from './logins.ts';
 import { newUsername } from './passwords.ts';
 
@@ -51,7 +51,7 @@ async function askRule(backendsFile: string, approver: string[]): Promise<string
     { value: 'silence', label: 'When you stop checking in', hint: "a dead man's switch" },
     { value: 'grant', label: 'Only when you grant it' },
   ]);
-  const check = checkWith(duration());
+  const check = checkDuration;
   if (kind === 'wait') return `wait=${await ask({ message: 'How long a wait?', fallback: '7d', check })}`;
   if (kind === 'silence') return `silence=${await ask({ message: 'How long a silence?', fallback: '60d', check })}`;
   if (kind !== 'approvals') return kind === 'grant' ? kind : undefined;
@@ -59,7 +59,7 @@ async function askRule(backendsFile: string, approver: string[]): Promise<string
     const name = await ask({ message: "An approver's name", check: checkName });
     approver.push(`${name}=${await pickBackends(backendsFile, { message: `Where is ${name} asked?` })}`);
   } while (await confirm('Add another approver?', approver.length < 2));
-  const count = { fallback: `${Math.min(approver.length, 2)}`, check: checkWith(integer(1, approver.length)) };
+  const count = { fallback: `${Math.min(approver.length, 2)}`, check: checkCount(approver.length) };
   return `approvals=${await ask({ message: 'How many must agree?', ...count })}`;
 }
 

@@ -1,7 +1,6 @@
-import * as f from '../../config/fields.ts';
-import { secret } from '../../config/secret.ts';
+import type { DiscordOptions } from '../../config/backends/discord.ts';
 import { SECOND } from '../../util/time.ts';
-import { defineBackend } from '../backend.ts';
+import type { Provider } from '../backend.ts';
 import { aroundLinks, fit } from '../fit.ts';
 import { asId, type Reply, refusal } from '../transport/reply.ts';
 
@@ -23,13 +22,7 @@ function idOf(reply: Reply): string {
   throw refusal(reply, { said: [message], cause, wait: Number(retry_after) * SECOND });
 }
 
-export const discord = defineBackend({
-  options: {
-    url: f.about("The address of a channel's webhook.", secret(f.url)),
-    thread_id: f.about('A thread of that channel.', f.optional(f.matching(/^\d+$/, 'a number'))),
-    username: f.about("A sender's name in place of the webhook's own.", f.optional(f.text)),
-  },
-
+export const discord: Provider<DiscordOptions> = {
   async send({ url, thread_id, username }, alert, { http }) {
     const address = new URL(url);
     // Without this, Discord answers 204 even for a message that it does not save.
@@ -44,4 +37,4 @@ export const discord = defineBackend({
     idOf(await http('GET', url));
     return { proved: ['connection', 'login', 'recipient'], unproved: ['write access'] };
   },
-});
+};

@@ -1,18 +1,11 @@
-import * as f from '../../config/fields.ts';
-import { defineBackend } from '../backend.ts';
+import type { GotifyOptions } from '../../config/backends/gotify.ts';
+import type { Provider } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';
 import { asId, refusal } from '../transport/reply.ts';
-import { token } from './options.ts';
 
 const NORMAL = 5;
 
-export const gotify = defineBackend({
-  options: {
-    url: f.about('The server.', f.baseUrl),
-    token: f.about("An application's token.", token),
-    priority: f.about('For urgent alerts: 0 to 10.', f.withDefault(f.integer(0, 10), NORMAL)),
-  },
-
+export const gotify: Provider<GotifyOptions> = {
   async send({ url, token, priority }, alert, { http }) {
     const reply = await http('POST', `${url}/message`, {
       headers: { 'x-gotify-key': token },
@@ -36,4 +29,4 @@ export const gotify = defineBackend({
     if (reply.status !== 400 || errorCode !== 400) throw refusal(reply, { said: [errorDescription] });
     return { proved: ['connection', 'login'], unproved: ['delivery'] };
   },
-});
+};

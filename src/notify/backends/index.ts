@@ -1,4 +1,6 @@
-import type { BackendType } from '../backend.ts';
+import type { BackendType } from '../../config/backends/index.ts';
+import type { Backend } from '../../config/backends-file.ts';
+import type { BoundProvider, Provider } from '../backend.ts';
 import { discord } from './discord.ts';
 import { email } from './email.ts';
 import { gotify } from './gotify.ts';
@@ -11,20 +13,28 @@ import { slack, slackWebhook } from './slack.ts';
 import { telegram } from './telegram.ts';
 import { webhook } from './webhook.ts';
 
-/** Every type that a section of the backends file may have. */
-export const backendTypes: ReadonlyMap<string, BackendType> = new Map<string, BackendType>([
-  ['ntfy', ntfy],
-  ['ntfy_sh', ntfy],
-  ['pushover', pushover],
-  ['matrix', matrix],
-  ['slack', slack],
-  ['slack_webhook', slackWebhook],
-  ['email', email],
-  ['smtp', email],
-  ['pushbullet', pushbullet],
-  ['telegram', telegram],
-  ['discord', discord],
-  ['gotify', gotify],
-  ['pagerduty', pagerduty],
-  ['webhook', webhook],
-]);
+/** One for each type in config/backends/. */
+const PROVIDERS: Record<BackendType, Provider<object>> = {
+  ntfy,
+  ntfy_sh: ntfy,
+  pushover,
+  matrix,
+  slack,
+  slack_webhook: slackWebhook,
+  email,
+  smtp: email,
+  pushbullet,
+  telegram,
+  discord,
+  gotify,
+  pagerduty,
+  webhook,
+};
+
+export function providerOf({ type, options }: Backend): BoundProvider {
+  const provider = PROVIDERS[type];
+  return {
+    send: (alert, tools) => provider.send(options, alert, tools),
+    probe: (tools) => provider.probe(options, tools),
+  };
+}

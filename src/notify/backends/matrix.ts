@@ -1,26 +1,12 @@
-import { createHash } from 'node:crypto';
-import { hostname } from 'node:os';
-import * as f from '../../config/fields.ts';
-import { secret } from '../../config/secret.ts';
-import type { ConfigNode } from '../../config/source.ts';
+import type { MatrixOptions } from '../../config/backends/matrix.ts';
 import { SECOND } from '../../util/time.ts';
-import { defineBackend } from '../backend.ts';
+import type { Provider } from '../backend.ts';
 import { fit } from '../fit.ts';
 import { NotConfirmed } from '../transport/not-confirmed.ts';
 import { asId, asList, asObject, type Json, type Reply } from '../transport/reply.ts';
 import { accepted, failure, Session } from './matrix-session.ts';
-import { checkPair, token } from './options.ts';
 
 const MESSAGE = 'm.room.message';
-
-/** A login may end the device's earlier ones, so each section on each host has a device of its own. */
-const deviceId: f.Field<string> = {
-  ...f.optional(f.text),
-  read(spot: ConfigNode): string {
-    const digest = createHash('sha256').update(`${hostname()} ${spot.path}`).digest('hex');
-    return f.optional(f.text).read(spot) ?? `emergency-access-${digest.slice(0, 12)}`;
-  },
-};
 
 /** The id of the room that a reply names. An alias may hold any character, and an id in older rooms too. */
 function roomOf(reply: Reply): string {
@@ -60,24 +46,7 @@ async function isCreator(session: Session, room: string, user: string): Promise<
   return [sender, ...asList(asObject(content).additional_creators)].includes(user);
 }
 
-export const matrix = defineBackend({
-  options: {
-    url: f.about("The homeserver's client API, such as https://matrix.example.org.", f.baseUrl),
-    roomId: f.about(
-      "The room's id (!abc:example.org) or alias (#ops:example.org).",
-      f.matching(/^(!\S+|#\S+:\S+)$/, 'a room id such as "!abc:example.org", or an alias such as "#ops:example.org"'),
-    ),
-    token: f.about('An access token.', f.optional(token)),
-    userId: f.about('The account to log in as, in place of a token.', f.optional(f.matching(/^\S+$/, 'one word'))),
-    password: f.about("That account's password.", f.optional(secret())),
-    device_id: f.about('The device to log in as. Default: made from the names of this host and section.', deviceId),
-  },
-
-  check({ token, userId, password }, spot) {
-    if (!token && !userId && !password) spot.fail('has no login. Add token, or userId and password.');
-    else if (password || !token) checkPair(spot, 'userId', userId, password);
-  },
-
+export const matrix: Provider<MatrixOptions> = {
   async send(options, alert, tools) {
     const session = new Session(options, tools);
     const note = `room ${options.url} ${options.roomId}`;
@@ -127,4 +96,4 @@ export const matrix = defineBackend({
       warnings: await inspect(session, room, user),
     };
   },
-});
+};

@@ -1,25 +1,10 @@
 import { hostname } from 'node:os';
-import * as f from '../../config/fields.ts';
-import { secret } from '../../config/secret.ts';
-import { defineBackend } from '../backend.ts';
+import type { PagerDutyOptions } from '../../config/backends/pagerduty.ts';
+import type { Provider } from '../backend.ts';
 import { fit } from '../fit.ts';
 import { asList, refusal } from '../transport/reply.ts';
-import { apiUrl } from './options.ts';
 
-export const pagerduty = defineBackend({
-  options: {
-    routing_key: f.about(
-      "The integration key of a service's Events API v2 integration.",
-      secret(f.matching(/^[A-Za-z0-9]{32}$/, 'an integration key of 32 letters and digits')),
-    ),
-    severity: f.about('For urgent alerts.', f.withDefault(f.oneOf('critical', 'error', 'warning', 'info'), 'critical')),
-    routine: f.about(
-      'What drills and routine messages become: a change event, which notifies nobody, or an alert of severity info.',
-      f.withDefault(f.oneOf('change', 'info'), 'change'),
-    ),
-    api_url: apiUrl('https://events.pagerduty.com'),
-  },
-
+export const pagerduty: Provider<PagerDutyOptions> = {
   async send({ routing_key, severity, routine, api_url }, alert, { http }) {
     const payload = {
       summary: fit(alert, { limit: 1024, withTitle: true, encode: (text) => text.replace(/\s+/g, ' ') }),
@@ -45,4 +30,4 @@ export const pagerduty = defineBackend({
   },
 
   probe: async () => ({ proved: [], unproved: ['connection', 'login', 'recipient'] }),
-});
+};

@@ -1,10 +1,9 @@
 import { createHash } from 'node:crypto';
-import * as f from '../../config/fields.ts';
-import { defineBackend } from '../backend.ts';
+import type { PushbulletOptions } from '../../config/backends/pushbullet.ts';
+import type { Provider } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';
 import { NotConfirmed } from '../transport/not-confirmed.ts';
 import { asId, asList, asObject, type Reply, refusal } from '../transport/reply.ts';
-import { apiUrl, token } from './options.ts';
 
 function failure(reply: Reply): NotConfirmed {
   const { code, message } = asObject(reply.json.error);
@@ -13,18 +12,7 @@ function failure(reply: Reply): NotConfirmed {
   return refusal(reply, { said: [message] });
 }
 
-export const pushbullet = defineBackend({
-  options: {
-    access_token: f.about('An access token from the account settings.', token),
-    device_iden: f.about('The id of one device. Default: all.', f.optional(f.text)),
-    email: f.about('The address of another person to push to.', f.optional(f.text)),
-    api_url: apiUrl('https://api.pushbullet.com'),
-  },
-
-  check({ device_iden, email }, spot) {
-    if (device_iden && email) spot.at('email').fail('is given beside device_iden. A push has one target: keep one.');
-  },
-
+export const pushbullet: Provider<PushbulletOptions> = {
   async send({ access_token, device_iden, email, api_url }, alert, { http }) {
     const body = fit(alert, { limit: 4000 });
     // A guid that the account has seen returns the old push, so each target of an alert needs its own.
@@ -49,4 +37,4 @@ export const pushbullet = defineBackend({
       throw new NotConfirmed('rejected', 'device_iden is not an active device of this account');
     return { proved: ['connection', 'login', 'recipient'], unproved: ['quota'] };
   },
-});
+};

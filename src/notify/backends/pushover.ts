@@ -1,29 +1,15 @@
-import * as f from '../../config/fields.ts';
-import type { ConfigNode } from '../../config/source.ts';
+import type { PushoverOptions } from '../../config/backends/pushover.ts';
 import { SECOND } from '../../util/time.ts';
-import { defineBackend } from '../backend.ts';
+import type { Provider } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';
 import type { Http } from '../transport/http.ts';
 import { NotConfirmed } from '../transport/not-confirmed.ts';
 import { asId, asList, asQuota, type Json, type Reply, refusal } from '../transport/reply.ts';
-import { apiUrl, token } from './options.ts';
 
 const EMERGENCY = 2;
 const LIMIT = 1024;
 const LEAST_RETRY = 30;
 const MOST_EXPIRE = 10_800;
-
-/** dschep/ntfy lends its own to every user, so files that were written for it have none. */
-const applicationToken: f.Field<string> = {
-  ...token,
-  read(spot: ConfigNode): string {
-    const how = 'Register an application at https://pushover.net/apps/build (it is free), and add its API token.';
-    if (spot.kind === 'absent') spot.fail(`is missing. ${how}`);
-    return token.read(spot);
-  },
-};
-
-const seconds = f.integer(0, 1_000_000);
 
 /** Brought within Pushover's range and not refused, since files that were written for dschep/ntfy rely on that. */
 function repetition({ retry, expire }: Record<'retry' | 'expire', number>): Record<'retry' | 'expire', number> {
@@ -51,22 +37,7 @@ async function call(http: Http, url: string, json?: Json): Promise<Reply> {
   }
 }
 
-export const pushover = defineBackend({
-  options: {
-    user_key: f.about('Your user key, or a group key.', token),
-    api_token: f.about('The token of an application from https://pushover.net/apps/build.', applicationToken),
-    device: f.about('Names of devices. Default: all.', f.list(f.text, [])),
-    priority: f.about('For urgent alerts: -2 to 2. At 2 it repeats.', f.withDefault(f.integer(-2, 2), 0)),
-    retry: f.about('At priority 2: seconds between repeats, 30 at least.', f.withDefault(seconds, LEAST_RETRY)),
-    expire: f.about('At priority 2: seconds of repeating, 10800 at most.', f.withDefault(seconds, MOST_EXPIRE)),
-    callback: f.about('At priority 2: called when you acknowledge.', f.optional(f.url)),
-    sound: f.about('The name of a sound.', f.optional(f.text)),
-    url: f.about('A link below the message.', f.optional(f.matching(/^.{1,512}$/, 'at most 512 characters'))),
-    url_title: f.about('The text of that link.', f.optional(f.matching(/^.{1,100}$/, 'at most 100 characters'))),
-    html: f.about('Shows <b>, <i> and <u> in the message as styles.', f.withDefault(f.boolean, false)),
-    api_url: apiUrl('https://api.pushover.net'),
-  },
-
+export const pushover: Provider<PushoverOptions> = {
   async send(options, alert, { http }) {
     const { callback, url, url_title } = options;
     const priority = alert.urgent ? options.priority : Math.min(options.priority, 0);
@@ -106,4 +77,4 @@ export const pushover = defineBackend({
       quota,
     };
   },
-});
+};

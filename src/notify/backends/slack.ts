@@ -1,11 +1,9 @@
-import * as f from '../../config/fields.ts';
-import { secret } from '../../config/secret.ts';
+import type { SlackOptions, SlackWebhookOptions } from '../../config/backends/slack.ts';
 import type { Cause } from '../../store/values.ts';
-import { type Alert, defineBackend } from '../backend.ts';
+import type { Alert, Provider } from '../backend.ts';
 import { fit } from '../fit.ts';
 import { NotConfirmed } from '../transport/not-confirmed.ts';
 import { asId, asObject, type Json, type Reply, refusal } from '../transport/reply.ts';
-import { apiUrl, token } from './options.ts';
 
 const CAUSES: [RegExp, Cause][] = [
   [/auth|token|account_inactive|scope|no_service|no_team|team_disabled/, 'login'],
@@ -31,13 +29,7 @@ function message(alert: Alert, channel: string | undefined): Json {
   return { channel, text, mrkdwn: false, unfurl_links: false, unfurl_media: false };
 }
 
-export const slack = defineBackend({
-  options: {
-    token: f.about('A bot token (xoxb-…) with the scope chat:write.', token),
-    recipient: f.about('A channel ("#ops"), or the id of a channel or a member.', f.text),
-    api_url: apiUrl('https://slack.com/api'),
-  },
-
+export const slack: Provider<SlackOptions> = {
   async send({ token, recipient, api_url }, alert, { http }) {
     const reply = await http('POST', `${api_url}/chat.postMessage`, {
       headers: { authorization: `Bearer ${token}`, 'content-type': 'application/json; charset=utf-8' },
@@ -64,14 +56,9 @@ export const slack = defineBackend({
       warnings: channel.is_member === false ? ['the app is not in the channel, so it needs chat:write.public'] : [],
     };
   },
-});
+};
 
-export const slackWebhook = defineBackend({
-  options: {
-    url: f.about('The address of an incoming webhook.', secret(f.url)),
-    user: f.about('Another channel or member. Only legacy webhooks heed it.', f.optional(f.text)),
-  },
-
+export const slackWebhook: Provider<SlackWebhookOptions> = {
   async send({ url, user }, alert, { http }) {
     const reply = await http('POST', url, { json: message(alert, user) });
     if (reply.status !== 200 || reply.text.trim() !== 'ok') throw failure(reply, reply.text.trim());
@@ -79,4 +66,4 @@ export const slackWebhook = defineBackend({
   },
 
   probe: async () => ({ proved: [], unproved: ['connection', 'login', 'recipient'] }),
-});
+};

@@ -1,24 +1,9 @@
-import * as f from '../../config/fields.ts';
-import { secret } from '../../config/secret.ts';
+import type { TelegramOptions } from '../../config/backends/telegram.ts';
 import { SECOND } from '../../util/time.ts';
-import { defineBackend } from '../backend.ts';
+import type { Provider } from '../backend.ts';
 import { aroundLinks, fit } from '../fit.ts';
 import type { Http } from '../transport/http.ts';
 import { asObject, type Json, refusal } from '../transport/reply.ts';
-import { apiUrl } from './options.ts';
-
-const options = {
-  token: f.about(
-    "The bot's token, from @BotFather.",
-    secret(f.matching(/^\d+:[\w-]+$/, 'a bot token such as 123456:ABC-def, without "bot" before it')),
-  ),
-  chat_id: f.about(
-    'The number of the chat, or "@name" for a public channel.',
-    f.matching(/^(-?\d+|@\w+)$/, 'a number such as -1001234567890, or "@name" for a public channel'),
-  ),
-  message_thread_id: f.about('A topic in a forum group.', f.optional(f.integer(1, Number.MAX_SAFE_INTEGER))),
-  api_url: apiUrl('https://api.telegram.org'),
-};
 
 /** Telegram finds mentions even in plain text. An invisible joiner after the @ keeps them text. */
 function encode(text: string): string {
@@ -28,7 +13,7 @@ function encode(text: string): string {
 /** Calls a method on the chat, and returns the named field of its result. */
 async function call(
   http: Http,
-  { api_url, token, chat_id }: f.Values<typeof options>,
+  { api_url, token, chat_id }: TelegramOptions,
   [method, field]: [string, string],
   json?: Json,
 ): Promise<unknown> {
@@ -44,9 +29,7 @@ async function call(
   });
 }
 
-export const telegram = defineBackend({
-  options,
-
+export const telegram: Provider<TelegramOptions> = {
   async send(options, alert, { http }) {
     const id = await call(http, options, ['sendMessage', 'message_id'], {
       text: fit(alert, { limit: 4096, withTitle: true, encode }),
@@ -60,4 +43,4 @@ export const telegram = defineBackend({
     await call(http, options, ['getChat', 'id']);
     return { proved: ['connection', 'login', 'recipient'], unproved: ['write access'] };
   },
-});
+};

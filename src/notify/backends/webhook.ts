@@ -1,33 +1,13 @@
 // Any receiver of your own, with requests signed as the Standard Webhooks specification describes.
 import { createHmac, randomUUID } from 'node:crypto';
-import * as f from '../../config/fields.ts';
-import { secret } from '../../config/secret.ts';
+import type { WebhookOptions } from '../../config/backends/webhook.ts';
 import { formatTime, SECOND } from '../../util/time.ts';
-import { defineBackend } from '../backend.ts';
+import type { Provider } from '../backend.ts';
 import type { Http } from '../transport/http.ts';
 import { NotConfirmed } from '../transport/not-confirmed.ts';
 import { refusal } from '../transport/reply.ts';
 
-const options = {
-  url: f.about("The receiver's address.", secret(f.url)),
-  secret: f.about(
-    'The signing secret: whsec_ and 24 to 64 random bytes in base64.',
-    secret(
-      f.matching(
-        /^(whsec_)?[A-Za-z0-9+/]{32,86}={0,2}$/,
-        'whsec_ and 24 to 64 bytes in base64. Make one with: echo "whsec_$(openssl rand -base64 32)"',
-      ),
-    ),
-  ),
-  probe: f.about('The receiver answers events of type probe, and tells nobody.', f.withDefault(f.boolean, false)),
-};
-
-async function deliver(
-  http: Http,
-  { url, secret }: f.Values<typeof options>,
-  type: string,
-  data: { id: string },
-): Promise<void> {
+async function deliver(http: Http, { url, secret }: WebhookOptions, type: string, data: { id: string }): Promise<void> {
   const now = Date.now();
   const seconds = String(Math.floor(now / SECOND));
   // The id is not at the top level, so that a server that merely echoes the body confirms nothing.
@@ -42,9 +22,7 @@ async function deliver(
     throw new NotConfirmed('rejected', `HTTP ${reply.status} without a confirmation: answer {"id": <webhook-id>}`);
 }
 
-export const webhook = defineBackend({
-  options,
-
+export const webhook: Provider<WebhookOptions> = {
   async send(options, { id, title, message, facts, urgent }, { http }) {
     const data = { id, title, message, facts, urgent };
     await deliver(http, options, 'alert', data);
@@ -56,4 +34,4 @@ export const webhook = defineBackend({
     await deliver(http, options, 'probe', { id: randomUUID() });
     return { proved: ['connection', 'login'], unproved: ['delivery'] };
   },
-});
+};

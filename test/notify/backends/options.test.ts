@@ -1,12 +1,12 @@
 import { expect, test } from 'vitest';
-import { backendTypes } from '../../../src/notify/backends/index.ts';
+import { backendTypes } from '../../../src/config/backends/index.ts';
 import { backendFor, pair } from '../../support/providers/backend.ts';
 import { standIn, TYPES } from '../../support/providers/index.ts';
 
 test('every type has a stand-in, and every option a description', () => {
-  expect(new Set(TYPES.map((type) => backendTypes.get(type)))).toEqual(new Set(backendTypes.values()));
-  for (const { options } of backendTypes.values())
-    for (const [name, { schema }] of Object.entries(options)) expect(schema.description, name).toMatch(/\.$/);
+  expect(new Set(TYPES.map((type) => backendTypes[type]))).toEqual(new Set(Object.values(backendTypes)));
+  for (const { properties } of Object.values(backendTypes))
+    for (const [name, schema] of Object.entries(properties)) expect(schema.description, name).toMatch(/\.$/);
 });
 
 test.each([

@@ -1,8 +1,10 @@
 // One backend by itself, for tests that need to choose the alert.
 import { randomUUID } from 'node:crypto';
 import { onTestFinished } from 'vitest';
-import { readBackend } from '../../../src/config/backends.ts';
-import { formatProblem, Source } from '../../../src/config/source.ts';
+import { readBackend } from '../../../src/config/backends-file.ts';
+import { ConfigDocument } from '../../../src/config/document.ts';
+import { ConfigError } from '../../../src/config/mistakes.ts';
+import { providerOf } from '../../../src/notify/backends/index.ts';
 import { HttpClient } from '../../../src/notify/transport/http.ts';
 import { standIn } from './index.ts';
 
@@ -11,9 +13,10 @@ export const FACTS = `Key: estate\nSource: 192.0.2.7\nTime: 2031-01-01T00:00:00Z
 
 /** Reads a section as the daemon does. `notes` is its memory, and `timeout` the deadline of each call. */
 export function backendFor(section, { ca = undefined, notes = new Map(), timeout = 30_000 } = {}) {
-  const source = new Source('ntfy.yml', JSON.stringify({ it: section }));
-  const backend = readBackend(source, 'it');
-  if (source.problems.length > 0) throw new Error(source.problems.map(formatProblem).join('\n'));
+  const document = new ConfigDocument('ntfy.yml', JSON.stringify({ it: section }));
+  const backend = readBackend(document, 'it');
+  if (document.mistakes.length > 0) throw new ConfigError(document.mistakes);
+  const provider = providerOf(backend);
   const client = new HttpClient(ca);
   onTestFinished(() => client.close());
   const tools = () => {
@@ -22,8 +25,8 @@ export function backendFor(section, { ca = undefined, notes = new Map(), timeout
   };
   const usual = { title: 'Key released', message: 'The estate key', facts: FACTS, urgent: true };
   return {
-    send: (alert = {}) => backend.send({ id: randomUUID(), ...usual, ...alert }, tools()),
-    probe: () => backend.probe(tools()),
+    send: (alert = {}) => provider.send({ id: randomUUID(), ...usual, ...alert }, tools()),
+    probe: () => provider.probe(tools()),
   };
 }
 

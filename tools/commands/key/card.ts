@@ -1,12 +1,11 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { baseUrl } from '../../../src/config/fields.ts';
 import { findConfig, loadConfig } from '../../../src/config/load.ts';
 import { asKeyPart, openKey } from '../../../src/keys/file.ts';
 import { isForRecipients } from '../../../src/keys/recipients.ts';
 import { renderCard } from '../../card/render.ts';
 import { createFile } from '../../edit/write.ts';
-import { checkWith } from '../../setup/backend.ts';
+import { checkBaseUrl } from '../../setup/answers.ts';
 import { pickKey } from '../../setup/key-files.ts';
 import { askKeyPassword, localUrl } from '../../setup/logins.ts';
 import { type CommonOptions, describe, UsageError } from '../../terminal/command.ts';
@@ -24,7 +23,7 @@ const INSTRUCTION_LINES = 8;
 async function card(id: string | undefined, options: CardOptions): Promise<void> {
   const { file, server, backends } = loadConfig(findConfig(options.config), { allowFaults: true });
   const key = await pickKey(file, id);
-  const check = checkWith(baseUrl);
+  const check = checkBaseUrl;
   const question = { message: 'The address that the holder will use', fallback: localUrl(server), check };
   const base = options.url ?? server.public_url ?? (await ask(question));
   if (check(base)) throw new UsageError(`--url is unusable. ${check(base)}`);

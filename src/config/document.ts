@@ -1,0 +1,159 @@
+import { dirname, resolve } from 'node:path';
+import { LineCounter } from 'yaml';
+import { Failure } from '../util/errors.ts';
+import { suggest } from '../util/suggest.ts';
+import { oneLine } from '../util/text.ts';
+import { InputFiles } from './inputs.ts';
+import { ConfigError, formatMistake, type Mistake } from './mistakes.ts';
+import { MAX_MISTAKES, OverLimit } from './yaml/limits.ts';
+import { parse } from './yaml/parse.ts';
+import { type Member, resolveValues, type Value } from './yaml/values.ts';
+
+/** Comparing names is slow, so a file with very many wrong ones gets suggestions for the first only. */
+const MAX_COMPARISONS = 20_000;
+
+export function openDocument(file: string, inputs = new InputFiles()): ConfigDocument {
+  const text = inputs.read(file);
+  if (text === undefined) throw new Failure(`${file} is not UTF-8 or UTF-16 text. Save it as UTF-8`);
+  return new ConfigDocument(file, text, inputs);
+}
+
+/** A YAML or JSON file, and what has been found in it so far. A file beyond the limits throws a ConfigError. */
+export class ConfigDocument {
+  readonly mistakes: Mistake[] = [];
+  readonly warnings: string[] = [];
+  readonly secrets = new Set<string>();
+  readonly root: ConfigNode;
+  /** False after a syntax error that leaves the rest of the file unclear. */
+  readonly readable: boolean;
+  private readonly lines = new LineCounter();
+  private comparisons = 0;
+
+  constructor(
+    readonly file: string,
+    readonly text: string,
+    readonly inputs = new InputFiles(),
+  ) {
+    try {
+      const { contents, errors, readable } = parse(text, this.lines);
+      for (const { offset, message } of errors) this.report(offset, { message });
+      this.readable = readable;
+      this.root = new ConfigNode(this, undefined, '', contents ? resolveValues(contents, text) : undefined, 0);
+    } catch (error) {
+      if (!(error instanceof OverLimit)) throw error;
+      throw new ConfigError([{ file, line: this.lineAt(error.offset), message: error.message }]);
+    }
+  }
+
+  report(offset: number, mistake: Omit<Mistake, 'file' | 'line'>): void {
+    if (this.mistakes.length === MAX_MISTAKES) {
+      const enough = { file: this.file, message: 'there are too many mistakes to list them all.' };
+      throw new ConfigError([...this.mistakes, enough]);
+    }
+    this.mistakes.push({ file: this.file, line: this.lineAt(offset), ...mistake });
+  }
+
+  warn(offset: number, message: string): void {
+    this.warnings.push(formatMistake({ file: this.file, line: this.lineAt(offset), message }));
+  }
+
+  /** A sentence that offers the nearest of `known`, or else lists them. */
+  suggest(wrong: string, known: string[]): string {
+    this.comparisons += known.length;
+    return this.comparisons <= MAX_COMPARISONS ? suggest(wrong, known) : 'Check its spelling.';
+  }
+
+  /** Absolute, with `$CREDENTIALS_DIRECTORY` expanded. Outside systemd that is `credentials/` beside the file. */
+  resolvePath(written: string): string {
+    const credentials = process.env.CREDENTIALS_DIRECTORY || 'credentials';
+    const path = written.trim().replace(/^\$(CREDENTIALS_DIRECTORY\b|\{CREDENTIALS_DIRECTORY\})/, () => credentials);
+    return resolve(dirname(this.file), path);
+  }
+
+  private lineAt(offset: number): number {
+    return this.lines.linePos(offset).line || 1;
+  }
+}
+
+/** One place in a file: its value, if it has one, and where to report a mistake. */
+export class ConfigNode {
+  /** No mistake has been reported here or below. */
+  sound = true;
+  private failed = false;
+  private children?: Map<string, ConfigNode>;
+  private listed?: ConfigNode[];
+
+  constructor(
+    readonly document: ConfigDocument,
+    private readonly parent: ConfigNode | undefined,
+    private readonly name: Member['name'],
+    private readonly value: Value | undefined,
+    private readonly offset: number,
+  ) {}
+
+  /** Such as `keys.estate.unlock[0].wait`. */
+  get path(): string {
+    const above = this.parent?.path ?? '';
+    if (typeof this.name === 'number') return `${above}[${this.name}]`;
+    return [above, oneLine(this.name, 64)].filter(Boolean).join('.');
+  }
+
+  get kind(): Value['kind'] {
+    return this.value?.kind ?? 'absent';
+  }
+
+  /** The file has this option, if only with nothing after its colon. */
+  get written(): boolean {
+    return this.value !== undefined;
+  }
+
+  get text(): string {
+    return this.value?.text ?? '';
+  }
+
+  /** Set where YAML took the start of an unquoted value for syntax. */
+  get misreading(): string | undefined {
+    return this.value?.misreading;
+  }
+
+  items(): ConfigNode[] {
+    this.listed ??= (this.value?.items ?? []).map((item) => this.child(item));
+    return this.listed;
+  }
+
+  /** The entries of a section, with those that `<<` merges into it. */
+  entries(): Map<string, ConfigNode> {
+    if (!this.children) {
+      this.children = new Map();
+      for (const [name, entry] of this.value?.entries ?? []) this.children.set(name, this.child(entry));
+      for (const repeat of this.value?.repeats ?? []) this.child(repeat).fail('is given twice. Remove one.');
+    }
+    return this.children;
+  }
+
+  /** The place below this one, whether or not the file has it. */
+  at(...names: string[]): ConfigNode {
+    return names.reduce<ConfigNode>(
+      (node, name) => node.entries().get(name) ?? new ConfigNode(node.document, node, name, undefined, node.offset),
+      this,
+    );
+  }
+
+  /** Reports the first mistake at this place. The message continues a sentence that starts with its name. */
+  fail(message: string, { namedFile, again }: Pick<Mistake, 'namedFile'> & { again?: boolean } = {}): void {
+    if (this.failed && !again) return;
+    this.failed = true;
+    for (let node: ConfigNode | undefined = this; node; node = node.parent) node.sound = false;
+    const option = this.path;
+    this.document.report(this.offset, { option, message: `${option || 'the file'} ${message}`, namedFile });
+  }
+
+  /** Reports something that is accepted, but doubtful. The message continues as that of `fail` does. */
+  warn(message: string): void {
+    this.document.warn(this.offset, `${this.path || 'the file'} ${message}`);
+  }
+
+  private child({ name, value, offset }: Member): ConfigNode {
+    return new ConfigNode(this.document, this, name, value, offset);
+  }
+}

@@ -1,0 +1,176 @@
+// The types of option that schema.ts and backends/ are written in: JSON Schema for what people may write, typed as
+// what the program gets. Only the build runs these files. Everything else imports just their types.
+import { type Static, type TObject, type TOptional, type TSchema, type TUnsafe, Type } from '@sinclair/typebox';
+import { NAME } from './constants.ts';
+import type { Reading } from './read/schema-node.ts';
+
+export type { Static };
+
+/** An editor's YAML takes some text for a number or a boolean. */
+const ANY_TEXT = ['string', 'number', 'boolean'];
+
+/** Left alone in any section, for editors and for comments in JSON. */
+const REMARK = /^(\$schema$|_|x-|\/\/)/;
+
+export function option<T = string>(keywords: object, reading: Reading): TUnsafe<NoInfer<T>> {
+  return Type.Unsafe<T>({ ...keywords, 'x-reading': reading });
+}
+
+function withReading<S extends TSchema>(schema: S, more: Partial<Reading>): S {
+  return { ...schema, 'x-reading': { ...schema['x-reading'], ...more } };
+}
+
+/** As in `message:` with nothing after it. */
+function orNull<S extends TSchema>(schema: S): S {
+  return { ...schema, type: [...new Set([schema.type, 'null'].flat())] };
+}
+
+/** A pattern for these words in any letter case. JSON Schema has no flag for that. */
+function anyCase(words: string[]): string {
+  return words.join('|').replace(/[a-z]/gi, (letter) => `[${letter.toUpperCase()}${letter.toLowerCase()}]`);
+}
+
+/** Used as written, even where it looks like a number. */
+export const text = option({ type: ANY_TEXT }, { kind: 'text' });
+
+/** Text of a given form, without surrounding spaces. `expected` follows "must be". */
+export function matching<T = string>(
+  form: RegExp,
+  expected: string,
+  kind: Reading['kind'] = 'word',
+): TUnsafe<NoInfer<T>> {
+  return option<T>({ type: ANY_TEXT, pattern: form.source }, { kind, ifWrong: `must be ${expected}.` });
+}
+
+/** `words` are names that some of the numbers have. */
+export function integer(minimum: number, maximum: number, words?: Record<string, number>): TUnsafe<number> {
+  const names = Object.keys(words ?? {});
+  const pattern = `^([+-]?\\d+(\\.0+)?${words ? `|${anyCase(names)}` : ''})$`;
+  const ifWrong = words
+    ? `must be a number from ${minimum} to ${maximum}, or one of ${names.join(', ')}.`
+    : `must be a whole number from ${minimum} to ${maximum}.`;
+  return option<number>(
+    { type: ['integer', 'string'], minimum, maximum, pattern },
+    { kind: 'integer', words, ifWrong },
+  );
+}
+
+export const boolean = option<boolean>(
+  {
+    type: ['boolean', 'string', 'integer'],
+    pattern: `^(${anyCase(['true', 'false', 'yes', 'no', 'on', 'off'])}|0|1)$`,
+    minimum: 0,
+    maximum: 1,
+  },
+  { kind: 'boolean', ifWrong: 'must be true or false.' },
+);
+
+/** One of a few words, in any letter case. */
+export function oneOf<const T extends string>(...choices: T[]): TUnsafe<T> {
+  const words = Object.fromEntries(choices.map((word) => [word.toLowerCase(), word]));
+  return option<T>(
+    { type: 'string', pattern: `^(${anyCase(choices)})$`, examples: choices },
+    { kind: 'word', words, ifWrong: `must be one of ${choices.join(', ')}.` },
+  );
+}
+
+/** In milliseconds. */
+export function duration(least = '1s', most = '36500d'): TUnsafe<number> {
+  return option<number>(
+    { type: 'string', pattern: /^\d{1,6}(\.\d+)? ?(ms|[smhd])$/.source },
+    { kind: 'duration', range: [least, most], ifWrong: 'must be a number with a unit, such as 90s, 15m, 48h or 30d.' },
+  );
+}
+
+/** In milliseconds since 1970. */
+export const time = option<number>(
+  { type: 'string', pattern: /^\d{4}-\d\d-\d\d/.source },
+  { kind: 'time', ifWrong: 'must be a date such as 2031-01-31, or 2031-01-31T12:00:00Z.' },
+);
+
+/** Made absolute. */
+export const path = option({ type: ANY_TEXT }, { kind: 'path' });
+
+/** An address that is used whole. */
+export const url = option(
+  { type: 'string', pattern: `^(${anyCase(['http', 'https'])})://` },
+  { kind: 'url', ifWrong: 'must start with https:// (or http://).' },
+);
+
+/** An address that paths are added to. It may have a sub-path, and is given without a final slash. */
+export const baseUrl = withReading(url, { kind: 'baseUrl' });
+
+/** Kept out of logs and errors. Option `X` may be given as `X_file`. */
+export function secret(schema = text): TUnsafe<string> {
+  return withReading(schema, { secret: true });
+}
+
+function omissible<S extends TSchema>(schema: S): S {
+  return withReading(orNull(schema), { optional: true, blankIsUnset: !schema['x-reading'].secret });
+}
+
+export function optional<S extends TSchema>(schema: S): TOptional<S> {
+  return Type.Optional(omissible(schema)) as TOptional<S>;
+}
+
+/** `fallback` is written as it would be in the file. */
+export function withDefault<S extends TSchema>(schema: S, fallback: string | number | boolean): S {
+  return { ...omissible(schema), default: fallback };
+}
+
+/** An optional one that guards something: left empty, it is a mistake and not "no guard". */
+export function guard<S extends TSchema>(schema: S, ifEmpty: string): TOptional<S> {
+  return Type.Optional(withReading(schema, { optional: true, ifEmpty })) as TOptional<S>;
+}
+
+/** Adds the line that editors and prompts show, and a remedy for leaving it out where "Add it" is not enough. */
+export function about<S extends TSchema>(description: string, schema: S, ifMissing?: string): S {
+  return withReading({ ...schema, description }, { ifMissing });
+}
+
+/** A list of single values, which may also be written as one value or comma-separated. Repeats are dropped. */
+export function list<S extends TSchema>(items: S, fallback?: string[]): TUnsafe<Static<S>[]> {
+  const schema = option<Static<S>[]>({ type: ['array', ...ANY_TEXT], items }, { kind: 'list' });
+  return fallback ? withReading({ ...orNull(schema), default: fallback }, { optional: true }) : schema;
+}
+
+/** A list of sections. */
+export function sections<S extends TSchema>(items: S): TUnsafe<Static<S>[]> {
+  return option<Static<S>[]>(
+    { type: 'array', items },
+    { kind: 'sections', ifWrong: 'must be a list: start each entry with "- ".' },
+  );
+}
+
+/** Sections under names that the user chooses. */
+export function named<S extends TSchema>(each: S): TUnsafe<Map<string, Static<S>>> {
+  const keywords = { type: ['object', 'null'], propertyNames: { pattern: NAME.source }, additionalProperties: each };
+  return option<Map<string, Static<S>>>(keywords, { kind: 'named', optional: true });
+}
+
+/** A section with fixed options. */
+export function section<P extends Record<string, TSchema>>(options: P): TObject<P> {
+  const properties: Record<string, TSchema> = {};
+  const required: string[] = [];
+  const requiredSecrets: object[] = [];
+  for (const [name, schema] of Object.entries(options)) {
+    const { secret, optional, ifEmpty }: Reading = schema['x-reading'];
+    properties[name] = schema;
+    if (secret) {
+      const file = about(`A file that holds ${name}.`, ifEmpty ? path : orNull(path));
+      properties[`${name}_file`] = withReading(file, { optional: true, namesSecret: true, ifEmpty });
+    }
+    if (optional) continue;
+    if (secret) requiredSecrets.push({ if: { required: [`${name}_file`] }, else: { required: [name] } });
+    else required.push(name);
+  }
+  const allOptional = required.length + requiredSecrets.length === 0;
+  const schema = {
+    ...Type.Object(options, { patternProperties: { [REMARK.source]: {} }, additionalProperties: false }),
+    properties,
+    required,
+    allOf: requiredSecrets.length > 0 ? requiredSecrets : undefined,
+    'x-reading': { kind: 'section', optional: allOptional },
+  } as TSchema as TObject<P>;
+  return allOptional ? orNull(schema) : schema;
+}

@@ -1,0 +1,60 @@
+// The JSON Schema, as the reader sees it.
+import type { ValidateFunction } from 'ajv';
+
+/** Each is a row of the table in spellings.ts. */
+export type ValueKind =
+  | 'text'
+  | 'word'
+  | 'integer'
+  | 'version'
+  | 'boolean'
+  | 'duration'
+  | 'time'
+  | 'path'
+  | 'url'
+  | 'baseUrl'
+  | 'route'
+  | 'host'
+  | 'network'
+  | 'mailbox'
+  | 'passwordHash'
+  | 'base32';
+
+/** What the reader needs beyond JSON Schema's own keywords. It has no say in what ajv accepts. */
+export interface Reading {
+  kind: ValueKind | 'list' | 'sections' | 'section' | 'named';
+  /** What to say of a wrong value: the rest of a sentence that starts with the option's name. */
+  ifWrong?: string;
+  /** The remedy where it is left out. */
+  ifMissing?: string;
+  /** The remedy where it is left empty, for an option with which that is a mistake. */
+  ifEmpty?: string;
+  /** May be left out. */
+  optional?: boolean;
+  /** `""` is the same as leaving it out. */
+  blankIsUnset?: boolean;
+  /** Kept out of logs and errors, and may be given as `X_file`. */
+  secret?: boolean;
+  /** This is such an `X_file`. */
+  namesSecret?: boolean;
+  /** The least and the most of a duration. */
+  range?: [string, string];
+  /** Words, in lower case, and the value that each stands for. */
+  words?: Record<string, string | number>;
+}
+
+export interface SchemaNode {
+  'x-reading': Reading;
+  description?: string;
+  default?: string | number | boolean | string[];
+  minimum?: number;
+  properties?: Record<string, SchemaNode>;
+  additionalProperties?: SchemaNode | false;
+  items?: SchemaNode;
+}
+
+/** A section's schema, and the validator that ajv made of it. `T` is what reading it gives. */
+export interface CompiledSchema<T> {
+  schema: SchemaNode;
+  validate: ValidateFunction<T>;
+}

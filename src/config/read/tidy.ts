@@ -1,0 +1,107 @@
+// Step 1: what is written becomes JSON in one spelling, for ajv to judge.
+import type { ConfigNode } from '../document.ts';
+import { ConfigError } from '../mistakes.ts';
+import { MAX_VALUES, TOO_LARGE } from '../yaml/limits.ts';
+import { readNamedFile } from './named-files.ts';
+import type { SchemaNode } from './schema-node.ts';
+import { spellingOf } from './spellings.ts';
+
+/** A value, with its place in the file and in the schema. */
+export interface Tidied {
+  node: ConfigNode;
+  schema: SchemaNode;
+  /** What ajv sees. Undefined where the option is left out. */
+  json: unknown;
+  /** Of a section. */
+  options?: Map<string, Tidied>;
+  /** Of a list. */
+  items?: Tidied[];
+  /** The text is that of the file which `node` names. */
+  fromFile?: boolean;
+  refused?: boolean;
+}
+
+export function refuse(value: Tidied, message: string): void {
+  value.node.fail(message, { namedFile: value.fromFile ? 'unusable' : undefined });
+  value.refused = true;
+}
+
+/** Enough of a value of the wrong shape for ajv to refuse it. */
+function shapeOf({ kind, text }: ConfigNode): unknown {
+  return { absent: null, text, list: [], section: {} }[kind];
+}
+
+function jsonOf(options: Map<string, Tidied>): [string, unknown][] {
+  return [...options].filter(([, { json }]) => json !== undefined).map(([name, { json }]) => [name, json]);
+}
+
+export function tidyText(text: string, node: ConfigNode, schema: SchemaNode): Tidied {
+  const json = spellingOf(schema)?.tidy?.(text, schema['x-reading']) ?? text.trim();
+  const value = { node, schema, json };
+  if (text.trim() === '') refuse(value, 'is empty. Give it a value.');
+  return value;
+}
+
+export class Tidier {
+  private count = 0;
+
+  tidy(node: ConfigNode, schema: SchemaNode): Tidied {
+    // The options that a section leaves out are work too, which the size of the file does not show.
+    if (++this.count > MAX_VALUES) throw new ConfigError([{ file: node.document.file, message: TOO_LARGE }]);
+    if (schema.properties) return this.section(node, schema);
+    if (schema.additionalProperties) return this.named(node, schema, schema.additionalProperties);
+    if (schema.items) return this.list(node, schema, schema.items);
+    if (node.misreading) node.fail(node.misreading);
+    if (node.kind !== 'text') return { node, schema, json: shapeOf(node) };
+    return { ...tidyText(node.text, node, schema), refused: !node.sound };
+  }
+
+  private list(node: ConfigNode, schema: SchemaNode, item: SchemaNode): Tidied {
+    let items: Tidied[];
+    if (node.kind === 'list') items = node.items().map((one) => this.tidy(one, item));
+    else if (schema['x-reading'].kind === 'sections') return { node, schema, json: shapeOf(node), items: [] };
+    else if (node.kind !== 'text' || node.misreading) items = [this.tidy(node, item)];
+    else items = node.text.split(',').map((part) => tidyText(part.trim(), node, item));
+    return { node, schema, items, json: items.map(({ json }) => json) };
+  }
+
+  private named(node: ConfigNode, schema: SchemaNode, item: SchemaNode): Tidied {
+    const options = new Map([...node.entries()].map(([name, entry]) => [name, this.tidy(entry, item)]));
+    return { node, schema, options, json: isSection(node) ? Object.fromEntries(jsonOf(options)) : shapeOf(node) };
+  }
+
+  private section(node: ConfigNode, schema: SchemaNode): Tidied {
+    const options = new Map<string, Tidied>();
+    for (const [name, option] of Object.entries(schema.properties ?? {})) {
+      const file = option['x-reading'].secret ? node.at(`${name}_file`) : undefined;
+      const inFile = file !== undefined && file.kind !== 'absent';
+      if (inFile && node.at(name).kind !== 'absent') node.at(name).fail(`is given beside ${name}_file. Keep one.`);
+      options.set(name, inFile ? this.secretFile(file, option) : this.option(node.at(name), option));
+    }
+    const unknown = [...node.entries().keys()].filter((name) => !options.has(name)).map((name) => [name, null]);
+    const json = isSection(node) ? Object.fromEntries([...unknown, ...jsonOf(options)]) : shapeOf(node);
+    return { node, schema, options, json };
+  }
+
+  private option(node: ConfigNode, schema: SchemaNode): Tidied {
+    const { ifEmpty, blankIsUnset } = schema['x-reading'];
+    const blank = node.kind === 'text' && node.text === '' && !node.misreading;
+    if (node.kind !== 'absent' && !(blank && blankIsUnset)) return this.tidy(node, schema);
+    if (ifEmpty && node.written) node.fail(`is empty. ${ifEmpty}`);
+    this.count++;
+    return { node, schema, json: undefined };
+  }
+
+  /** What is wrong with the path itself is reported for `X_file`, which is an option too. */
+  private secretFile(node: ConfigNode, schema: SchemaNode): Tidied {
+    const isPath = node.text.trim() !== '' && !node.misreading;
+    const text = isPath ? readNamedFile(node) : undefined;
+    if (text === undefined) return { node, schema, json: undefined, refused: true };
+    return { ...tidyText(text, node, schema), fromFile: true };
+  }
+}
+
+/** With nothing in it, a section has all its defaults. */
+export function isSection({ kind }: ConfigNode): boolean {
+  return kind === 'section' || kind === 'absent';
+}

@@ -1,0 +1,136 @@
+// A syntax tree to values, in one pass. An alias shares the value of its anchor, and a merge is worked out once.
+import { type Alias, isAlias, isMap, isNode, isScalar, isSeq, type Scalar, type YAMLMap, type YAMLSeq } from 'yaml';
+import { MAX_DEPTH, MAX_VALUES, OverLimit, TOO_DEEP, TOO_LARGE } from './limits.ts';
+import { QUOTE_IT } from './parse.ts';
+
+export interface Value {
+  kind: 'absent' | 'text' | 'list' | 'section';
+  text: string;
+  /** Set where YAML took the start of an unquoted value for syntax. */
+  misreading?: string;
+  items?: Member[];
+  /** With those that `<<` merges in. */
+  entries?: Map<string, Member>;
+  /** Entries whose name the section had already. */
+  repeats?: Member[];
+  /** How many values it stands for, with every alias written out. */
+  size: number;
+  /** How many levels of lists and sections it has. */
+  depth: number;
+}
+
+/** An entry of a section, or an item of a list. */
+export interface Member {
+  name: string | number;
+  value: Value;
+  offset: number;
+}
+
+const NOTHING: Value = { kind: 'absent', text: '', size: 1, depth: 0 };
+
+function startOf(node: unknown): number | undefined {
+  return isNode(node) ? node.range?.[0] : undefined;
+}
+
+/** Long text counts as several values, and so does text that may be a comma-separated list. */
+function sizeOf(text: string): number {
+  return text.split(',').length + Math.floor(text.length / 64);
+}
+
+class Resolver {
+  /** An anchor is `open` until the end of its own value. */
+  private readonly anchors = new Map<string, Value | 'open'>();
+  private mergedEntries = 0;
+
+  constructor(private readonly source: string) {}
+
+  resolve(node: unknown): Value {
+    if (isAlias(node)) return this.alias(node);
+    if (!isScalar(node) && !isSeq(node) && !isMap(node)) return NOTHING;
+    const { anchor } = node;
+    if (anchor) this.anchors.set(anchor, 'open');
+    const value = isScalar(node) ? this.scalar(node) : this.collection(node);
+    // The same name may have been given anew inside the value, and the later one holds.
+    if (anchor && this.anchors.get(anchor) === 'open') this.anchors.set(anchor, value);
+    return value;
+  }
+
+  private alias(node: Alias): Value {
+    const value = this.anchors.get(node.source);
+    if (value === 'open') throw new OverLimit(TOO_LARGE, startOf(node) ?? 0);
+    return (
+      value ?? { ...NOTHING, kind: 'text', misreading: `starts with *, which YAML reads as an alias. ${QUOTE_IT}` }
+    );
+  }
+
+  private scalar(node: Scalar): Value {
+    const text = String(node.value ?? '');
+    const misreading = this.misreading(node, text);
+    const isNull = node.type === 'PLAIN' && /^(|~|null)$/i.test(text) && !misreading;
+    return { kind: isNull ? 'absent' : 'text', text, misreading, size: sizeOf(text), depth: 0 };
+  }
+
+  private misreading({ tag, type, anchor, range }: Scalar, text: string): string | undefined {
+    if (tag && !tag.startsWith('tag:yaml.org')) return `starts with !, which YAML reads as a tag. ${QUOTE_IT}`;
+    if (type !== 'PLAIN' || text !== '') return undefined;
+    if (anchor) return `starts with &, which YAML reads as an anchor. ${QUOTE_IT}`;
+    const end = range?.[1] ?? 0;
+    const comment = /^[ \t]*#\S/.test(this.source.slice(end, end + 200));
+    return comment ? `is empty: YAML reads # and all after it as a comment. ${QUOTE_IT}` : undefined;
+  }
+
+  private collection(node: YAMLSeq | YAMLMap): Value {
+    const start = startOf(node) ?? 0;
+    const value = isSeq(node) ? this.list(node, start) : this.section(node, start);
+    if (value.size > MAX_VALUES) throw new OverLimit(TOO_LARGE, start);
+    if (value.depth > MAX_DEPTH) throw new OverLimit(TOO_DEEP, start);
+    return value;
+  }
+
+  private list(node: YAMLSeq, start: number): Value {
+    const items = node.items.map((item, i) => ({ name: i, value: this.resolve(item), offset: startOf(item) ?? start }));
+    const size = items.reduce((sum, { value }) => sum + value.size, 1);
+    return { kind: 'list', text: '', items, size, depth: depthAround(items) };
+  }
+
+  private section(node: YAMLMap, start: number): Value {
+    const entries = new Map<string, Member>();
+    const repeats: Member[] = [];
+    const merges: Value[] = [];
+    let size = 1;
+    for (const pair of node.items) {
+      const key = this.resolve(pair.key);
+      const name = isScalar(pair.key) ? key.text : '';
+      const member = { name, value: this.resolve(pair.value), offset: startOf(pair.key) ?? start };
+      size += key.size - 1 + member.value.size;
+      if (name === '<<') merges.push(member.value);
+      else if (entries.has(name)) repeats.push(member);
+      else entries.set(name, member);
+    }
+
+    // What a section overrides does not count, so a chain of merges stays small.
+    const own = new Set(merges.length > 0 ? entries.keys() : []);
+    for (const merge of merges) {
+      for (const { value } of merge.items ?? [{ value: merge }]) {
+        this.mergedEntries += 1 + (value.entries?.size ?? 0) + (value.repeats?.length ?? 0);
+        if (this.mergedEntries > MAX_VALUES) throw new OverLimit(TOO_LARGE, start);
+        for (const repeat of value.repeats ?? []) repeats.push(repeat);
+        for (const [name, member] of value.entries ?? []) {
+          if (own.delete(name)) size -= member.value.size;
+          if (!entries.has(name)) entries.set(name, member);
+        }
+      }
+      size -= 1;
+    }
+    return { kind: 'section', text: '', entries, repeats, size, depth: depthAround([...entries.values()]) };
+  }
+}
+
+function depthAround(members: Member[]): number {
+  return 1 + members.reduce((deepest, { value }) => Math.max(deepest, value.depth), 0);
+}
+
+/** `source` is the text that `contents` was parsed from. Throws OverLimit. */
+export function resolveValues(contents: unknown, source: string): Value {
+  return new Resolver(source).resolve(contents);
+}
