@@ -1,13 +1,16 @@
-// One share as a line of text. docs/shares.md specifies the format.
-import { createHash } from 'node:crypto';
+// One share as a line of text. docs/shares.md specifies the format. This also runs in the recovery page.
+import { sha256 } from '@noble/hashes/sha2.js';
+import { utf8ToBytes } from '@noble/hashes/utils.js';
 import { Failure } from '../util/errors.ts';
 
 /** Crockford's base 32: no I, L, O or U. */
 const ALPHABET = '0123456789ABCDEFGHJKMNPQRSTVWXYZ';
-const HEADER = /EAS1(\w{8})T(\d{3})N(\d{3})/;
+export const HEADER = /EAS1(\w{8})T(\d{3})N(\d{3})/;
 const LAYOUT = new RegExp(`^${HEADER.source}((?:\\w{8}){4,})\\w{8}$`);
 /** Longer shares are not typed by hand, and the search for a typo grows with the square of the length. */
-const LONGEST_TYPED = 1000;
+export const LONGEST_TYPED = 1000;
+/** The header, the data of a one-byte secret and the checksum. */
+export const SHORTEST = 60;
 
 export interface Share {
   /** Eight random characters, the same in all shares of one split. */
@@ -20,27 +23,42 @@ export interface Share {
 
 /** Takes a multiple of five bytes. */
 export function toBase32(bytes: Uint8Array): string {
-  const buffer = Buffer.from(bytes);
   let digits = '';
-  for (let at = 0; at < buffer.length; at += 5) digits += buffer.readUIntBE(at, 5).toString(32).padStart(8, '0');
+  for (let at = 0; at < bytes.length; at += 5) {
+    const value = bytes.subarray(at, at + 5).reduce((sum, byte) => sum * 256 + byte, 0);
+    digits += value.toString(32).padStart(8, '0');
+  }
   return digits.replace(/[a-v]/g, (digit) => ALPHABET.charAt(Number.parseInt(digit, 32)));
 }
 
 function fromBase32(text: string): Uint8Array {
   const digits = text.replace(/[A-Z]/g, (letter) => ALPHABET.indexOf(letter).toString(32));
-  const bytes = Buffer.alloc((digits.length / 8) * 5);
+  const bytes = new Uint8Array((digits.length / 8) * 5);
   for (let i = 0; i < digits.length / 8; i++) {
-    bytes.writeUIntBE(Number.parseInt(digits.slice(i * 8, i * 8 + 8), 32), i * 5, 5);
+    const value = Number.parseInt(digits.slice(i * 8, i * 8 + 8), 32);
+    for (let byte = 0; byte < 5; byte++) bytes[i * 5 + byte] = Math.floor(value / 256 ** (4 - byte)) % 256;
   }
-  return Uint8Array.from(bytes);
+  return bytes;
 }
 
 function checksum(body: string): string {
-  return toBase32(createHash('sha256').update(body).digest().subarray(0, 5));
+  return toBase32(sha256(utf8ToBytes(body)).subarray(0, 5));
 }
 
 function addsUp(line: string): boolean {
   return checksum(line.slice(0, -8)) === line.slice(-8);
+}
+
+/** The share at the start of a normalised text. A share does not state its length: it ends where its checksum fits. */
+export function leadingShare(text: string): string | undefined {
+  if (text.length >= SHORTEST && addsUp(text)) return text;
+  const hash = sha256.create().update(utf8ToBytes(text.slice(0, SHORTEST - 8)));
+  for (let end = SHORTEST; end <= text.length; end += 8) {
+    const last = text.slice(end - 8, end);
+    if (toBase32(hash.clone().digest().subarray(0, 5)) === last) return text.slice(0, end);
+    hash.update(utf8ToBytes(last));
+  }
+  return undefined;
 }
 
 /** What all shares of a set begin with. */
@@ -58,7 +76,7 @@ export function formatShare(share: Share): string {
 }
 
 /** Without what paper, keyboards and editors do to a share. */
-function normalise(text: string): string {
+export function normalise(text: string): string {
   return text
     .normalize('NFKC')
     .replace(/[\s\p{Pd}\p{Cf}]/gu, '')
@@ -67,15 +85,8 @@ function normalise(text: string): string {
     .replace(/[IL]/g, '1');
 }
 
-/** Cuts a text in which several shares follow one another. */
-export function separateShares(text: string): string[] {
-  const line = normalise(text);
-  const starts = [...line.matchAll(new RegExp(HEADER, 'g'))].map(({ index }) => index).filter(Boolean);
-  return [0, ...starts].map((start, i) => line.slice(start, starts[i]));
-}
-
 /** The group in which one wrong, missing, extra or swapped character would explain a bad checksum. */
-function findTypo(line: string): number | undefined {
+export function findTypo(line: string): number | undefined {
   for (let at = 0; at <= line.length && line.length <= LONGEST_TYPED; at++) {
     const [before, here, after] = [line.slice(0, at), line.charAt(at), line.slice(at + 1)];
     const mends = [...ALPHABET].flatMap((other) => [other + after, other + here + after]);
@@ -97,8 +108,11 @@ export function parseShare(text: string, name: string): Share {
   if (/^EAS[2-9]/.test(line)) {
     throw new Failure(`${name} is a share of format ${line[3]}, from a newer emergency-access. Upgrade.`);
   }
-  if (line.startsWith('EAS1')) {
+  if (/^EAS1|^.{11,13}T\d{3}N\d{3}/.test(line)) {
     throw new Failure(`${name} has typos, or a part is missing: its checksum is wrong. Compare it with the original.`);
+  }
+  if (/BEGIN AGE ENCRYPTED FILE|^age-encryption\.org\//.test(text)) {
+    throw new Failure(`${name} is not a share yet: it is encrypted. Open it with "age -d" first.`);
   }
   throw new Failure(`${name} ${line ? 'is not a share: it does not begin with EAS1' : 'is empty'}.`);
 }

@@ -1,5 +1,6 @@
-// Splitting a secret into shares, and putting it together again.
-import { createHash, randomBytes } from 'node:crypto';
+// Splitting a secret into shares, and putting it together again. This also runs in the recovery page.
+import { sha256 } from '@noble/hashes/sha2.js';
+import { concatBytes, randomBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import { combine, split } from 'shamir-secret-sharing';
 import { Failure } from '../util/errors.ts';
 import { formatShare, inGroups, type Share, setHeader, toBase32 } from './share.ts';
@@ -12,17 +13,21 @@ const END_MARK = 0x80;
 /** When shares pass their checksums and still do not fit, this many choices among them are tried. */
 const MAX_CHOICES = 1000;
 
-function digest(header: string, secret: Uint8Array): Buffer {
-  return createHash('sha256').update(header).update(secret).digest().subarray(0, DIGEST_BYTES);
+function digest(header: string, secret: Uint8Array): Uint8Array {
+  return sha256(concatBytes(utf8ToBytes(header), secret)).subarray(0, DIGEST_BYTES);
+}
+
+function equal(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && a.every((byte, i) => byte === b[i]);
 }
 
 /** One line for each share. */
 export async function splitSecret(secret: Uint8Array, threshold: number, count: number): Promise<string[]> {
   const set = toBase32(randomBytes(5));
   // With the end mark, and the byte that the library adds, a share's data is a multiple of five bytes.
-  const zeros = Buffer.alloc((5 - ((DIGEST_BYTES + secret.length + 2) % 5)) % 5);
-  const shared = Buffer.concat([digest(setHeader({ set, threshold }), secret), secret, Buffer.of(END_MARK), zeros]);
-  const parts = await split(Uint8Array.from(shared), count, threshold);
+  const zeros = new Uint8Array((5 - ((DIGEST_BYTES + secret.length + 2) % 5)) % 5);
+  const shared = concatBytes(digest(setHeader({ set, threshold }), secret), secret, Uint8Array.of(END_MARK), zeros);
+  const parts = await split(shared, count, threshold);
   return parts.map((data, i) => formatShare({ set, threshold, number: i + 1, data }));
 }
 
@@ -34,10 +39,10 @@ function* choices<T>(items: T[], count: number): Generator<T[]> {
 }
 
 /** The library returns bytes for any shares at all: only the digest tells the secret from noise. */
-async function open(header: string, shares: Share[]): Promise<Buffer | undefined> {
-  const shared = Buffer.from(await combine(shares.map(({ data }) => data)).catch(() => []));
+async function open(header: string, shares: Share[]): Promise<Uint8Array | undefined> {
+  const shared = await combine(shares.map(({ data }) => data)).catch(() => new Uint8Array());
   const secret = shared.subarray(DIGEST_BYTES, shared.lastIndexOf(END_MARK));
-  return digest(header, secret).equals(shared.subarray(0, DIGEST_BYTES)) ? secret : undefined;
+  return equal(digest(header, secret), shared.subarray(0, DIGEST_BYTES)) ? secret : undefined;
 }
 
 export interface NamedShare extends Share {
@@ -46,9 +51,11 @@ export interface NamedShare extends Share {
 }
 
 export interface Recovered {
-  secret: Buffer;
+  secret: Uint8Array;
   from: NamedShare[];
 }
+
+export class RepeatedShare extends Failure {}
 
 /** Shares as they come in, sorted by set. */
 export class ShareCollector {
@@ -57,9 +64,15 @@ export class ShareCollector {
   /** Throws a Failure for a share that is there already. */
   add(share: NamedShare): void {
     const others = this.sets.get(setHeader(share)) ?? [];
-    const twin = others.find(({ data }) => Buffer.compare(data, share.data) === 0);
-    if (twin) throw new Failure(`${share.name} repeats ${twin.name}: both are share ${share.number}.`);
+    const twin = others.find(({ data }) => equal(data, share.data));
+    if (twin) throw new RepeatedShare(`${share.name} repeats ${twin.name}: both are share ${share.number}.`);
     this.sets.set(setHeader(share), [...others, share]);
+  }
+
+  /** How many shares are here, and how many the first of them asks for. */
+  get progress(): { count: number; needed: number } {
+    const shares = [...this.sets.values()].flat();
+    return { count: shares.length, needed: shares[0]?.threshold ?? 2 };
   }
 
   get mixed(): boolean {

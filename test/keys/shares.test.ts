@@ -13,7 +13,7 @@ async function recover(lines) {
   for (const [i, line] of lines.entries()) pile.add({ ...parseShare(line, `line ${i}`), name: `line ${i}` });
   const recovered = await pile.recover();
   if (!recovered) throw new Failure(pile.shortfall());
-  return recovered.secret;
+  return Buffer.from(recovered.secret);
 }
 
 const edge = fc.array(fc.constantFrom(0, 10, 13, 32, 0x80), { maxLength: 6 });

@@ -68,7 +68,14 @@ test('gets past any one daemon that is stopped, fails clearly with two, and then
 
 test('goes past a wrong password, a skipped daemon, a key that is no share, an old share and a repeated one', async () => {
   const [old] = await splitSecret(Buffer.from('the old secret'), 2, 3);
-  const files = { wrong: shares[2], skipped: shares[2], plain: 'hunter2', old, one: shares[0], again: shares[0] };
+  const files = {
+    wrong: shares[2],
+    skipped: shares[2],
+    plain: 'hunter2',
+    old,
+    one: `Share 1 (Ana):\n${shares[0]}\nKeep it safe.`,
+    again: shares[0],
+  };
   files.two = Buffer.from(`\ufeff${shares[1]}\r\n`, 'utf16le');
   const ids = Object.keys(files);
   const keys = Object.fromEntries(ids.map((id) => [id, keyConfig(id, { file: id })]));

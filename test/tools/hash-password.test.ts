@@ -8,6 +8,7 @@ test.each([
   ['no line end', password],
   ['LF', `${password}\n`],
   ['CRLF after a byte-order mark', `\ufeff${password}\r\n`],
+  ['several line ends and a blank last line', `${password}\r\n\n \n`],
   ['UTF-16', Buffer.from(`\ufeff${password}\r\n`, 'utf16le')],
 ])('hashes stdin with %s', async (_, input) => {
   const { code, stdout } = await cli(['hash-password'], { input });
@@ -16,6 +17,7 @@ test.each([
 });
 
 test.each([
+  ['\n\n', 2, 'stdin is empty'],
   ['\n', 2, 'stdin is empty'],
   ['first line\nsecond line\n', 1, 'line break'],
   [Buffer.from('p\xe4ssword', 'latin1'), 1, 'not UTF-8'],

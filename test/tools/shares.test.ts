@@ -42,6 +42,8 @@ test.each([
   ['x', '1', '3', 2, '--threshold must be a whole number from 2 to 255'],
   ['x', '3', '2', 2, '--shares must be a whole number from 3 to 255'],
   ['', '2', '3', 1, 'stdin is empty'],
+  [' \r\n', '2', '3', 1, 'white space'],
+  [Buffer.from('\ufeff\r\n', 'utf16le'), '2', '3', 1, 'white space'],
 ])('refuses to split %j as %s of %s', async (input, k, n, code, message) => {
   const cwd = tempDir();
   expect(await split(cwd, input, k, n)).toMatchObject({ code, stderr: expect.stringContaining(message) });
@@ -57,6 +59,14 @@ test('reads shares as people type and editors save them', async () => {
     pasted: `\ufeff${d.replaceAll(' ', '\u00a0\u2013\t')}`,
   });
   expect(bytes).toEqual(SECRET);
+});
+
+test('finds shares among headings and labels', async () => {
+  const [a, b] = await splitSecret(SECRET, 2, 2);
+  const { bytes, stderr } = await combine({
+    note: `Shares\n\nShare 1 (Ana):\n${a}\nShare 2 (Bo):\n${b}\nKeep it safe.`,
+  });
+  expect([bytes, stderr]).toEqual([SECRET, `Recovered ${SECRET.length} bytes from note (part 1), note (part 2).\n`]);
 });
 
 test('names a typo, too few, repeated and mixed shares, and prints nothing', async () => {

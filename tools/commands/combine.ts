@@ -1,27 +1,39 @@
 import type { Command } from 'commander';
-import { parseShare } from '../../src/keys/share.ts';
-import { ShareCollector } from '../../src/keys/shares.ts';
+import { findShares } from '../../src/keys/find-shares.ts';
+import { RepeatedShare, ShareCollector } from '../../src/keys/shares.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { addFiles, printSecret } from '../recover/shares.ts';
 import { describe } from '../terminal/command.ts';
 import { ask, onTerminal } from '../terminal/prompt.ts';
 
+/** Says what is wrong with a line, unless it gave a new share and has no typo, or the shares are enough anyway. */
+function addLine(collector: ShareCollector, line: string, name: string): string | undefined {
+  const before = collector.progress.count;
+  const [typos, repeats]: [string[], string[]] = [[], []];
+  for (const found of findShares(line, name)) {
+    try {
+      if (found instanceof Failure) typos.push(found.message);
+      else collector.add(found);
+    } catch (error) {
+      if (!(error instanceof RepeatedShare)) throw error;
+      repeats.push(error.message);
+    }
+  }
+  const { count, needed } = collector.progress;
+  if (count >= needed) return undefined;
+  return typos[0] ?? (count > before ? undefined : repeats[0]);
+}
+
 /** A typo is pointed out while the line can still be edited. */
 async function addTyped(collector: ShareCollector): Promise<void> {
-  for (let count = 0, needed = 2; count < needed && !collector.mixed; count++) {
-    const name = `Line ${count + 1}`;
-    const check = (line: string): string | undefined => {
-      try {
-        const share = parseShare(line, name);
-        collector.add({ ...share, name });
-        needed = share.threshold;
-        return undefined;
-      } catch (error) {
-        if (error instanceof Failure) return error.message;
-        throw error;
-      }
-    };
-    await ask({ message: count === 0 ? 'Type a share' : `Type another share (${count + 1} of ${needed})`, check });
+  for (let line = 1; !collector.mixed; line++) {
+    const { count, needed } = collector.progress;
+    if (count >= needed) return;
+    await ask({
+      message: count === 0 ? 'Type a share' : `Type another share (${count + 1} of ${needed})`,
+      lines: 'join',
+      check: (text) => addLine(collector, text, `Line ${line}`),
+    });
   }
 }
 

@@ -6,11 +6,12 @@ import { Failure } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
 import { decodeText } from '../../src/util/text.ts';
 import { HOUR, parseDuration } from '../../src/util/time.ts';
-import { type KeyHost, parseKeyHost, requestShare, WrongLogin } from '../recover/key-host.ts';
-import { addFiles, printSecret } from '../recover/shares.ts';
+import { type KeyHost, parseKeyHost, requestShares, WrongLogin } from '../recover/key-host.ts';
+import { addFiles, printSecret, tolerate } from '../recover/shares.ts';
 import { describe, UsageError } from '../terminal/command.ts';
 import { repeated } from '../terminal/flags.ts';
-import { ask, askSecret, onTerminal, progress } from '../terminal/prompt.ts';
+import { readPipedText } from '../terminal/input.ts';
+import { ask, onTerminal, progress } from '../terminal/prompt.ts';
 
 const TRIES = 3;
 
@@ -24,8 +25,8 @@ interface Options {
 /** In a script, line N of stdin is for daemon N. Undefined on a terminal, where each is asked for when needed. */
 async function pipedPasswords(count: number): Promise<string[] | undefined> {
   if (onTerminal()) return undefined;
-  const lines = (await askSecret('Passwords')).split('\n');
-  if (lines.length >= count && lines.slice(count).join('') === '') return lines;
+  const lines = (await readPipedText('Passwords')).split('\n');
+  if (lines.length >= count && lines.slice(count).join('').trim() === '') return lines;
   throw new UsageError(
     `stdin must have one line for each of the ${count} addresses: its password, or empty to skip it.`,
   );
@@ -47,10 +48,13 @@ async function fetchSecret(addresses: string[], options: Options): Promise<void>
     try {
       if (password === '') throw new Failure(`${host.url} was skipped: no password.`);
       const http = client.until(AbortSignal.timeout(timeout));
-      const share = await progress(`Asking ${host.url}`, () => requestShare(host, password, http));
-      collector.add({ ...share, name: host.url });
-      const { number, set, threshold } = share;
-      console.error(`${host.url} gave share ${number} of set ${inGroups(set)}, which needs ${threshold}.`);
+      for (const share of await progress(`Asking ${host.url}`, () => requestShares(host, password, http))) {
+        await tolerate(() => {
+          collector.add({ ...share, name: host.url });
+          const { number, set, threshold } = share;
+          console.error(`${host.url} gave share ${number} of set ${inGroups(set)}, which needs ${threshold}.`);
+        });
+      }
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
       console.error(error.message);

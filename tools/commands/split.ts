@@ -5,8 +5,8 @@ import { MAX_SECRET_BYTES, MAX_SHARES, splitSecret } from '../../src/keys/shares
 import { Failure } from '../../src/util/errors.ts';
 import { createFile, makeFolder } from '../edit/write.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
-import { readStdin } from '../terminal/input.ts';
-import { askSecret, onTerminal } from '../terminal/prompt.ts';
+import { isBlank } from '../terminal/input.ts';
+import { askSecretBytes } from '../terminal/prompt.ts';
 
 interface Options extends CommonOptions {
   threshold: string;
@@ -26,10 +26,9 @@ async function split(options: Options): Promise<void> {
   const taken = files.find((file) => lstatSync(file, { throwIfNoEntry: false }));
   if (taken) throw new Failure(`${taken} exists already. Give --out an empty folder, so that sets do not mix.`);
 
-  const secret = onTerminal()
-    ? Buffer.from(await askSecret('Secret', { twice: true }))
-    : await readStdin(MAX_SECRET_BYTES);
+  const secret = await askSecretBytes('Secret', MAX_SECRET_BYTES);
   if (secret.length === 0) throw new Failure('stdin is empty: there is no secret to split.');
+  if (isBlank(secret)) throw new Failure('The secret is empty but for white space: there is nothing to split.');
   const lines = await splitSecret(secret, threshold, shares);
 
   makeFolder(resolve(options.out));

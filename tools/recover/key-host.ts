@@ -1,11 +1,13 @@
 // Asking one daemon for its share.
 import { unescape as unescapeUrl } from 'node:querystring';
-import { parseShare, type Share } from '../../src/keys/share.ts';
+import { findShares } from '../../src/keys/find-shares.ts';
+import type { Share } from '../../src/keys/share.ts';
+import { asText } from '../../src/keys/wrapping.ts';
 import type { Http } from '../../src/notify/transport/http.ts';
 import type { Reply } from '../../src/notify/transport/reply.ts';
 import { isLoopback } from '../../src/util/addresses.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
-import { decodeText, oneLine, scrubber } from '../../src/util/text.ts';
+import { oneLine, scrubber } from '../../src/util/text.ts';
 import { UsageError } from '../terminal/command.ts';
 
 export interface KeyHost {
@@ -42,7 +44,7 @@ function refusal({ status, json, headers }: Reply): string {
 }
 
 /** A real release, with its alerts. Throws a Failure that names the daemon and says why it gave no share. */
-export async function requestShare({ url, user }: KeyHost, password: string, http: Http): Promise<Share> {
+export async function requestShares({ url, user }: KeyHost, password: string, http: Http): Promise<Share[]> {
   const authorization = `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
   const reply = await http('GET', url, { headers: { authorization } }).catch((error: unknown) => {
     throw new Failure(`${url} is out of reach: ${oneLine(messageOf(error).replace('set ca_file', 'give --ca-file'))}.`);
@@ -52,6 +54,10 @@ export async function requestShare({ url, user }: KeyHost, password: string, htt
   if (reply.status !== 200 || typeof key_part !== 'string') {
     throw new Failure(`${url} ${oneLine(scrubber([password])(refusal(reply)), 300)}.`);
   }
-  const text = encoding === 'base64' ? decodeText(Buffer.from(key_part, 'base64')) : key_part;
-  return parseShare(text ?? key_part, `The key at ${url}`);
+  const text = encoding === 'base64' ? asText(Buffer.from(key_part, 'base64')) : key_part;
+  const found = findShares(text, `The key at ${url}`);
+  const faults = found.filter((one) => one instanceof Failure);
+  if (faults.length === found.length) throw new Failure(faults.map(({ message }) => message).join('\n'));
+  for (const { message } of faults) console.error(message);
+  return found.flatMap((one) => (one instanceof Failure ? [] : [one]));
 }

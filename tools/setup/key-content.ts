@@ -1,6 +1,5 @@
 // What goes into a key's file: where it comes from, and how it is encrypted.
 import { type Command, Option } from 'commander';
-import { asKeyPart } from '../../src/keys/file.ts';
 import { generators } from '../../src/keys/generate.ts';
 import { encryptTo } from '../../src/keys/recipients.ts';
 import { seal } from '../../src/keys/seal.ts';
@@ -8,8 +7,8 @@ import { Failure } from '../../src/util/errors.ts';
 import { MAX_FILE_BYTES } from '../../src/util/files.ts';
 import { UsageError } from '../terminal/command.ts';
 import { repeated } from '../terminal/flags.ts';
-import { readStdin } from '../terminal/input.ts';
-import { askSecret, choose, onTerminal } from '../terminal/prompt.ts';
+import { isBlank } from '../terminal/input.ts';
+import { askSecretBytes, choose } from '../terminal/prompt.ts';
 
 export interface ContentFlags {
   stdin?: boolean;
@@ -42,17 +41,17 @@ export async function askContent(flags: ContentFlags, inFile: boolean, fileFlag:
   let origin = flags.generate ?? (flags.stdin ? 'stdin' : inFile ? 'file' : undefined);
   origin ??= await choose({ message: 'Where does the key come from?', flag: `${fileFlag}, --stdin or --generate` }, [
     { value: 'file', label: 'A file' },
-    { value: 'stdin', label: 'I will type or paste it', hint: 'one line' },
+    { value: 'stdin', label: 'I will type or paste it' },
     ...[...generators].map(([value, { hint }]) => ({ value, label: `Generate: ${value}`, hint })),
   ]);
   if (origin === 'file') return undefined;
   if (origin !== 'stdin') return generate(origin);
-  return { plain: onTerminal() ? Buffer.from(await askSecret('The key', { twice: true })) : await readStdin() };
+  return { plain: await askSecretBytes('The key') };
 }
 
 /** The bytes to store. `password` must be a generated one. */
 export async function protect(plain: Buffer, to: string[] | undefined, password: string | undefined): Promise<Buffer> {
-  if (asKeyPart(plain).key_part === '') throw new Failure('The key is empty. Nothing was changed.');
+  if (isBlank(plain)) throw new Failure('The key is empty. Nothing was changed.');
   const inner = to ? await encryptTo(plain, to) : plain;
   const stored = password ? await seal(inner, password) : inner;
   if (stored.length > MAX_FILE_BYTES) throw new Failure('Encrypted, the key is larger than 1 MiB, which is the limit.');

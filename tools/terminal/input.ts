@@ -1,6 +1,8 @@
 import { createReadStream } from 'node:fs';
 import { codeOf, Failure, messageOf } from '../../src/util/errors.ts';
 import { MAX_FILE_BYTES } from '../../src/util/files.ts';
+import { decodeText } from '../../src/util/text.ts';
+import { UsageError } from './command.ts';
 
 export function inputName(file: string): string {
   return file === '-' ? 'stdin' : file;
@@ -23,6 +25,28 @@ export async function readStdin(limit = MAX_FILE_BYTES): Promise<Buffer> {
   const bytes = await readUpTo(process.stdin, limit);
   if (!bytes) throw new Failure(`stdin holds more than ${limit} bytes, which is the limit.`);
   return bytes;
+}
+
+/** Nothing but white space and a byte-order mark, in UTF-8, UTF-16 or UTF-32. */
+export function isBlank(bytes: Buffer): boolean {
+  const utf32 = /^(fffe0000((09|0a|0d|20)000000)*|0000feff(000000(09|0a|0d|20))*)$/;
+  return decodeText(bytes)?.trim() === '' || utf32.test(bytes.toString('hex'));
+}
+
+/** Also without the blank lines among them. */
+export function withoutFinalLineEnds(text: string): string {
+  const end = text.indexOf('\n', text.trimEnd().length);
+  return end < 0 ? text : text.slice(0, end);
+}
+
+/** stdin as text, less one final line end. It holds more than line ends. Messages begin with `what`. */
+export async function readPipedText(what: string): Promise<string> {
+  const text = decodeText(await readStdin());
+  if (text === undefined) throw new Failure(`${what}: stdin is not UTF-8 or UTF-16 text.`);
+  if (withoutFinalLineEnds(text) === '') {
+    throw new UsageError(`${what}: stdin is empty. Pipe it in, or run this on a terminal.`);
+  }
+  return text.replace(/\n$/, '');
 }
 
 /** A file that is named on the command line. A pipe will do, and `-` is stdin. */

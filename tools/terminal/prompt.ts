@@ -1,8 +1,10 @@
 // Asks on a terminal, and reads stdin or takes the default in a script. Prompts draw on stderr.
+import type { Readable } from 'node:stream';
 import { Failure } from '../../src/util/errors.ts';
-import { decodeText } from '../../src/util/text.ts';
+import { MAX_FILE_BYTES } from '../../src/util/files.ts';
 import { UsageError } from './command.ts';
-import { readStdin } from './input.ts';
+import { readPipedText, readStdin, withoutFinalLineEnds } from './input.ts';
+import { type Burst, CLEAR_LINE, ENTER, Keyboard } from './keyboard.ts';
 
 type Clack = typeof import('@clack/prompts');
 
@@ -15,6 +17,8 @@ export interface Question {
   /** Says what is wrong with an answer. */
   check?(answer: string): string | undefined;
   hidden?: boolean;
+  /** A paste of several lines is refused, unless they are to be joined with spaces or kept as they are. */
+  lines?: 'join' | 'keep';
 }
 
 export interface Choice<T extends string> {
@@ -23,14 +27,26 @@ export interface Choice<T extends string> {
   hint?: string;
 }
 
+type Show<T> = (clack: Clack, streams: { input: Readable; output: typeof output }) => Promise<T | symbol>;
+
 const output = process.stderr;
+/** The line editor drops tabs and line ends, and is slow. A private-use character stands in it for a kept paste. */
+const FIRST_STAND_IN = 0x10_0000;
+const LONGEST_EDITED = 200;
 
 export function onTerminal(): boolean {
   return process.stdin.isTTY === true;
 }
 
-async function prompt<T>(show: (clack: Clack) => Promise<T | symbol>): Promise<T> {
-  const answer = await show(await import('@clack/prompts'));
+/** A list has no place for an error, so it ignores a paste of several lines. */
+function oneLineOnly({ text, severalLines, end }: Burst): string {
+  return severalLines ? '' : text + end;
+}
+
+async function prompt<T>(show: Show<T>, toKeys = oneLineOnly): Promise<T> {
+  const clack = await import('@clack/prompts');
+  const keyboard = new Keyboard(toKeys);
+  const answer = await show(clack, { input: keyboard.input, output }).finally(() => keyboard.close());
   if (typeof answer === 'symbol') throw new Failure('Cancelled.');
   return answer;
 }
@@ -40,43 +56,71 @@ function missing({ message, flag }: Question): UsageError {
 }
 
 export async function ask(question: Question): Promise<string> {
-  const { message, fallback, check, hidden } = question;
+  const { message, fallback, check, hidden, lines } = question;
   if (!onTerminal()) {
     if (fallback === undefined) throw missing(question);
     return fallback;
   }
-  const validate = (answer = ''): string | undefined => {
-    if (answer !== '') return check?.(answer);
+  const kept = new Map<string, string>();
+  const withPastes = (line: string): string => [...line].map((one) => kept.get(one) ?? one).join('');
+  let refused = false;
+
+  const toKeys = ({ text, severalLines, end }: Burst): string => {
+    if (lines === 'keep' && (/[\n\t]/.test(text) || text.length > LONGEST_EDITED)) {
+      const standIn = String.fromCodePoint(FIRST_STAND_IN + kept.size);
+      kept.set(standIn, text);
+      return standIn + end;
+    }
+    refused = severalLines && lines === undefined;
+    return refused ? CLEAR_LINE + ENTER : text.replaceAll('\n', ' ') + end;
+  };
+  const validate = (line = ''): string | undefined => {
+    if (refused) return 'That paste has several lines, and this takes one. None of it was taken.';
+    if (line !== '') return check?.(withPastes(line));
     return fallback === undefined ? 'This needs an answer.' : undefined;
   };
-  const common = { message, validate, output };
-  const answer = await prompt<string>((clack) =>
-    hidden ? clack.password(common) : clack.text({ ...common, placeholder: fallback, defaultValue: fallback }),
-  );
-  return answer || (fallback ?? '');
+  const show: Show<string> = (clack, streams) => {
+    const common = { message, validate, ...streams };
+    return hidden ? clack.password(common) : clack.text({ ...common, placeholder: fallback, defaultValue: fallback });
+  };
+  return withPastes(await prompt(show, toKeys)) || (fallback ?? '');
 }
 
-/** From a hidden prompt on a terminal, else all of stdin less one final line end. Never empty. */
+async function askAgain(first: string, lines?: Question['lines']): Promise<void> {
+  if (first !== (await ask({ message: 'Once more', hidden: true, lines }))) throw new Failure('The two differ.');
+}
+
+/** A password or the like: one line from a hidden prompt, else stdin less its final line ends. Never empty. */
 export async function askSecret(message: string, { twice = false } = {}): Promise<string> {
-  if (onTerminal()) {
-    const secret = await ask({ message, hidden: true });
-    if (twice && secret !== (await ask({ message: 'Once more', hidden: true }))) throw new Failure('The two differ.');
-    return secret;
-  }
-  const secret = decodeText(await readStdin())?.replace(/\n$/, '');
-  if (secret === undefined) throw new Failure(`${message}: stdin is not UTF-8 or UTF-16 text.`);
-  if (secret === '') throw new UsageError(`${message}: stdin is empty. Pipe it in, or run this on a terminal.`);
+  if (!onTerminal()) return withoutFinalLineEnds(await readPipedText(message));
+  const secret = await ask({ message, hidden: true });
+  if (twice) await askAgain(secret);
   return secret;
+}
+
+/** A secret to store: any number of lines from a hidden prompt, twice, else stdin byte for byte. */
+export async function askSecretBytes(message: string, limit = MAX_FILE_BYTES): Promise<Buffer> {
+  if (!onTerminal()) return readStdin(limit);
+  const text = await ask({ message: `${message} (type or paste it, then press Enter)`, hidden: true, lines: 'keep' });
+  const bytes = Buffer.from(text);
+  if (text.includes('\ufffd')) throw new Failure('The terminal did not send UTF-8 text. Pipe the secret in instead.');
+  if (bytes.length > limit) throw new Failure(`That is more than ${limit} bytes, which is the limit.`);
+  const count = (n: number, unit: string): string => `${n} ${unit}${n === 1 ? '' : 's'}`;
+  console.error(`Took ${count(text.replace(/\n$/, '').split('\n').length, 'line')}, ${count(bytes.length, 'byte')}.`);
+  await askAgain(text, 'keep');
+  return bytes;
 }
 
 /** `initial` is the answer that Enter gives. In a script the answer is always no. */
 export async function confirm(message: string, initial = false): Promise<boolean> {
-  return onTerminal() && prompt<boolean>((clack) => clack.confirm({ message, initialValue: initial, output }));
+  if (!onTerminal()) return false;
+  return prompt<boolean>((clack, streams) => clack.confirm({ message, initialValue: initial, ...streams }));
 }
 
 export async function choose<T extends string>(question: Question, options: Choice<T>[]): Promise<T> {
   if (!onTerminal()) throw missing(question);
-  return (await prompt<string>((clack) => clack.select<string>({ message: question.message, options, output }))) as T;
+  const { message } = question;
+  return (await prompt<string>((clack, streams) => clack.select<string>({ message, options, ...streams }))) as T;
 }
 
 /** At least one. All are ticked at first if there is only one. */
@@ -84,7 +128,8 @@ export async function chooseMany(question: Question, values: string[]): Promise<
   if (!onTerminal()) throw missing(question);
   const options = values.map((value) => ({ value }));
   const initialValues = values.length === 1 ? values : [];
-  return prompt<string[]>((clack) => clack.multiselect({ message: question.message, options, initialValues, output }));
+  const { message } = question;
+  return prompt<string[]>((clack, streams) => clack.multiselect({ message, options, initialValues, ...streams }));
 }
 
 /** On a terminal, shows what is going on and for how long, until `work` ends. */
