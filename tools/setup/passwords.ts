@@ -24,12 +24,17 @@ export function newUsername(name: string): string {
   return `${name.normalize('NFKD').replace(/[^\w.-]/g, '') || 'key'}_${randomText(6)}`;
 }
 
+export function warnIfShort(password: string, what = 'it'): void {
+  if ([...password].length >= WEAK_BELOW) return;
+  console.error(`Warning: under ${WEAK_BELOW} characters, ${what} is easy to guess.`);
+}
+
 /** Returns a password that someone chose, if a login can carry it. */
 export function checkPassword(password: string): string {
   if (password === '') throw new Failure('The password is empty.');
   if (/\p{Cc}/u.test(password)) throw new Failure('The password holds a line break or another control character.');
   if (Buffer.byteLength(password) > 1024) throw new Failure('The password is longer than 1024 bytes.');
-  if (password.length < WEAK_BELOW) console.error(`Warning: under ${WEAK_BELOW} characters, it is easy to guess.`);
+  warnIfShort(password);
   return password;
 }
 
