@@ -87,7 +87,8 @@ export class ConfigNode {
     readonly document: ConfigDocument,
     private readonly parent: ConfigNode | undefined,
     private readonly name: Member['name'],
-    private readonly value: Value | undefined,
+    /** The same object for an anchor and all its aliases. */
+    readonly value: Value | undefined,
     private readonly offset: number,
   ) {}
 

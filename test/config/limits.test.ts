@@ -44,6 +44,13 @@ test('reads a chain of 2,000 keys, each merged from the one before', () => {
   expect(keys.get('k1999')).toMatchObject({ route: '/1999', username: 'u', backends: ['a'] });
 });
 
+test('a list that keys share reaches each of them, and so does its mistake', () => {
+  const keys = lines(2, (i) => `  k${i}: {<<: *key, route: /${i}, allow_from: *list}`);
+  const load = (list) => loadConfig(write(`x-key: &key ${KEY}\nx-list: &list [${list}]\nkeys:\n${keys}`));
+  expect(load('192.0.2.0/24').keys.get('k1').allow_from).toEqual(['192.0.2.0/24']);
+  expect(() => load('192.0.2.0/33')).toThrow(/:2: keys.k0.allow_from\[0\] must be.*\n.*:5: keys.k1.allow_from is the/);
+});
+
 test('64 levels are read, and 65 are not', () => {
   expect(loadConfig(write(nested(63))).version).toBe(1);
   expect(() => loadConfig(write(nested(64)))).toThrow('more than 64 levels');

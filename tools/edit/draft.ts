@@ -1,23 +1,25 @@
 import { existsSync } from 'node:fs';
 import { ConfigDocument, type ConfigNode, openDocument } from '../../src/config/document.ts';
 import { ConfigError } from '../../src/config/mistakes.ts';
+import type { Value } from '../../src/config/yaml/values.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { MAX_FILE_BYTES, readSmallFile } from '../../src/util/files.ts';
 import { type Data, splice } from './splice.ts';
 import { createFile, replaceFile } from './write.ts';
 
-/** Whether two places read the same, but for what is at or below `except`. An empty section is as good as none. */
-function readsSame(a: ConfigNode, b: ConfigNode, except?: string[]): boolean {
+/** Whether two values read the same, but for what is at or below `except`. An empty section is as good as none. */
+function readsSame(a: Value | undefined, b: Value | undefined, except?: string[]): boolean {
   if (except?.length === 0) return true;
-  if ([a, b].some(({ kind }) => kind === 'text' || kind === 'list')) {
-    const others = b.items();
-    const alike = a.kind === b.kind && a.text === b.text && a.items().length === others.length;
-    return alike && a.items().every((item, i) => others[i] && readsSame(item, others[i]));
+  if (a?.kind === 'text' || b?.kind === 'text') return a?.kind === b?.kind && a?.text === b?.text;
+  if (a?.items || b?.items) {
+    if (!a?.items || a.items.length !== b?.items?.length) return false;
+    return a.items.every((item, i) => readsSame(item.value, b.items?.[i]?.value));
   }
-  const names = new Set([...a.entries().keys(), ...b.entries().keys()]);
-  return [...names].every((name) =>
-    readsSame(a.at(name), b.at(name), name === except?.[0] ? except.slice(1) : undefined),
-  );
+  const names = new Set([...(a?.entries?.keys() ?? []), ...(b?.entries?.keys() ?? [])]);
+  return [...names].every((name) => {
+    const exceptBelow = name === except?.[0] ? except.slice(1) : undefined;
+    return readsSame(a?.entries?.get(name)?.value, b?.entries?.get(name)?.value, exceptBelow);
+  });
 }
 
 /** With the encoding, byte-order mark and line ends of `old`. */
@@ -56,7 +58,9 @@ export class Draft {
     const next = new ConfigDocument(this.file, splice(this.source.text, path, value));
     const wanted = new ConfigDocument(this.file, JSON.stringify(value ?? null));
     const exact =
-      next.readable && readsSame(next.root, this.source.root, path) && readsSame(next.root.at(...path), wanted.root);
+      next.readable &&
+      readsSame(next.root.value, this.source.root.value, path) &&
+      readsSame(next.root.at(...path).value, wanted.root.value);
     if (!exact) {
       const why = 'It may be shared through a YAML anchor (& and *), or stand in something that is not a section';
       throw new Failure(`${this.file}: ${path.join('.')} cannot be changed by itself. ${why}. Nothing was changed.`);

@@ -30,8 +30,15 @@ function convertOne(value: Tidied): unknown {
 }
 
 export function convert(value: Tidied): unknown {
-  const { schema, options, items } = value;
-  if (items) return [...new Set(items.map(convert))];
+  const { node, schema, options, items, sameAs } = value;
+  if (sameAs) {
+    if (!sameAs.node.sound) node.fail(`is the same list as ${sameAs.node.path}, and has its mistake.`);
+    return sameAs.converted;
+  }
+  if (items) {
+    value.converted = [...new Set(items.map(convert))];
+    return value.converted;
+  }
   if (options) {
     const kept = [...options].filter(([, option]) => !option.schema['x-reading'].namesSecret);
     const entries = kept.map(([name, option]): [string, unknown] => [name, convert(option)]);

@@ -16,6 +16,10 @@ export interface Tidied {
   options?: Map<string, Tidied>;
   /** Of a list. */
   items?: Tidied[];
+  /** A list that an alias repeats is judged once, at this earlier use. */
+  sameAs?: Tidied;
+  /** What a list was converted to. */
+  converted?: unknown[];
   /** The text is that of the file which `node` names. */
   fromFile?: boolean;
   refused?: boolean;
@@ -44,16 +48,29 @@ export function tidyText(text: string, node: ConfigNode, schema: SchemaNode): Ti
 
 export class Tidier {
   private count = 0;
+  /** The first use of each list, by the schema of its items. */
+  private readonly lists = new Map<SchemaNode, Map<unknown, Tidied>>();
 
   tidy(node: ConfigNode, schema: SchemaNode): Tidied {
     // The options that a section leaves out are work too, which the size of the file does not show.
     if (++this.count > MAX_VALUES) throw new ConfigError([{ file: node.document.file, message: TOO_LARGE }]);
     if (schema.properties) return this.section(node, schema);
     if (schema.additionalProperties) return this.named(node, schema, schema.additionalProperties);
+    if (schema['x-reading'].kind === 'list' && schema.items) return this.sharedList(node, schema, schema.items);
     if (schema.items) return this.list(node, schema, schema.items);
     if (node.misreading) node.fail(node.misreading);
     if (node.kind !== 'text') return { node, schema, json: shapeOf(node) };
-    return { ...tidyText(node.text, node, schema), refused: !node.sound };
+    return Object.assign(tidyText(node.text, node, schema), { refused: !node.sound });
+  }
+
+  private sharedList(node: ConfigNode, schema: SchemaNode, item: SchemaNode): Tidied {
+    const seen = this.lists.get(item) ?? new Map<unknown, Tidied>();
+    this.lists.set(item, seen);
+    const sameAs = seen.get(node.value);
+    if (sameAs) return { node, schema, json: [], sameAs };
+    const list = this.list(node, schema, item);
+    seen.set(node.value, list);
+    return list;
   }
 
   private list(node: ConfigNode, schema: SchemaNode, item: SchemaNode): Tidied {
@@ -61,7 +78,7 @@ export class Tidier {
     if (node.kind === 'list') items = node.items().map((one) => this.tidy(one, item));
     else if (schema['x-reading'].kind === 'sections') return { node, schema, json: shapeOf(node), items: [] };
     else if (node.kind !== 'text' || node.misreading) items = [this.tidy(node, item)];
-    else items = node.text.split(',').map((part) => tidyText(part.trim(), node, item));
+    else items = [...new Set(node.text.split(','))].map((part) => tidyText(part.trim(), node, item));
     return { node, schema, items, json: items.map(({ json }) => json) };
   }
 

@@ -30,7 +30,10 @@ function* withinLimits(text: string, lines: LineCounter): Generator<CST.Token> {
   lines.addNewLine(0);
   let count = 0;
   for (const token of new Lexer().lex(text)) {
-    yield* parser.next(token);
+    for (const finished of parser.next(token)) {
+      yield finished;
+      if (finished.type === 'error') return;
+    }
     // Beside the open lists and sections, the stack holds the document and the value being read.
     if (parser.stack.length > MAX_DEPTH + 2) throw new OverLimit(TOO_DEEP, parser.offset);
     if (++count > MAX_TOKENS) throw new OverLimit(TOO_DENSE, parser.offset);
