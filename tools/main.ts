@@ -30,6 +30,7 @@ const COMMANDS = [
   'split',
   'combine',
   'fetch',
+  'recovery-page',
   'add-key',
   'manage-keys',
   'generate-passwords',

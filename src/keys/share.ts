@@ -21,6 +21,9 @@ export interface Share {
   data: Uint8Array;
 }
 
+/** The text is no share at all, as against a damaged one. */
+export class NotAShare extends Failure {}
+
 /** Takes a multiple of five bytes. */
 export function toBase32(bytes: Uint8Array): string {
   let digits = '';
@@ -112,7 +115,7 @@ export function parseShare(text: string, name: string): Share {
     throw new Failure(`${name} has typos, or a part is missing: its checksum is wrong. Compare it with the original.`);
   }
   if (/BEGIN AGE ENCRYPTED FILE|^age-encryption\.org\//.test(text)) {
-    throw new Failure(`${name} is not a share yet: it is encrypted. Open it with "age -d" first.`);
+    throw new NotAShare(`${name} is not a share yet: it is encrypted. Open it with "age -d" first.`);
   }
-  throw new Failure(`${name} ${line ? 'is not a share: it does not begin with EAS1' : 'is empty'}.`);
+  throw new NotAShare(`${name} ${line ? 'is not a share: it does not begin with EAS1' : 'is empty'}.`);
 }

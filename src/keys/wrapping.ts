@@ -5,7 +5,8 @@ import { decodeText } from '../util/text.ts';
 const BASE64_ANSWER = /"key_part":\s*"([A-Za-z\d+/=\s]+)"(?=[^{}]*"encoding":\s*"base64")/g;
 const LINE_ENDS = /\\+[nr]|<br\s*\/?>|[=%]0[AD]/g;
 const TAGS = /<\/?[a-z][a-z\d]{0,9}(\s+[\w-]+=[^<>]{0,500})?>/gi;
-const SPACES = /\\+(t|u[\da-fA-F]{4})|&#?\w{2,6};|[=%](20|09|A0|C2[=%]A0)/g;
+const SPACES = /\\+t|&#?\w{2,6};|[=%](20|09|3D|A0|C2[=%]A0)/g;
+const CODE_POINTS = /\\+u([\da-fA-F]{4})/g;
 
 /** Any bytes as text. What is looked for is ASCII, so the words around it may be in any old code page. */
 export function asText(bytes: Uint8Array): string {
@@ -28,5 +29,6 @@ export function base64Answers(text: string): Uint8Array[] {
 
 /** Without the escapes and tags whose letters and digits would pass for content. */
 export function withoutMarkup(text: string): string {
-  return text.replace(LINE_ENDS, '\n').replace(TAGS, ' ').replace(SPACES, ' ');
+  const unescaped = text.replace(CODE_POINTS, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+  return unescaped.replace(LINE_ENDS, '\n').replace(TAGS, ' ').replace(SPACES, ' ');
 }

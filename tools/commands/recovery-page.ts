@@ -1,0 +1,42 @@
+import { createHash } from 'node:crypto';
+import { lstatSync, readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { Failure } from '../../src/util/errors.ts';
+import { createFile, replaceFile } from '../edit/write.ts';
+import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
+
+interface Options extends CommonOptions {
+  out: string;
+  force?: boolean;
+}
+
+function writePage(options: Options): void {
+  const { out, force, json } = options;
+  const page = readFileSync(new URL('../../generated/recovery-page.html', import.meta.url));
+  if (out === '-') {
+    if (json) throw new UsageError('--out - cannot be given with --json.');
+    process.stdout.write(page);
+    return;
+  }
+  const there = lstatSync(out, { throwIfNoEntry: false });
+  if (there && !force && !(there.isFile() && there.size === page.length && readFileSync(out).equals(page))) {
+    throw new Failure(`${out} exists already. Choose another name, or give --force to replace it.`);
+  }
+  // It holds no secret, and a web server has to read it.
+  (there ? replaceFile : createFile)(out, page, { mode: 0o644 });
+  const sha256 = createHash('sha256').update(page).digest('hex');
+  const text = `Wrote ${out}. Give it to the holders now, or put it on a static site that holds no share.\nSHA-256: ${sha256}`;
+  report(options, { file: resolve(out), sha256 }, text);
+}
+
+export function define(command: Command): void {
+  describe(command, {
+    summary: 'Write the offline page on which a holder combines shares and opens age files',
+    examples: ['recovery-page --out recover.html'],
+    json: true,
+  })
+    .requiredOption('-o, --out <file>', 'the HTML file, or - for stdout')
+    .option('--force', 'replace the file if it exists')
+    .action(writePage);
+}
