@@ -39,6 +39,8 @@ keys:
     # These have no default.
     message: "🚨 Backup key accessed"
     instructions: Call the notary first. # For the holder, on the card and the page.
+    # kind: share # What the holder is told that it is: text, file, share or age. `key add` notes it.
+    # threshold: 2 # For a share: how many give the secret.
     allow_from: [192.0.2.0/24, "2001:db8::/32"]
     # sha256: … # The file's digest, from sha256sum. A file that differs is not released.
     expires: 2041-01-01

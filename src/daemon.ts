@@ -3,8 +3,12 @@
 import { Authenticator } from './auth/authenticator.ts';
 import { FailedLogins } from './auth/failed-logins.ts';
 import { RateLimiter } from './auth/rate-limiter.ts';
+import { describeChanges, needsRestart, reloadConfig } from './config/changes.ts';
 import type { Context } from './config/context.ts';
+import { changedInputs } from './config/inputs.ts';
 import { loadConfig } from './config/load.ts';
+import { daemonCommands, type Reloaded } from './control/commands.ts';
+import { ControlServer } from './control/server.ts';
 import { createApp } from './http/app.ts';
 import { ButtonNonces } from './http/button-nonces.ts';
 import { HttpServer } from './http/server.ts';
@@ -12,12 +16,18 @@ import type { Services } from './http/services.ts';
 import { SelfCheck } from './monitor/self-check.ts';
 import { LogForwarder } from './notify/log-forwarder.ts';
 import { Notifier } from './notify/notifier.ts';
+import { StoreError } from './store/faults.ts';
+import { StateLock } from './store/state-lock.ts';
 import { Store } from './store/store.ts';
 import { LockManager } from './unlock/lock-manager.ts';
+import { OwnerActions } from './unlock/owner-actions.ts';
 import { type Clock, systemClock } from './util/clock.ts';
-import { messageOf } from './util/errors.ts';
+import { Failure, messageOf } from './util/errors.ts';
 import { Log } from './util/log.ts';
-import { MINUTE } from './util/time.ts';
+import { MINUTE, SECOND } from './util/time.ts';
+
+/** A command that works without a daemon holds the state folder for a moment. */
+const LOCK_PATIENCE = 3 * SECOND;
 
 export interface Daemon {
   url: string;
@@ -27,71 +37,113 @@ export interface Daemon {
   stop(): Promise<void>;
 }
 
-/** Throws a Failure for a wrong config or a taken port. Any other fault stops only what depends on it. */
+/** Throws a Failure for a wrong config, a taken port or a second daemon. Any other fault stops only what depends on it. */
 export async function startDaemon(
   file: string,
   out: (line: string) => void,
   clock: Clock = systemClock,
 ): Promise<Daemon> {
-  const first = loadConfig(file, { allowFaults: true });
-  let config = first;
+  const started = loadConfig(file, { allowFaults: true });
+  let config = started;
   const logs = new Log(out, (line) => forwarder.take(line));
   const log = logs.logger;
-  const store = new Store(config.stateDir, clock);
+  const stateLock = new StateLock(config.stateDir);
+  const store = new Store(config.stateDir, clock, claimState);
   const context: Context = { config: () => config, clock, store, log };
 
   const notifier = new Notifier(context, (delivery) => monitor.onDelivery(delivery));
   const forwarder = new LogForwarder(context, notifier);
   const failedLogins = new FailedLogins(context, notifier);
   const lockManager = new LockManager(context, notifier);
-  const monitor = new SelfCheck(context, notifier);
+  const actions = new OwnerActions(context, lockManager.locks);
+  const monitor = new SelfCheck(context, notifier, lockManager.locks);
   const server = new HttpServer((request, response) => app(request, response));
+  const control = new ControlServer(context, daemonCommands(context, { actions, monitor, notifier, reload }));
   const services: Services = {
     ...context,
     notifier,
     failedLogins,
     lockManager,
+    actions,
     monitor,
     server,
     authenticator: new Authenticator(context),
     buttons: new ButtonNonces(),
     attempts: new RateLimiter(clock, MINUTE),
     onFault: (key, code) => monitor.onFault(key, code),
+    onOpened: (key) => monitor.onOpened(key),
   };
   let app = createApp(config, services);
   logs.configure(config.secrets, config.files.log_file);
 
   const url = await server.listen(config.server.host, config.server.port);
+  try {
+    claimState();
+    await control.listen();
+  } catch (error) {
+    await server.close();
+    stateLock.release();
+    throw error;
+  }
   lockManager.start();
   monitor.start();
+  // A command that edited the files just now found no daemon to tell.
+  if (changedInputs(config).length > 0) tryReload();
   log.info({ url, keys: config.keys.size }, `Listening on ${url}`);
 
-  function reload(): void {
+  /** Also when the database opens later, in a folder that was unusable at the start. */
+  function claimState(): void {
+    stateLock.create();
+    if (stateLock.take('exclusive', LOCK_PATIENCE)) return;
+    throw new StoreError(
+      `Another daemon is running on ${started.stateDir}, or a command is at work there. Each daemon needs its own state folder.`,
+    );
+  }
+
+  /** Throws a Failure, and leaves the old config in force. */
+  function reload(): Reloaded {
+    const before = config;
     try {
-      const next = loadConfig(file);
+      const next = reloadConfig(before);
       app = createApp(next, services);
       config = next;
     } catch (error) {
-      log.error(`Reload refused, the old config is still in force:\n${messageOf(error)}`);
-      return;
+      const refusal = `Reload refused, the old config is still in force:\n${messageOf(error)}`;
+      log.error(refusal);
+      monitor.recheck();
+      throw new Failure(refusal);
     }
     logs.configure(config.secrets, config.files.log_file);
     lockManager.start();
     monitor.start();
-    const fixed = [config, first].map(({ server: { host, port }, stateDir }) => `${host} ${port} ${stateDir}`);
-    if (fixed[0] !== fixed[1]) log.warn('A new server.host, server.port or files.state_dir needs a restart');
-    log.info({ keys: config.keys.size }, 'Reloaded');
+    const changes = describeChanges(before, config);
+    const warnings = needsRestart(started, config).map((option) => `A new ${option} needs a restart`);
+    for (const warning of warnings) log.warn(warning);
+    log.info({ keys: config.keys.size, changes: changes.slice(0, 100) }, 'Reloaded');
+    const frozen = [...store.bestEffort('freeze').all().keys()].filter((id) => config.keys.has(id));
+    return { changes, warnings: [...warnings, ...frozen.map((id) => `The key ${id} is frozen`)] };
+  }
+
+  function tryReload(): void {
+    try {
+      reload();
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+    }
   }
 
   async function stop(): Promise<void> {
     log.info({ forward: false }, 'Stopping');
+    monitor.publicAddress.stop();
     await server.close();
+    await control.close();
     forwarder.stop();
     failedLogins.stop();
     await Promise.all([lockManager.stop(), monitor.stop()]);
     await notifier.close();
     store.close();
+    stateLock.release();
   }
 
-  return { url, reload, stop };
+  return { url, reload: tryReload, stop };
 }

@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { codeOf, Failure } from '../src/util/errors.ts';
+import { Refusal } from '../src/util/refusal.ts';
 import { UsageError } from './terminal/command.ts';
 
 /** Each is a file in commands/ that exports `define`. */
@@ -14,6 +15,7 @@ const COMMANDS = [
   'check',
   'drill',
   'status',
+  'reload',
   'key',
   'backend',
   'passwd',
@@ -23,6 +25,8 @@ const COMMANDS = [
   'resume',
   'grant',
   'deny',
+  'freeze',
+  'unfreeze',
   'token',
   'audit',
   'backup',
@@ -55,7 +59,10 @@ try {
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else if (error instanceof Failure || (error instanceof Error && 'syscall' in error)) {
+  else if (error instanceof Refusal) {
+    console.error(error.message);
+    process.exitCode = error.code === 'bad_request' ? 2 : 1;
+  } else if (error instanceof Failure || (error instanceof Error && 'syscall' in error)) {
     console.error(error.message);
     process.exitCode = error instanceof UsageError ? 2 : 1;
   } else throw error;

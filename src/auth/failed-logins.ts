@@ -53,7 +53,8 @@ export class FailedLogins {
     const { code, source, route } = failure;
     const what = code === 'invalid_credentials' || code === 'unknown_token' ? 'Failed login' : 'Refused request';
     const { source: each, all } = LOG_LINES_PER_MINUTE;
-    if (!this.logged.take(neighbourhood(source), each) && !this.logged.take('all', all)) {
+    const withinLimits = this.logged.take(neighbourhood(source), each) === 0 && this.logged.take('all', all) === 0;
+    if (withinLimits) {
       this.context.log.warn({ ...failure, forward: false }, `${what} from ${source}`);
     }
     this.digest.add(`${what} from ${source} at ${route}`);

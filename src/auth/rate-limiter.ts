@@ -27,7 +27,10 @@ export class RateLimiter {
     const wait = this.wait(name, limit);
     if (wait > 0) return wait;
     const times = [...this.times(name), this.clock.mono()];
-    if (this.recent.size >= MAX_NAMES) [this.older, this.recent] = [this.recent, new Map()];
+    if (this.recent.size >= MAX_NAMES) {
+      this.older = this.recent;
+      this.recent = new Map();
+    }
     this.recent.set(name, times);
     return 0;
   }

@@ -1,17 +1,14 @@
-import { existsSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { type Backend, readUsedBackends } from './backends-file.ts';
 import { openDocument } from './document.ts';
-import { changedInputs, type Digests, InputFiles } from './inputs.ts';
+import { type changedInputs, type Digests, InputFiles } from './inputs.ts';
 import { backendLists, readMainFile } from './main-file.ts';
 import { ConfigError, type Mistake } from './mistakes.ts';
+import { defaultStateDir } from './paths.ts';
 import { checkRelations } from './relations.ts';
 import type { Key, MainFile } from './schema.ts';
 
-export { type Backend, ConfigError, changedInputs };
-
-export const SYSTEM_CONFIG_DIR = '/etc/emergency-access';
-const SYSTEM_STATE_DIR = '/var/lib/emergency-access';
+export { type Backend, ConfigError, type changedInputs };
 
 /** Both files, checked. Paths are absolute, and durations are milliseconds. */
 export interface Config extends Omit<MainFile, 'keys'> {
@@ -44,15 +41,6 @@ export interface LoadOptions {
   beforeFiles?: boolean;
 }
 
-/** The main config's path: the given one, else from the environment, else the system's. */
-export function findConfig(given?: string): string {
-  const named = given || process.env.EMERGENCY_CONFIG;
-  if (named) return resolve(named);
-  const yaml = join(SYSTEM_CONFIG_DIR, 'config.yaml');
-  const json = join(SYSTEM_CONFIG_DIR, 'config.json');
-  return !existsSync(yaml) && existsSync(json) ? json : yaml;
-}
-
 function byLine(mistakes: Mistake[]): Mistake[] {
   return mistakes.toSorted((a, b) => (a.line ?? Infinity) - (b.line ?? Infinity));
 }
@@ -78,11 +66,10 @@ export function loadConfig(path: string, { drafts, alsoUse = [], allowFaults, be
   const inBackends = used.mistakes.filter(({ namedFile }) => !(allowFaults && namedFile === 'unreadable'));
   if (inMain.length + inBackends.length > 0) throw new ConfigError([...byLine(inMain), ...byLine(inBackends)]);
 
-  const beside = dirname(file) === SYSTEM_CONFIG_DIR ? SYSTEM_STATE_DIR : join(dirname(file), 'state');
   return {
     ...main,
     file,
-    stateDir: main.files.state_dir ?? (process.env.STATE_DIRECTORY?.split(':')[0] || beside),
+    stateDir: main.files.state_dir ?? defaultStateDir(file),
     keys: new Map(keys.map((key) => [key.id, key])),
     backends: used.backends,
     secrets: [...document.secrets, ...used.secrets],

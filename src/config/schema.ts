@@ -69,6 +69,11 @@ const key = t.section({
   disabled: t.withDefault(t.boolean, false),
   expires: t.about('From this date on (UTC), the key is refused.', t.optional(t.time)),
   instructions: t.about('For the holder, on the card and the page.', t.optional(t.text)),
+  kind: t.about(
+    'What a release gives, for the card and the page. `key add` notes it.',
+    t.optional(t.oneOf('text', 'file', 'share', 'age')),
+  ),
+  threshold: t.about('For a share: how many give the secret.', t.optional(t.integer(2, 255))),
   sealed: t.about("The file is an age file whose passphrase is the key's password.", t.withDefault(t.boolean, false)),
   sha256: t.about("The file's digest. A file that differs is not released.", t.optional(sha256)),
   unlock: t.about(

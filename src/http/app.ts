@@ -59,6 +59,8 @@ export function createApp(config: Config, services: Services): Handler {
     ctx.set({ 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' });
     try {
       if (!PLAIN_TARGET.test(ctx.url)) throw new Refusal('bad_request', 'The request must name a path');
+      // A proxy that joins paths may double a slash. No configured path has two.
+      if (ctx.path.includes('//')) ctx.path = ctx.path.replace(/\/{2,}/g, '/');
       await next();
     } catch (error) {
       refuse(ctx, asRefusal(error, services), services);

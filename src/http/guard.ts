@@ -24,6 +24,8 @@ export interface Endpoint {
   key_id?: string;
   methods: string[];
   allow_from?: string[];
+  /** Other sites may call it. Only for a route that heeds no login which a browser could remember. */
+  anyOrigin?: boolean;
 }
 
 export interface Account {
@@ -70,7 +72,7 @@ export class Guard {
       this.note('source_not_allowed', source, endpoint);
       throw new Refusal('source_not_allowed', 'Requests from this address are not allowed');
     }
-    if (this.isCrossSite(ctx)) {
+    if (!endpoint.anyOrigin && this.isCrossSite(ctx)) {
       this.note('cross_site', source, endpoint);
       throw new Refusal('cross_site', 'Requests from another site are not allowed');
     }
@@ -107,6 +109,15 @@ export class Guard {
     if (right) return found;
     this.note('unknown_token', source, endpoint);
     throw new Refusal('not_found', message);
+  }
+
+  /** For a request that came through a proxy: why the client's address is not known, if it is not. */
+  blindness({ headers, socket }: IncomingMessage): string | undefined {
+    const effect = 'so all clients count as one: a guesser can shut out the holder, and alerts name no source';
+    if (headers['x-forwarded-for'] === undefined)
+      return `the proxy passes on no client address in X-Forwarded-For, ${effect}`;
+    if (this.isProxy(socket.remoteAddress ?? '')) return undefined;
+    return `the proxy at ${parseAddress(socket.remoteAddress ?? '')} is not in server.trusted_proxies, ${effect}`;
   }
 
   private sourceOf(request: IncomingMessage): string {

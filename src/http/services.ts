@@ -1,6 +1,7 @@
 import type { Config } from '../config/load.ts';
 import type { SelfCheck } from '../monitor/self-check.ts';
 import type { ReleaseServices } from '../release/attempt.ts';
+import type { OwnerActions } from '../unlock/owner-actions.ts';
 import type { ButtonNonces } from './button-nonces.ts';
 import type { Guard, GuardServices } from './guard.ts';
 
@@ -8,6 +9,7 @@ import type { Guard, GuardServices } from './guard.ts';
 export interface Services extends ReleaseServices, GuardServices {
   buttons: ButtonNonces;
   monitor: SelfCheck;
+  actions: OwnerActions;
 }
 
 /** What a route is handed. */

@@ -1,9 +1,11 @@
-// What is known of each backend, from its probes and from real messages. The daemon and commands both add to it.
+// What is known of each backend, from its probes and from real messages.
 
+import type { Backend } from '../config/backends-file.ts';
 import type { CommandContext } from '../config/context.ts';
-import type { Proof } from '../notify/backend.ts';
+import { type Proof, settingsOf } from '../notify/backend.ts';
 import type { Delivery, Fault, Outcome } from '../notify/notifier.ts';
 import type { BackendRecord, CountKind, Trouble } from '../store/values.ts';
+import { shellWord } from '../util/text.ts';
 import { DAY, HOUR, SECOND } from '../util/time.ts';
 
 /** The success rates cover this many days. */
@@ -24,6 +26,16 @@ export function troubleOf(entry: BackendRecord | undefined): Trouble | undefined
 export function isApproachable(entry: BackendRecord | undefined, now: number): boolean {
   const { probe, unsent } = entry ?? {};
   return !probe?.trouble && !(unsent && Math.abs(now - unsent.at) < unsent.rest);
+}
+
+/** Whether it has confirmed a real message with the settings that it has now, and if not, the command that settles it. */
+export function confirmationOf(
+  entry: BackendRecord | undefined,
+  backend: Backend,
+): { confirmed: boolean; confirm_with?: string } {
+  const settings = settingsOf(backend);
+  if (entry?.delivered !== undefined && (entry.settings ?? settings) === settings) return { confirmed: true };
+  return { confirmed: false, confirm_with: `emergency-access drill --backends ${shellWord(backend.name)}` };
 }
 
 function recent(entry: BackendRecord | undefined, kind: CountKind, now: number): BackendRecord['counts'][CountKind] {
@@ -94,7 +106,7 @@ export class BackendHistory {
     });
   }
 
-  /** One write, which also drops the backends that are not in the config. */
+  /** One write, which also drops the backends that are out of use, unless a test of one has just passed. */
   change(edit: (entryOf: (name: string) => BackendRecord) => void): void {
     const entries = this.stored();
     const entryOf = (name: string): BackendRecord => {
@@ -105,14 +117,28 @@ export class BackendHistory {
     for (const [delivery, at] of this.waiting.splice(0)) {
       const entry = entryOf(delivery.backend);
       count(entry, 'messages', delivery.ok, at);
-      if (delivery.ok) Object.assign(entry, { delivered: at, unsent: undefined, quota: delivery.quota ?? entry.quota });
+      if (delivery.ok)
+        Object.assign(entry, {
+          delivered: at,
+          settings: delivery.settings,
+          unsent: undefined,
+          quota: delivery.quota ?? entry.quota,
+        });
       else if (entry.unsent || entry.probe?.trouble?.cause !== delivery.cause) {
         const { cause, error } = delivery;
         entry.unsent = { tries: 0, ...entry.unsent, cause, error, at, rest: restAsked(delivery) };
       }
     }
     edit(entryOf);
-    const kept = [...entries].filter(([name]) => this.context.config().backends.has(name));
+    const { backends } = this.context.config();
+    for (const [name, entry] of entries) {
+      const backend = backends.get(name);
+      if (backend && !backend.fault && entry.delivered !== undefined) entry.settings ??= settingsOf(backend);
+    }
+    const now = this.context.clock.wall();
+    const kept = [...entries].filter(
+      ([name, { delivered = -Infinity }]) => backends.has(name) || now - delivered < DAYS * DAY,
+    );
     if (this.options.scratch) this.copy = kept;
     else this.context.store.bestEffort('watch').set('backends', kept);
   }

@@ -1,9 +1,10 @@
 // Real messages that are plainly marked as tests. They go at normal priority, and read no key.
 
-import type { CommandContext } from '../config/context.ts';
-import { type Delivery, Notifier } from '../notify/notifier.ts';
+import type { Config } from '../config/load.ts';
+import type { Delivery, Notifier } from '../notify/notifier.ts';
 import type { Draft } from '../store/values.ts';
-import { BackendHistory } from './backend-history.ts';
+import { keyNamed } from '../unlock/owner-actions.ts';
+import { Failure } from '../util/errors.ts';
 
 export function testAlert(reason: string, keyId?: string): Draft {
   return {
@@ -13,18 +14,22 @@ export function testAlert(reason: string, keyId?: string): Draft {
   };
 }
 
-/**
- * For commands: sends a test alert through each of the backends, which must be in the loaded config. Returns one
- * outcome a name, in order, with its `receipt` or `error` and its time in `ms`. Never rejects. The daemon learns
- * the outcomes at its next check.
- */
-export async function drill(context: CommandContext, backends: string[], keyId?: string): Promise<Delivery[]> {
-  const notifier = new Notifier(context);
-  const deliveries = await notifier.send(backends, testAlert('sent from the command line', keyId));
-  await notifier.close();
-  const history = new BackendHistory(context);
-  // A secret's file that this shell cannot read says nothing about the daemon.
-  for (const delivery of deliveries) if (delivery.ok || delivery.cause !== 'file') history.addDelivery(delivery);
-  history.flush();
-  return deliveries;
+export interface DrillRequest {
+  /** Keys. Default: all, unless backends are named. */
+  ids: string[];
+  backends?: string[];
+  all?: boolean;
+}
+
+function targets(config: Config, { ids, backends, all }: DrillRequest): string[] {
+  if (all) return [...config.backends.keys()];
+  const keys = ids.length > 0 || backends ? ids.map((id) => keyNamed(id, config)) : [...config.keys.values()];
+  return [...new Set([...keys.flatMap((key) => key.backends), ...(backends ?? [])])];
+}
+
+/** The `drill` command. `config` must have the backends that the request names. One outcome a backend. */
+export function drill(notifier: Notifier, config: Config, request: DrillRequest): Promise<Delivery[]> {
+  const names = targets(config, request);
+  if (names.length === 0) throw new Failure('There is no backend to drill. Name one with --backends.');
+  return notifier.send(names, testAlert('sent from the command line', request.ids.join(', ') || undefined), config);
 }

@@ -1,13 +1,15 @@
 // The check that someone asks for: through the health route, or with the check command.
 
 import type { CommandContext } from '../config/context.ts';
+import type { Config } from '../config/load.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import type { Cause, Quota } from '../store/values.ts';
-import { type BackendHistory, isApproachable, troubleOf } from './backend-history.ts';
+import { type BackendHistory, confirmationOf, isApproachable, troubleOf } from './backend-history.ts';
 import type { BackendProber } from './backend-prober.ts';
+import { inspectAll } from './checks/index.ts';
 import { Host, type HostFacts } from './host.ts';
 import { hasPassed } from './incidents.ts';
-import { DUMMY_FILE, describeProblem, type Findings, inspectAll } from './problems.ts';
+import { DUMMY_FILE, describeProblem, type Findings } from './problems.ts';
 
 export interface BackendHealth {
   type: string;
@@ -16,6 +18,10 @@ export interface BackendHealth {
   proved: string[];
   /** What only a real message can show. */
   unproved: string[];
+  /** It has confirmed a real message with its present settings. */
+  confirmed: boolean;
+  /** The command that settles it, while it has not. */
+  confirm_with?: string;
   quota?: Quota;
   cause?: Cause;
   error?: string;
@@ -49,6 +55,15 @@ interface Failed extends Common {
 
 export type HealthReport = Passed | Failed;
 
+/** What only the running daemon can add to a check. */
+export interface DaemonChecks {
+  /** The config that it started with. */
+  started: Config;
+  /** Looks at the public address and the key files. */
+  refresh(): Promise<void>;
+  onFindings(found: Findings): void;
+}
+
 export class HealthCheck {
   private readonly host: Host;
   private running?: Promise<HealthReport>;
@@ -58,7 +73,7 @@ export class HealthCheck {
     private readonly notifier: Notifier,
     private readonly history: BackendHistory,
     private readonly prober: BackendProber,
-    private readonly onFindings?: (found: Findings) => void,
+    private readonly daemon?: DaemonChecks,
   ) {
     this.host = new Host(context, notifier);
   }
@@ -73,11 +88,16 @@ export class HealthCheck {
 
   private async run(greet: boolean): Promise<HealthReport> {
     const reading = this.host.read();
-    while (!(await this.prober.probeAll({ onRequest: true }))); // Again after a reload.
-    let found = inspectAll(this.context, this.history.all());
+    const findings = (): Findings =>
+      inspectAll(this.context, { backends: this.history.all(), started: this.daemon?.started });
+    // A reload cuts the probes short.
+    for (let probed = false; !probed; ) {
+      [probed] = await Promise.all([this.prober.probeAll({ onRequest: true }), this.daemon?.refresh()]);
+    }
+    let found = findings();
     const greeting = greet ? await this.greet(found) : undefined;
-    if (greeting) found = inspectAll(this.context, this.history.all());
-    this.onFindings?.(found);
+    if (greeting) found = findings();
+    this.daemon?.onFindings(found);
     const { host, warnings } = await reading;
     return this.report({ ...found, warnings: [...found.warnings, ...warnings] }, host, greeting ?? []);
   }
@@ -120,14 +140,28 @@ export class HealthCheck {
         return trouble ? `${name}: ${trouble.error}` : [];
       });
     const keys = [...config.keys.values()].map(({ id, backends }) => {
-      const error = errors(backends).join('; ') || undefined;
+      const blocking = problems.filter(({ subject, blocks }) => subject.startsWith('backend ') && blocks.includes(id));
+      const needed = new Set([...backends, ...blocking.map(({ subject }) => subject.replace('backend ', ''))]);
+      const error = errors([...needed]).join('; ') || undefined;
       return [id, { backends, success: !error, error }] as const;
     });
-    const backends = [...config.backends.values()].map(({ name, type }): [string, BackendHealth] => {
+    const backends = [...config.backends.values()].map((backend): [string, BackendHealth] => {
+      const { name, type } = backend;
       const entry = entries.get(name);
       const trouble = troubleOf(entry);
       const { proved = [], unproved = [] } = (entry?.probe?.trouble ? undefined : entry?.proof) ?? {};
-      return [name, { type, success: !trouble, proved, unproved, quota: entry?.quota, ...trouble }];
+      return [
+        name,
+        {
+          type,
+          success: !trouble,
+          proved,
+          unproved,
+          ...confirmationOf(entry, backend),
+          quota: entry?.quota,
+          ...trouble,
+        },
+      ];
     });
     const common: Common = {
       timestamp: this.context.clock.wall() / 1000,

@@ -2,7 +2,7 @@ import { freemem, hostname, totalmem, uptime } from 'node:os';
 import type { CommandContext } from '../config/context.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import { SECOND } from '../util/time.ts';
-import { diskOf } from './problems.ts';
+import { diskOf } from './checks/host.ts';
 
 const TIMEOUT = 3 * SECOND;
 /** Two password hashes at once take 128 MiB. */
@@ -56,7 +56,7 @@ export class Host {
       hostname: hostname(),
       uptime: Math.round(uptime()),
       memory: memory ?? { total: totalmem(), available: freemem() },
-      disk: diskOf(this.context.config().stateDir),
+      disk: diskOf(this.context.store.db.dir),
       filesystems,
     };
     const low = memory && memory.available < LOW_MEMORY_BYTES;

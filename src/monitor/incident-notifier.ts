@@ -31,9 +31,10 @@ function paragraph([incident, news]: Item, now: number): string {
     return `All clear: ${subject} has recovered. ${began}, ${formatDuration(now - opened)} ago.`;
   }
   const more = blocks.length > 10 ? ` and ${blocks.length - 10} more` : '';
+  const unblocked = cause === 'config' ? 'Keys are released as before until the next start.' : 'It blocks no key.';
   return [
     `${news === 'opened' && returns > 0 ? 'Broken again' : HEADINGS[news]}: ${describeProblem(incident)}`,
-    blocks.length > 0 ? `Keys that cannot be released: ${blocks.slice(0, 10).join(', ')}${more}` : 'It blocks no key.',
+    blocks.length > 0 ? `Keys that cannot be released: ${blocks.slice(0, 10).join(', ')}${more}` : unblocked,
     CAUSES[cause].remedy,
     news === 'reminder' && `It began ${formatDuration(now - opened)} ago.`,
     isChronic(incident) && 'It is chronic: you get one reminder a day, until it has stayed away for a day.',
@@ -67,11 +68,8 @@ export class IncidentNotifier {
     this.lastResorts = new Budget(context, 'last resorts', LAST_RESORTS);
   }
 
-  /** Returns the backends that confirmed. It tries no further audience after `signal` has aborted. */
-  async tell(items: Item[], signal: AbortSignal): Promise<string[]> {
-    await this.notifier.calm();
-    const entries = this.history.all();
-    const works = (name: string): boolean => !troubleOf(entries.get(name)) && !this.notifier.quotaIsLow(name);
+  /** Returns the backends that confirmed. */
+  tell(items: Item[], signal: AbortSignal): Promise<string[]> {
     const all = this.audiences();
     // Whoever got the alarm in place of the health backends gets its all-clear, too.
     const alarmed = items.flatMap(([{ told }, news]) => (news === 'closed' && told?.via) || []);
@@ -80,6 +78,20 @@ export class IncidentNotifier {
       .flat()
       .filter((name) => alarmed.includes(name));
     if (standIns.length > 0) all.unshift(items.length > 1 ? [...standIns, ...(all[0] ?? [])] : standIns);
+    return this.send(draftOf(items, this.context.clock.wall()), all, signal);
+  }
+
+  /** A `personal` one goes to the owner's backends first. True if a backend confirmed it. */
+  async advise(draft: Draft, personal: boolean, signal: AbortSignal): Promise<boolean> {
+    const first = personal ? [this.context.config().owner?.backends ?? []] : [];
+    return (await this.send(draft, [...first, ...this.audiences()], signal)).length > 0;
+  }
+
+  /** Tries one audience after another until one confirms, or `signal` has aborted. */
+  private async send(draft: Draft, all: string[][], signal: AbortSignal): Promise<string[]> {
+    await this.notifier.calm();
+    const entries = this.history.all();
+    const works = (name: string): boolean => !troubleOf(entries.get(name)) && !this.notifier.quotaIsLow(name);
     let audiences = all.map((names) => names.filter(works)).filter((names) => names.length > 0);
     if (audiences.length > 0) {
       if (!this.budget.spend('all')) return [];
@@ -88,7 +100,6 @@ export class IncidentNotifier {
       audiences = all.slice(0, 4).map((names) => names.filter((name) => !this.prober.isResting(name)));
       if (audiences.flat().length === 0 || !this.lastResorts.spend('all')) return [];
     }
-    const draft = draftOf(items, this.context.clock.wall());
     for (const names of audiences) {
       const confirmed = signal.aborted ? [] : (await this.notifier.send(names, draft)).filter(({ ok }) => ok);
       if (confirmed.length > 0) return confirmed.map(({ backend }) => backend);

@@ -1,29 +1,43 @@
 // The self-check: probe, drill, judge, beat, tell, and wait for the next round.
 
 import type { Context } from '../config/context.ts';
+import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import { fileError } from '../keys/file.ts';
 import { Budget } from '../notify/budget.ts';
 import type { Delivery, Notifier } from '../notify/notifier.ts';
+import { unlessBroken } from '../store/faults.ts';
 import type { CheckSummary, Incident, Problem } from '../store/values.ts';
-import { messageOf } from '../util/errors.ts';
+import type { StoredLocks } from '../unlock/stored-locks.ts';
+import { Failure, messageOf } from '../util/errors.ts';
 import type { RefusalCode } from '../util/refusal.ts';
 import { SECOND } from '../util/time.ts';
+import { Advisor } from './advisor.ts';
 import { BackendHistory } from './backend-history.ts';
 import { BackendProber } from './backend-prober.ts';
+import { databaseProblem, inspectAll } from './checks/index.ts';
+import { sealName } from './checks/key-files.ts';
 import { DrillScheduler } from './drill-scheduler.ts';
 import { HealthCheck } from './health-check.ts';
 import { beat } from './heartbeat.ts';
 import { IncidentNotifier, type Item } from './incident-notifier.ts';
 import { advance, markTold, newsOf } from './incidents.ts';
-import * as problems from './problems.ts';
+import { KeyDigests } from './key-digests.ts';
+import { type Advisory, describeProblem, type Findings, fileSubject, PUBLIC_ADDRESS } from './problems.ts';
+import { PublicAddressProber } from './public-address-prober.ts';
 import { readStatus, type Status } from './status.ts';
 
 /** From a start, a reload or a fault to the check, and from a delivery to its entry on disk. */
 const SHORTLY = SECOND;
 
+type Seen = Pick<Findings, 'problems' | 'warnings' | 'advisories'>;
+
 export class SelfCheck {
   readonly health: HealthCheck;
+  readonly publicAddress: PublicAddressProber;
+  readonly digests: KeyDigests;
+  private readonly advisor: Advisor;
+  private readonly started: Config;
   private readonly history: BackendHistory;
   private readonly prober: BackendProber;
   private readonly drills: DrillScheduler;
@@ -31,7 +45,7 @@ export class SelfCheck {
   private readonly stopping = new AbortController();
   /** Faults of releases, which count in the next check even if it finds them gone. */
   private seen: Problem[] = [];
-  private last: Pick<problems.Findings, 'problems' | 'warnings'> = { problems: [], warnings: [] };
+  private last: Seen = { problems: [], warnings: [], advisories: [] };
   private startedAt = 0;
   private timer?: { due: number; cancel(): void };
   private cancelFlush?: () => void;
@@ -41,18 +55,28 @@ export class SelfCheck {
   constructor(
     private readonly context: Context,
     notifier: Notifier,
+    private readonly locks: StoredLocks,
   ) {
+    this.started = context.config();
+    this.publicAddress = new PublicAddressProber(context);
+    this.digests = new KeyDigests(context);
     this.history = new BackendHistory(context);
     this.prober = new BackendProber(context, notifier, this.history);
     this.drills = new DrillScheduler(context, notifier, this.history);
     this.incidentNotifier = new IncidentNotifier(context, notifier, this.history, this.prober);
-    this.health = new HealthCheck(context, notifier, this.history, this.prober, (found) => this.onFindings(found));
+    this.health = new HealthCheck(context, notifier, this.history, this.prober, {
+      started: this.started,
+      refresh: () => this.refresh(),
+      onFindings: (found) => this.onFindings(found),
+    });
+    this.advisor = new Advisor(context, this.incidentNotifier);
   }
 
   /** At start, and after each reload. */
   start(): void {
     this.startedAt = this.context.clock.wall();
     this.prober.reset();
+    unlessBroken(() => this.digests.update());
     this.note({ next: this.startedAt + SHORTLY });
     this.schedule(SHORTLY);
   }
@@ -60,6 +84,7 @@ export class SelfCheck {
   /** Waits for messages on their way, but not for probes or the heartbeat. */
   async stop(): Promise<void> {
     this.stopping.abort();
+    this.publicAddress.stop();
     this.prober.reset();
     this.timer?.cancel();
     this.cancelFlush?.();
@@ -70,21 +95,50 @@ export class SelfCheck {
 
   status(): Status {
     this.history.flush();
-    return readStatus(this.context);
+    return readStatus(this.context, this.locks, this.started);
   }
 
   /** A release failed. A backend's share in that is known from its delivery. */
   onFault(key: Key, code: RefusalCode): void {
-    if (code === 'audit_failed') this.see(problems.databaseProblem(this.context, 'a release could not be recorded'));
+    if (code === 'audit_failed') this.see(databaseProblem(this.context, 'a release could not be recorded'));
     if (code === 'key_unreadable') {
       const error = fileError(key);
-      if (error) this.see({ subject: problems.fileSubject(key), cause: 'file', error, blocks: [key.id] });
+      if (error) this.see({ subject: fileSubject(key), cause: 'file', error, blocks: [key.id] });
       else if (key.sealed) {
         const notes = this.context.store.bestEffort('watch');
-        notes.set('shut seals', [...new Set([...(notes.get('shut seals') ?? []), problems.sealName(key)])].slice(-100));
+        notes.set('shut seals', [...new Set([...(notes.get('shut seals') ?? []), sealName(key)])].slice(-100));
       }
     }
     this.schedule(SHORTLY);
+  }
+
+  /** A sealed file that has opened goes with the password hash, whatever was done to that. */
+  onOpened(key: Key): void {
+    const inForce = this.context.config().keys.get(key.id) === key;
+    const doubted = this.last.problems.some(({ subject }) => subject === fileSubject(key));
+    if (!key.sealed || !inForce || !doubted) return;
+    try {
+      this.digests.accept(key, 'holder');
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+    }
+    this.schedule(SHORTLY);
+  }
+
+  /** Tells the owner of something that has just happened. */
+  advise(topic: string, news: Pick<Advisory, 'title' | 'message'>): void {
+    this.advisor.add(topic, news);
+    this.schedule(SHORTLY);
+  }
+
+  /** Looks again soon, as after a command that may have mended something. */
+  recheck(): void {
+    this.schedule(SHORTLY);
+  }
+
+  private async refresh(): Promise<void> {
+    await this.publicAddress.probe();
+    if (!this.stopping.signal.aborted) unlessBroken(() => this.digests.update());
   }
 
   private see(problem: Problem): void {
@@ -92,9 +146,10 @@ export class SelfCheck {
   }
 
   /** A check that someone asked for may know more than the last self-check. */
-  private onFindings(found: problems.Findings): void {
-    const subjects = (all: Problem[]): string => all.map(({ subject }) => subject).join();
-    if (subjects(found.problems) !== subjects(this.last.problems)) this.schedule(SHORTLY);
+  private onFindings(found: Findings): void {
+    const gist = ({ problems, advisories }: Seen): string =>
+      [...problems.map(({ subject }) => subject), ...advisories.map(({ topic }) => topic)].join();
+    if (gist(found) !== gist(this.last)) this.schedule(SHORTLY);
   }
 
   onDelivery(delivery: Delivery): void {
@@ -130,11 +185,14 @@ export class SelfCheck {
     const { clock, config, store } = this.context;
     const { signal } = this.stopping;
     this.queued = false;
+    if (signal.aborted) return;
+    const [probed] = await Promise.all([this.prober.probeAll({ onRequest: false }), this.refresh()]);
     // After a reload, another round is already on its way.
-    if (signal.aborted || !(await this.prober.probeAll({ onRequest: false }))) return;
+    if (!probed || signal.aborted) return;
     await this.drills.run(this.startedAt);
 
-    const found = problems.inspectAll(this.context, this.history.all());
+    const found = inspectAll(this.context, { backends: this.history.all(), started: this.started });
+    unlessBroken(() => this.locks.running.setOutage(found.problems.some(({ subject }) => subject === PUBLIC_ADDRESS)));
     found.problems.unshift(...this.seen.splice(0));
     const passed = found.problems.length === 0;
     const { interval, failing_interval, recover_after } = config().monitor;
@@ -150,7 +208,8 @@ export class SelfCheck {
       return item ? [[incident, item]] : [];
     });
     const [heartbeat, told] = await Promise.all([beat(this.context, passed, signal), this.tell(news, incidents)]);
-    const settled = told && incidents.every(({ state }) => state === 'closed');
+    const advised = await this.advisor.tell(found.advisories, signal);
+    const settled = told && advised && incidents.every(({ state }) => state === 'closed');
     const wait = Math.min(interval, settled ? Infinity : failing_interval, this.drills.untilNext());
     // It is no incident, as the service raises its own alarm. But one that has lost the check raises none.
     if (heartbeat) this.context.log.warn({ forward: this.onceADay('heartbeat') }, heartbeat);
@@ -167,13 +226,13 @@ export class SelfCheck {
     return true;
   }
 
-  private logChanges(before: Incident[], after: Incident[], found: problems.Findings): void {
+  private logChanges(before: Incident[], after: Incident[], found: Findings): void {
     const { log } = this.context;
     for (const incident of after) {
       const { id, state, subject, blocks } = incident;
       if (state === before.find((old) => old.id === id)?.state) continue;
       const fields = { incident: id, state, blocks, forward: false };
-      if (state === 'open') log.error(fields, `Incident: ${problems.describeProblem(incident)}`);
+      if (state === 'open') log.error(fields, `Incident: ${describeProblem(incident)}`);
       else log.info(fields, `Incident ${state}: ${subject}`);
     }
     // A figure that changes does not make a new warning.

@@ -1,29 +1,36 @@
-// Everything at a glance, from the config, the key files and the store: no probe, no message, no need of a daemon.
+// Everything at a glance, from the config, the key files and the store: no probe and no message.
 
+import type { Backend } from '../config/backends-file.ts';
 import type { CommandContext } from '../config/context.ts';
+import type { Config } from '../config/load.ts';
+import type { Key } from '../config/schema.ts';
 import { retired } from '../keys/retired.ts';
-import type { AuditEntry, AuditRow } from '../store/audit.ts';
-import { StoreError, text } from '../store/database.ts';
+import { StoreError } from '../store/database.ts';
 import type { BackendRecord, CountKind, Happening, Incident, Problem, Quota } from '../store/values.ts';
-import { StoredLocks } from '../unlock/stored-locks.ts';
+import type { StoredLocks } from '../unlock/stored-locks.ts';
 import type { LockView } from '../unlock/view.ts';
 import { messageOf } from '../util/errors.ts';
 import { formatTime, MINUTE } from '../util/time.ts';
-import { BackendHistory, countsOf, troubleOf } from './backend-history.ts';
+import { BackendHistory, confirmationOf, countsOf, troubleOf } from './backend-history.ts';
+import { idsOf } from './checks/check.ts';
+import { databaseProblem, inspect } from './checks/index.ts';
 import { isChronic } from './incidents.ts';
-import { CAUSES, DATABASE, databaseProblem, describeProblem, inspect } from './problems.ts';
+import { CAUSES, DATABASE, describeProblem, type Findings } from './problems.ts';
 
 export interface KeyStatus {
   id: string;
   route: string;
   backends: string[];
-  /** It is neither disabled nor expired, and no fault is known. Its lock may still be shut. */
+  /** It is not disabled, expired or frozen, and no fault is known. Its lock may still be shut. */
   ready: boolean;
   /** Why it is not ready. */
   reasons: string[];
   /** It is ready and open: the right password would release it now. */
   releasable: boolean;
   has_rules: boolean;
+  frozen: boolean;
+  /** Its file has changed without a command, and has not been accepted. */
+  file_changed: boolean;
   /** `open` for a key without unlock rules. Left out where the database cannot be read. */
   lock?: LockView;
   expires?: string;
@@ -40,6 +47,10 @@ export interface BackendStatus {
   last_proof?: { time: string; proved: string[]; unproved: string[] };
   /** When it last confirmed a real message. */
   last_delivery?: string;
+  /** It has done so with its present settings. */
+  confirmed: boolean;
+  /** The command that settles it, while it has not. */
+  confirm_with?: string;
   /** These three cover 30 days. The rate, from 0 to 1, is over both kinds. */
   probes: { passed: number; failed: number };
   messages: { passed: number; failed: number };
@@ -62,6 +73,8 @@ export interface Status {
   time: string;
   /** No fault is known. */
   ready: boolean;
+  /** False where it was read from the files and the state folder, as no daemon runs. */
+  running: boolean;
   /** `stale`: no self-check is coming, so the daemon is probably not running. */
   check: { time?: string; passed?: boolean; next?: string; stale: boolean };
   keys: KeyStatus[];
@@ -75,7 +88,7 @@ export interface Status {
 
 const timeOf = (ms: number | undefined): string | undefined => (ms === undefined ? undefined : formatTime(ms));
 
-function viewBackend(name: string, type: string, entry: BackendRecord | undefined, now: number): BackendStatus {
+function viewBackend(backend: Backend, entry: BackendRecord | undefined, now: number): BackendStatus {
   const { proof, delivered, quota } = entry ?? {};
   const trouble = troubleOf(entry);
   const tally = (kind: CountKind): BackendStatus[CountKind] => countsOf(entry, kind, now);
@@ -83,14 +96,15 @@ function viewBackend(name: string, type: string, entry: BackendRecord | undefine
   const passed = probes.passed + messages.passed;
   const all = passed + probes.failed + messages.failed;
   return {
-    name,
-    type,
+    name: backend.name,
+    type: backend.type,
     state: trouble ? 'failing' : proof?.proved.length || delivered ? 'ok' : 'unverified',
     ...trouble,
     last_proof: proof?.proved.length
       ? { time: formatTime(proof.at), proved: proof.proved, unproved: proof.unproved }
       : undefined,
     last_delivery: timeOf(delivered),
+    ...confirmationOf(entry, backend),
     probes,
     messages,
     success_rate: all > 0 ? passed / all : undefined,
@@ -110,71 +124,82 @@ function viewIncident(incident: Incident): IncidentStatus {
   };
 }
 
-/** Throws StoreError. */
-function readLocks(context: CommandContext): { views: Map<string, LockView>; owner: Status['owner'] } {
-  const locks = new StoredLocks(context);
-  const { db, audit } = context.store;
-  // Takes the write lock, and writes nothing.
-  db.transaction(() => audit.highest(), { essential: false });
-  const views = new Map(locks.keys().map((key) => [key.id, locks.view(key)]));
-  const silences = [...views.values()].flatMap(({ silence }) => silence ?? []);
-  const [first] = silences.sort((a, b) => a.checkin_due.localeCompare(b.checkin_due));
-  if (!first) return { views, owner: undefined };
-  const [last] = db.query<AuditRow>(
-    `SELECT ${text('entry')} FROM audit WHERE instr(entry, ?) OR instr(entry, ?) OR instr(entry, ?)
-     ORDER BY seq DESC LIMIT 1`,
-    ...['checkin', 'paused', 'resumed'].map((event) => `"event":"${event}"`),
-  );
-  const last_checkin = last && db.parse<AuditEntry>(last.entry).time.replace(/\.\d+Z$/, 'Z');
-  return { views, owner: { ...first, last_checkin } };
+interface LockStates {
+  views: Map<string, LockView>;
+  frozen: Set<string>;
+  owner: Status['owner'];
 }
 
-/** Does not throw for a broken database: that is one of the things that it reports. */
-export function readStatus(context: CommandContext): Status {
+/** Throws StoreError. */
+function readLocks({ config, store }: CommandContext, locks: StoredLocks): LockStates {
+  const views = new Map(locks.keys().map((key) => [key.id, locks.look(key)]));
+  const frozen = new Set(idsOf([...config().keys.values()].filter((key) => locks.freezeOf(key))));
+  const silences = [...views.values()].flatMap(({ silence }) => silence ?? []);
+  const [first] = silences.sort((a, b) => a.checkin_due.localeCompare(b.checkin_due));
+  const owner = first && { ...first, last_checkin: store.audit.lastCheckIn()?.replace(/\.\d+Z$/, 'Z') };
+  return { views, frozen, owner };
+}
+
+function viewKey(key: Key, { problems, changed }: Findings, locks: LockStates | undefined, now: number): KeyStatus {
+  const { id, route, backends } = key;
+  const frozen = locks?.frozen.has(id) ?? false;
+  const shut = retired(key, now) ?? (frozen ? 'is frozen' : undefined);
+  const reasons = shut ? [`it ${shut}`] : problems.filter(({ blocks }) => blocks.includes(id)).map(describeProblem);
+  const ready = reasons.length === 0;
+  const lock: LockView | undefined = key.unlock ? locks?.views.get(id) : { state: 'open' };
+  return {
+    id,
+    route,
+    backends,
+    ready,
+    reasons,
+    releasable: ready && lock?.state === 'open',
+    has_rules: key.unlock !== undefined,
+    frozen,
+    file_changed: changed.has(id),
+    lock,
+    expires: timeOf(key.expires),
+  };
+}
+
+/**
+ * `started` is the config that the daemon started with. Without it there is no daemon, and the locks are shown as a
+ * start would leave them, but not changed. Does not throw for a broken database: that is one thing that it reports.
+ */
+export function readStatus(context: CommandContext, storedLocks: StoredLocks, started?: Config): Status {
+  const { store, clock } = context;
   const config = context.config();
-  const now = context.clock.wall();
-  const entries = new BackendHistory(context).all();
-  const incidents = context.store.bestEffort('watch').get('incidents') ?? [];
-  const pulse = context.store.bestEffort('watch').get('pulse') ?? {};
-  const { problems, warnings } = inspect(context, entries);
-  let locks: ReturnType<typeof readLocks> | undefined;
+  const now = clock.wall();
+  const running = started !== undefined;
+  const backends = new BackendHistory(context).all();
+  const incidents = store.bestEffort('watch').get('incidents') ?? [];
+  const summary = store.bestEffort('watch').get('pulse') ?? {};
+  const found = inspect(context, { backends, started });
+  let locks: LockStates | undefined;
   try {
-    locks = readLocks(context);
+    locks = store.db.transaction(() => readLocks(context, storedLocks), { essential: false, trial: !running });
     // Only a write shows that the database takes writes, and the self-check makes one.
-    problems.push(...incidents.filter(({ subject, state }) => subject === DATABASE && state === 'open'));
+    found.problems.push(...incidents.filter(({ subject, state }) => subject === DATABASE && state === 'open'));
   } catch (error) {
     if (!(error instanceof StoreError)) throw error;
-    problems.push(databaseProblem(context, messageOf(error)));
+    found.problems.push(databaseProblem(context, messageOf(error)));
   }
 
-  const keys = [...config.keys.values()].map((key): KeyStatus => {
-    const { id, route, backends } = key;
-    const why = retired(key, now);
-    const reasons = why ? [`it ${why}`] : problems.filter(({ blocks }) => blocks.includes(id)).map(describeProblem);
-    const ready = reasons.length === 0;
-    const lock: LockView | undefined = key.unlock ? locks?.views.get(id) : { state: 'open' };
-    const releasable = ready && lock?.state === 'open';
-    return {
-      id,
-      route,
-      backends,
-      ready,
-      reasons,
-      releasable,
-      has_rules: !!key.unlock,
-      lock,
-      expires: timeOf(key.expires),
-    };
-  });
-  const overdue = (pulse.next ?? -Infinity) + 4 * config.notifications.timeout + MINUTE;
+  const overdue = (summary.next ?? -Infinity) + 4 * config.notifications.timeout + MINUTE;
   return {
     time: formatTime(now),
-    ready: problems.length === 0,
-    check: { time: timeOf(pulse.at), passed: pulse.passed, next: timeOf(pulse.next), stale: now > overdue },
-    keys,
+    ready: found.problems.length === 0,
+    running,
+    check: {
+      time: timeOf(summary.at),
+      passed: summary.passed,
+      next: timeOf(summary.next),
+      stale: !running || now > overdue,
+    },
+    keys: [...config.keys.values()].map((key) => viewKey(key, found, locks, now)),
     owner: locks?.owner,
-    backends: [...config.backends.values()].map(({ name, type }) => viewBackend(name, type, entries.get(name), now)),
+    backends: [...config.backends.values()].map((backend) => viewBackend(backend, backends.get(backend.name), now)),
     incidents: incidents.map(viewIncident).reverse(),
-    warnings: pulse.heartbeat ? [...warnings, pulse.heartbeat] : warnings,
+    warnings: summary.heartbeat ? [...found.warnings, summary.heartbeat] : found.warnings,
   };
 }

@@ -1,6 +1,8 @@
 // The contract between a provider's file and the code that all providers share.
 
-import type { Quota } from '../store/values.ts';
+import type { Backend } from '../config/backends-file.ts';
+import { sha256 } from '../keys/file.ts';
+import type { Link, Quota } from '../store/values.ts';
 import type { Http } from './transport/http.ts';
 
 export interface Alert {
@@ -14,6 +16,10 @@ export interface Alert {
   facts: string;
   /** Only an urgent alert goes at the backend's configured priority; the others go at normal priority or below. */
   urgent: boolean;
+  /** For a button, or a tap on the alert. It must never cost the alert. */
+  link?: Link;
+  /** Names an alert that repeats, for `cancel`. Letters, digits and hyphens. */
+  tag?: string;
 }
 
 /** So little is left that it should be kept for releases. */
@@ -54,10 +60,21 @@ export interface Provider<Options> {
   send(options: Options, alert: Alert, tools: Tools): Promise<Confirmation>;
   /** Finds out what it can without sending a message. */
   probe(options: Options, tools: Tools): Promise<Proof>;
+  /** For a provider whose alerts can repeat: stops those with this tag. */
+  cancel?(options: Options, tag: string, tools: Tools): Promise<void>;
 }
 
 /** A provider with the options of one backend. */
 export interface BoundProvider {
   send(alert: Alert, tools: Tools): Promise<Confirmation>;
   probe(tools: Tools): Promise<Proof>;
+  cancel?(tag: string, tools: Tools): Promise<void> | undefined;
+}
+
+/** A digest of all that decides where and how a backend's messages go. An option that is off counts as absent. */
+export function settingsOf({ type, options = {}, ca }: Backend): string {
+  const set = Object.entries(options).filter(
+    ([, value]) => value !== undefined && value !== false && `${value}` !== '',
+  );
+  return sha256(JSON.stringify([type, ca, set.sort(([a], [b]) => (a < b ? -1 : 1))])).slice(0, 16);
 }

@@ -1,6 +1,7 @@
 // Deadline and retry for every backend.
 
 import type { CommandContext } from '../config/context.ts';
+import { ownerPageLink } from '../config/links.ts';
 import type { Backend, Config } from '../config/load.ts';
 import type { Cause, Draft, Quota } from '../store/values.ts';
 import { sleep } from '../util/clock.ts';
@@ -8,7 +9,7 @@ import { messageOf } from '../util/errors.ts';
 import { oneLine, scrubber } from '../util/text.ts';
 import { formatDuration } from '../util/time.ts';
 import { makeAlert } from './alert.ts';
-import { type Confirmation, isLow, type Proof, type Tools } from './backend.ts';
+import { type Confirmation, isLow, type Proof, settingsOf, type Tools } from './backend.ts';
 import { providerOf } from './backends/index.ts';
 import { HttpClient } from './transport/http.ts';
 import { NotConfirmed } from './transport/not-confirmed.ts';
@@ -26,7 +27,8 @@ export interface Fault {
 }
 
 export type Outcome<T> = { backend: string; ms: number } & (({ ok: true } & T) | Fault);
-export type Delivery = Outcome<Confirmation>;
+/** `settings` are those that it went with: see `settingsOf`. */
+export type Delivery = Outcome<Confirmation> & { settings?: string };
 
 export class Notifier {
   private readonly clients = new Map<string | undefined, HttpClient>();
@@ -42,19 +44,31 @@ export class Notifier {
 
   /** Sends to all at once, under one deadline. One outcome a name, in the same order. Never rejects. */
   send(names: string[], draft: Draft, config: Config = this.context.config()): Promise<Delivery[]> {
-    const alert = makeAlert(draft, this.context.clock.wall());
+    const alert = makeAlert({ ...draft, link: draft.link ?? ownerPageLink(config) }, this.context.clock.wall());
     const all = Promise.all(
       names.map(async (name) => {
-        const delivery = await this.run(name, config, PAUSES_MS, (backend, tools) =>
+        const delivery: Delivery = await this.run(name, config, PAUSES_MS, (backend, tools) =>
           this.providerFor(backend).send({ ...alert, title: backend.title ?? alert.title }, tools),
         );
         if (delivery.ok) delivery.receipt = this.clean(delivery.receipt, name, config);
+        const backend = config.backends.get(name);
+        delivery.settings = backend && settingsOf(backend);
         this.onDelivery?.(delivery);
         return delivery;
       }),
     ).finally(() => this.sending.delete(all));
     this.sending.set(all, alert);
     return all;
+  }
+
+  /** Stops the alerts with this tag that repeat until somebody answers. Never rejects: they end by themselves, too. */
+  async cancel(names: string[], tag: string): Promise<void> {
+    const config = this.context.config();
+    const cancel = async (backend: Backend, tools: Tools): Promise<object> => {
+      await this.providerFor(backend).cancel?.(tag, tools);
+      return {};
+    };
+    await Promise.all(names.map((name) => this.run(name, config, PAUSES_MS, cancel)));
   }
 
   /** Sends no message. Never rejects. `stop` brings its deadline forward. */

@@ -5,6 +5,7 @@ import type { Context } from '../config/context.ts';
 import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import { openKey } from '../keys/file.ts';
+import { currentKey, loginOf } from '../keys/identity.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import { StoreError } from '../store/database.ts';
 import type { Draft } from '../store/values.ts';
@@ -28,6 +29,8 @@ export interface ReleaseServices extends Context {
   attempts: RateLimiter;
   /** Told when an attempt fails through a fault of the daemon's, so that the self-check looks at once. */
   onFault(key: Key, code: RefusalCode): void;
+  /** Told when a key's file has opened with the password of its login. */
+  onOpened(key: Key): void;
 }
 
 export class Attempt {
@@ -44,11 +47,14 @@ export class Attempt {
     private readonly services: ReleaseServices,
   ) {}
 
-  /** By the config that is in force now. */
+  /** By the config and the freezes that are in force now. A key that was removed meanwhile is judged as it was. */
   requireInForce(): void {
-    const { disabled, expires = Infinity } = this.services.config().keys.get(this.key.id) ?? this.key;
-    if (disabled) throw new Refusal('key_disabled', 'This key is disabled');
-    if (this.services.clock.wall() >= expires) throw new Refusal('key_expired', 'This key has expired');
+    const { config, clock, lockManager } = this.services;
+    const key = currentKey(this.key, config()) ?? this.key;
+    if (loginOf(key) !== loginOf(this.key)) throw new Refusal('invalid_credentials', 'Invalid credentials');
+    if (key.disabled) throw new Refusal('key_disabled', 'This key is disabled');
+    if (clock.wall() >= (key.expires ?? Infinity)) throw new Refusal('key_expired', 'This key has expired');
+    if (lockManager.locks.freezeOf(key)) throw new Refusal('key_disabled', 'This key is frozen');
   }
 
   countAgainstLimit(): void {
@@ -59,7 +65,9 @@ export class Attempt {
 
   async readKey(): Promise<Buffer> {
     try {
-      return await openKey(this.key, this.requester.password);
+      const bytes = await openKey(this.key, this.requester.password);
+      this.services.onOpened(this.key);
+      return bytes;
     } catch (error) {
       this.logFault(messageOf(error));
       throw new Refusal('key_unreadable', 'The key file cannot be read');
@@ -79,14 +87,30 @@ export class Attempt {
     });
   }
 
+  /** The alert of the release itself. `head` is that of the record. */
+  releaseAlert(head: string): Draft {
+    const { id, message = `The key ${id} is being released.` } = this.key;
+    const advice = `If you did not expect this, replace the secret and run: emergency-access freeze ${id}`;
+    const [firstLine, ...otherLines] = message.trim().split('\n');
+    return {
+      id: this.id,
+      title: `Emergency key access: ${id}`,
+      message: [`${firstLine} ${advice}`, ...otherLines].join('\n'),
+      facts: { Key: id, Source: this.requester.source, Release: this.id, Record: head },
+      urgent: true,
+    };
+  }
+
   /** Returns each backend's receipt, or throws unless every backend of the key has confirmed. */
   async alertAll(draft: Draft): Promise<Record<string, string>> {
     this.request = draft.id === this.id ? undefined : draft.id;
     const deliveries = await this.services.notifier.send(this.key.backends, draft, this.requester.config);
-    const receipts = deliveries.flatMap((one) => (one.ok ? [[one.backend, one.receipt] as const] : []));
-    this.alerted = receipts.map(([backend]) => backend);
+    const confirmed = deliveries.filter((delivery) => delivery.ok);
+    this.alerted = confirmed.map(({ backend }) => backend);
     const failed_backends = this.key.backends.filter((backend) => !this.alerted.includes(backend));
-    if (receipts.length > 0 && failed_backends.length === 0) return Object.fromEntries(receipts);
+    if (confirmed.length > 0 && failed_backends.length === 0) {
+      return Object.fromEntries(confirmed.map(({ backend, receipt }) => [backend, receipt]));
+    }
     for (const one of deliveries) if (!one.ok) this.logFault(`${one.backend} did not confirm: ${one.error}`);
     throw new Refusal('notification_failed', 'Not every backend confirmed the alert', { failed_backends });
   }
@@ -99,30 +123,47 @@ export class Attempt {
 
   /** Records why it ended, and tells those who were alerted, without waiting for them. */
   refuse(error: unknown): Refusal {
-    const { key, requester, services } = this;
     const refusal = this.asRefusal(error);
-    const { code, message, details } = refusal;
-    // Refusals that alerted nobody are recorded up to the same limit, so that asking cannot fill the disk.
-    if (this.counted || !services.attempts.take(`${key.id} refused`, requester.config.limits.releases_per_minute)) {
-      const fields = { key_id: key.id, release_id: this.id, code, forward: refusal.status < 500 };
-      services.log[code === 'locked' ? 'info' : 'warn'](fields, `Refused ${key.id} to ${requester.source}: ${message}`);
-      try {
-        if (code !== 'audit_failed') this.record('refused', { code, ...details });
-      } catch (recording) {
-        this.logFault(messageOf(recording));
-      }
+    if (this.counted || this.mayRecordUncounted()) this.recordRefusal(refusal);
+    // A request that ends in "locked" has gone as its alert said.
+    const asAnnounced = this.request !== undefined && refusal.code === 'locked';
+    if (!asAnnounced) void this.services.notifier.send(this.alerted, this.followUp(refusal), this.requester.config);
+    if (refusal.status === 503) this.services.onFault(this.key, refusal.code);
+    return refusal;
+  }
+
+  /** Refusals that alerted nobody are recorded up to the limit of releases, so that asking cannot fill the disk. */
+  private mayRecordUncounted(): boolean {
+    const wait = this.services.attempts.take(
+      `${this.key.id} refused`,
+      this.requester.config.limits.releases_per_minute,
+    );
+    return wait === 0;
+  }
+
+  private recordRefusal({ code, status, message, details }: Refusal): void {
+    const { id } = this.key;
+    const fields = { key_id: id, release_id: this.id, code, forward: status < 500 };
+    this.services.log[code === 'locked' ? 'info' : 'warn'](
+      fields,
+      `Refused ${id} to ${this.requester.source}: ${message}`,
+    );
+    try {
+      if (code !== 'audit_failed') this.record('refused', { code, ...details });
+    } catch (error) {
+      this.logFault(messageOf(error));
     }
+  }
+
+  private followUp({ message, details }: Refusal): Draft {
+    const { id } = this.key;
     const outcome = this.request ? 'was not released, and no request is open' : 'was not released';
     const reference = this.request ? { Request: this.request } : { Release: this.id };
-    const followUp: Draft = {
-      title: `Not released: ${key.id}`,
-      message: `The key ${key.id} ${outcome}. ${message}.`,
-      facts: { Key: key.id, Source: requester.source, ...reference, Failed: details.failed_backends?.toString() },
+    return {
+      title: `Not released: ${id}`,
+      message: `The key ${id} ${outcome}. ${message}.`,
+      facts: { Key: id, Source: this.requester.source, ...reference, Failed: details.failed_backends?.toString() },
     };
-    // A request that ends in "locked" has gone as its alert said.
-    if (!this.request || code !== 'locked') void services.notifier.send(this.alerted, followUp, requester.config);
-    if (refusal.status === 503) services.onFault(key, code);
-    return refusal;
   }
 
   private asRefusal(error: unknown): Refusal {

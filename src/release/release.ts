@@ -22,16 +22,10 @@ export async function release(key: Key, requester: Requester, services: ReleaseS
     // Before the alert, so that no siren sounds for a key that cannot be given.
     const bytes = await attempt.readKey();
     const head = attempt.record('requested');
-    const receipts = await attempt.alertAll({
-      id: attempt.id,
-      title: `Emergency key access: ${key.id}`,
-      message: key.message ?? `The key ${key.id} is being released.`,
-      facts: { Key: key.id, Source: requester.source, Release: attempt.id, Record: head },
-      urgent: true,
-    });
+    const receipts = await attempt.alertAll(attempt.releaseAlert(head));
 
     store.db.transaction(() => {
-      // The owner may have disabled or denied it while the alerts were on their way.
+      // The owner may have frozen, disabled or denied it while the alerts were on their way.
       attempt.requireInForce();
       lockManager.requireOpen(key);
       attempt.record('released', { receipts });

@@ -22,6 +22,8 @@ export interface AuditRow {
   hash: string;
 }
 
+const IS_CHECK_IN = ['checkin', 'paused', 'resumed'].map((event) => `instr(entry, '"event":"${event}"')`).join(' OR ');
+
 /** The hash of an entry. The first entry's `previous` is empty. */
 export function chainHash(previous: string, entry: string): string {
   return createHash('sha256').update(`${previous}\n${entry}`).digest('hex');
@@ -55,6 +57,15 @@ export class AuditLog {
   highest(): number {
     const sql = "SELECT CAST(seq AS INTEGER) AS seq FROM sqlite_sequence WHERE name = 'audit'";
     return this.db.query<{ seq: number }>(sql)[0]?.seq ?? 0;
+  }
+
+  /** When the owner last checked in, paused or resumed. */
+  lastCheckIn(): string | undefined {
+    // Made on first use. It changes no stored value, and SQLite keeps it up to date for any writer.
+    this.db.query(`CREATE INDEX IF NOT EXISTS checkins ON audit (seq) WHERE ${IS_CHECK_IN}`);
+    const sql = `SELECT ${text('entry')} FROM audit INDEXED BY checkins WHERE ${IS_CHECK_IN} ORDER BY seq DESC LIMIT 1`;
+    const [row] = this.db.query<AuditRow>(sql);
+    return row && this.db.parse<AuditEntry>(row.entry).time;
   }
 
   /** Newest first. */

@@ -1,4 +1,4 @@
-// The only file that imports libsql. Two things make it abort the process: binding a boolean, which the types
+// The connection, through libsql. Two things make it abort the process: binding a boolean, which the types
 // here forbid, and reading text that damage has left invalid as UTF-8, which `text` avoids.
 import { randomUUID } from 'node:crypto';
 import { accessSync, constants, existsSync, linkSync, mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
@@ -44,7 +44,11 @@ export class Database {
   private connection?: { sqlite: Sqlite.Database; inode: number; statements: Map<string, Sqlite.Statement> };
   private patience = PATIENCE_MS;
 
-  constructor(readonly dir: string) {
+  /** `beforeOpen` may throw to keep it shut. */
+  constructor(
+    readonly dir: string,
+    private readonly beforeOpen?: () => void,
+  ) {
     this.file = join(dir, DATABASE_FILE);
     this.reserve = new Reserve(dir);
   }
@@ -69,9 +73,10 @@ export class Database {
   /**
    * All of `work` is on disk when this returns, or none of it. Calls may nest. On a full disk it makes room
    * and runs `work` again, drawing on the reserve unless the write is one that a release can do without.
+   * A `trial` is undone at its end.
    */
-  transaction<T>(work: () => T, { essential = true } = {}): T {
-    if (this.connection?.sqlite.inTransaction) return work();
+  transaction<T>(work: () => T, { essential = true, trial = false } = {}): T {
+    if (this.inTransaction()) return work();
     for (let tries = 0; ; tries++) {
       try {
         this.begin();
@@ -79,19 +84,34 @@ export class Database {
           throw new StoreError(`${this.file} was removed or replaced while in use. Restart the daemon.`);
         }
         const result = work();
-        this.exec('COMMIT');
+        this.exec(trial ? 'ROLLBACK' : 'COMMIT');
         return result;
       } catch (error) {
-        if (this.connection?.sqlite.inTransaction) this.exec('ROLLBACK');
+        if (this.inTransaction()) this.exec('ROLLBACK');
         if (!isFull(error) || (tries > 0 && !(essential && this.reserve.draw()))) throw error;
         this.checkpoint('PASSIVE');
       }
     }
   }
 
+  inTransaction(): boolean {
+    return this.connection?.sqlite.inTransaction === true;
+  }
+
   /** Anything else would create it. A folder that this user cannot look into is an error, not an empty one. */
   exists(): boolean {
     return [this.file, `${this.file}-wal`].some((file) => this.stat(file));
+  }
+
+  /**
+   * Leaves no trace of deleted state values in the database's files. SQLite zeroes what it frees, but not the copies
+   * that moving a row leaves behind, so the table is written anew. False if a reader has kept the log from being emptied.
+   */
+  erase(): boolean {
+    const rewrite = `CREATE TEMP TABLE kept AS SELECT * FROM state; DELETE FROM state;
+      INSERT INTO state SELECT * FROM kept; DROP TABLE kept`;
+    this.transaction(() => this.exec(rewrite), { essential: false });
+    return this.query<{ busy: number }>('PRAGMA wal_checkpoint(TRUNCATE)')[0]?.busy === 0;
   }
 
   /** Reads the whole file. */
@@ -169,6 +189,7 @@ export class Database {
 
   private open(): NonNullable<Database['connection']> {
     if (this.connection) return this.connection;
+    this.beforeOpen?.();
     if (!existsSync(this.file)) this.create();
     for (const path of [this.dir, this.file]) accessSync(path, constants.R_OK | constants.W_OK);
     const { size, ino } = statSync(this.file);
@@ -183,6 +204,7 @@ export class Database {
       }
       // A short log is written over again and again, which needs no new space.
       sqlite.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 100');
+      sqlite.exec('PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY');
       if (version < MIGRATIONS.length) migrate(sqlite, version);
     } catch (error) {
       sqlite.close();
@@ -203,6 +225,7 @@ export class Database {
       const sqlite = new Sqlite(draft);
       try {
         migrate(sqlite, 0);
+        sqlite.exec("INSERT INTO state VALUES ('store', 'new record', 'true')");
         sqlite.exec('PRAGMA journal_mode = WAL');
       } finally {
         sqlite.close();

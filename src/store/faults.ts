@@ -46,3 +46,13 @@ export function isFull(error: unknown): boolean {
 export function isLocked(error: unknown): boolean {
   return error instanceof StoreError && LOCKED.test(codeOf(error.cause) ?? '');
 }
+
+/** Undefined where the database cannot be used. For work that can do without: the self-check reports the fault. */
+export function unlessBroken<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof StoreError) return undefined;
+    throw error;
+  }
+}

@@ -5,7 +5,7 @@ import { Database } from './database.ts';
 import { damaged, noRoom } from './faults.ts';
 import { type Kind, Table } from './table.ts';
 
-/** The state folder. The daemon and any number of commands may have it open at once. */
+/** The state folder. Anyone may read it. To change it, hold its StateLock. */
 export class Store {
   readonly db: Database;
   readonly audit: AuditLog;
@@ -14,8 +14,9 @@ export class Store {
   constructor(
     dir: string,
     private readonly clock: Clock,
+    beforeOpen?: () => void,
   ) {
-    this.db = new Database(dir);
+    this.db = new Database(dir, beforeOpen);
     this.audit = new AuditLog(this.db, clock);
   }
 

@@ -24,6 +24,12 @@ export class Table<K extends Kind> {
     return new Map(rows.map(({ name, value }) => [name, this.db.parse<ValueIn<K>>(value)]));
   }
 
+  /** Reads no value, so a garbled one is no hindrance. */
+  names(): NameIn<K>[] {
+    const sql = `SELECT ${text('name')} FROM state WHERE kind = ?`;
+    return this.db.query<{ name: NameIn<K> }>(sql, this.kind).map(({ name }) => name);
+  }
+
   /** `undefined` deletes. */
   set<N extends NameIn<K>>(name: N, value: ValueIn<K, N> | undefined): void {
     this.db.transaction(() => {

@@ -4,15 +4,27 @@
 export interface StoredValues {
   /** By key id. */
   lock: Record<string, Lock>;
+  /** By key id. */
+  freeze: Record<string, Freeze>;
+  /** The keys as the locks last saw them, and removed ones that are still denied or frozen. */
+  keys: { known: [id: string, identity: KeyIdentity][] };
   /** By key id, audience and topic. */
   outbox: Record<string, Notice>;
   /** The running time at which the owner's last pause ends. */
   pause: { until: number };
-  clock: { running: ClockReading };
+  clock: {
+    running: ClockReading;
+    /** Running time in which the public address was an incident: `past`, and all from `since` on. */
+    outage: { past: number; since?: number };
+  };
   /** When a check-in token was last used, by its digest. */
   token: Record<string, number>;
   /** What a backend remembers, such as a Matrix login, by its name. */
   backend: Record<string, Record<string, string | undefined>>;
+  /** By key id. A short key can be guessed from its digest, so a value that goes is erased: see Database.erase. */
+  digest: Record<string, KeyDigest>;
+  /** What the owner has yet to hear of something that happened once, by topic. */
+  advisory: Record<string, Pick<Draft, 'title' | 'message'>>;
   /** The self-check's own. */
   watch: {
     backends: [name: string, record: BackendRecord][];
@@ -20,12 +32,19 @@ export interface StoredValues {
     pulse: CheckSummary;
     /** Digests that name the sealed files which did not open with their key's password. */
     'shut seals': string[];
+    'public address': PublicAddressResult;
+    /** For each advisory that still holds: since when, and when the owner was last told. */
+    advisories: [topic: string, times: { since: number; told?: number }][];
   };
   store: {
     /** The write by which the self-check proves the database. */
     checked: number;
     /** How many failed logins the audit log holds. */
     'stranger entries': number;
+    /** Written when the database is made, and removed once the daemon has noted it. */
+    'new record': true;
+    /** The control socket of the daemon that last started here. */
+    socket: string;
   };
   /** When a budget was drawn on, by account. */
   [budget: `budget ${string}`]: Record<string, number[]>;
@@ -37,6 +56,8 @@ export interface StoredValues {
 export interface Moment {
   run: number;
   wall: number;
+  /** The part of `run` in which the public address was an incident. */
+  outage?: number;
 }
 
 export interface UnlockRequest {
@@ -46,9 +67,11 @@ export interface UnlockRequest {
   token: string;
   /** When every backend had confirmed its alert. Until then it counts for nothing, but can be denied. */
   at?: Moment;
+  /** When one of the owner's backends confirmed it, or null until then. Left out where that was `at`. */
+  heard?: Moment | null;
   /** The waits that it began with, by the other conditions of their rules. */
   waits: Record<string, number>;
-  approvals: { name: string; at: Moment }[];
+  approvals: { name: string; at: Moment; login?: string }[];
   /** Reminders sent: 1 at half-way, 2 shortly before the end. */
   reminded: number;
 }
@@ -59,15 +82,34 @@ export interface Silence {
   reminded: boolean;
   /** By `warningName`: the running time when the warning was confirmed, or null while it is on its way. */
   warnings: Record<string, number | null>;
+  /** By `warningName`: the `outage` of that moment. */
+  outages?: Record<string, number | undefined>;
 }
 
 export interface Lock {
   open: boolean;
+  /** A digest of the user name and password hash that it belongs to. A lock without one adopts the present login. */
+  login?: string;
   /** An opening with an end: by a wait, approvals or a grant. One that also needed silence ends at a check-in. */
   opening?: { at: Moment; lasts: number; silent: boolean };
   request?: UnlockRequest;
   deniedUntil?: number;
+  /** The deny link's secret of the request that was denied last. */
+  deniedToken?: string;
   silence?: Silence;
+}
+
+export interface Freeze {
+  at: number;
+}
+
+/** What a key is known by after a rename. */
+export interface KeyIdentity {
+  login: string;
+  route: string;
+  file: string;
+  /** The running time at which a denial ends, while the key has no lock to keep it in. */
+  deniedUntil?: number;
 }
 
 export interface ClockReading {
@@ -87,6 +129,18 @@ export interface Draft {
   facts?: Record<string, string | undefined>;
   urgent?: boolean;
   id?: string;
+  /** Default: the owner's page. */
+  link?: Link;
+  /** The request that it is about. An answer to that request stops an alert that repeats. */
+  tag?: string;
+}
+
+/** Where a tap on an alert leads. A GET of any link only shows a page. */
+export interface Link {
+  label: string;
+  url: string;
+  /** A POST to it, with no login and no body, does what the label says. */
+  post?: boolean;
 }
 
 /** A message that is sent until each backend of its audience has confirmed it. */
@@ -94,7 +148,8 @@ export interface Notice {
   key_id: string;
   /** A newer notice on the same topic of the same key replaces one that is still unsent. */
   topic: string;
-  audience: 'owner' | 'holders' | 'approvers';
+  /** `alerted`: the owner, and the key's own backends. */
+  audience: 'owner' | 'holders' | 'approvers' | 'alerted';
   draft: Draft;
   /** Backends that have it. */
   told: string[];
@@ -103,6 +158,8 @@ export interface Notice {
   since?: number;
   /** Its first confirmation starts the grace of this warning. */
   warning?: string;
+  /** The owner's notices of one stage of a silence go as one message, which gives the least time `left`. */
+  silence?: { stage: 'due' | 'overdue' | 'opened' | 'closed'; left?: number };
 }
 
 // Backends and incidents.
@@ -130,6 +187,8 @@ export interface BackendRecord {
   proof?: { at: number; proved: string[]; unproved: string[] };
   /** When it last confirmed a real message. */
   delivered?: number;
+  /** A digest of the settings with which it did. A record without one adopts the present settings. */
+  settings?: string;
   /** Real messages fail. `hidden`: a probe has passed since, so only a real message can show the end of it. */
   unsent?: Trouble & { at: number; rest: number; tries: number; hidden?: boolean };
   quota?: Quota;
@@ -141,9 +200,9 @@ export interface BackendRecord {
 }
 
 export interface Problem {
-  /** What is broken: `backend NAME`, `key file ID`, `dummy file` or `database`. */
+  /** What is broken: `backend NAME`, `key file ID`, `dummy file`, `database`, `config` or `public address`. */
   subject: string;
-  cause: Cause | 'disk';
+  cause: Cause | 'disk' | 'config' | 'address' | 'seal';
   error: string;
   /** The keys that cannot be released because of it. */
   blocks: string[];
@@ -174,4 +233,26 @@ export interface CheckSummary {
   next?: number;
   /** Why the last heartbeat was not accepted. */
   heartbeat?: string;
+}
+
+/** A key's file as it was last meant to be. */
+export interface KeyDigest {
+  file: string;
+  sha256: string;
+  /** For a sealed file: a digest of the password hash that goes with it. */
+  sealedFor?: string;
+  /** The digest that a command has announced, until the config in force leads to it. */
+  expected?: string;
+}
+
+/** The last look at the daemon through `server.public_url`. */
+export interface PublicAddressResult {
+  url: string;
+  /** It has led to this daemon at least once. */
+  worked: boolean;
+  /** `routes` is left out where none works. */
+  failure?: { error: string; routes?: string[] };
+  warnings: string[];
+  /** When the certificate expires, if it is late for its renewal. */
+  expiring?: number;
 }

@@ -2,34 +2,39 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import type { Context } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
+import { currentKey, loginOf } from '../keys/identity.ts';
 import type { Notifier } from '../notify/notifier.ts';
-import type { Draft } from '../store/values.ts';
+import type { Draft, UnlockRequest } from '../store/values.ts';
 import { messageOf } from '../util/errors.ts';
 import { Refusal } from '../util/refusal.ts';
-import { formatDuration, MINUTE, SECOND } from '../util/time.ts';
-import type { Event } from './machine.ts';
+import { MINUTE, SECOND } from '../util/time.ts';
+import type { News } from './machine.ts';
 import { NoticeSender } from './notice-sender.ts';
-import { requestFacts } from './notices.ts';
-import { type Actor, StoredLocks } from './stored-locks.ts';
-import type { LockView } from './view.ts';
+import { audienceOf, requestAlert } from './notices.ts';
+import { StoredLocks } from './stored-locks.ts';
+
+type Announce = (draft: Draft) => Promise<unknown>;
+
+function clamp(value: number, least: number, most: number): number {
+  return Math.min(Math.max(value, least), most);
+}
 
 export class LockManager {
   readonly locks: StoredLocks;
   private readonly noticeSender: NoticeSender;
   private readonly asking = new Map<string, Promise<void>>();
   private readonly working = new Set<Promise<void>>();
-  /** A crash loses at most this much of a wait: a hundredth of the shortest one, from a second to a minute. */
-  private saveEvery = SECOND;
-  /** When the running clock was last saved. Undefined until this process has taken it over. */
-  private savedAt?: number;
+  /** Between two looks at every lock. They only bring notices on time: a request looks at its own lock. */
+  private sweepEvery = MINUTE;
+  private nextSweep = 0;
   private trouble?: string;
   private cancel?: () => void;
 
   constructor(
     private readonly context: Context,
-    notifier: Notifier,
+    private readonly notifier: Notifier,
   ) {
-    this.locks = new StoredLocks(context);
+    this.locks = new StoredLocks(context, (key, news, request) => this.onChange(key, news, request));
     this.noticeSender = new NoticeSender(context, this.locks, notifier);
   }
 
@@ -37,101 +42,85 @@ export class LockManager {
   start(): void {
     const keys = this.locks.keys();
     const rules = keys.flatMap((key) => key.unlock ?? []);
-    const spans = rules.flatMap(({ wait, silence, grace }) => [wait, silence, silence && grace]);
-    this.saveEvery = Math.max(SECOND, Math.min(MINUTE, ...spans.map((span) => (span ?? Infinity) / 100)));
+    const shortestRule = Math.min(
+      ...rules.flatMap(({ wait, silence, grace }) => [wait ?? Infinity, silence ? Math.min(silence, grace) : Infinity]),
+    );
+    const shortest = Math.min(shortestRule, ...keys.map((key) => key.open_for));
+    this.sweepEvery = clamp(shortest / 100, 100, MINUTE);
+    this.nextSweep = 0;
     this.cancel?.();
     this.noticeSender.hurry();
-    this.guarded(async () => this.locks.prune());
-    if (keys.length > 0) this.tick();
-    else this.guarded(async () => this.haltClock());
+    if (keys.length === 0) {
+      this.guarded(async () => this.locks.running.stop());
+      this.guarded(async () => this.locks.catchUp());
+      return;
+    }
+    // A crash loses at most a hundredth of the shortest wait.
+    const saveEvery = clamp(shortestRule / 100, SECOND, MINUTE);
+    this.locks.running.start(saveEvery);
+    this.tick(Math.max(saveEvery / 30, 100));
   }
 
   async stop(): Promise<void> {
     this.cancel?.();
     await Promise.all(this.working);
-    await this.guarded(async () => this.haltClock());
-  }
-
-  /** The lock as it is at this moment, under the rules now in force. Throws StoreError. */
-  look(asked: Key): LockView {
-    const key = this.current(asked);
-    if (!key.unlock) return { state: 'open' };
-    this.runClock();
-    this.locks.apply(key, { type: 'tick' });
-    return this.locks.view(key);
-  }
-
-  /** Somebody's decision, on the lock as it is at this moment. Returns the lock after it. */
-  act(key: Key, event: Event, actor: Actor): LockView {
-    this.runClock();
-    this.locks.apply(this.current(key), event, actor);
-    return this.look(key);
+    await this.guarded(async () => this.locks.running.stop());
   }
 
   /** Throws `locked` unless the key is open. */
   requireOpen(key: Key): void {
-    const { state, available_at, retry_at } = this.look(key);
+    const { state, available_at, delayed, retry_at } = this.locks.look(key);
     if (state === 'open') return;
     const message = state === 'denied' ? 'The owner has denied this request' : 'This key is locked';
-    throw new Refusal('locked', message, { state, available_at, retry_at });
+    throw new Refusal('locked', message, { state, available_at, delayed, retry_at });
   }
 
   /** Opens a request, unless the key is open, denied or already asked for. `announce` throws if a backend fails. */
-  async ask(key: Key, source: string, announce: (draft: Draft) => Promise<unknown>): Promise<void> {
-    const { state, request } = this.look(key);
+  async ask(key: Key, source: string, announce: Announce): Promise<void> {
+    const { state, request } = this.locks.look(key);
     if (state === 'open' || state === 'denied' || request) return;
-    const asking =
-      this.asking.get(key.id) ?? this.open(key, source, announce).finally(() => this.asking.delete(key.id));
-    this.asking.set(key.id, asking);
+    const name = `${key.id} ${loginOf(key)}`;
+    const asking = this.asking.get(name) ?? this.open(key, source, announce).finally(() => this.asking.delete(name));
+    this.asking.set(name, asking);
     await asking;
   }
 
-  private async open(asked: Key, source: string, announce: (draft: Draft) => Promise<unknown>): Promise<void> {
-    const key = this.current(asked);
+  private async open(asked: Key, source: string, announce: Announce): Promise<void> {
+    const config = this.context.config();
+    const key = currentKey(asked, config);
+    if (!key) return;
     const request = { id: randomUUID(), source, token: randomBytes(16).toString('hex') };
-    const waits = key.unlock?.flatMap((rule) => rule.wait ?? []) ?? [];
-    const outlook = waits.length > 0 ? `Its wait is ${formatDuration(Math.min(...waits))}.` : 'It is locked.';
-    this.locks.apply(key, { type: 'ask', ...request });
+    this.locks.act(key, { type: 'ask', ...request });
     let confirmed = false;
     try {
-      await announce({
-        id: request.id,
-        title: `Key requested: ${key.id}`,
-        message: `Someone with the password asks for the key ${key.id}. ${outlook} Deny it if this is not right.`,
-        facts: requestFacts(key, request, this.context.config()),
-        urgent: true,
-      });
+      await announce(requestAlert(key, request, config));
       confirmed = true;
     } finally {
-      this.locks.apply(this.current(key), { type: 'announced', id: request.id, confirmed }, { by: 'holder', source });
+      const unheard = !asked.backends.some((name) => config.owner?.backends.includes(name));
+      this.locks.act(key, { type: 'announced', id: request.id, confirmed, unheard }, { by: 'holder', source });
     }
   }
 
-  /** A request that began before a reload must not judge a lock by the old rules. */
-  private current(key: Key): Key {
-    return this.context.config().keys.get(key.id) ?? key;
+  private onChange(key: Key, news: News[], request: UnlockRequest | undefined): void {
+    // What fell due for one key may have for others, and the owner should hear of them together.
+    if (news.length > 0) this.nextSweep = 0;
+    if (request && news.some(({ event }) => event === 'denied' || event === 'granted')) {
+      const told = (['alerted', 'approvers'] as const).flatMap((who) => audienceOf(who, key, this.context.config()));
+      this.guarded(() => this.notifier.cancel([...new Set(told)], request.id));
+    }
   }
 
-  private tick(): void {
+  private tick(every: number): void {
+    const { clock } = this.context;
     this.guarded(async () => {
-      this.runClock();
-      for (const key of this.locks.keys()) this.locks.apply(key, { type: 'tick' });
+      this.locks.catchUp();
+      if (clock.mono() >= this.nextSweep) {
+        this.locks.applyAll(this.locks.keys().map((key) => [key, { type: 'tick' }]));
+        this.nextSweep = clock.mono() + this.sweepEvery;
+      }
       for (const sending of this.noticeSender.deliver()) this.guarded(() => sending);
     });
-    this.cancel = this.context.clock.after(Math.max(this.saveEvery / 30, 100), () => this.tick());
-  }
-
-  private runClock(): void {
-    const now = this.context.clock.mono();
-    if (this.savedAt === undefined) this.locks.running.resume(2 * this.saveEvery);
-    else if (now - this.savedAt >= this.saveEvery) this.locks.running.save(2 * this.saveEvery);
-    else return;
-    this.savedAt = now;
-  }
-
-  private haltClock(): void {
-    if (this.savedAt !== undefined) this.locks.running.save(0);
-    this.savedAt = undefined;
+    this.cancel = clock.after(every, () => this.tick(every));
   }
 
   /** A failing database stops the locks where they are. The self-check tells the owner. */

@@ -1,11 +1,15 @@
-// The stored locks. A change, its audit entries and the notices that it owes are written together or not at all.
+// The stored locks and freezes. A change, its audit entries and the notices that it owes are written together or not
+// at all. Every method throws StoreError when the database cannot be used.
 import { randomUUID } from 'node:crypto';
-import type { Context } from '../config/context.ts';
+import type { CommandContext } from '../config/context.ts';
+import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import { sha256 } from '../keys/file.ts';
+import { currentKey } from '../keys/identity.ts';
 import type { Table } from '../store/table.ts';
-import type { Lock, UnlockRequest } from '../store/values.ts';
+import type { Freeze, Lock, Moment, UnlockRequest } from '../store/values.ts';
 import { formatTime } from '../util/time.ts';
+import { followKeys } from './key-changes.ts';
 import { type Event, type News, step } from './machine.ts';
 import { noticesFor } from './notices.ts';
 import { RunningClock } from './running-clock.ts';
@@ -17,17 +21,28 @@ export interface Actor {
   source?: string;
 }
 
+/** `request` is the one that is open, or that this change ended. */
+export type ChangeListener = (key: Key, news: News[], request: UnlockRequest | undefined) => void;
+
 export class StoredLocks {
   readonly running: RunningClock;
   readonly outbox: Table<'outbox'>;
   private readonly table: Table<'lock'>;
+  private readonly freezes: Table<'freeze'>;
   private readonly pauses: Table<'pause'>;
+  /** The config whose keys the store was last brought in line with. */
+  private followed?: Config;
 
-  constructor(private readonly context: Omit<Context, 'log'>) {
-    this.running = new RunningClock(context.store, context.clock);
-    this.outbox = context.store.table('outbox');
-    this.table = context.store.table('lock');
-    this.pauses = context.store.table('pause');
+  constructor(
+    private readonly context: CommandContext,
+    private readonly onChange?: ChangeListener,
+  ) {
+    const { store, clock } = context;
+    this.running = new RunningClock(store, clock);
+    this.outbox = store.table('outbox');
+    this.table = store.table('lock');
+    this.freezes = store.table('freeze');
+    this.pauses = store.table('pause');
   }
 
   /** The keys that have unlock rules. */
@@ -39,44 +54,42 @@ export class StoredLocks {
     return this.table.get(key.id) ?? { open: false };
   }
 
-  view(key: Key): LockView {
-    return viewLock(this.get(key), key, this.running.now());
+  /** Comes before any judgement, so that a change of keys which could not be stored at the reload is not missed. */
+  catchUp(): void {
+    this.running.advance();
+    const config = this.context.config();
+    if (this.followed === config) return;
+    followKeys(this.context, this.running.now().run);
+    // Inside a larger transaction it may yet be undone.
+    if (!this.context.store.db.inTransaction()) this.followed = config;
   }
 
-  /** The request that a deny link belongs to. Digests are compared, so the time taken says nothing of a token. */
-  findRequest(token: string): { key: Key; request: UnlockRequest } | undefined {
-    for (const [id, { request }] of this.table.all()) {
-      const key = this.context.config().keys.get(id);
-      if (key?.unlock && request && sha256(request.token) === sha256(token)) return { key, request };
-    }
-    return undefined;
+  /** The lock as it is at this moment. A request that began before a reload is judged by the rules now in force. */
+  look(asked: Key): LockView {
+    const key = currentKey(asked, this.context.config());
+    if (!(key ?? asked).unlock) return { state: 'open' };
+    if (!key) return { state: 'locked' };
+    this.catchUp();
+    const now = this.running.now();
+    return viewLock(this.apply(key, { type: 'tick' }, undefined, now), key, now, this.running.inOutage());
   }
 
-  /** Only the daemon may pass `tick`: see RunningClock. */
-  apply(key: Key, event: Event, actor?: Actor): News[] {
-    const { store, config } = this.context;
-    const next = (): { before: Lock; lock: Lock; news: News[] } => {
-      const before = this.get(key);
-      const policy = { ...key, pausedUntil: this.pauses.get('until') };
-      return { before, ...step(before, event, policy, this.running.now()) };
-    };
-    // Most ticks change nothing, and need no write.
-    const trial = event.type === 'tick' && next();
-    if (trial && JSON.stringify(trial.lock) === JSON.stringify(trial.before)) return [];
+  /** Somebody's decision, on the lock as it is at this moment. Returns the lock after it. */
+  act(asked: Key, event: Event, actor?: Actor): LockView {
+    const key = currentKey(asked, this.context.config());
+    this.catchUp();
+    if (key?.unlock) this.apply(key, event, actor, this.running.now());
+    return this.look(asked);
+  }
 
-    return store.db.transaction(() => {
-      const { before, lock, news } = next();
-      this.table.set(key.id, lock);
-      const request = lock.request ?? before.request;
-      for (const item of news) {
-        const approver = item.event === 'approved' ? item.approver : undefined;
-        store.audit.append({ event: item.event, key_id: key.id, request_id: request?.id, approver, ...actor });
-        for (const notice of noticesFor(item, key, lock, config())) {
-          const draft = { ...notice.draft, id: randomUUID() };
-          this.outbox.set(`${key.id} ${notice.audience} ${notice.topic}`, { ...notice, draft });
-        }
-      }
-      return news;
+  /** Events for many keys at one and the same moment, so that a silence stays one silence for all of them. */
+  applyAll(events: [Key, Event][], actor?: Actor): void {
+    this.catchUp();
+    const now = this.running.now();
+    const changing = events.filter(([key, event]) => this.next(key, event, now).changed);
+    if (changing.length === 0) return;
+    this.context.store.db.transaction(() => {
+      for (const [key, event] of changing) this.apply(key, event, actor, now);
     });
   }
 
@@ -84,25 +97,80 @@ export class StoredLocks {
   checkIn(actor: Actor, pause?: number): void {
     const { store, clock } = this.context;
     const event = pause === undefined ? 'checkin' : pause > 0 ? 'paused' : 'resumed';
+    this.catchUp();
     store.db.transaction(() => {
       store.audit.append({ event, ...actor, until: pause ? formatTime(clock.wall() + pause) : undefined });
       if (pause !== undefined) this.pauses.set('until', this.running.now().run + pause);
-      for (const key of this.keys()) this.apply(key, { type: 'checkin', pause }, actor);
+      this.applyAll(
+        this.keys().map((key) => [key, { type: 'checkin', pause }]),
+        actor,
+      );
+    });
+  }
+
+  /** The request that a deny link belongs to: open, or already `denied`. Timing says nothing of a token. */
+  findRequest(token: string): { key: Key; request?: UnlockRequest } | undefined {
+    const matches = (other: string | undefined): boolean => other !== undefined && sha256(other) === sha256(token);
+    for (const [id, { request, deniedToken }] of this.table.all()) {
+      const key = this.context.config().keys.get(id);
+      if (key?.unlock && matches(request?.token)) return { key, request };
+      if (key?.unlock && matches(deniedToken)) return { key };
+    }
+    return undefined;
+  }
+
+  freezeOf(asked: Key): Freeze | undefined {
+    this.catchUp();
+    return this.freezes.get((currentKey(asked, this.context.config()) ?? asked).id);
+  }
+
+  /** Keys that are in that state already are left as they are. */
+  setFrozen(keys: Key[], frozen: boolean, actor: Actor): void {
+    const { store, clock } = this.context;
+    this.catchUp();
+    store.db.transaction(() => {
+      for (const { id } of keys.filter((key) => (this.freezeOf(key) !== undefined) !== frozen)) {
+        this.freezes.set(id, frozen ? { at: clock.wall() } : undefined);
+        store.audit.append({ event: frozen ? 'frozen' : 'unfrozen', key_id: id, ...actor });
+      }
     });
   }
 
   /** For a database that came from a backup: nothing is open or asked for, and the owner has just been seen. */
   afterRestore(): void {
     this.context.store.db.transaction(() => {
-      this.prune();
-      for (const name of this.outbox.all().keys()) this.outbox.set(name, undefined);
-      for (const key of this.keys()) this.apply(key, { type: 'restored' }, { by: 'restore' });
+      for (const name of this.outbox.names()) this.outbox.set(name, undefined);
+      this.applyAll(
+        this.keys().map((key) => [key, { type: 'restored' }]),
+        { by: 'restore' },
+      );
     });
   }
 
-  /** Forgets keys that have lost their rules, so that new rules do not meet an old request or opening. */
-  prune(): void {
-    const { keys } = this.context.config();
-    for (const id of this.table.all().keys()) if (!keys.get(id)?.unlock) this.table.set(id, undefined);
+  private next(key: Key, event: Event, now: Moment): { before: Lock; lock: Lock; news: News[]; changed: boolean } {
+    const before = this.get(key);
+    const { lock, news } = step(before, event, { ...key, pausedUntil: this.pauses.get('until') }, now);
+    return { before, lock, news, changed: news.length > 0 || JSON.stringify(lock) !== JSON.stringify(before) };
+  }
+
+  /** Returns the lock after the event. Most ticks change nothing, and need no write. */
+  private apply(key: Key, event: Event, actor: Actor | undefined, now: Moment): Lock {
+    const { store, config } = this.context;
+    const { before, lock, news, changed } = this.next(key, event, now);
+    if (!changed) return lock;
+    const request = lock.request ?? before.request;
+    store.db.transaction(() => {
+      this.table.set(key.id, lock);
+      for (const item of news) {
+        const approver = 'approver' in item ? item.approver : undefined;
+        store.audit.append({ event: item.event, key_id: key.id, request_id: request?.id, approver, ...actor });
+        for (const notice of noticesFor(item, key, { before, lock }, config())) {
+          const draft = { ...notice.draft, id: randomUUID() };
+          this.outbox.set(`${key.id} ${notice.audience} ${notice.topic}`, { ...notice, draft });
+        }
+      }
+    });
+    this.onChange?.(key, news, request);
+    return lock;
   }
 }

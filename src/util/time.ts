@@ -21,6 +21,15 @@ export function formatDuration(ms: number): string {
   return parts.filter(Boolean).join(' ') || '0s';
 }
 
+/** The two largest units, as in `6 days 23 hours`. */
+export function durationInWords(ms: number): string {
+  const units: Record<string, string> = { d: 'day', h: 'hour', m: 'minute', s: 'second' };
+  return formatDuration(ms).replace(
+    /(\d+)(\w)/g,
+    (_, count, unit) => `${count} ${units[unit]}${count === '1' ? '' : 's'}`,
+  );
+}
+
 /** `2031-01-01` (the start of that day in UTC) or an RFC 3339 time with a zone; undefined for anything else. */
 export function parseTime(text: string): number | undefined {
   const [, day, time] =

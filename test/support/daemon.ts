@@ -99,6 +99,10 @@ export async function makeSite({ config = {}, backends = {}, files = {}, topics 
       keys: { backup: keyConfig('backup') },
       ...config,
       server: { port: 0, ...config.server },
+      // The self-check may go to loopback only.
+      ...(/^https?:\/\/(?!127\.0\.0\.1|localhost)/.test(config.server?.public_url) && {
+        monitor: { ...config.monitor, check_public_url: false },
+      }),
       notifications: { health_backends: ['health'], timeout: '10s', ...config.notifications },
     },
     backends: { ...inbox.backends('a', 'b', 'c', 'health', ...topics), ...backends },

@@ -8,6 +8,7 @@ import { SelfCheck } from '../../src/monitor/self-check.ts';
 import { Notifier } from '../../src/notify/notifier.ts';
 import { NotConfirmed } from '../../src/notify/transport/not-confirmed.ts';
 import { Store } from '../../src/store/store.ts';
+import { StoredLocks } from '../../src/unlock/stored-locks.ts';
 import { makeSite } from './daemon.ts';
 
 export const START = Date.parse('2030-01-01T00:00:00Z');
@@ -84,9 +85,10 @@ export async function simulate(options) {
       await clock.pass(downtime);
       world.store = new Store(config.stateDir, clock);
       world.store.db.query('PRAGMA synchronous = OFF'); // A year has many writes.
+      if (!options?.newRecord) world.store.table('store').set('new record', undefined);
       const context = { config: () => config, clock, store: world.store, log };
       world.notifier = new Notifier(context, (delivery) => world.monitor.onDelivery(delivery), inMemory);
-      world.monitor = new SelfCheck(context, world.notifier);
+      world.monitor = new SelfCheck(context, world.notifier, new StoredLocks(context));
       world.monitor.start();
     },
   };

@@ -1,4 +1,4 @@
-// The real keeper, courier and database on a simulated clock, judged by a separate account of what has happened.
+// The real lock manager, notices and database on a simulated clock, judged by a separate account of what has happened.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Store } from '../../src/store/store.ts';
@@ -68,7 +68,7 @@ class World {
       return names.map((backend) => ({ backend, ok: this.up }));
     };
     this.boot = () => {
-      this.keeper = new LockManager({ config: () => config, clock, store, log }, { send });
+      this.keeper = new LockManager({ config: () => config, clock, store, log }, { send, cancel: async () => {} });
       this.keeper.start();
     };
     this.boot();
@@ -117,20 +117,20 @@ class World {
         return keeper.ask(key, '192.0.2.1', announce).catch((error) => expect(error.message).toBe('not confirmed'));
       }
       case 'approve':
-        if (keeper.look(key).request) facts.approved.push({ name: step.name, at: this.now });
-        return keeper.act(key, { type: 'approve', name: step.name }, actor);
+        if (keeper.locks.look(key).request) facts.approved.push({ name: step.name, at: this.now });
+        return keeper.locks.act(key, { type: 'approve', name: step.name }, actor);
       case 'link': {
         const found = keeper.locks.findRequest(facts.link ?? '');
-        if (found) Object.assign(facts, denied);
-        return found && keeper.act(key, { type: 'deny', id: found.request.id }, actor);
+        if (found?.request) Object.assign(facts, denied);
+        return found?.request && keeper.locks.act(key, { type: 'deny', id: found.request.id }, actor);
       }
       case 'deny':
         Object.assign(facts, denied);
         this.checkIn();
-        return keeper.act(key, { type: 'deny' }, actor);
+        return keeper.locks.act(key, { type: 'deny' }, actor);
       case 'grant':
         Object.assign(facts, denied, { granted: this.now, deniedUntil: 0 });
-        return keeper.act(key, { type: 'grant' }, actor);
+        return keeper.locks.act(key, { type: 'grant' }, actor);
       case 'checkin':
       case 'pause':
         this.checkIn(step.ms);
@@ -166,7 +166,7 @@ test('no key opens early, stays open too long, or opens against a denial', async
   await forEachWorld(fc.array(step, { minLength: 10, maxLength: 30 }), 120, async (world, steps) => {
     let wasOpen = false;
     const look = () => {
-      const { state } = world.keeper.look(world.key);
+      const { state } = world.keeper.locks.look(world.key);
       const { facts, key, now } = world;
       const over = (since) => now - since >= key.open_for + world.lost;
       if (over(facts.granted)) facts.granted = undefined;
@@ -196,9 +196,9 @@ test('whatever came before, a key opens once one of its rules holds', async () =
     await take({ do: 'run', ms: 25 * SECOND + 8 * SECOND + SLACK });
     for (const one of [{ do: 'ask' }, { do: 'approve', name: 'ana' }, { do: 'approve', name: 'bo' }]) await take(one);
 
-    let open = world.keeper.look(world.key).state === 'open';
+    let open = world.keeper.locks.look(world.key).state === 'open';
     await take({ do: 'run', ms: 21 * SECOND }, () => {
-      open ||= world.keeper.look(world.key).state === 'open';
+      open ||= world.keeper.locks.look(world.key).state === 'open';
       if (world.holds(TICK)) expect(open).toBe(true);
     });
     expect(open).toBe(world.key.unlock.length > 0);

@@ -93,13 +93,15 @@ test('a pause covers a key that is added during it', async () => {
   expect(keys.find(({ id }) => id === 'plain').lock.silence.paused_until).toMatch(/^(2099-01-01|2098-12-31)/);
 });
 
-test("a command that is given another state folder than the daemon's says so, and denies nothing", async () => {
-  const { site } = await serveLocked(SILENCE);
+test('a command that is given another state folder reaches the daemon, and without one denies nothing', async () => {
+  const { site, daemon } = await serveLocked(SILENCE);
   const env = { STATE_DIRECTORY: `${site.dir}/elsewhere` };
+  expect(await site.cli(['deny', 'estate'], { env })).toMatchObject({ code: 0, stderr: '' });
+  expect((await daemon.get('estate')).json.state).toBe('denied');
+  await daemon.stop();
   const stderr = expect.stringContaining(`No daemon has kept a lock in ${env.STATE_DIRECTORY}`);
   expect(await site.cli(['checkin'], { env })).toMatchObject({ code: 0, stderr });
   expect(await site.cli(['deny', 'estate'], { env })).toMatchObject({ code: 1, stderr });
-  expect(await site.cli(['deny', 'estate'])).toMatchObject({ code: 0, stderr: '' });
 });
 
 test('holders hear that a disabled key is open only once it is enabled', async () => {

@@ -67,18 +67,30 @@ export function asJson(value: unknown): string {
   return JSON.stringify(value).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (mark) => mark.split('').map(code).join(''));
 }
 
-export const HEADING = columns(['ENTRY', 'TIME', 'EVENT', 'KEY', 'SOURCE', 'DETAILS']);
+/** Long, and seldom read. A terminal shows them with --wide. */
+const BULKY = ['release_id', 'request_id', 'receipts', 'client'];
+const INDENT = ' '.repeat(8);
 
-function columns(cells: string[]): string {
-  return cells
-    .map((cell, i) => cell.padEnd([7, 20, 15, 12, 15][i] ?? 0))
-    .join(' ')
-    .trimEnd();
+/** With a `width`, cells that do not fit go on further lines. */
+function columns(cells: string[], width = Infinity): string {
+  const lines = [''];
+  for (const [i, cell] of cells.entries()) {
+    const line = lines.pop() ?? '';
+    const padded = `${cell.padEnd([7, 20, 15, 12, 15][i] ?? 0)} `;
+    if (line.length + cell.length <= width) lines.push(line + padded);
+    else lines.push(line, `${INDENT}${oneLine(cell, Math.max(width - INDENT.length, 8))} `);
+  }
+  return lines.map((line) => line.trimEnd()).join('\n');
 }
 
-export function asLine({ seq, time, event, key_id = '-', source = '-', ...rest }: AuditEntry): string {
+export function headingLine(width?: number): string {
+  return columns(['ENTRY', 'TIME', 'EVENT', 'KEY', 'SOURCE', 'DETAILS'], width);
+}
+
+/** With a `width`, it is made to fit a terminal. */
+export function asLine({ seq, time, event, key_id = '-', source = '-', ...rest }: AuditEntry, width?: number): string {
   const shown = (value: unknown): string => asJson(value).replace(/^"([\w.:/@-]+)"$/, '$1');
-  const details = Object.entries(rest).map(([name, value]) => `${shown(name)}=${shown(value)}`);
+  const details = Object.entries(rest).filter(([name]) => !width || !BULKY.includes(name));
   const cells = [seq, `${time}`.replace(/\.\d+Z$/, 'Z'), event, key_id, source].map((cell) => oneLine(`${cell}`));
-  return columns([...cells, details.join(' ')]);
+  return columns([...cells, ...details.map(([name, value]) => `${shown(name)}=${shown(value)}`)], width);
 }

@@ -2,7 +2,8 @@
 import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { type Config, loadConfig, SYSTEM_CONFIG_DIR } from '../../src/config/load.ts';
+import { type Config, loadConfig } from '../../src/config/load.ts';
+import { SYSTEM_CONFIG_DIR } from '../../src/config/paths.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
 import { decodeText } from '../../src/util/text.ts';

@@ -2,8 +2,8 @@
 import { encode } from 'uqr';
 import type { Key, Rule } from '../../src/config/schema.ts';
 import { Html, html } from '../../src/util/html.ts';
-import { formatDuration, formatTime } from '../../src/util/time.ts';
-import { shellWord } from '../setup/logins.ts';
+import { shellWord } from '../../src/util/text.ts';
+import { durationInWords, formatTime } from '../../src/util/time.ts';
 
 export interface Card {
   key: Key;
@@ -59,16 +59,11 @@ function qrCode(text: string): Html {
   return html`<svg viewBox="0 0 ${size} ${size}" shape-rendering="crispEdges" role="img" aria-label="QR code of the address"><path d="${path}"/></svg>`;
 }
 
-function inWords(ms: number): string {
-  const units: Record<string, string> = { d: 'day', h: 'hour', m: 'minute', s: 'second' };
-  return formatDuration(ms).replace(/(\d+)(\w)/g, (_, n, unit) => `${n} ${units[unit]}${n === '1' ? '' : 's'}`);
-}
-
 function ruleInWords({ wait, approvals, silence, grace }: Rule, { approvers }: Key): string {
   const conditions = [
-    wait && `${inWords(wait)} after you first ask, unless the owner says no`,
+    wait && `${durationInWords(wait)} after you first ask, unless the owner says no`,
     approvals && `with ${approvals} approval${approvals > 1 ? 's' : ''} (from ${[...approvers.keys()].join(', ')})`,
-    silence && `when the owner has not checked in for ${inWords(silence + grace)}`,
+    silence && `when the owner has not checked in for ${durationInWords(silence + grace)}`,
   ];
   return conditions.filter(Boolean).join(', and ');
 }

@@ -1,12 +1,12 @@
 // The Python server's add_key tool.
 import { type Command, Option } from 'commander';
-import { type CommonOptions, describe } from '../terminal/command.ts';
+import { describe, type EditOptions } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
 import { addKey } from './key/add.ts';
 import { listKeys } from './key/list.ts';
 import { removeKey } from './key/remove.ts';
 
-interface Options extends CommonOptions {
+interface Options extends EditOptions {
   keyId?: string;
   file?: string;
   backends?: string[];
@@ -27,6 +27,7 @@ export function define(command: Command): void {
     summary: "The Python tool's flags for key add, key list and key remove",
     examples: ['add-key --key-id backup --file backup-key.txt --backends phone,mail --create-file'],
     config: true,
+    edits: true,
     json: true,
   })
     .option('--interactive', 'ask for what is missing, as is always done on a terminal')

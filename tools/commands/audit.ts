@@ -5,7 +5,7 @@ import type { AuditEntry, AuditRow } from '../../src/store/audit.ts';
 import type { Store } from '../../src/store/store.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { parseDuration, parseTime } from '../../src/util/time.ts';
-import { asJson, asLine, type Filter, HEADING, Selection } from '../audit/list.ts';
+import { asJson, asLine, type Filter, headingLine, Selection } from '../audit/list.ts';
 import { parseHead, verifyRecord } from '../audit/verify.ts';
 import { withContext } from '../daemon/offline.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
@@ -19,6 +19,7 @@ interface ListOptions extends CommonOptions, Filter {
   after?: number;
   before?: number;
   follow?: boolean;
+  wide?: boolean;
 }
 
 const whole =
@@ -38,10 +39,10 @@ const moment =
     );
   };
 
-function show({ seq, entry }: AuditRow, json?: boolean): string {
+function show({ seq, entry }: AuditRow, json: boolean | undefined, width: number | undefined): string {
   try {
     const parsed = JSON.parse(entry) as AuditEntry;
-    return `${json ? asJson(parsed) : asLine(parsed)}\n`;
+    return `${json ? asJson(parsed) : asLine(parsed, width)}\n`;
   } catch {
     console.error(`Entry ${seq} cannot be read. Run: emergency-access audit verify`);
     process.exitCode = 1;
@@ -53,12 +54,13 @@ async function list({ db }: Store, options: ListOptions): Promise<void> {
   const { json, follow, before = Number.MAX_SAFE_INTEGER } = options;
   const limit = options.limit ?? (process.stdout.isTTY && !json ? SCREENFUL : Infinity);
   const selection = new Selection(db, options);
-  let heading = json ? '' : `${HEADING}\n`;
+  const width = process.stdout.isTTY && !options.wide ? process.stdout.columns || 80 : undefined;
+  let heading = json ? '' : `${headingLine(width)}\n`;
   /** Returns the last entry's number. */
   const print = async (after: number, end: number, most: number): Promise<number> => {
     let last = after;
     for (const rows of selection.pages(after, end, most)) {
-      if (!process.stdout.write(heading + rows.map((row) => show(row, json)).join('')))
+      if (!process.stdout.write(heading + rows.map((row) => show(row, json, width)).join('')))
         await once(process.stdout, 'drain');
       heading = '';
       last = rows.at(-1)?.seq ?? last;
@@ -117,6 +119,7 @@ export function define(command: Command): void {
       `only the newest so many (default: all, or ${SCREENFUL} on a terminal)`,
       whole('--limit'),
     )
+    .option('--wide', 'on a terminal too, one line an entry, with ids, receipts and client')
     .option('--before <entry>', 'only below this entry number', whole('--before'))
     .option('--after <entry>', 'only above this entry number; --limit then takes the oldest', whole('--after'))
     .addOption(command.createOption('-f, --follow', 'go on printing new entries').conflicts(['before', 'until']))

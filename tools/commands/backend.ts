@@ -2,16 +2,18 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { backendNames, backendTypeOf } from '../../src/config/backends-file.ts';
 import { openDocument } from '../../src/config/document.ts';
-import { ConfigError, findConfig } from '../../src/config/load.ts';
+import { ConfigError } from '../../src/config/load.ts';
+import { findConfig } from '../../src/config/paths.ts';
 import type { MainFile } from '../../src/config/schema.ts';
-import { editConfig, RELOAD, readMain } from '../edit/edit.ts';
+import { applyEdit } from '../daemon/reload.ts';
+import { editConfig, readMain } from '../edit/edit.ts';
 import { addBackend, askBackend, type BackendFlags, backendOptions } from '../setup/backend.ts';
 import { sendTestAlert } from '../setup/test-alert.ts';
-import { type CommonOptions, describe, report } from '../terminal/command.ts';
+import { type CommonOptions, describe, type EditOptions, report } from '../terminal/command.ts';
 import { confirm } from '../terminal/prompt.ts';
 import { table } from '../terminal/table.ts';
 
-interface AddOptions extends CommonOptions, BackendFlags {
+interface AddOptions extends EditOptions, BackendFlags {
   health?: boolean;
   test?: boolean;
 }
@@ -31,8 +33,8 @@ async function add(given: string | undefined, options: AddOptions): Promise<void
   });
   const role = health ? ' Health messages and faults go there too.' : '';
   report(options, { name, type: section.backend, health }, `Added the backend ${name}.${role}`);
+  await applyEdit(file, options);
   if (options.test ?? (await confirm('Send a test alert now?', true))) await sendTestAlert(file, [name]);
-  console.error(RELOAD);
 }
 
 function usesOf(name: string, { keys, owner, notifications }: MainFile): string[] {
@@ -66,6 +68,7 @@ export function define(command: Command): void {
       'backend add phone --type ntfy --set topic=my-alerts --set priority=5 --secret token --test < token.txt',
     ],
     config: true,
+    edits: true,
     json: true,
   });
   backendOptions(adding.argument('[name]', 'what keys will call it (default: its type)'))

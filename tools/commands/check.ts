@@ -1,28 +1,13 @@
 import type { Command } from 'commander';
-import type { CommandContext } from '../../src/config/context.ts';
-import { BackendHistory } from '../../src/monitor/backend-history.ts';
-import { BackendProber } from '../../src/monitor/backend-prober.ts';
-import { HealthCheck, type HealthReport } from '../../src/monitor/health-check.ts';
-import { Notifier } from '../../src/notify/notifier.ts';
+import { findConfig } from '../../src/config/paths.ts';
+import type { HealthReport } from '../../src/monitor/health-check.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { oneLine } from '../../src/util/text.ts';
-import { withContext } from '../daemon/offline.ts';
+import { runCheck } from '../daemon/connect.ts';
 import { type CommonOptions, describe, report } from '../terminal/command.ts';
 import { progress } from '../terminal/prompt.ts';
 import { table } from '../terminal/table.ts';
-
-async function run(context: CommandContext): Promise<HealthReport> {
-  const notifier = new Notifier(context);
-  // This shell may lack the daemon's credentials or proxy, so what it finds is not recorded.
-  const history = new BackendHistory(context, { scratch: true });
-  try {
-    return await new HealthCheck(context, notifier, history, new BackendProber(context, notifier, history)).check({
-      greet: false,
-    });
-  } finally {
-    await notifier.close();
-  }
-}
+import { unconfirmed } from '../terminal/unconfirmed.ts';
 
 function format(health: HealthReport): string {
   const word = (ok: boolean | undefined): string => (ok ? 'ok' : 'FAILED');
@@ -41,6 +26,7 @@ function format(health: HealthReport): string {
   return [
     table(['KEY', 'FILE', 'BACKENDS'], keys, 'No keys.'),
     table(['BACKEND', 'TYPE', 'RESULT', 'PROVED', 'NOT PROVED'], backends, 'No backends.'),
+    unconfirmed(Object.entries(health.backends)).join('\n'),
     health.warnings.map((warning) => `Warning: ${oneLine(warning, 600)}`).join('\n'),
     health.status === 'ok' && 'Ready. To prove what a silent probe cannot, run: emergency-access drill',
   ]
@@ -49,7 +35,7 @@ function format(health: HealthReport): string {
 }
 
 async function check(options: CommonOptions): Promise<void> {
-  const health = await progress('Probing the backends', () => withContext(options, run));
+  const health = await progress('Probing the backends', () => runCheck(findConfig(options.config)));
   report(options, health, format(health));
   if (health.status === 'ok') return;
   throw new Failure(['Not ready:', ...health.details.map((detail) => `  ${oneLine(detail, 600)}`)].join('\n'));

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { checkIn } from '../daemon/owner-actions.ts';
+import { runCommand } from '../daemon/connect.ts';
+import { reportSilences } from '../daemon/owner-actions.ts';
 import { type CommonOptions, describe } from '../terminal/command.ts';
 
 export function define(command: Command): void {
@@ -8,5 +9,7 @@ export function define(command: Command): void {
     examples: ['checkin'],
     config: true,
     json: true,
-  }).action((options: CommonOptions) => checkIn(options, 'Checked in.'));
+  }).action(async (options: CommonOptions) =>
+    reportSilences(options, 'Checked in.', await runCommand(options, 'checkin')),
+  );
 }

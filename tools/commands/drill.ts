@@ -1,11 +1,8 @@
 import type { Command } from 'commander';
-import type { Config } from '../../src/config/load.ts';
-import { drill } from '../../src/monitor/drill.ts';
+import { findConfig } from '../../src/config/paths.ts';
 import { CAUSES } from '../../src/monitor/problems.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { suggest } from '../../src/util/suggest.ts';
-import { oneLine } from '../../src/util/text.ts';
-import { withContext } from '../daemon/offline.ts';
+import { runDrill } from '../daemon/connect.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
 import { progress } from '../terminal/prompt.ts';
@@ -16,30 +13,10 @@ interface Options extends CommonOptions {
   all?: boolean;
 }
 
-function chosen({ keys, backends }: Config, ids: string[], options: Options): string[] {
-  if (options.all) return [...backends.keys()];
-  const named = ids.map((id) => {
-    const key = keys.get(id);
-    if (!key) throw new Failure(`There is no key "${oneLine(id, 64)}". ${suggest(id, [...keys.keys()])}`);
-    return key;
-  });
-  const drilled = ids.length > 0 || options.backends ? named : [...keys.values()];
-  return [...new Set([...drilled.flatMap((key) => key.backends), ...(options.backends ?? [])])];
-}
-
 async function run(ids: string[], options: Options): Promise<void> {
   if (options.all && (ids.length > 0 || options.backends)) throw new UsageError('--all takes no keys or backends.');
-  const deliveries = await withContext(
-    options,
-    (context) => {
-      const names = chosen(context.config(), ids, options);
-      if (names.length === 0) throw new Failure('There is no backend to drill. Name one with --backends.');
-      return progress(`Sending a test to ${names.join(', ')}`, () =>
-        drill(context, names, ids.join(', ') || undefined),
-      );
-    },
-    { alsoUse: options.backends },
-  );
+  const request = { ids, backends: options.backends, all: options.all };
+  const deliveries = await progress('Sending a test', () => runDrill(findConfig(options.config), request));
   const results = deliveries.map(({ backend, ms, ...one }) => ({
     backend,
     success: one.ok,

@@ -3,13 +3,14 @@ import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { hashPassword } from '../../src/auth/password.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { editConfig, RELOAD, readKey } from '../edit/edit.ts';
+import { applyEdit } from '../daemon/reload.ts';
+import { editConfig, readKey } from '../edit/edit.ts';
 import { block, newSecret, type Secret, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
 import { checkPassword } from '../setup/passwords.ts';
-import { describe } from '../terminal/command.ts';
+import { describe, type EditOptions } from '../terminal/command.ts';
 import { ask, progress } from '../terminal/prompt.ts';
 
-interface Options {
+interface Options extends EditOptions {
   keys?: string[];
   updateConfig?: string;
   hashPassword?: string;
@@ -41,9 +42,9 @@ async function run(options: Options): Promise<void> {
   const blocks = [...secrets].map(([id, one]) => block(id, { Password: one.password, Hash: one.password_hash }));
   if (options.updateConfig) await update(resolve(options.updateConfig), secrets, blocks.join('\n'));
   else console.log(blocks.join('\n'));
-  console.error(
-    `${SHOWN_ONCE}\n${options.updateConfig ? RELOAD : 'No config was changed: that takes --update-config.'}`,
-  );
+  console.error(SHOWN_ONCE);
+  if (options.updateConfig) await applyEdit(resolve(options.updateConfig), options);
+  else console.error('No config was changed: that takes --update-config.');
 }
 
 export function define(command: Command): void {
@@ -51,6 +52,7 @@ export function define(command: Command): void {
   describe(command, {
     summary: "The Python tool's flags for passwd and hash-password",
     examples: ['generate-passwords --keys backup health --update-config config.json'],
+    edits: true,
   })
     .option('--keys <ids...>', 'make a password for each of these keys, or for health')
     .option('--update-config <file>', 'write their hashes into this config')

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
 import { CONFIG_VERSION } from '../../src/config/constants.ts';
-import { findConfig } from '../../src/config/load.ts';
+import { findConfig } from '../../src/config/paths.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { editConfig, readMain } from '../edit/edit.ts';
 import { makeFolder } from '../edit/write.ts';
@@ -12,12 +12,12 @@ import { block, newSecret, publicUrl, SHOWN_ONCE, writeHealthCurl } from '../set
 import { newUsername } from '../setup/passwords.ts';
 import { sendTestAlert } from '../setup/test-alert.ts';
 import { addOwner, makeOwner, ownerBlock } from '../setup/unlock.ts';
-import { type CommonOptions, describe, UsageError } from '../terminal/command.ts';
+import { describe, type EditOptions, UsageError } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
 import { ask, confirm, onTerminal } from '../terminal/prompt.ts';
 import { addKey } from './key/add.ts';
 
-interface InitOptions extends CommonOptions, backends.BackendFlags {
+interface InitOptions extends EditOptions, backends.BackendFlags {
   publicUrl?: string;
   port: string;
   name?: string;
@@ -27,7 +27,7 @@ interface InitOptions extends CommonOptions, backends.BackendFlags {
 }
 
 const BLANK = `# The main config of emergency-access. Its commands edit this file and keep your comments.
-# After an edit by hand: emergency-access validate && systemctl reload emergency-access
+# After an edit by hand: emergency-access reload
 `;
 
 /** A first backend, or some from a backends file that is there already. A script may leave both for later. */
@@ -98,6 +98,7 @@ export function define(command: Command): void {
     summary: 'Write a first config, and send a test alert',
     examples: ['init', 'init --public-url https://keys.example.org --name phone --type ntfy --set topic=my-alerts'],
     config: true,
+    edits: true,
     json: true,
   })
     .option('--public-url <url>', 'the address that holders will use')

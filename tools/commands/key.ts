@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { describe } from '../terminal/command.ts';
+import * as accept from './key/accept.ts';
 import * as add from './key/add.ts';
 import * as card from './key/card.ts';
 import * as list from './key/list.ts';
@@ -10,7 +11,7 @@ import * as test from './key/test.ts';
 
 export function define(command: Command): void {
   describe(command, { summary: 'Add, list, change and test keys', examples: ['key add', 'key list'] });
-  for (const [name, { define }] of Object.entries({ add, list, remove, rotate, seal, test, card })) {
+  for (const [name, { define }] of Object.entries({ add, list, remove, rotate, seal, accept, test, card })) {
     define(command.command(name));
   }
 }

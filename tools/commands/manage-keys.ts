@@ -1,21 +1,21 @@
 // The Python server's manage_keys tool.
 import { dirname, resolve } from 'node:path';
 import type { Command } from 'commander';
-import { findConfig } from '../../src/config/load.ts';
+import { findConfig } from '../../src/config/paths.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { oneLine } from '../../src/util/text.ts';
 import { askDaemon, baseOf } from '../daemon/http-client.ts';
 import { readMain } from '../edit/edit.ts';
 import { createFile, makeFolder } from '../edit/write.ts';
 import { generate } from '../setup/key-content.ts';
-import { type CommonOptions, describe, UsageError } from '../terminal/command.ts';
+import { describe, type EditOptions, UsageError } from '../terminal/command.ts';
 import { askSecret } from '../terminal/prompt.ts';
 import { listKeys } from './key/list.ts';
 import { rotateKey } from './key/rotate.ts';
 import { type TestOptions, testKey } from './key/test.ts';
 import { validate } from './validate.ts';
 
-interface Options extends CommonOptions, TestOptions {
+interface Options extends EditOptions, TestOptions {
   listFiles?: boolean;
   validate?: boolean;
   testKey?: string;
@@ -50,7 +50,7 @@ async function run(options: Options): Promise<void> {
     options.validate && (() => validate(options)),
     options.testHealth && (() => testHealth(options)),
     tested && (() => testKey(tested, options, options.password)),
-    rotated && (() => rotateKey(rotated, { config: options.config, generate: keyType })),
+    rotated && (() => rotateKey(rotated, { config: options.config, reload: options.reload, generate: keyType })),
     created && (() => createKeyFile(resolve(created), keyType)),
     type && (() => console.log(`${generate(type).plain}`.trimEnd())),
   ].filter((one) => typeof one === 'function');
@@ -63,6 +63,7 @@ export function define(command: Command): void {
     summary: "The Python tool's flags for key list, validate, key test and key rotate",
     examples: ['manage-keys --test-key backup', 'manage-keys --rotate-key backup --key-type ssh'],
     config: true,
+    edits: true,
   })
     .option('--list-files', 'list the keys and their files')
     .option('--validate', 'check the config and the files that it names')

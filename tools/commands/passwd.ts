@@ -1,19 +1,20 @@
 import type { Command } from 'commander';
-import { findConfig } from '../../src/config/load.ts';
+import { findConfig } from '../../src/config/paths.ts';
 import type { Key } from '../../src/config/schema.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
-import { type Edit, editConfig, RELOAD, readKey, readMain } from '../edit/edit.ts';
+import { applyEdit } from '../daemon/reload.ts';
+import { type Edit, editConfig, readKey, readMain } from '../edit/edit.ts';
 import { requireUnchanged } from '../setup/key-files.ts';
 import { block, newSecret, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
 import { askNewPassword } from '../setup/passwords.ts';
 import { addOwner, makeOwner } from '../setup/unlock.ts';
-import { type CommonOptions, describe, UsageError } from '../terminal/command.ts';
+import { describe, type EditOptions, UsageError } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
 import { choose } from '../terminal/prompt.ts';
 import { type SealOptions, sealAnew } from './key/seal.ts';
 
-interface PasswdOptions extends CommonOptions, SealOptions {
+interface PasswdOptions extends EditOptions, SealOptions {
   stdin?: boolean;
   key?: boolean;
   approver?: string;
@@ -94,7 +95,7 @@ export async function passwd(given: string | undefined, options: PasswdOptions):
   });
   if (!options.stdin) console.error(SHOWN_ONCE);
   if (kind === 'health') console.error(`Wrote ${writeHealthCurl(file, secret.password)} for the health timer.`);
-  console.error(RELOAD);
+  await applyEdit(file, options);
 }
 
 export function define(command: Command): void {
@@ -102,6 +103,7 @@ export function define(command: Command): void {
     summary: 'Give a key, the health check, the owner or an approver a new password. A sealed key asks for its old one',
     examples: ['passwd backup', 'passwd owner --backends phone,mail', 'passwd estate --approver ana --stdin'],
     config: true,
+    edits: true,
     json: true,
   })
     .argument('[name]', "a key's id, health or owner")

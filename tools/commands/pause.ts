@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { pauseLength } from '../../src/unlock/owner.ts';
-import { checkIn } from '../daemon/owner-actions.ts';
+import { runCommand } from '../daemon/connect.ts';
+import { reportSilences } from '../daemon/owner-actions.ts';
 import { type CommonOptions, describe } from '../terminal/command.ts';
 
 export function define(command: Command): void {
@@ -12,7 +12,7 @@ export function define(command: Command): void {
   })
     .option('--until <time>', 'the end, as a date (UTC) or an RFC 3339 time')
     .addOption(new Option('--for <duration>', 'the length, such as 30d').conflicts('until'))
-    .action((options: CommonOptions & { until?: string; for?: string }) =>
-      checkIn(options, 'Paused.', (now) => pauseLength(options.until ?? options.for ?? '', now)),
+    .action(async (options: CommonOptions & { until?: string; for?: string }) =>
+      reportSilences(options, 'Paused.', await runCommand(options, 'pause', options.until ?? options.for ?? '')),
     );
 }

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
-import { findConfig, loadConfig, SYSTEM_CONFIG_DIR } from '../../src/config/load.ts';
+import { loadConfig } from '../../src/config/load.ts';
+import { findConfig, SYSTEM_CONFIG_DIR } from '../../src/config/paths.ts';
 import { Database } from '../../src/store/database.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { type Backup, readArchive } from '../backup/archive.ts';

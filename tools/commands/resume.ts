@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { checkIn } from '../daemon/owner-actions.ts';
+import { runCommand } from '../daemon/connect.ts';
+import { reportSilences } from '../daemon/owner-actions.ts';
 import { type CommonOptions, describe } from '../terminal/command.ts';
 
 export function define(command: Command): void {
@@ -8,5 +9,5 @@ export function define(command: Command): void {
     examples: ['resume'],
     config: true,
     json: true,
-  }).action((options: CommonOptions) => checkIn(options, 'Resumed.', () => 0));
+  }).action(async (options: CommonOptions) => reportSilences(options, 'Resumed.', await runCommand(options, 'resume')));
 }

@@ -1,6 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
-import { findConfig } from '../../src/config/load.ts';
+import { findConfig } from '../../src/config/paths.ts';
 import { type CommonOptions, describe } from '../terminal/command.ts';
 
 async function serve(options: CommonOptions & { validate?: boolean }): Promise<void> {

@@ -1,22 +1,24 @@
 import type { Command } from 'commander';
 import { CAUSES, describeProblem } from '../../src/monitor/problems.ts';
-import { type IncidentStatus, readStatus, type Status } from '../../src/monitor/status.ts';
-import type { LockView } from '../../src/unlock/view.ts';
+import type { IncidentStatus, Status } from '../../src/monitor/status.ts';
+import { DELAYS, type LockView } from '../../src/unlock/view.ts';
 import { oneLine } from '../../src/util/text.ts';
 import { formatDuration } from '../../src/util/time.ts';
-import { withContext } from '../daemon/offline.ts';
+import { runCommand } from '../daemon/connect.ts';
 import { type CommonOptions, describe, report } from '../terminal/command.ts';
 import { table } from '../terminal/table.ts';
+import { unconfirmed } from '../terminal/unconfirmed.ts';
 
 const CLOSED_SHOWN = 3;
 
 function formatLock(lock: LockView | undefined): string {
   if (!lock) return 'unknown';
-  const { state, open_until, available_at, retry_at, request } = lock;
+  const { state, open_until, available_at, delayed, retry_at, request } = lock;
   const until = open_until ?? retry_at;
   return [
     until ? `${state} until ${until}` : state,
     available_at && `opens at ${available_at}`,
+    delayed && `standing still: ${DELAYS[delayed]}`,
     request && `asked for by ${request.source} at ${request.time}`,
     request?.approvals_needed && `${request.approvals.length} of ${request.approvals_needed} approvals`,
   ]
@@ -37,7 +39,12 @@ function formatIncident(incident: IncidentStatus): string[] {
 function format({ time, ready, check, keys, owner, backends, incidents, warnings }: Status): string {
   const ago = (then: string | undefined): string =>
     then ? `${formatDuration(Date.parse(time) - Date.parse(then))} ago` : 'never';
-  const keyRows = keys.map((key) => [key.id, key.ready ? 'yes' : 'NO', formatLock(key.lock), key.backends.join(', ')]);
+  const keyRows = keys.map((key) => [
+    key.id,
+    key.ready ? 'yes' : 'NO',
+    `${key.frozen ? 'FROZEN, else ' : ''}${formatLock(key.lock)}`,
+    key.backends.join(', '),
+  ]);
   const backendRows = backends.map(({ name, type, state, last_proof, last_delivery, success_rate, quota }) => [
     name,
     type,
@@ -66,6 +73,7 @@ function format({ time, ready, check, keys, owner, backends, incidents, warnings
         'No backends.',
       ),
     ],
+    unconfirmed(backends.map((backend) => [backend.name, backend])),
     ...(incidents.length > 0 ? [...current, ...closed].map(formatIncident) : [['No incidents.']]),
     warnings.map((warning) => `Warning: ${oneLine(warning, 600)}`),
   ];
@@ -79,7 +87,7 @@ export function define(command: Command): void {
     config: true,
     json: true,
   }).action(async (options: CommonOptions) => {
-    const status = await withContext(options, readStatus);
+    const status = await runCommand(options, 'status');
     report(options, status, format(status));
   });
 }

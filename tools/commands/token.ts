@@ -1,22 +1,23 @@
-import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { findConfig } from '../../src/config/load.ts';
+import { findConfig } from '../../src/config/paths.ts';
 import { CHECKIN_ROUTE } from '../../src/config/relations.ts';
 import { sha256 } from '../../src/keys/file.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
+import { shellWord } from '../../src/util/text.ts';
 import { formatTime } from '../../src/util/time.ts';
 import { withContext } from '../daemon/offline.ts';
-import { editConfig, RELOAD, readMain } from '../edit/edit.ts';
+import { applyEdit } from '../daemon/reload.ts';
+import { editConfig, readMain } from '../edit/edit.ts';
 import { checkName } from '../setup/backend.ts';
-import { block, publicUrl, shellWord } from '../setup/logins.ts';
+import { block, publicUrl } from '../setup/logins.ts';
 import { randomText } from '../setup/passwords.ts';
-import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
+import { type CommonOptions, describe, type EditOptions, report, UsageError } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
 import { ask, choose } from '../terminal/prompt.ts';
 import { table } from '../terminal/table.ts';
 
-interface AddOptions extends CommonOptions {
+interface AddOptions extends EditOptions {
   allowGet?: boolean;
   allowFrom?: string[];
 }
@@ -45,12 +46,12 @@ async function add(given: string | undefined, options: AddOptions): Promise<void
       : block(`Token ${name}`, { Address: url, 'Check in': `curl -fsS -X POST ${shellWord(url)}` });
   });
   console.error('It is shown only this once. Tie it to something that you do: a timer would check in without you.');
-  console.error(RELOAD);
+  await applyEdit(file, options);
 }
 
 function list(options: CommonOptions): Promise<void> {
   return withContext(options, ({ config, store }) => {
-    const uses = existsSync(store.db.file) ? store.table('token').all() : undefined;
+    const uses = store.db.exists() ? store.table('token').all() : undefined;
     const tokens = [...(config().owner?.checkin_tokens ?? [])].map(([name, { hash, allow_get, allow_from }]) => {
       const used = uses?.get(hash.toLowerCase());
       return { name, last_used: used === undefined ? null : formatTime(used), allow_get, allow_from };
@@ -65,7 +66,7 @@ function list(options: CommonOptions): Promise<void> {
   });
 }
 
-async function revoke(given: string | undefined, options: CommonOptions): Promise<void> {
+async function revoke(given: string | undefined, options: EditOptions): Promise<void> {
   const file = findConfig(options.config);
   const names = [...(readMain(file).owner?.checkin_tokens.keys() ?? [])];
   if (names.length === 0) throw new Failure('There are no tokens.');
@@ -74,13 +75,13 @@ async function revoke(given: string | undefined, options: CommonOptions): Promis
   if (!names.includes(name)) throw new Failure(`There is no such token. ${suggest(name, names)}`);
   await editConfig(file, ({ main }) => main.set([...TOKENS, name], undefined));
   report(options, { name }, `Revoked the token ${name}.`);
-  console.error(RELOAD);
+  await applyEdit(file, options);
 }
 
 export function define(command: Command): void {
   describe(command, { summary: 'Add, list and revoke the tokens that check the owner in', examples: ['token list'] });
   const sub = (name: string, summary: string, example: string): Command =>
-    describe(command.command(name), { summary, examples: [example], config: true, json: true });
+    describe(command.command(name), { summary, examples: [example], config: true, json: true, edits: name !== 'list' });
   sub('add', 'Make a token, and print its address once', 'token add laptop')
     .argument('[name]', 'what will use it')
     .option('--allow-get', 'let GET check in too; beware of link previews, which fetch any address they see')

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
-import { type Config, ConfigError, findConfig, loadConfig } from '../../src/config/load.ts';
+import { type Config, ConfigError, loadConfig } from '../../src/config/load.ts';
 import { formatMistake } from '../../src/config/mistakes.ts';
+import { findConfig } from '../../src/config/paths.ts';
 import { readKeyFile } from '../../src/keys/file.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';

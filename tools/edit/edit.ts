@@ -1,4 +1,4 @@
-// Every change to the config goes through `editConfig`.
+// Every change to the config goes through `editConfig`, and then `applyEdit` of daemon/reload.ts.
 import { existsSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { ConfigDocument, openDocument } from '../../src/config/document.ts';
@@ -9,11 +9,10 @@ import type { Key, MainFile } from '../../src/config/schema.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
 import { oneLine } from '../../src/util/text.ts';
+import { syncState } from '../daemon/offline.ts';
 import { Draft } from './draft.ts';
 import { withLock } from './lock.ts';
 import { createFile, makeFolder } from './write.ts';
-
-export const RELOAD = 'It takes effect after: systemctl reload emergency-access (or SIGHUP)';
 
 export interface Edit {
   main: Draft;
@@ -102,6 +101,8 @@ export async function editConfig<T>(file: string, change: (edit: Edit) => T, bla
     const edit: Edit = { main: new Draft(file, blank), alsoUse: [], files: new Map() };
     const result = change(edit);
     const left = check(edit);
+    // What is stored must be known to belong to the old logins before they go.
+    syncState(file);
     commit(edit);
     if (left.length > 0)
       console.error(['Saved, but the config has other mistakes:', ...left.map(formatMistake)].join('\n'));

@@ -3,6 +3,7 @@ import { isIPv6 } from 'node:net';
 import { dirname, join } from 'node:path';
 import { hashPassword, verifyPassword } from '../../src/auth/password.ts';
 import type { Key, MainFile } from '../../src/config/schema.ts';
+import { openKey } from '../../src/keys/file.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { readMain } from '../edit/edit.ts';
 import { replaceFile } from '../edit/write.ts';
@@ -24,6 +25,8 @@ export async function newSecret(password = newPassword()): Promise<Secret> {
 export async function askKeyPassword(key: Key, given?: string): Promise<string> {
   const password = given ?? (await askSecret(`The present password of ${key.id}`));
   if (key.password_hash && (await verifyPassword(key.password_hash, password))) return password;
+  // The hash may have been changed by hand. What opens a sealed file is its password, whatever the config says.
+  if (key.sealed && (await openKey(key, password).catch(() => undefined))) return password;
   throw new Failure(`That is not the password of ${key.id}. Nothing was changed.`);
 }
 
@@ -35,11 +38,6 @@ export function localUrl({ host, port }: MainFile['server']): string {
 
 export function publicUrl(server: MainFile['server'], route: string): string {
   return (server.public_url ?? localUrl(server)) + encodeURI(route);
-}
-
-/** One word for a POSIX shell. */
-export function shellWord(text: string): string {
-  return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 /** A heading with aligned lines below it. Those without a value are left out. */

@@ -1,27 +1,20 @@
-import { drill } from '../../src/monitor/drill.ts';
 import { CAUSES } from '../../src/monitor/problems.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { withContext } from '../daemon/offline.ts';
+import { runDrill } from '../daemon/connect.ts';
+import { readMain } from '../edit/edit.ts';
 import { progress } from '../terminal/prompt.ts';
-
 /** The last step of setting up a backend. Throws unless each confirms; what was saved stays. */
-export function sendTestAlert(config: string, names: string[]): Promise<void> {
-  return withContext(
-    { config },
-    async (context) => {
-      const deliveries = await progress(`Sending a test alert to ${names.join(', ')}`, () => drill(context, names));
-      const failures: string[] = [];
-      for (const one of deliveries) {
-        if (one.ok)
-          console.error(`${one.backend} confirmed a test alert in ${one.ms} ms. See that it has reached you.`);
-        else
-          failures.push(`${one.backend} did not confirm the test alert: ${one.error}\n  ${CAUSES[one.cause].remedy}`);
-      }
-      if (failures.length === 0) return;
-      const file = context.config().notifications.config_path;
-      const next = `The config is saved. Correct ${file}, then run: emergency-access drill --backends ${names}`;
-      throw new Failure([...failures, next].join('\n'));
-    },
-    { alsoUse: names },
+export async function sendTestAlert(config: string, names: string[]): Promise<void> {
+  const deliveries = await progress(`Sending a test alert to ${names.join(', ')}`, () =>
+    runDrill(config, { ids: [], backends: names }),
   );
+  const failures: string[] = [];
+  for (const one of deliveries) {
+    if (one.ok) console.error(`${one.backend} confirmed a test alert in ${one.ms} ms. See that it has reached you.`);
+    else failures.push(`${one.backend} did not confirm the test alert: ${one.error}\n  ${CAUSES[one.cause].remedy}`);
+  }
+  if (failures.length === 0) return;
+  const file = readMain(config).notifications.config_path;
+  const next = `The config is saved. Correct ${file}, then run: emergency-access drill --backends ${names}`;
+  throw new Failure([...failures, next].join('\n'));
 }

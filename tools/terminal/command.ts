@@ -10,6 +10,11 @@ export interface CommonOptions {
   json?: boolean;
 }
 
+export interface EditOptions extends CommonOptions {
+  /** False with `--no-reload`. */
+  reload?: boolean;
+}
+
 export interface Description {
   summary: string;
   /** Each follows "emergency-access ". */
@@ -18,13 +23,16 @@ export interface Description {
   config?: boolean;
   /** Takes `--json`. */
   json?: boolean;
+  /** Edits the config, and takes `--no-reload`. */
+  edits?: boolean;
 }
 
-export function describe(command: Command, { summary, examples, config, json }: Description): Command {
+export function describe(command: Command, { summary, examples, config, json, edits }: Description): Command {
   command.description(summary);
   if (config)
     command.option('-c, --config <file>', 'main config (default: $EMERGENCY_CONFIG, else in /etc/emergency-access)');
   if (json) command.option('--json', 'print the result as JSON');
+  if (edits) command.option('--no-reload', 'write the files, and leave the running daemon as it is');
   const lines = examples.map(
     (example) => `  ${example.includes('emergency-access ') ? '' : 'emergency-access '}${example}`,
   );

@@ -39,6 +39,7 @@ button, .button { display: inline-block; border: 2px solid var(--go); background
   font-weight: 600; text-decoration: none; cursor: pointer }
 button.deny { border-color: var(--bad); background: var(--bad) }
 button.plain { background: none; color: var(--go) }
+details { margin-top: 1.25rem } summary { padding: .625rem 0; color: var(--go); font-weight: 600; cursor: pointer }
 a { color: var(--go) }
 :focus-visible { outline: 3px solid var(--text); outline-offset: 2px }
 `;

@@ -43,10 +43,11 @@ export function denyPage(key: Key, lock: LockView, now: number): Page {
   return { title: `Deny the request for ${key.id}?`, body };
 }
 
-export function deniedPage(key: Key, { retry_at }: LockView, now: number): Page {
+/** `already`: by an earlier press, so that the key may have been asked for again since. */
+export function deniedPage(key: Key, { retry_at }: LockView, now: number, already: boolean): Page {
   const body = html`
-    <p class="card" role="status">The key is locked.${retry_at && html` A new request is possible ${when(retry_at, now)}.`}</p>
+    <p class="card" role="status">${already ? 'This request was already denied.' : 'The key is locked.'}${retry_at && html` A new request is possible ${when(retry_at, now)}.`}</p>
     <p>If you do not know who asked, someone else has the password. Change it on the server:</p>
     <pre>emergency-access passwd ${key.id}</pre>`;
-  return { title: `Denied: ${key.id}`, body };
+  return { title: `${already ? 'Already denied' : 'Denied'}: ${key.id}`, body };
 }

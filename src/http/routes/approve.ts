@@ -15,13 +15,13 @@ async function approveRoute(ctx: Koa, key: Key, { guard, services }: RouteContex
   const accounts = [...key.approvers].map(([username, { password_hash }]) => ({ username, password_hash }));
   const { source, username: name } = await guard.login(ctx, endpoint, accounts);
   const shown = (await readFields(ctx)).get('request');
-  let lock = services.lockManager.look(key);
+  let lock = services.lockManager.locks.look(key);
 
   if (ctx.method === 'POST') {
     if (!lock.request || (shown ?? lock.request.id) !== lock.request.id) {
       throw new Refusal('no_request', shown ? 'That request is no longer open' : 'Nobody has asked for this key');
     }
-    lock = services.lockManager.act(key, { type: 'approve', name }, { by: 'approver', source });
+    lock = services.lockManager.locks.act(key, { type: 'approve', name }, { by: 'approver', source });
     if (isNavigation(ctx)) return goBack(ctx, ctx.path.endsWith('/') ? './' : 'approve');
   }
   if (isNavigation(ctx)) show(ctx, approvePage(key, lock, name, services.clock.wall()));

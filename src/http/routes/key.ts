@@ -11,9 +11,12 @@ import { askPage, keyPage } from '../pages/holder.ts';
 import { show } from '../pages/layout.ts';
 import { literalPath } from '../paths.ts';
 import type { RouteContext } from '../services.ts';
+import { answerSelfCheck } from './self-check.ts';
 
 /** A program's GET releases. A browser's GET only shows a button, whose POST does. */
-async function keyRoute(ctx: Koa, key: Key, { config, guard, services }: RouteContext): Promise<void> {
+async function keyRoute(ctx: Koa, key: Key, context: RouteContext): Promise<void> {
+  if (answerSelfCheck(ctx, key.route, context)) return;
+  const { config, guard, services } = context;
   const browser = isNavigation(ctx);
   const methods = browser ? ['GET', 'POST'] : ['GET'];
   const endpoint = { route: key.route, key_id: key.id, methods, allow_from: key.allow_from };
@@ -23,7 +26,7 @@ async function keyRoute(ctx: Koa, key: Key, { config, guard, services }: RouteCo
 
   const posted = ctx.method === 'POST';
   if (browser && !(posted && services.buttons.redeem(key.id, (await readFields(ctx)).get('button')))) {
-    const view = { lock: services.lockManager.look(key), button: services.buttons.issue(key.id), stale: posted };
+    const view = { lock: services.lockManager.locks.look(key), button: services.buttons.issue(key.id), stale: posted };
     return show(ctx, askPage(key, config, view, services.clock.wall()), posted ? 409 : 200);
   }
 

@@ -2,11 +2,9 @@ import type { Context as Koa } from 'koa';
 import type Router from 'koa-router';
 import type { Owner } from '../../config/schema.ts';
 import type { AuditEntry } from '../../store/audit.ts';
-import { StoreError } from '../../store/database.ts';
+import { unlessBroken } from '../../store/faults.ts';
 import type { Store } from '../../store/store.ts';
-import { lockedKey, pauseLength } from '../../unlock/owner.ts';
 import type { Actor } from '../../unlock/stored-locks.ts';
-import { formatTime } from '../../util/time.ts';
 import { readFields } from '../body.ts';
 import { isNavigation } from '../guard.ts';
 import { goBack, show } from '../pages/layout.ts';
@@ -19,16 +17,11 @@ type Action = (actor: Actor, ctx: Koa) => object | undefined | Promise<object>;
 
 /** The page is of most use when the database is the fault, and then its status says so. */
 function recentEntries(store: Store): AuditEntry[] {
-  try {
-    return store.audit.recent(20);
-  } catch (error) {
-    if (error instanceof StoreError) return [];
-    throw error;
-  }
+  return unlessBroken(() => store.audit.recent(20)) ?? [];
 }
 
 export function addOwnerRoutes(router: Router, owner: Owner, context: RouteContext): void {
-  const { lockManager, monitor, store, clock } = context.services;
+  const { actions, monitor, store } = context.services;
   const login = async (ctx: Koa, method: string): Promise<Actor> => {
     const { source } = await context.guard.login(ctx, { route: owner.route, methods: [method] }, [owner]);
     return { by: 'owner', source };
@@ -48,18 +41,21 @@ export function addOwnerRoutes(router: Router, owner: Owner, context: RouteConte
     if (isNavigation(ctx)) show(ctx, ownerPage(status, recentEntries(store), ctx));
     else ctx.body = status;
   });
-  action('checkin', (actor) => void lockManager.locks.checkIn(actor));
-  action('resume', (actor) => void lockManager.locks.checkIn(actor, 0));
+  action('checkin', (actor) => void actions.checkIn(actor));
+  action('resume', (actor) => void actions.resume(actor));
   action('pause', async (actor, ctx) => {
     const fields = await readFields(ctx);
-    const length = pauseLength(fields.get('until') || fields.get('for') || '', clock.wall());
-    lockManager.locks.checkIn(actor, length);
-    return { paused_until: formatTime(clock.wall() + length) };
+    return { paused_until: actions.pause(fields.get('until') || fields.get('for') || '', actor) };
   });
-  for (const type of ['grant', 'deny'] as const) {
+  for (const type of ['grant', 'deny'] as const)
+    action(`keys/:id/${type}`, (actor, ctx) => actions.decide(ctx.params.id, type, actor));
+  for (const [type, frozen] of [
+    ['freeze', true],
+    ['unfreeze', false],
+  ] as const) {
     action(`keys/:id/${type}`, (actor, ctx) => {
-      const key = lockedKey(ctx.params.id, context.services.config());
-      return { key_id: key.id, ...lockManager.act(key, { type }, actor) };
+      actions.setFrozen([ctx.params.id], frozen, actor);
+      return { key_id: ctx.params.id, frozen };
     });
   }
 }

@@ -8,6 +8,7 @@ import { isNavigation } from '../guard.ts';
 import { show } from '../pages/layout.ts';
 import { deniedPage, denyPage } from '../pages/request.ts';
 import type { RouteContext } from '../services.ts';
+import { answerSelfCheck } from './self-check.ts';
 
 async function checkInRoute(ctx: Koa, token: string, { config, guard, services }: RouteContext): Promise<void> {
   const endpoint = { route: CHECKIN_ROUTE, methods: ['GET', 'POST'] };
@@ -25,18 +26,33 @@ async function checkInRoute(ctx: Koa, token: string, { config, guard, services }
 }
 
 /** Mail scanners and chat previews follow links, so GET only shows a button. */
-async function denyLinkRoute(ctx: Koa, token: string, { guard, services }: RouteContext): Promise<void> {
-  const endpoint = { route: DENY_ROUTE, methods: ['GET', 'POST'] };
+async function denyLinkRoute(ctx: Koa, token: string, context: RouteContext): Promise<void> {
+  if (answerSelfCheck(ctx, DENY_ROUTE, context)) return;
+  const { guard, services } = context;
+  const { locks } = services.lockManager;
+  // ntfy's web app posts from its own origin. The link is the whole login, so no other site gains anything.
+  const endpoint = { route: DENY_ROUTE, methods: ['GET', 'POST', 'OPTIONS'], anyOrigin: true };
   const source = guard.screen(ctx, endpoint);
+  ctx.set('Access-Control-Allow-Origin', '*');
+  if (ctx.method === 'OPTIONS') {
+    ctx.set({ 'Access-Control-Allow-Methods': 'POST', 'Access-Control-Allow-Headers': '*' });
+    ctx.status = 204;
+    return;
+  }
   // A right link passes any limit, so that nobody who shares the owner's address can block the veto.
   const { key, request } =
-    services.lockManager.locks.findRequest(token) ??
+    locks.findRequest(token) ??
     (await guard.token<never>(source, endpoint, undefined, 'This link is not that of an open request'));
   const now = services.clock.wall();
-  if (ctx.method === 'GET') return show(ctx, denyPage(key, services.lockManager.look(key), now));
-  const lock = services.lockManager.act(key, { type: 'deny', id: request.id }, { by: 'link', source });
-  if (isNavigation(ctx)) show(ctx, deniedPage(key, lock, now));
-  else ctx.body = { success: true, key_id: key.id, ...lock };
+  if (ctx.method === 'GET' && request) return show(ctx, denyPage(key, locks.look(key), now));
+
+  const lock = request ? locks.act(key, { type: 'deny', id: request.id }, { by: 'link', source }) : locks.look(key);
+  if (ctx.method === 'GET' || isNavigation(ctx)) return show(ctx, deniedPage(key, lock, now, request === undefined));
+  // An old link says nothing of a later request.
+  const answer = request
+    ? lock
+    : { state: 'denied', retry_at: lock.retry_at, already_denied: true, message: 'This request was already denied' };
+  ctx.body = { success: true, key_id: key.id, ...answer };
 }
 
 export function addTokenRoutes(router: Router, context: RouteContext): void {

@@ -36,5 +36,6 @@ export function providerOf({ type, options }: Backend): BoundProvider {
   return {
     send: (alert, tools) => provider.send(options, alert, tools),
     probe: (tools) => provider.probe(options, tools),
+    cancel: (tag, tools) => provider.cancel?.(options, tag, tools),
   };
 }

@@ -1,24 +1,22 @@
-import { existsSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { type Config, findConfig, loadConfig } from '../../../src/config/load.ts';
+import { type Config, loadConfig } from '../../../src/config/load.ts';
+import { findConfig } from '../../../src/config/paths.ts';
 import { readKeyFile, sha256 } from '../../../src/keys/file.ts';
-import { DATABASE_FILE } from '../../../src/store/database.ts';
-import { StoredLocks } from '../../../src/unlock/stored-locks.ts';
 import { Failure } from '../../../src/util/errors.ts';
-import { withContext } from '../../daemon/offline.ts';
-import { editConfig, RELOAD } from '../../edit/edit.ts';
+import { applyEdit } from '../../daemon/reload.ts';
+import { editConfig } from '../../edit/edit.ts';
 import { checkName, pickBackends } from '../../setup/backend.ts';
 import { askContent, type ContentFlags, contentOptions, protect, SEAL_WARNING } from '../../setup/key-content.ts';
 import { asWritten, ensureReadable, freePath, retire } from '../../setup/key-files.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE } from '../../setup/logins.ts';
 import { newUsername } from '../../setup/passwords.ts';
 import * as locks from '../../setup/unlock.ts';
-import { type CommonOptions, describe, UsageError } from '../../terminal/command.ts';
+import { describe, type EditOptions, UsageError } from '../../terminal/command.ts';
 import { commaList } from '../../terminal/flags.ts';
 import { ask, confirm, onTerminal, progress } from '../../terminal/prompt.ts';
 
-export interface AddOptions extends CommonOptions, ContentFlags, locks.UnlockFlags {
+export interface AddOptions extends EditOptions, ContentFlags, locks.UnlockFlags {
   file?: string;
   backends?: string[];
   seal?: boolean;
@@ -70,11 +68,7 @@ export async function addKey(given: string | undefined, options: AddOptions): Pr
   const { route = `/emergency-key-${id}`, username = newUsername(id) } = options;
   const { public_key } = content;
 
-  // A removed key of this name must not pass on its opening.
-  if (flags.unlock && existsSync(join(config.stateDir, DATABASE_FILE))) {
-    await withContext(options, (context) => new StoredLocks(context).prune());
-  }
-  await editConfig(config.file, (edit) => {
+  const written = await editConfig(config.file, (edit) => {
     if (edit.main.at('keys', id).written) throw new Failure(`There is a key ${id} already.`);
     const file = inPlace ? existing : (target ?? freePath(config.file, id, encrypted));
     edit.verify = () => ensureReadable(config, file);
@@ -110,11 +104,13 @@ export async function addKey(given: string | undefined, options: AddOptions): Pr
     ];
     const result = { key_id: id, route, username, password, public_key, ...others };
     edit.output = options.json ? JSON.stringify(result) : blocks.join('\n');
+    return { id, file };
   });
 
   console.error(sealed ? `${SHOWN_ONCE}\n${SEAL_WARNING}` : SHOWN_ONCE);
+  await applyEdit(config.file, options, written);
   if (existing && encrypted) await retire(config.file, existing, options.removeFile, 'It holds the key unencrypted.');
-  console.error(`${RELOAD}\nThen try it:        emergency-access key test ${id}`);
+  console.error(`Now try it:         emergency-access key test ${id}`);
   console.error(`The holder's sheet: emergency-access key card ${id}`);
 }
 
@@ -127,6 +123,7 @@ export function define(command: Command): void {
       'key add root --generate ssh --backends phone --unlock approvals=1 --approver ana=ana_mail',
     ],
     config: true,
+    edits: true,
     json: true,
   })
     .argument('[id]', 'a name for the key')

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { findConfig, loadConfig } from '../../../src/config/load.ts';
+import { loadConfig } from '../../../src/config/load.ts';
+import { findConfig } from '../../../src/config/paths.ts';
 import { asKeyPart, openKey } from '../../../src/keys/file.ts';
 import { isForRecipients } from '../../../src/keys/recipients.ts';
 import { renderCard } from '../../card/render.ts';

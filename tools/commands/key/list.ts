@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
-import { findConfig, loadConfig } from '../../../src/config/load.ts';
+import { loadConfig } from '../../../src/config/load.ts';
+import { findConfig } from '../../../src/config/paths.ts';
 import { fileError } from '../../../src/keys/file.ts';
 import { formatTime } from '../../../src/util/time.ts';
 import { type CommonOptions, describe, report } from '../../terminal/command.ts';

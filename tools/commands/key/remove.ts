@@ -1,12 +1,13 @@
 import type { Command } from 'commander';
-import { findConfig } from '../../../src/config/load.ts';
+import { findConfig } from '../../../src/config/paths.ts';
 import { Failure } from '../../../src/util/errors.ts';
-import { editConfig, RELOAD } from '../../edit/edit.ts';
+import { applyEdit } from '../../daemon/reload.ts';
+import { editConfig } from '../../edit/edit.ts';
 import { pickKey, requireUnchanged, retire } from '../../setup/key-files.ts';
-import { type CommonOptions, describe, report } from '../../terminal/command.ts';
+import { describe, type EditOptions, report } from '../../terminal/command.ts';
 import { confirm, onTerminal } from '../../terminal/prompt.ts';
 
-interface RemoveOptions extends CommonOptions {
+interface RemoveOptions extends EditOptions {
   removeFile?: boolean;
   yes?: boolean;
 }
@@ -21,8 +22,8 @@ export async function removeKey(id: string | undefined, options: RemoveOptions):
     edit.main.set(['keys', key.id], undefined);
   });
   report(options, { key_id: key.id, file: key.file }, `Removed the key ${key.id}.`);
+  await applyEdit(file, options);
   await retire(file, key.file, options.removeFile ?? false, 'It may be the only copy of the key.');
-  console.error(RELOAD);
 }
 
 export function define(command: Command): void {
@@ -30,6 +31,7 @@ export function define(command: Command): void {
     summary: 'Remove a key from the config. Its file stays unless you say otherwise',
     examples: ['key remove backup'],
     config: true,
+    edits: true,
     json: true,
   })
     .argument('[id]', 'the key')

@@ -1,24 +1,25 @@
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
-import { findConfig } from '../../../src/config/load.ts';
+import { findConfig } from '../../../src/config/paths.ts';
 import type { Key } from '../../../src/config/schema.ts';
 import { openKey } from '../../../src/keys/file.ts';
 import { isForRecipients } from '../../../src/keys/recipients.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { readSmallFile } from '../../../src/util/files.ts';
 import { decodeText } from '../../../src/util/text.ts';
-import { editConfig, RELOAD } from '../../edit/edit.ts';
+import { applyEdit } from '../../daemon/reload.ts';
+import { editConfig } from '../../edit/edit.ts';
 import { createFile, replaceFile } from '../../edit/write.ts';
 import { askContent, type ContentFlags, contentOptions, protect, SEAL_WARNING } from '../../setup/key-content.ts';
 import { pickKey, requireUnchanged, switchFile, usersOf } from '../../setup/key-files.ts';
 import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
 import { looksGenerated } from '../../setup/passwords.ts';
-import { type CommonOptions, describe, report, UsageError } from '../../terminal/command.ts';
+import { describe, type EditOptions, report, UsageError } from '../../terminal/command.ts';
 import { commaList } from '../../terminal/flags.ts';
 import { ask, onTerminal } from '../../terminal/prompt.ts';
 
-interface RotateOptions extends CommonOptions, ContentFlags {
+interface RotateOptions extends EditOptions, ContentFlags {
   from?: string;
   passwordFile?: string;
   newPassword?: boolean;
@@ -67,23 +68,23 @@ export async function rotateKey(id: string | undefined, options: RotateOptions):
     { key_id: key.id, file, old_file, password: fresh?.password, public_key },
     block(`Key ${key.id}`, { File: file, 'Old key': old_file, Password: fresh?.password, Public: public_key }),
   ];
-  const inPlace = await editConfig(config, (edit) => {
+  const written = await editConfig(config, (edit) => {
     requireUnchanged(edit, key);
-    // Where the config need not change, one rename does it, and the daemon needs no reload.
+    // Where the config need not change, one rename does it.
     if (!key.sha256 && !to && !fresh && existsSync(key.file) && usersOf(config, key.file).length === 1) {
       report(options, ...texts(key.file, replaceInPlace(key.file, stored)));
-      return true;
+      return key.file;
     }
-    const [data, text] = texts(switchFile(edit, key, stored, key.sealed || to !== undefined), key.file);
+    const path = switchFile(edit, key, stored, key.sealed || to !== undefined);
+    const [data, text] = texts(path, key.file);
     if (fresh) edit.main.set(['keys', key.id, 'password_hash'], fresh.password_hash);
     edit.output = options.json ? JSON.stringify(data) : text;
-    return false;
+    return path;
   });
   if (fresh)
     console.error(key.sealed ? `${SHOWN_ONCE}\n${SEAL_WARNING} The old key needs the old password.` : SHOWN_ONCE);
-  console.error(
-    `The old key is kept. Delete it once nothing needs it.\n${inPlace ? 'The new one is in effect.' : RELOAD}`,
-  );
+  console.error('The old key is kept. Delete it once nothing needs it.');
+  await applyEdit(config, options, { id: key.id, file: written });
 }
 
 export function define(command: Command): void {
@@ -91,6 +92,7 @@ export function define(command: Command): void {
     summary: "Replace a key's content, and keep the old one",
     examples: ['key rotate backup --generate passphrase', 'key rotate disk --from new.key < password.txt'],
     config: true,
+    edits: true,
     json: true,
   })
     .argument('[id]', 'the key')

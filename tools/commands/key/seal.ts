@@ -1,16 +1,17 @@
 import type { Command } from 'commander';
-import { findConfig } from '../../../src/config/load.ts';
+import { findConfig } from '../../../src/config/paths.ts';
 import type { Key } from '../../../src/config/schema.ts';
 import { openKey, readKeyFile } from '../../../src/keys/file.ts';
 import { Failure } from '../../../src/util/errors.ts';
-import { editConfig, RELOAD } from '../../edit/edit.ts';
+import { applyEdit } from '../../daemon/reload.ts';
+import { editConfig } from '../../edit/edit.ts';
 import { protect, SEAL_WARNING } from '../../setup/key-content.ts';
 import { pickKey, retire, switchFile } from '../../setup/key-files.ts';
 import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
-import { type CommonOptions, describe } from '../../terminal/command.ts';
+import { describe, type EditOptions } from '../../terminal/command.ts';
 import { confirm, onTerminal } from '../../terminal/prompt.ts';
 
-export interface SealOptions extends CommonOptions {
+export interface SealOptions extends EditOptions {
   removeFile?: boolean;
 }
 
@@ -31,8 +32,9 @@ export async function sealAnew(file: string, key: Key, options: SealOptions): Pr
   });
   console.error(`${SHOWN_ONCE}\n${SEAL_WARNING}`);
   const risk = key.sealed ? 'The old password still opens it.' : 'It holds the key unsealed.';
+  await applyEdit(file, options);
   await retire(file, key.file, options.removeFile, risk);
-  console.error(`${RELOAD}\nThe holder needs the new password: print a new sheet with "key card ${key.id}".`);
+  console.error(`The holder needs the new password: print a new sheet with "key card ${key.id}".`);
 }
 
 async function sealKey(id: string | undefined, options: SealOptions): Promise<void> {
@@ -50,6 +52,7 @@ export function define(command: Command): void {
     summary: 'Encrypt a stored key with a new, generated password',
     examples: ['key seal backup --remove-file'],
     config: true,
+    edits: true,
     json: true,
   })
     .argument('[id]', 'the key')

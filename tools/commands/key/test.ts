@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
-import { findConfig } from '../../../src/config/load.ts';
+import { findConfig } from '../../../src/config/paths.ts';
 import type { Key } from '../../../src/config/schema.ts';
 import { asKeyPart, openKey } from '../../../src/keys/file.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { oneLine } from '../../../src/util/text.ts';
+import { findDaemon } from '../../daemon/connect.ts';
 import { type Answer, askDaemon, baseOf } from '../../daemon/http-client.ts';
 import { readMain } from '../../edit/edit.ts';
 import { pickKey } from '../../setup/key-files.ts';
@@ -14,7 +15,7 @@ export interface TestOptions extends CommonOptions {
   url?: string;
 }
 
-const STALE = 'If the config has changed, reload the daemon: systemctl reload emergency-access';
+const STALE = 'If the config was edited by hand, run: emergency-access reload';
 
 function explain({ id }: Key, { status, body }: Answer): string {
   if (status === 401) return `the user name or password is wrong. ${STALE}`;
@@ -24,6 +25,14 @@ function explain({ id }: Key, { status, body }: Answer): string {
   if (body.code !== 'locked' || body.state === 'denied') return said;
   const opens = body.available_at ? `It opens at ${body.available_at} unless` : 'The request stands until';
   return `${said} The login works. ${opens} you run "emergency-access deny ${id}". To finish the test, grant it first.`;
+}
+
+/** Whether the daemon knows the key's file to have changed. This user may be unable to ask. */
+async function hasChanged(file: string, id: string): Promise<boolean> {
+  const status = await findDaemon(file)
+    .then((daemon) => daemon?.call('status'))
+    .catch(() => undefined);
+  return status?.keys.some((key) => key.id === id && key.file_changed) ?? false;
 }
 
 export async function testKey(id: string | undefined, options: TestOptions, password?: string): Promise<void> {
@@ -40,18 +49,25 @@ export async function testKey(id: string | undefined, options: TestOptions, pass
   // This user may be unable to read the file, which is no fault of the release.
   const stored = released ? await openKey(key, password).catch(() => undefined) : undefined;
   const matches_file = stored && asKeyPart(stored).key_part === key_part;
+  const file_changed = released && (await hasChanged(file, key.id));
   const result = {
     key_id: key.id,
     released,
     status: answer.status,
     code,
     matches_file,
+    file_changed: file_changed || undefined,
     notified_backends,
     release_id,
     ms,
   };
   if (released && matches_file !== false) {
-    const same = matches_file ? ' It matches its file.' : '';
+    if (file_changed) {
+      console.error(
+        `Warning: ${key.file} has changed without a command, so this may not be the key. If it is, run: emergency-access key accept ${key.id}`,
+      );
+    }
+    const same = matches_file && !file_changed ? ' It matches its file.' : '';
     return report(
       options,
       result,

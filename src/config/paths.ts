@@ -1,0 +1,20 @@
+// Where things are, unless the config says otherwise.
+import { existsSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+
+export const SYSTEM_CONFIG_DIR = '/etc/emergency-access';
+const SYSTEM_STATE_DIR = '/var/lib/emergency-access';
+
+/** The main config's path: the given one, else from the environment, else the system's. */
+export function findConfig(given?: string): string {
+  const named = given || process.env.EMERGENCY_CONFIG;
+  if (named) return resolve(named);
+  const yaml = join(SYSTEM_CONFIG_DIR, 'config.yaml');
+  const json = join(SYSTEM_CONFIG_DIR, 'config.json');
+  return !existsSync(yaml) && existsSync(json) ? json : yaml;
+}
+
+export function defaultStateDir(configFile: string): string {
+  const beside = dirname(configFile) === SYSTEM_CONFIG_DIR ? SYSTEM_STATE_DIR : join(dirname(configFile), 'state');
+  return process.env.STATE_DIRECTORY?.split(':')[0] || beside;
+}

@@ -1,0 +1,112 @@
+// What a command can ask of the daemon. Nothing here returns a key, a password or a digest of either.
+
+import type { CommandContext } from '../config/context.ts';
+import { changedInputs } from '../config/inputs.ts';
+import { loadConfig } from '../config/load.ts';
+import { type DrillRequest, drill } from '../monitor/drill.ts';
+import type { HealthReport } from '../monitor/health-check.ts';
+import type { KeyDigests } from '../monitor/key-digests.ts';
+import type { SelfCheck } from '../monitor/self-check.ts';
+import type { Status } from '../monitor/status.ts';
+import type { Delivery, Notifier } from '../notify/notifier.ts';
+import { type KeyLock, type KeySilence, keyNamed, type OwnerActions } from '../unlock/owner-actions.ts';
+import type { Actor } from '../unlock/stored-locks.ts';
+import { Failure } from '../util/errors.ts';
+
+const ACTOR: Actor = { by: 'command' };
+
+/** These also work on the state folder, where no daemon runs. */
+export interface StateCommands {
+  status(): Status;
+  checkin(): KeySilence[];
+  pause(end: string): KeySilence[];
+  resume(): KeySilence[];
+  decide(id: string, type: 'grant' | 'deny'): KeyLock;
+  setFrozen(ids: string[] | 'all', frozen: boolean): string[];
+  /** Whether there was a change to accept. */
+  acceptKey(id: string): boolean;
+  /** A command has written this file for the key. */
+  expectKey(id: string, file: string): void;
+}
+
+export interface Reloaded {
+  changes: string[];
+  /** What of the new config does not work as it reads. */
+  warnings: string[];
+}
+
+export interface DaemonCommands extends StateCommands {
+  reload(): Reloaded;
+  /** These two give null, and do nothing, where the files are not those that the daemon has loaded. */
+  check(): Promise<HealthReport | null>;
+  drill(request: DrillRequest): Promise<Delivery[] | null>;
+}
+
+interface StateServices {
+  actions: OwnerActions;
+  digests: KeyDigests;
+  status(): Status;
+}
+
+export function stateCommands({ config }: CommandContext, { actions, digests, status }: StateServices): StateCommands {
+  const asOwner = <T>(act: () => T): T => {
+    const { owner, file } = config();
+    if (!owner) throw new Failure(`${file} has no owner, so no key has unlock rules. See docs/unlock.md.`);
+    return act();
+  };
+  const checkingIn = (act: () => unknown): KeySilence[] => {
+    asOwner(act);
+    return actions.silences();
+  };
+  return {
+    status,
+    checkin: () => checkingIn(() => actions.checkIn(ACTOR)),
+    pause: (end) => checkingIn(() => actions.pause(end, ACTOR)),
+    resume: () => checkingIn(() => actions.resume(ACTOR)),
+    decide: (id, type) => asOwner(() => actions.decide(id, type, ACTOR)),
+    setFrozen: (ids, frozen) => actions.setFrozen(ids, frozen, ACTOR),
+    acceptKey(id) {
+      const accepted = digests.accept(keyNamed(id, config()), ACTOR.by);
+      digests.update();
+      return accepted;
+    },
+    expectKey(id, file) {
+      digests.expect(id, file);
+      digests.update();
+    },
+  };
+}
+
+interface DaemonServices {
+  actions: OwnerActions;
+  monitor: SelfCheck;
+  notifier: Notifier;
+  reload(): Reloaded;
+}
+
+export function daemonCommands(
+  context: CommandContext,
+  { actions, monitor, notifier, reload }: DaemonServices,
+): DaemonCommands {
+  const isCurrent = (): boolean => changedInputs(context.config()).length === 0;
+  const commands = stateCommands(context, { actions, digests: monitor.digests, status: () => monitor.status() });
+  return {
+    ...commands,
+    reload,
+    acceptKey(id) {
+      monitor.recheck();
+      return commands.acceptKey(id);
+    },
+    check: async () => (isCurrent() ? monitor.health.check({ greet: false }) : null),
+    async drill(request) {
+      if (!isCurrent()) return null;
+      const config = context.config();
+      const unused = request.backends?.filter((name) => !config.backends.has(name)) ?? [];
+      return drill(
+        notifier,
+        unused.length > 0 ? loadConfig(config.file, { allowFaults: true, alsoUse: unused }) : config,
+        request,
+      );
+    },
+  };
+}

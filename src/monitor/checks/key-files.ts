@@ -1,0 +1,54 @@
+import type { Key } from '../../config/schema.ts';
+import { readKeyFile, sha256 } from '../../keys/file.ts';
+import { retired } from '../../keys/retired.ts';
+import type { KeyDigest, Problem } from '../../store/values.ts';
+import { messageOf } from '../../util/errors.ts';
+import { type Drift, driftOf } from '../key-digests.ts';
+import { type Findings, fileSubject } from '../problems.ts';
+import type { Inspection } from './check.ts';
+/** Only a release can show that a sealed file does not open. It stays so until the file or the password changes. */
+export function sealName(key: Key): string {
+  return sha256(`${key.sha256} ${key.password_hash}`);
+}
+
+type Fault = Pick<Problem, 'cause' | 'error'>;
+
+function judge(key: Key, known: KeyDigest | undefined, shutSeals: string[]): { fault?: Fault; changed?: boolean } {
+  let drift: Drift | undefined;
+  try {
+    drift = driftOf(key, readKeyFile(key), known);
+  } catch (error) {
+    return { fault: { cause: 'file', error: messageOf(error) } };
+  }
+  const sealFault = (error: string): { fault: Fault } => ({ fault: { cause: 'seal', error } });
+  if (drift === 'unsealed') return sealFault(`${key.file} is sealed, and the config no longer says "sealed: true"`);
+  if (drift === 'password')
+    return sealFault(`the key's password_hash has changed, and ${key.file} is still sealed with the old password`);
+  if (key.sealed && shutSeals.includes(sealName(key)))
+    return sealFault(`${key.file} does not open with the key's password`);
+  return { changed: drift === 'content' };
+}
+
+export function checkKeyFiles({ config, clock, store }: Inspection, found: Findings): void {
+  const digests = store.bestEffort('digest').all();
+  const shutSeals = store.bestEffort('watch').get('shut seals') ?? [];
+  for (const key of config().keys.values()) {
+    const { id } = key;
+    const { fault, changed } = judge(key, digests.get(id), shutSeals);
+    const why = retired(key, clock.wall());
+    found.readable.set(id, !fault);
+    if (why) found.warnings.push(`key ${id} ${why}${fault ? `, and ${fault.error}` : ''}`);
+    else if (fault) found.problems.push({ subject: fileSubject(key), ...fault, blocks: [id] });
+    if (!changed) continue;
+
+    const what = `key ${id}: ${key.file} has changed, and no command changed it`;
+    const remedy = `If that was meant, run "emergency-access key accept ${id}". If not, restore the file`;
+    found.changed.add(id);
+    found.warnings.push(`${what}. ${remedy}`);
+    found.advisories.push({
+      topic: `changed ${id}`,
+      title: `Key file changed: ${id}`,
+      message: `The ${what}. The holder would get it as it is now. ${remedy}.`,
+    });
+  }
+}

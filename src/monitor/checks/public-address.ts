@@ -1,0 +1,28 @@
+import { formatTime } from '../../util/time.ts';
+import { type Findings, PUBLIC_ADDRESS } from '../problems.ts';
+import { type Inspection, idsOf, keysInForce } from './check.ts';
+/** Reports the last result of PublicAddressProber. */
+export function checkPublicAddress(inspection: Inspection, { problems, warnings, advisories }: Findings): void {
+  const { server, monitor } = inspection.config();
+  const result = inspection.store.bestEffort('watch').get('public address');
+  if (!result || !monitor.check_public_url || result.url !== server.public_url) return;
+  const { url, worked, failure, expiring } = result;
+  warnings.push(...result.warnings);
+
+  if (failure && worked) {
+    const blocked = keysInForce(inspection).filter(({ route }) => failure.routes?.includes(route) ?? true);
+    problems.push({ subject: PUBLIC_ADDRESS, cause: 'address', error: failure.error, blocks: idsOf(blocked) });
+  } else if (failure) {
+    const remedy = 'If this host cannot reach its own address, set monitor.check_public_url: false';
+    warnings.push(`server.public_url has not worked yet: ${failure.error}. ${remedy}`);
+  }
+  if (expiring) {
+    const what = `certificate of ${url} expires at ${formatTime(expiring)}, and should have been renewed by now`;
+    warnings.push(`the ${what}`);
+    advisories.push({
+      topic: `certificate ${expiring}`,
+      title: 'Certificate not renewed',
+      message: `The ${what}. Look at the proxy's log.`,
+    });
+  }
+}

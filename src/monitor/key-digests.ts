@@ -1,0 +1,91 @@
+// What each key's file was last meant to hold, so that a change which no command made can be noticed.
+import { isDeepStrictEqual } from 'node:util';
+import type { CommandContext } from '../config/context.ts';
+import type { Key } from '../config/schema.ts';
+import { readKeyFile, sha256 } from '../keys/file.ts';
+import type { Table } from '../store/table.ts';
+import type { KeyDigest } from '../store/values.ts';
+import { Failure } from '../util/errors.ts';
+import { readSmallFile } from '../util/files.ts';
+
+/** `password`: a sealed file is the same, and its password hash is not. `unsealed`: it is no longer called sealed. */
+export type Drift = 'content' | 'password' | 'unsealed';
+
+function digestOf(key: Key, bytes: Buffer): KeyDigest {
+  const digest: KeyDigest = { file: key.file, sha256: sha256(bytes) };
+  if (key.sealed) digest.sealedFor = sha256(key.password_hash);
+  return digest;
+}
+
+/** How a key, whose file holds `bytes`, differs from what was meant. A `sha256` in the config says what is meant. */
+export function driftOf(key: Key, bytes: Buffer, known: KeyDigest | undefined): Drift | undefined {
+  const now = digestOf(key, bytes);
+  if (!known || now.sha256 === known.expected) return undefined;
+  if (now.sha256 !== known.sha256) return key.sha256 ? undefined : 'content';
+  if (!known.sealedFor || now.sealedFor === known.sealedFor) return undefined;
+  return key.sealed ? 'password' : 'unsealed';
+}
+
+/** Every method throws StoreError when the database cannot be used. */
+export class KeyDigests {
+  private readonly table: Table<'digest'>;
+  /** A digest has gone, and may still stand in the database's files. */
+  private unerased = false;
+
+  constructor(private readonly context: CommandContext) {
+    this.table = context.store.table('digest');
+  }
+
+  /** Adopts new keys and meant changes, and erases what is no longer needed. */
+  update(): void {
+    const { store, config } = this.context;
+    const { keys } = config();
+    const known = this.table.all();
+    const removed = [...known].filter(([id]) => !keys.has(id));
+    const next = new Map<string, KeyDigest | undefined>(removed.map(([id]) => [id, undefined]));
+    for (const key of keys.values()) {
+      const old = known.get(key.id) ?? removed.find(([, { file }]) => file === key.file)?.[1];
+      const digest = this.nextDigest(key, old);
+      if (!isDeepStrictEqual(digest, known.get(key.id))) next.set(key.id, digest);
+    }
+    const save = (): void => {
+      for (const [id, digest] of next) this.table.set(id, digest);
+    };
+    if (next.size > 0) store.db.transaction(save, { essential: false });
+    this.unerased ||= [...next.keys()].some((id) => known.has(id));
+    if (this.unerased) this.unerased = !store.db.erase();
+  }
+
+  /** A command has written `file` for the key. The config in force may not name it yet. */
+  expect(id: string, file: string): void {
+    const known = this.table.get(id);
+    if (known) this.table.set(id, { ...known, expected: sha256(readSmallFile(file)) });
+  }
+
+  /** Takes the key's file and password hash as they are. Returns whether that changed anything. Throws a Failure. */
+  accept(key: Key, by: string): boolean {
+    const { store } = this.context;
+    const bytes = readKeyFile(key);
+    const drift = driftOf(key, bytes, this.table.get(key.id));
+    if (drift === 'unsealed') throw new Failure(`${key.file} is sealed. Put "sealed: true" back, and reload.`);
+    if (!drift) return false;
+    store.db.transaction(() => {
+      this.table.set(key.id, digestOf(key, bytes));
+      store.audit.append({ event: 'key_accepted', key_id: key.id, by });
+    });
+    this.unerased = true;
+    return true;
+  }
+
+  private nextDigest(key: Key, old: KeyDigest | undefined): KeyDigest | undefined {
+    let bytes: Buffer;
+    try {
+      bytes = readKeyFile(key);
+    } catch {
+      return key.sealed && !old?.sealedFor ? undefined : old;
+    }
+    if (driftOf(key, bytes, old)) return old;
+    const digest = digestOf(key, bytes);
+    return old?.expected && old.sha256 === digest.sha256 && old.expected !== digest.sha256 ? old : digest;
+  }
+}

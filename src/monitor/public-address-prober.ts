@@ -1,0 +1,139 @@
+// Goes in by `server.public_url` as a holder would, but with no password, and sees whether this very process answers.
+import { randomUUID } from 'node:crypto';
+import { get as httpGet, type IncomingMessage } from 'node:http';
+import { get as httpsGet } from 'node:https';
+import { TLSSocket } from 'node:tls';
+import type { CommandContext } from '../config/context.ts';
+import type { Config } from '../config/load.ts';
+import { DENY_ROUTE } from '../config/relations.ts';
+import { networkFailure } from '../notify/transport/network-errors.ts';
+import type { PublicAddressResult } from '../store/values.ts';
+import { sleep } from '../util/clock.ts';
+import { codeOf } from '../util/errors.ts';
+import { oneLine } from '../util/text.ts';
+import { SECOND } from '../util/time.ts';
+import { keysInForce } from './checks/check.ts';
+
+/** The query parameter that marks such a request. Its value is known only to this process, for one request. */
+export const SELF_CHECK = 'self-check';
+
+const TIMEOUT = 10 * SECOND;
+const MAX_ROUTES = 20;
+/** Caddy and certbot renew a certificate with a third of its lifetime left. */
+const LATE_FRACTION = 1 / 5;
+
+/** How the request looked when it reached the daemon. */
+export interface Arrival {
+  /** As configured. */
+  route: string;
+  /** The port that it came from: that of this process, where no proxy is in between. */
+  port: number | undefined;
+  /** Why the client's address is not known, if it came through a proxy. */
+  blindness: string | undefined;
+}
+
+interface Visit {
+  error?: string;
+  blindness?: string;
+  expiring?: number;
+}
+
+function expiryOf({ socket }: IncomingMessage, now: number): number | undefined {
+  if (!(socket instanceof TLSSocket)) return undefined;
+  const { valid_from, valid_to } = socket.getPeerCertificate();
+  const [from, to] = [Date.parse(valid_from), Date.parse(valid_to)];
+  return to - now < (to - from) * LATE_FRACTION ? to : undefined;
+}
+
+export class PublicAddressProber {
+  /** The requests under way, by their secret. */
+  private readonly expected = new Map<string, Arrival | undefined>();
+  private readonly stopping = new AbortController();
+
+  constructor(private readonly context: CommandContext) {}
+
+  /** True if the request is one of this prober's. */
+  receive(secret: string, arrival: Arrival): boolean {
+    if (!this.expected.has(secret)) return false;
+    this.expected.set(secret, arrival);
+    return true;
+  }
+
+  /** Before the daemon stops listening, which is no fault of the address. */
+  stop(): void {
+    this.stopping.abort();
+  }
+
+  /** Stores the result, for `checkPublicAddress`. Never rejects. */
+  async probe(): Promise<void> {
+    const config = this.context.config();
+    const url = config.server.public_url;
+    const routes = keysInForce(this.context)
+      .slice(0, MAX_ROUTES)
+      .map(({ route }) => route);
+    if (!url || !config.monitor.check_public_url) return;
+    const stored = this.context.store.bestEffort('watch');
+    const last = stored.get('public address');
+    const worked = last?.url === url && last.worked;
+
+    let result = await this.visitAll(url, routes, config);
+    // One lost connection is no incident.
+    if (result.failure && worked && !last.failure) {
+      await sleep(this.context.clock, SECOND);
+      result = await this.visitAll(url, routes, config);
+    }
+    if (this.stopping.signal.aborted || this.context.config() !== config) return;
+    stored.set('public address', { ...result, worked: worked || result.worked });
+  }
+
+  private async visitAll(url: string, routes: string[], config: Config): Promise<PublicAddressResult> {
+    const [denial, ...visits] = await Promise.all([
+      config.owner ? this.visit(url, DENY_ROUTE, `${DENY_ROUTE}/${SELF_CHECK}`, config) : undefined,
+      ...routes.map((route) => this.visit(url, route, route, config)),
+    ]);
+    const failed = routes.filter((_, i) => visits[i]?.error);
+    const error = visits.find((visit) => visit?.error)?.error;
+    const passed = visits.find((visit) => !visit?.error);
+    const warnings = [passed?.blindness, passed && denial?.error && `deny links do not work: ${denial.error}`];
+    return {
+      url,
+      worked: passed !== undefined,
+      failure: error ? { error, routes: passed && failed } : undefined,
+      warnings: warnings.filter((warning) => typeof warning === 'string'),
+      expiring: passed?.expiring,
+    };
+  }
+
+  private async visit(url: string, route: string, path: string, { monitor, notifications }: Config): Promise<Visit> {
+    const secret = randomUUID();
+    const address = url + encodeURI(path);
+    const options = {
+      agent: false,
+      ca: monitor.public_url_ca || undefined,
+      headers: { 'user-agent': 'emergency-access self-check' },
+    };
+    const deadline = AbortSignal.timeout(Math.min(TIMEOUT, notifications.timeout));
+    this.expected.set(secret, undefined);
+    try {
+      const get = address.startsWith('https:') ? httpsGet : httpGet;
+      const response = await new Promise<IncomingMessage>((resolve, reject) => {
+        get(`${address}?${SELF_CHECK}=${secret}`, { ...options, signal: deadline }, resolve).on('error', reject);
+      });
+      const expiring = expiryOf(response, this.context.clock.wall());
+      const ownPort = response.socket.localPort;
+      response.destroy();
+      const arrival = this.expected.get(secret);
+      if (arrival?.route !== route || response.statusCode !== 200) {
+        return {
+          error: `${address} does not lead to this daemon: something answered with HTTP ${response.statusCode}`,
+        };
+      }
+      return { expiring, blindness: arrival.port === ownPort ? undefined : arrival.blindness };
+    } catch (error) {
+      const failure = networkFailure(error, address, deadline.aborted ? 'ETIMEDOUT' : codeOf(error));
+      return { error: oneLine(failure.message.replace('set ca_file', 'set monitor.public_url_ca_file'), 400) };
+    } finally {
+      this.expected.delete(secret);
+    }
+  }
+}

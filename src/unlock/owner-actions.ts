@@ -1,0 +1,77 @@
+// What the owner can do. The owner's routes, the control socket and commands without a daemon all come here.
+
+import type { CommandContext } from '../config/context.ts';
+import type { Config } from '../config/load.ts';
+import type { Key } from '../config/schema.ts';
+import { Refusal } from '../util/refusal.ts';
+import { suggest } from '../util/suggest.ts';
+import { oneLine } from '../util/text.ts';
+import { formatTime, parseDuration, parseTime } from '../util/time.ts';
+import type { Actor, StoredLocks } from './stored-locks.ts';
+import type { LockView } from './view.ts';
+
+export type KeyLock = LockView & { key_id: string; frozen?: true };
+export type KeySilence = NonNullable<LockView['silence']> & { key_id: string };
+
+export function keyNamed(id: string, { keys }: Config): Key {
+  const key = keys.get(id);
+  if (key) return key;
+  throw new Refusal('not_found', `There is no key "${oneLine(id, 64)}". ${suggest(id, [...keys.keys()])}`);
+}
+
+/** The length of a pause, from its end as a date, a time or a duration. */
+function pauseLength(end: string, now: number): number {
+  const length = parseDuration(end) ?? (parseTime(end.trim()) ?? Number.NaN) - now;
+  if (length > 0) return length;
+  const needed = 'A pause needs an end: a date such as 2031-01-31, or a duration such as 30d';
+  throw new Refusal('bad_request', Number.isNaN(length) ? needed : 'The end of a pause must lie in the future');
+}
+
+/** Each method throws a Refusal or a StoreError, and has then changed nothing. */
+export class OwnerActions {
+  constructor(
+    private readonly context: CommandContext,
+    private readonly locks: StoredLocks,
+  ) {}
+
+  checkIn(actor: Actor): void {
+    this.locks.checkIn(actor);
+  }
+
+  /** Returns when it ends. */
+  pause(end: string, actor: Actor): string {
+    const now = this.context.clock.wall();
+    const length = pauseLength(end, now);
+    this.locks.checkIn(actor, length);
+    return formatTime(now + length);
+  }
+
+  resume(actor: Actor): void {
+    this.locks.checkIn(actor, 0);
+  }
+
+  decide(id: string, type: 'grant' | 'deny', actor: Actor): KeyLock {
+    const key = keyNamed(id, this.context.config());
+    if (!key.unlock) {
+      const remedy = 'To stop it, freeze it or set "disabled: true"; to decide on each request, "unlock: []".';
+      throw new Refusal('no_unlock_rules', `${id} has no unlock rules, so its password alone opens it. ${remedy}`);
+    }
+    return { key_id: id, ...this.locks.act(key, { type }, actor), frozen: this.locks.freezeOf(key) && true };
+  }
+
+  /** Returns the ids. */
+  setFrozen(ids: string[] | 'all', frozen: boolean, actor: Actor): string[] {
+    const config = this.context.config();
+    const keys = ids === 'all' ? [...config.keys.values()] : ids.map((id) => keyNamed(id, config));
+    this.locks.setFrozen(keys, frozen, actor);
+    return keys.map(({ id }) => id);
+  }
+
+  /** When each key with a silence rule needs the next check-in. */
+  silences(): KeySilence[] {
+    return this.locks.keys().flatMap((key) => {
+      const { silence } = this.locks.look(key);
+      return silence ? [{ key_id: key.id, ...silence }] : [];
+    });
+  }
+}

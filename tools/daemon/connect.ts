@@ -1,0 +1,78 @@
+// How a command reaches the running daemon. What works without one is loaded only then, which keeps commands quick.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { defaultStateDir, findConfig } from '../../src/config/paths.ts';
+import { ControlClient } from '../../src/control/client.ts';
+import type { DaemonCommands, StateCommands } from '../../src/control/commands.ts';
+import { realPath, socketPaths } from '../../src/control/protocol.ts';
+import type { DrillRequest } from '../../src/monitor/drill.ts';
+import type { HealthReport } from '../../src/monitor/health-check.ts';
+import type { Delivery } from '../../src/notify/notifier.ts';
+import { Failure } from '../../src/util/errors.ts';
+import type { CommonOptions } from '../terminal/command.ts';
+
+/** A daemon that is starting or stopping holds the state folder, and has no socket. */
+const TRIES = 20;
+const PAUSE = 250;
+
+/** Undefined if no daemon runs. Throws a Failure if one does and cannot be reached: nothing may be written then. */
+export async function findDaemon(file: string): Promise<ControlClient | undefined> {
+  for (let tries = 1; ; tries++) {
+    const daemon = await ControlClient.find(socketPaths(file, defaultStateDir(file)));
+    if (daemon) return daemon;
+    const used = (await import('./offline.ts')).stateInUse(file);
+    if (!used) return undefined;
+    const other = used.socket && (await ControlClient.find([used.socket]));
+    if (other) return other;
+    if (tries === TRIES) {
+      throw new Failure(
+        `A daemon or a restore is using ${used.stateDir}, and cannot be reached. If that stays so, restart the daemon.`,
+      );
+    }
+    await sleep(PAUSE);
+  }
+}
+
+/** False for a daemon that was found by its state folder, and has another config. */
+export function runs(daemon: ControlClient, file: string): boolean {
+  return realPath(daemon.config) === realPath(file);
+}
+
+/** Asks the daemon, or where none runs, does the same on the state folder and says so. */
+export async function runCommand<Name extends keyof StateCommands>(
+  options: CommonOptions,
+  name: Name,
+  ...args: Parameters<DaemonCommands[Name]>
+): Promise<ReturnType<StateCommands[Name]>> {
+  const file = findConfig(options.config);
+  const daemon = await findDaemon(file);
+  if (daemon && !runs(daemon, file))
+    console.error(`The daemon on this state folder runs ${daemon.config}, and answers by that.`);
+  const result = daemon
+    ? daemon.call(name, ...args)
+    : (await import('./offline.ts')).runOffline(file, { command: name, args });
+  return (await result) as ReturnType<StateCommands[Name]>;
+}
+
+const OTHER_FILES =
+  'The daemon runs something else: these files have changed since it read them, and are not in force. Run: emergency-access reload';
+
+/** Inside the daemon if it has loaded these very files, and else on the files. */
+export async function runCheck(file: string): Promise<HealthReport> {
+  const daemon = await findDaemon(file);
+  const inside = daemon && runs(daemon, file) && (await daemon.call('check'));
+  daemon?.close();
+  if (inside) return inside;
+  const report = await (await import('./test-files.ts')).checkFiles(file);
+  if (daemon) report.warnings.unshift(OTHER_FILES);
+  return report;
+}
+
+/** As `runCheck`. */
+export async function runDrill(file: string, request: DrillRequest): Promise<Delivery[]> {
+  const daemon = await findDaemon(file);
+  const inside = daemon && runs(daemon, file) && (await daemon.call('drill', request));
+  daemon?.close();
+  if (inside) return inside;
+  if (daemon) console.error(OTHER_FILES);
+  return (await import('./test-files.ts')).drillFiles(file, request);
+}

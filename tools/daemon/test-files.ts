@@ -1,0 +1,39 @@
+// `check` and `drill` in the command's own process, on the files as they are.
+
+import type { CommandContext } from '../../src/config/context.ts';
+import { BackendHistory } from '../../src/monitor/backend-history.ts';
+import { BackendProber } from '../../src/monitor/backend-prober.ts';
+import { type DrillRequest, drill } from '../../src/monitor/drill.ts';
+import { HealthCheck, type HealthReport } from '../../src/monitor/health-check.ts';
+import { type Delivery, Notifier } from '../../src/notify/notifier.ts';
+import { whileUnused, withContext } from './offline.ts';
+
+export function checkFiles(file: string): Promise<HealthReport> {
+  return withContext({ config: file }, async (context) => {
+    const notifier = new Notifier(context);
+    // This shell may lack the daemon's credentials or proxy, so what it finds is not recorded.
+    const history = new BackendHistory(context, { scratch: true });
+    try {
+      return await new HealthCheck(context, notifier, history, new BackendProber(context, notifier, history)).check({
+        greet: false,
+      });
+    } finally {
+      await notifier.close();
+    }
+  });
+}
+
+/** Unless a daemon is running, the next one to start learns the outcomes. */
+export function drillFiles(file: string, request: DrillRequest): Promise<Delivery[]> {
+  const run = async (context: CommandContext): Promise<Delivery[]> => {
+    const notifier = new Notifier(context);
+    const deliveries = await drill(notifier, context.config(), request);
+    await notifier.close();
+    const history = new BackendHistory(context);
+    // A secret's file that this shell cannot read says nothing about the daemon.
+    for (const delivery of deliveries) if (delivery.ok || delivery.cause !== 'file') history.addDelivery(delivery);
+    whileUnused(context, () => history.flush());
+    return deliveries;
+  };
+  return withContext({ config: file }, run, { alsoUse: request.backends });
+}
