@@ -2,6 +2,7 @@ import type { NtfyOptions } from '../../config/backends/ntfy.ts';
 import { SECOND } from '../../util/time.ts';
 import type { Provider } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';
+import { basicLogin } from '../transport/basic-login.ts';
 import { NotConfirmed } from '../transport/not-confirmed.ts';
 import { asId, asObject, asQuota, type Reply, refusal } from '../transport/reply.ts';
 
@@ -11,7 +12,7 @@ const DAILY_QUOTA_SPENT = 42908;
 
 function login({ token, user, password }: NtfyOptions): Record<string, string> {
   if (token) return { authorization: `Bearer ${token}` };
-  return user ? { authorization: `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}` } : {};
+  return user ? { authorization: basicLogin(user, password) } : {};
 }
 
 function failure(reply: Reply): NotConfirmed {

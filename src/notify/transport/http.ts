@@ -1,5 +1,7 @@
 // The one way out to an HTTP provider: no redirects, a bounded reply, and failures sorted by cause.
 import type { Dispatcher } from 'undici';
+import { loginOf } from './basic-login.ts';
+import { connectOptions } from './connect.ts';
 import { beforeDeadline, networkFailure } from './network-errors.ts';
 import { NotConfirmed } from './not-confirmed.ts';
 import { proxyFor } from './proxy.ts';
@@ -16,7 +18,10 @@ export interface Request {
 
 type Method = 'GET' | 'POST' | 'PUT';
 
-/** Resolves with any complete reply, whatever its status. Otherwise throws NotConfirmed. */
+/**
+ * Resolves with any complete reply, whatever its status. Otherwise throws NotConfirmed. A login in `url` is sent as
+ * Basic authentication, unless the request has an Authorization header.
+ */
 export type Http = (method: Method, url: string, request?: Request) => Promise<Reply>;
 
 /** Holds connections to providers. With `ca`, it trusts those authorities and no others. */
@@ -59,14 +64,14 @@ export class HttpClient {
     { headers, json, connections }: Request,
     signal: AbortSignal,
   ): Promise<Reply> {
-    const agent = await this.agent(proxy, connections);
+    const agent = await this.agent(url, proxy, connections);
     const type = json === undefined ? undefined : 'application/json';
     const reply = await agent.request({
       origin: url.origin,
       path: url.pathname + url.search,
       method,
       signal,
-      headers: { 'user-agent': 'emergency-access', 'content-type': type, ...headers },
+      headers: { 'user-agent': 'emergency-access', 'content-type': type, authorization: loginOf(url), ...headers },
       body: JSON.stringify(json),
     });
     const chunks: Buffer[] = [];
@@ -80,15 +85,22 @@ export class HttpClient {
     return { status: reply.statusCode, headers: reply.headers, text, json: parseJson(text) };
   }
 
-  private async agent(proxy: URL | undefined, connections: number | undefined): Promise<Dispatcher> {
+  private async agent(url: URL, proxy: URL | undefined, connections: number | undefined): Promise<Dispatcher> {
     const { Agent, ProxyAgent } = await import('undici');
-    const tls = { ca: this.ca };
-    const name = `${proxy} ${connections}`;
+    const connect = connectOptions(url.protocol === 'https:', this.ca);
+    const name = `${url.protocol} ${proxy} ${connections}`;
     const agent =
       this.agents.get(name) ??
       (proxy
-        ? new ProxyAgent({ uri: proxy.href, requestTls: tls, proxyTunnel: false, connections })
-        : new Agent({ connect: tls, connections }));
+        ? new ProxyAgent({
+            uri: proxy.origin,
+            token: loginOf(proxy),
+            proxyTls: connectOptions(proxy.protocol === 'https:'),
+            requestTls: connect,
+            proxyTunnel: false,
+            connections,
+          })
+        : new Agent({ connect, connections }));
     this.agents.set(name, agent);
     return agent;
   }

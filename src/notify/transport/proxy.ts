@@ -2,6 +2,8 @@
 import { isIP } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { inRanges, isLoopback } from '../../util/addresses.ts';
+import { loginOf } from './basic-login.ts';
+import { connectOptions } from './connect.ts';
 import { NotConfirmed } from './not-confirmed.ts';
 
 function variable(name: string): string {
@@ -42,11 +44,12 @@ export function proxyFor(url: URL): URL | undefined {
 /** A raw connection to `target`, which is `host:port`, through the proxy's CONNECT. */
 export async function tunnel(proxy: URL, target: string, signal: AbortSignal): Promise<Duplex> {
   const { Client } = await import('undici');
-  const login = Buffer.from(decodeURIComponent(`${proxy.username}:${proxy.password}`)).toString('base64');
-  const headers = { host: target, 'proxy-authorization': proxy.username ? `Basic ${login}` : undefined };
-  const client = new Client(proxy.origin);
+  const headers = { host: target, 'proxy-authorization': loginOf(proxy) };
+  const client = new Client(proxy.origin, { connect: connectOptions(proxy.protocol === 'https:') });
   try {
-    const { statusCode, socket } = await client.connect({ path: target, headers, signal });
+    // Without `servername`, undici checks the proxy's certificate against the target's name.
+    const request = { path: target, headers, signal, servername: proxy.hostname.replace(/[[\]]/g, '') };
+    const { statusCode, socket } = await client.connect(request);
     if (statusCode === 200) return socket;
     socket.on('error', () => {}).destroy();
     const retry = statusCode >= 500 ? 0 : undefined;

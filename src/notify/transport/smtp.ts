@@ -4,6 +4,7 @@ import { connect, isIPv6, type Socket } from 'node:net';
 import type { Transporter } from 'nodemailer';
 import { SECOND } from '../../util/time.ts';
 import type { Tools } from '../backend.ts';
+import { connectOptions } from './connect.ts';
 import { beforeDeadline, networkFailure } from './network-errors.ts';
 import { NotConfirmed } from './not-confirmed.ts';
 import { proxyFor, tunnel } from './proxy.ts';
@@ -27,10 +28,13 @@ export async function converse<T>(
   const { createTransport } = await import('nodemailer');
   const place = `${isIPv6(host) ? `[${host}]` : host}:${port}`;
   const proxy = useProxy ? proxyFor(new URL(`https://${place}`)) : undefined;
+  const options = connectOptions(tls !== 'none', ca);
   let socket: Socket | undefined;
   let connected = false;
   try {
-    socket = proxy ? ((await beforeDeadline(signal, tunnel(proxy, place, signal))) as Socket) : connect(port, host);
+    socket = proxy
+      ? ((await beforeDeadline(signal, tunnel(proxy, place, signal))) as Socket)
+      : connect({ host, port, ...options });
     socket.on('error', () => {});
     if (!proxy) await beforeDeadline(signal, once(socket, 'connect'));
     connected = true;
@@ -44,7 +48,7 @@ export async function converse<T>(
       ignoreTLS: tls === 'none',
       forceAuth: true,
       auth: username ? { user: username, pass: password } : undefined,
-      tls: { ca },
+      tls: options,
       greetingTimeout: 15 * SECOND,
     });
     return await beforeDeadline(signal, work(transport));

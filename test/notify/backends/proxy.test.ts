@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
+import { createServer as createTlsServer } from 'node:https';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream';
@@ -17,10 +18,10 @@ const NODE_OPTIONS = `--require "${join(ROOT, 'test/support/providers/resolve.cj
 const PASSWORD = 'planted:p@ss';
 
 /** A proxy that wants a login, and takes every name for loopback. `seen` has each `host:port` that it served. */
-async function startProxy() {
+async function startProxy(secure) {
   const seen = new Set();
   const admits = ({ headers }) => headers['proxy-authorization'] === `Basic ${btoa(`ana:${PASSWORD}`)}`;
-  const server = createServer((req, res) => {
+  const server = (secure ? createTlsServer : createServer)({ ...secure }, (req, res) => {
     if (!admits(req)) return res.writeHead(407).end();
     const { host, port, pathname, search } = new URL(req.url);
     seen.add(host);
@@ -35,7 +36,8 @@ async function startProxy() {
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close().closeAllConnections());
-  const url = (password = PASSWORD) => `http://ana:${encodeURIComponent(password)}@127.0.0.1:${server.address().port}`;
+  const url = (password = PASSWORD) =>
+    `${secure ? 'https' : 'http'}://ana:${encodeURIComponent(password)}@127.0.0.1:${server.address().port}`;
   return { seen, url };
 }
 
@@ -80,6 +82,41 @@ test('a private CA counts only for the section that names it, through a proxy to
     expect((await daemon.get(`without-${host}`)).status).toBe(503);
     await eventually(() => expect(daemon.output).toMatch(new RegExp(`without-${host} did not confirm.*set ca_file`)));
   }
+});
+
+test("the system's authorities count beside Node's, for providers and for the proxy, until ca_file replaces them", async () => {
+  const [extra, hashed] = [makeCertificate(), makeCertificate()];
+  const proxy = await startProxy(extra);
+  const usual = { ca_file: undefined };
+  const trusted = {
+    web: await named('ntfy', 'near.test', usual),
+    mail: await named('email', 'near.test', usual),
+    proxied_web: await named('ntfy', 'far.test', usual),
+    proxied_mail: await named('email', 'far.test', { ...usual, use_proxy: true }),
+    from_folder: await standIn('email', { tls: hashed, secure: true }),
+  };
+  const refused = {
+    replaced_web: await named('ntfy', 'near.test', { ca_file: 'extra.pem' }),
+    replaced_mail: await named('email', 'near.test', { ca_file: 'extra.pem' }),
+    unknown: await standIn('ntfy', { tls: makeCertificate() }),
+  };
+  const sections = Object.entries({ ...trusted, ...refused }).map(([id, { section }]) => [id, section]);
+  const damaged = '-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----\n';
+  const site = await siteWith(Object.fromEntries(sections), {
+    files: { 'system.pem': `# Roots\n${damaged}${tls.cert}`, 'extra.pem': extra.cert, 'certs/0a1b2c3d.0': hashed.cert },
+  });
+  const daemon = await site.start({
+    env: {
+      NODE_OPTIONS,
+      HTTPS_PROXY: proxy.url(),
+      NO_PROXY: 'near.test',
+      SSL_CERT_FILE: join(site.dir, 'system.pem'),
+      SSL_CERT_DIR: `${site.dir}/missing:${site.dir}/certs`,
+      NODE_EXTRA_CA_CERTS: join(site.dir, 'extra.pem'),
+    },
+  });
+  for (const [id] of sections) expect((await daemon.get(id)).status, id).toBe(id in trusted ? 200 : 503);
+  expect(proxy.seen).toEqual(new Set([trusted.proxied_web.place, trusted.proxied_mail.place]));
 });
 
 test('a proxy that refuses keeps the key, is named without its password, and is not bypassed', async () => {

@@ -10,10 +10,13 @@ const sequence = (...parts) => der(0x30, ...parts);
 const oid = (hex) => der(0x06, Buffer.from(hex, 'hex'));
 const [COMMON_NAME, ALT_NAMES, ECDSA_SHA256] = ['550403', '551d11', '2a8648ce3d040302'].map(oid);
 
+/** An authority is looked up by its name, so each has its own. */
+let made = 0;
+
 /** A self-signed certificate for `names` and, by default, 127.0.0.1. `cert` also serves as its own `ca_file`. */
 export function makeCertificate({ names = ['localhost'], addresses = [[127, 0, 0, 1]], expired = false } = {}) {
   const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
-  const subject = sequence(der(0x31, sequence(COMMON_NAME, der(0x0c, 'stand-in'))));
+  const subject = sequence(der(0x31, sequence(COMMON_NAME, der(0x0c, `stand-in ${++made}`))));
   const alternatives = sequence(...names.map((name) => der(0x82, name)), ...addresses.map((ip) => der(0x87, ip)));
   const body = sequence(
     der(0xa0, der(0x02, [2])),
