@@ -2,6 +2,7 @@
 
 import { Authenticator } from './auth/authenticator.ts';
 import { FailedLogins } from './auth/failed-logins.ts';
+import { OneTimeCodes } from './auth/one-time-codes.ts';
 import { RateLimiter } from './auth/rate-limiter.ts';
 import { describeChanges, needsRestart, reloadConfig } from './config/changes.ts';
 import type { Context } from './config/context.ts';
@@ -68,9 +69,11 @@ export async function startDaemon(
     monitor,
     server,
     authenticator: new Authenticator(context),
+    codes: new OneTimeCodes(context, (attempt) => monitor.onWrongCode(attempt)),
     buttons: new ButtonNonces(),
     attempts: new RateLimiter(clock, MINUTE),
     onFault: (key, code) => monitor.onFault(key, code),
+    onProxy: (blindness) => monitor.onProxy(blindness),
     onOpened: (key) => monitor.onOpened(key),
   };
   let app = createApp(config, services);

@@ -5,27 +5,23 @@ import { neighbourhood } from '../util/addresses.ts';
 import { sleep } from '../util/clock.ts';
 import { rateLimited } from '../util/refusal.ts';
 import { MINUTE, SECOND } from '../util/time.ts';
+import { fold } from './generated-logins.ts';
 import { HashQueue } from './hash-queue.ts';
-import { verifyPassword } from './password.ts';
 import { RateLimiter } from './rate-limiter.ts';
 
 /** No failure is answered sooner, so that an unknown name, which costs no hash, looks like a wrong password. */
 const FLOOR_MS = SECOND;
 const MAX_SUSPICION = 100;
+const MAX_NAME = 129;
 
-export interface Attempt {
+export interface LoginAttempt {
   source: string;
   /** As presented. */
   name: string;
-  password: string;
-  /** The hash that goes with this name, if there is one. */
-  hash(): string | undefined;
-  /** The verdict on a token, which needs no hash. */
-  right?: boolean;
-}
-
-function accountOf({ source, name }: Pick<Attempt, 'source' | 'name'>): string {
-  return `${neighbourhood(source)} ${name.slice(0, 129)}`;
+  /** Whether the name is that of an account. Asked only once the failure limit has let the attempt through. */
+  isKnown(): boolean;
+  /** Hashes the password, in the queue. Not called for an unknown name. */
+  verify(): Promise<boolean>;
 }
 
 export class Authenticator {
@@ -34,6 +30,7 @@ export class Authenticator {
   private readonly unknown: RateLimiter;
   private readonly bySource: RateLimiter;
   private readonly queue: HashQueue;
+  /** Attempts under way, by account. */
   private readonly undecided = new Map<string, Set<Promise<unknown>>>();
 
   constructor(private readonly context: Pick<Context, 'config' | 'clock'>) {
@@ -43,52 +40,75 @@ export class Authenticator {
     this.queue = new HashQueue((source) => this.bySource.count(source));
   }
 
-  /** Milliseconds until this source may try this name again; 0 if it may now. */
-  blockedFor(attempt: Pick<Attempt, 'source' | 'name'>): number {
-    const account = accountOf(attempt);
-    const limit = this.context.config().limits.failures_per_minute;
-    return Math.max(this.known.wait(account, limit), this.unknown.wait(account, limit));
+  /** True for the right password. Throws `rate_limited`, which does not count as a failure. */
+  admit(attempt: LoginAttempt): Promise<boolean> {
+    const source = neighbourhood(attempt.source);
+    // All spellings of a name are one account.
+    return this.withinLimit(`${source} ${fold(attempt.name).slice(0, MAX_NAME)}`, (account) =>
+      this.judge(attempt, source, account),
+    );
   }
 
-  /** True for the right password. Throws `rate_limited`, which does not count as a failure. */
-  async admit(attempt: Attempt): Promise<boolean> {
-    const source = neighbourhood(attempt.source);
-    // A copy: a slice would keep the whole header in memory.
-    const account = Buffer.from(accountOf(attempt)).toString();
-    const limit = this.context.config().limits.failures_per_minute;
-    // Attempts still undecided might all fail, so no more may start than could fail within the limit.
+  /** The same limit and floor for a token, whose verdict needs no hash. */
+  async admitToken(address: string, right: boolean): Promise<void> {
+    const source = neighbourhood(address);
+    const nobody = { isKnown: () => false, verify: async () => false };
+    await this.withinLimit(`${source} :token`, async (account) => right || this.judge(nobody, source, account));
+  }
+
+  private get limit(): number {
+    return this.context.config().limits.failures_per_minute;
+  }
+
+  /** Attempts still undecided might all fail, so no more may start than could fail within the limit. */
+  private async withinLimit(name: string, judge: (account: string) => Promise<boolean>): Promise<boolean> {
     for (;;) {
-      const wait = this.blockedFor(attempt);
+      const wait = Math.max(this.known.wait(name, this.limit), this.unknown.wait(name, this.limit));
       if (wait > 0) throw rateLimited(wait);
-      const others = this.undecided.get(account);
-      if (!others || others.size + this.known.count(account) + this.unknown.count(account) < limit) break;
+      const others = this.undecided.get(name);
+      const failures = this.known.count(name) + this.unknown.count(name);
+      if (!others || others.size + failures < this.limit) break;
       await Promise.race(others);
     }
-    const verdict = this.judge(attempt, source, account, limit);
+    // A copy, since a slice of the header would keep all of it in memory.
+    const account = Buffer.from(name).toString();
+    const verdict = judge(account);
+    this.track(account, verdict);
+    return verdict;
+  }
+
+  private track(account: string, verdict: Promise<boolean>): void {
     const others = this.undecided.get(account) ?? new Set();
     const forget = (): void => {
       others.delete(decided);
       if (others.size === 0) this.undecided.delete(account);
     };
     const decided: Promise<void> = verdict.then(forget, forget);
-    this.undecided.set(account, others.add(decided));
-    return verdict;
+    others.add(decided);
+    this.undecided.set(account, others);
   }
 
-  private async judge(attempt: Attempt, source: string, account: string, limit: number): Promise<boolean> {
+  private async judge(
+    attempt: Pick<LoginAttempt, 'isKnown' | 'verify'>,
+    source: string,
+    account: string,
+  ): Promise<boolean> {
     const { clock } = this.context;
     const floor = clock.mono() + FLOOR_MS;
-    const hash = attempt.hash();
+    const known = attempt.isKnown();
+    // The failure is noted before the queue picks its next job.
     const verify = async (): Promise<boolean> => {
-      const right = attempt.right ?? (hash !== undefined && (await verifyPassword(hash, attempt.password)));
+      const right = known && (await attempt.verify());
       if (!right) this.bySource.take(source, MAX_SUSPICION);
       return right;
     };
-    const right = await (hash === undefined ? verify() : this.queue.run(source, verify));
+    const right = await (known ? this.queue.run(source, verify) : verify());
     if (right) return true;
+
     await sleep(clock, floor - clock.mono());
-    if (right === undefined) throw rateLimited(5 * SECOND);
-    (hash === undefined ? this.unknown : this.known).take(account, limit);
+    const queueWasFull = right === undefined;
+    if (queueWasFull) throw rateLimited(5 * SECOND);
+    (known ? this.known : this.unknown).take(account, this.limit);
     return false;
   }
 }

@@ -2,12 +2,24 @@ import { pbkdf2, timingSafeEqual } from 'node:crypto';
 import { promisify } from 'node:util';
 import argon2 from 'argon2';
 import { PBKDF2 } from '../config/password-hash.ts';
+import { passwordSpellings } from './generated-logins.ts';
 
 const PBKDF2_ROUNDS = 100_000;
 
 /** Argon2id at 64 MiB and 3 passes, of the password's NFC spelling. */
 export function hashPassword(password: string): Promise<string> {
   return argon2.hash(password.normalize('NFC'));
+}
+
+/** Argon2id at 19 MiB and 2 passes. Only for a password that was just generated: its 118 bits need no slow hash. */
+export function hashGeneratedPassword(password: string): Promise<string> {
+  return argon2.hash(password, { memoryCost: 19 * 1024, timeCost: 2, parallelism: 1 });
+}
+
+/** The spelling of `typed` that the hash is of, if there is one. */
+export async function matchPassword(hash: string, typed: string): Promise<string | undefined> {
+  for (const spelling of passwordSpellings(typed)) if (await verifyPassword(hash, spelling)) return spelling;
+  return undefined;
 }
 
 export async function verifyPassword(hash: string, password: string): Promise<boolean> {

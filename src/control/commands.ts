@@ -1,4 +1,4 @@
-// What a command can ask of the daemon. Nothing here returns a key, a password or a digest of either.
+// What a command can ask of the daemon. No call or answer holds a key, a password or a digest of either.
 
 import type { CommandContext } from '../config/context.ts';
 import { changedInputs } from '../config/inputs.ts';
@@ -27,6 +27,8 @@ export interface StateCommands {
   acceptKey(id: string): boolean;
   /** A command has written this file for the key. */
   expectKey(id: string, file: string): void;
+  /** A one-time code of this step has confirmed the secret with this digest, and must not work again. */
+  useCode(secretDigest: string, step: number): void;
 }
 
 export interface Reloaded {
@@ -48,7 +50,10 @@ interface StateServices {
   status(): Status;
 }
 
-export function stateCommands({ config }: CommandContext, { actions, digests, status }: StateServices): StateCommands {
+export function stateCommands(
+  { config, store }: CommandContext,
+  { actions, digests, status }: StateServices,
+): StateCommands {
   const asOwner = <T>(act: () => T): T => {
     const { owner, file } = config();
     if (!owner) throw new Failure(`${file} has no owner, so no key has unlock rules. See docs/unlock.md.`);
@@ -70,6 +75,7 @@ export function stateCommands({ config }: CommandContext, { actions, digests, st
       digests.update();
       return accepted;
     },
+    useCode: (secretDigest, step) => store.table('code').set(secretDigest, step),
     expectKey(id, file) {
       digests.expect(id, file);
       digests.update();

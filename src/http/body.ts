@@ -3,10 +3,14 @@ import { Refusal } from '../util/refusal.ts';
 
 const MAX_BODY_BYTES = 4096;
 
-export function limitBody(ctx: Koa, bytes: number): void {
-  if (!(bytes > MAX_BODY_BYTES)) return;
+/** Cron jobs post their log with a check-in. It is not read. */
+export const MAX_CHECKIN_BYTES = 1024 * 1024;
+
+/** `bytes` is NaN where the length is not known. */
+export function limitBody(ctx: Koa, bytes: number, limit = MAX_BODY_BYTES): void {
+  if (Number.isNaN(bytes) || bytes <= limit) return;
   ctx.set('Connection', 'close');
-  throw new Refusal('too_large', `A request body may have ${MAX_BODY_BYTES} bytes`);
+  throw new Refusal('too_large', `A request body may have ${limit} bytes`);
 }
 
 /** The fields of a form or of a JSON object, and then those of the query. */
@@ -23,4 +27,9 @@ export async function readFields(ctx: Koa): Promise<URLSearchParams> {
   } catch (error) {
     throw error instanceof Refusal ? error : new Refusal('bad_request', 'The body is not a whole form or JSON object');
   }
+}
+
+/** The one-time code of a request with these fields. Empty if it has none. */
+export function oneTimeCode(ctx: Koa, fields: URLSearchParams): string {
+  return (ctx.get('x-one-time-code') || fields.get('code') || '').trim();
 }

@@ -1,21 +1,26 @@
 // What every route asks before it acts: where from, which site, which method, whose password.
 import type { IncomingMessage } from 'node:http';
-import parseBasic from 'basic-auth';
 import type { Context as Koa } from 'koa';
-import basicAuth from 'koa-basic-auth';
 import proxyAddr from 'proxy-addr';
 import type { Authenticator } from '../auth/authenticator.ts';
 import type { FailedLogin, FailedLogins } from '../auth/failed-logins.ts';
+import { matchPassword } from '../auth/password.ts';
 import type { Config } from '../config/load.ts';
+import type { Credentials } from '../keys/identity.ts';
 import { inRanges, parseAddress } from '../util/addresses.ts';
 import { Refusal } from '../util/refusal.ts';
 import { limitBody } from './body.ts';
+import { findAccount, readCredentials } from './credentials.ts';
 import type { HttpServer } from './server.ts';
+
+const PROXY_HEADERS = ['x-forwarded-for', 'x-real-ip', 'forwarded', 'x-forwarded-proto', 'x-forwarded-host'];
 
 export interface GuardServices {
   authenticator: Authenticator;
   failedLogins: FailedLogins;
   server: HttpServer;
+  /** Told, for each request that shows it, whether the proxy passes on the client's address. */
+  onProxy(blindness: string | undefined): void;
 }
 
 /** What stands behind a route. */
@@ -26,15 +31,13 @@ export interface Endpoint {
   allow_from?: string[];
   /** Other sites may call it. Only for a route that heeds no login which a browser could remember. */
   anyOrigin?: boolean;
-}
-
-export interface Account {
-  username: string;
-  password_hash: string;
+  /** The most bytes that a body may have, for a route that ignores it. */
+  maxBody?: number;
 }
 
 export interface Login {
   source: string;
+  /** These two are spelt as the account has them, however they were typed. */
   username: string;
   password: string;
 }
@@ -42,16 +45,6 @@ export interface Login {
 /** A browser that is going to show the answer, now or (with Sec-Purpose) perhaps later. */
 export function isNavigation({ headers }: Pick<IncomingMessage, 'headers'>): boolean {
   return headers['sec-fetch-mode'] === 'navigate' || headers['sec-purpose'] !== undefined;
-}
-
-/** Compares in constant time. */
-function presents(ctx: Koa, name: string): boolean {
-  try {
-    void basicAuth({ name } as Parameters<typeof basicAuth>[0])(ctx, async () => {});
-    return true;
-  } catch {
-    return false;
-  }
 }
 
 export class Guard {
@@ -68,6 +61,7 @@ export class Guard {
   /** Returns the source address of a request that may go on to show who it is. Otherwise throws. */
   screen(ctx: Koa, endpoint: Endpoint): string {
     const source = this.sourceOf(ctx.req);
+    this.watchProxy(ctx.req);
     if (endpoint.allow_from && !inRanges(endpoint.allow_from)(source)) {
       this.note('source_not_allowed', source, endpoint);
       throw new Refusal('source_not_allowed', 'Requests from this address are not allowed');
@@ -80,21 +74,30 @@ export class Guard {
       ctx.set('Allow', endpoint.methods.join(', '));
       throw new Refusal('method_not_allowed', `Use ${endpoint.methods.join(' or ')}`);
     }
-    limitBody(ctx, Number(ctx.headers['content-length']));
+    limitBody(ctx, Number(ctx.headers['content-length']), endpoint.maxBody);
     return source;
   }
 
   /** `screen`, then Basic authentication as one of the accounts. */
-  async login(ctx: Koa, endpoint: Endpoint, accounts: Account[]): Promise<Login> {
+  async login(ctx: Koa, endpoint: Endpoint, accounts: Credentials[]): Promise<Login> {
     const source = this.screen(ctx, endpoint);
-    const { name, pass: password } = parseBasic(ctx.req) ?? {};
+    const typed = readCredentials(ctx);
     // A browser's first request has no login, and is no failure.
-    if (name !== undefined && password !== undefined) {
-      const hash = (): string | undefined =>
-        accounts.filter(({ username }) => presents(ctx, username))[0]?.password_hash;
-      if (await this.services.authenticator.admit({ source, name, password, hash })) {
+    if (typed) {
+      let account: Credentials | undefined;
+      let password: string | undefined;
+      const isKnown = (): boolean => {
+        account = findAccount(ctx, typed.name, accounts);
+        return account !== undefined;
+      };
+      const verify = async (): Promise<boolean> => {
+        password = account && (await matchPassword(account.password_hash, typed.password));
+        return password !== undefined;
+      };
+      const admitted = await this.services.authenticator.admit({ source, name: typed.name, isKnown, verify });
+      if (admitted && account && password !== undefined) {
         this.services.server.protect(ctx.socket);
-        return { source, username: name, password };
+        return { source, username: account.username, password };
       }
       this.note('invalid_credentials', source, endpoint);
     }
@@ -104,9 +107,8 @@ export class Guard {
 
   /** Returns what the token in the path has `found`, or throws, under the same limit and floor as a password. */
   async token<T>(source: string, endpoint: Endpoint, found: T | undefined, message: string): Promise<T> {
-    const right = found !== undefined;
-    await this.services.authenticator.admit({ source, name: ':token', password: '', hash: () => undefined, right });
-    if (right) return found;
+    await this.services.authenticator.admitToken(source, found !== undefined);
+    if (found !== undefined) return found;
     this.note('unknown_token', source, endpoint);
     throw new Refusal('not_found', message);
   }
@@ -118,6 +120,12 @@ export class Guard {
       return `the proxy passes on no client address in X-Forwarded-For, ${effect}`;
     if (this.isProxy(socket.remoteAddress ?? '')) return undefined;
     return `the proxy at ${parseAddress(socket.remoteAddress ?? '')} is not in server.trusted_proxies, ${effect}`;
+  }
+
+  /** A proxy gives itself away by its other headers. They are never trusted for the address. */
+  private watchProxy(request: IncomingMessage): void {
+    const proxied = PROXY_HEADERS.some((name) => request.headers[name] !== undefined);
+    if (proxied && this.isProxy(request.socket.remoteAddress ?? '')) this.services.onProxy(this.blindness(request));
   }
 
   private sourceOf(request: IncomingMessage): string {

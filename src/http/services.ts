@@ -1,3 +1,4 @@
+import type { OneTimeCodes } from '../auth/one-time-codes.ts';
 import type { Config } from '../config/load.ts';
 import type { SelfCheck } from '../monitor/self-check.ts';
 import type { ReleaseServices } from '../release/attempt.ts';
@@ -10,6 +11,7 @@ export interface Services extends ReleaseServices, GuardServices {
   buttons: ButtonNonces;
   monitor: SelfCheck;
   actions: OwnerActions;
+  codes: OneTimeCodes;
 }
 
 /** What a route is handed. */

@@ -19,7 +19,7 @@ function whyNoRecipient(recipient: string, withAge: string): string {
   const kind = kindForAgeItself(recipient);
   if (kind) return `is ${kind}, and this kind is not supported. Encrypt with age itself: ${withAge}`;
   if (/^AGE-(SECRET-KEY|PLUGIN)-|PRIVATE KEY/i.test(recipient)) {
-    return 'is a secret key. Give its public key (age1…). See: age-keygen -y';
+    return 'is a secret key, not an age public key (age1…). See: age-keygen -y';
   }
   if (
     /^(ecdsa-sha2-|sk-(ssh|ecdsa)-|ssh-dss|github:)|BEGIN [A-Z ]*PUBLIC KEY|^(0x)?([\dA-F]{4} *){10}$/i.test(recipient)

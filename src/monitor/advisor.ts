@@ -40,7 +40,7 @@ export class Advisor {
   ) {}
 
   /** For something that happened once. It is kept until a backend has confirmed it. */
-  add(topic: string, news: Pick<Advisory, 'title' | 'message'>): void {
+  add(topic: string, news: Pick<Advisory, 'title' | 'message' | 'personal'>): void {
     this.context.store.bestEffort('advisory').set(topic, news);
   }
 

@@ -1,11 +1,11 @@
 // The check that someone asks for: through the health route, or with the check command.
 
 import type { CommandContext } from '../config/context.ts';
-import type { Config } from '../config/load.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import type { Cause, Quota } from '../store/values.ts';
 import { type BackendHistory, confirmationOf, isApproachable, troubleOf } from './backend-history.ts';
 import type { BackendProber } from './backend-prober.ts';
+import type { DaemonFacts } from './checks/check.ts';
 import { inspectAll } from './checks/index.ts';
 import { Host, type HostFacts } from './host.ts';
 import { hasPassed } from './incidents.ts';
@@ -57,8 +57,7 @@ export type HealthReport = Passed | Failed;
 
 /** What only the running daemon can add to a check. */
 export interface DaemonChecks {
-  /** The config that it started with. */
-  started: Config;
+  facts: DaemonFacts;
   /** Looks at the public address and the key files. */
   refresh(): Promise<void>;
   onFindings(found: Findings): void;
@@ -89,7 +88,7 @@ export class HealthCheck {
   private async run(greet: boolean): Promise<HealthReport> {
     const reading = this.host.read();
     const findings = (): Findings =>
-      inspectAll(this.context, { backends: this.history.all(), started: this.daemon?.started });
+      inspectAll(this.context, { backends: this.history.all(), daemon: this.daemon?.facts });
     // A reload cuts the probes short.
     for (let probed = false; !probed; ) {
       [probed] = await Promise.all([this.prober.probeAll({ onRequest: true }), this.daemon?.refresh()]);

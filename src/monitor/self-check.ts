@@ -1,7 +1,6 @@
 // The self-check: probe, drill, judge, beat, tell, and wait for the next round.
 
 import type { Context } from '../config/context.ts';
-import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import { fileError } from '../keys/file.ts';
 import { Budget } from '../notify/budget.ts';
@@ -15,6 +14,7 @@ import { SECOND } from '../util/time.ts';
 import { Advisor } from './advisor.ts';
 import { BackendHistory } from './backend-history.ts';
 import { BackendProber } from './backend-prober.ts';
+import type { DaemonFacts } from './checks/check.ts';
 import { databaseProblem, inspectAll } from './checks/index.ts';
 import { sealName } from './checks/key-files.ts';
 import { DrillScheduler } from './drill-scheduler.ts';
@@ -23,7 +23,7 @@ import { beat } from './heartbeat.ts';
 import { IncidentNotifier, type Item } from './incident-notifier.ts';
 import { advance, markTold, newsOf } from './incidents.ts';
 import { KeyDigests } from './key-digests.ts';
-import { type Advisory, describeProblem, type Findings, fileSubject, PUBLIC_ADDRESS } from './problems.ts';
+import { describeProblem, type Findings, fileSubject, PUBLIC_ADDRESS } from './problems.ts';
 import { PublicAddressProber } from './public-address-prober.ts';
 import { readStatus, type Status } from './status.ts';
 
@@ -37,7 +37,8 @@ export class SelfCheck {
   readonly publicAddress: PublicAddressProber;
   readonly digests: KeyDigests;
   private readonly advisor: Advisor;
-  private readonly started: Config;
+  private readonly daemon: DaemonFacts;
+  private blindnessLogged = false;
   private readonly history: BackendHistory;
   private readonly prober: BackendProber;
   private readonly drills: DrillScheduler;
@@ -57,7 +58,7 @@ export class SelfCheck {
     notifier: Notifier,
     private readonly locks: StoredLocks,
   ) {
-    this.started = context.config();
+    this.daemon = { started: context.config() };
     this.publicAddress = new PublicAddressProber(context);
     this.digests = new KeyDigests(context);
     this.history = new BackendHistory(context);
@@ -65,7 +66,7 @@ export class SelfCheck {
     this.drills = new DrillScheduler(context, notifier, this.history);
     this.incidentNotifier = new IncidentNotifier(context, notifier, this.history, this.prober);
     this.health = new HealthCheck(context, notifier, this.history, this.prober, {
-      started: this.started,
+      facts: this.daemon,
       refresh: () => this.refresh(),
       onFindings: (found) => this.onFindings(found),
     });
@@ -95,7 +96,7 @@ export class SelfCheck {
 
   status(): Status {
     this.history.flush();
-    return readStatus(this.context, this.locks, this.started);
+    return readStatus(this.context, this.locks, this.daemon);
   }
 
   /** A release failed. A backend's share in that is known from its delivery. */
@@ -125,10 +126,17 @@ export class SelfCheck {
     this.schedule(SHORTLY);
   }
 
-  /** Tells the owner of something that has just happened. */
-  advise(topic: string, news: Pick<Advisory, 'title' | 'message'>): void {
-    this.advisor.add(topic, news);
+  onWrongCode({ login, source }: { login: string; source: string }): void {
+    const message = `Someone at ${source} gave the right password of ${login}, and a wrong or used one-time code. If you cannot account for it, change that password: emergency-access passwd`;
+    this.advisor.add(`wrong code of ${login}`, { title: 'Wrong one-time code', message, personal: true });
     this.schedule(SHORTLY);
+  }
+
+  /** What a request has shown of the proxy. */
+  onProxy(blindness: string | undefined): void {
+    if (blindness && !this.blindnessLogged) this.context.log.warn(blindness);
+    this.blindnessLogged ||= blindness !== undefined;
+    this.daemon.blindness = blindness;
   }
 
   /** Looks again soon, as after a command that may have mended something. */
@@ -191,7 +199,7 @@ export class SelfCheck {
     if (!probed || signal.aborted) return;
     await this.drills.run(this.startedAt);
 
-    const found = inspectAll(this.context, { backends: this.history.all(), started: this.started });
+    const found = inspectAll(this.context, { backends: this.history.all(), daemon: this.daemon });
     unlessBroken(() => this.locks.running.setOutage(found.problems.some(({ subject }) => subject === PUBLIC_ADDRESS)));
     found.problems.unshift(...this.seen.splice(0));
     const passed = found.problems.length === 0;

@@ -2,7 +2,6 @@
 
 import type { Backend } from '../config/backends-file.ts';
 import type { CommandContext } from '../config/context.ts';
-import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import { retired } from '../keys/retired.ts';
 import { StoreError } from '../store/database.ts';
@@ -12,7 +11,7 @@ import type { LockView } from '../unlock/view.ts';
 import { messageOf } from '../util/errors.ts';
 import { formatTime, MINUTE } from '../util/time.ts';
 import { BackendHistory, confirmationOf, countsOf, troubleOf } from './backend-history.ts';
-import { idsOf } from './checks/check.ts';
+import { type DaemonFacts, idsOf } from './checks/check.ts';
 import { databaseProblem, inspect } from './checks/index.ts';
 import { isChronic } from './incidents.ts';
 import { CAUSES, DATABASE, describeProblem, type Findings } from './problems.ts';
@@ -163,18 +162,18 @@ function viewKey(key: Key, { problems, changed }: Findings, locks: LockStates | 
 }
 
 /**
- * `started` is the config that the daemon started with. Without it there is no daemon, and the locks are shown as a
- * start would leave them, but not changed. Does not throw for a broken database: that is one thing that it reports.
+ * Without a `daemon`, the locks are shown as a start would leave them, but not changed.
+ * Does not throw for a broken database: that is one thing that it reports.
  */
-export function readStatus(context: CommandContext, storedLocks: StoredLocks, started?: Config): Status {
+export function readStatus(context: CommandContext, storedLocks: StoredLocks, daemon?: DaemonFacts): Status {
   const { store, clock } = context;
   const config = context.config();
   const now = clock.wall();
-  const running = started !== undefined;
+  const running = daemon !== undefined;
   const backends = new BackendHistory(context).all();
   const incidents = store.bestEffort('watch').get('incidents') ?? [];
   const summary = store.bestEffort('watch').get('pulse') ?? {};
-  const found = inspect(context, { backends, started });
+  const found = inspect(context, { backends, daemon });
   let locks: LockStates | undefined;
   try {
     locks = store.db.transaction(() => readLocks(context, storedLocks), { essential: false, trial: !running });

@@ -17,17 +17,28 @@ export class Budget {
     private readonly allowance: Allowance,
   ) {}
 
+  /** Milliseconds until the account's budget has room again; 0 if it has now. */
+  wait(account: string): number {
+    const now = this.context.clock.wall();
+    const spent = this.spent(account, now);
+    const until = (count: number, window: number): number => (spent.at(-count) ?? -Infinity) + window - now;
+    return Math.max(0, until(this.allowance.hour, HOUR), until(this.allowance.day, DAY));
+  }
+
   /** Takes one from the account's budget. False if there is none left. */
   spend(account: string): boolean {
-    const notes = this.context.store.bestEffort(`budget ${this.kind}`);
+    if (this.wait(account) > 0) return false;
     const now = this.context.clock.wall();
-    const stored = notes.get(account) ?? [];
-    // After the clock was set back, what lies in the future counts as spent now.
+    this.context.store.bestEffort(`budget ${this.kind}`).set(account, [...this.spent(account, now), now]);
+    return true;
+  }
+
+  /** The times of the last day, oldest first. After the clock was set back, what lies in the future counts as spent now. */
+  private spent(account: string, now: number): number[] {
+    const table = this.context.store.bestEffort(`budget ${this.kind}`);
+    const stored = table.get(account) ?? [];
     const spent = stored.map((time) => Math.min(time, now)).filter((time) => now - time < DAY);
-    const lastHour = spent.filter((time) => now - time < HOUR);
-    const allowed = spent.length < this.allowance.day && lastHour.length < this.allowance.hour;
-    if (allowed) notes.set(account, [...spent, now]);
-    else if (stored.some((time) => time > now)) notes.set(account, spent);
-    return allowed;
+    if (stored.some((time) => time > now)) table.set(account, spent);
+    return spent;
   }
 }

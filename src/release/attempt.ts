@@ -91,11 +91,10 @@ export class Attempt {
   releaseAlert(head: string): Draft {
     const { id, message = `The key ${id} is being released.` } = this.key;
     const advice = `If you did not expect this, replace the secret and run: emergency-access freeze ${id}`;
-    const [firstLine, ...otherLines] = message.trim().split('\n');
     return {
       id: this.id,
       title: `Emergency key access: ${id}`,
-      message: [`${firstLine} ${advice}`, ...otherLines].join('\n'),
+      message: `${message.trimEnd()} ${advice}`,
       facts: { Key: id, Source: this.requester.source, Release: this.id, Record: head },
       urgent: true,
     };

@@ -19,12 +19,14 @@ export interface StoredValues {
   };
   /** When a check-in token was last used, by its digest. */
   token: Record<string, number>;
+  /** The time step of the last one-time code that was used, by the digest of its secret. */
+  code: Record<string, number>;
   /** What a backend remembers, such as a Matrix login, by its name. */
   backend: Record<string, Record<string, string | undefined>>;
   /** By key id. A short key can be guessed from its digest, so a value that goes is erased: see Database.erase. */
   digest: Record<string, KeyDigest>;
   /** What the owner has yet to hear of something that happened once, by topic. */
-  advisory: Record<string, Pick<Draft, 'title' | 'message'>>;
+  advisory: Record<string, Pick<Draft, 'title' | 'message'> & { personal?: boolean }>;
   /** The self-check's own. */
   watch: {
     backends: [name: string, record: BackendRecord][];
@@ -94,7 +96,7 @@ export interface Lock {
   opening?: { at: Moment; lasts: number; silent: boolean };
   request?: UnlockRequest;
   deniedUntil?: number;
-  /** The deny link's secret of the request that was denied last. */
+  /** The deny link's secret of the last request, if that was denied. */
   deniedToken?: string;
   silence?: Silence;
 }

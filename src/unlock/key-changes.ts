@@ -16,14 +16,16 @@ export function formerIds(known: Known, keys: Map<string, Key>): Map<string, str
     const key = keys.get(id);
     return !key || loginOf(key) !== old.login;
   });
+  const routes = new Set([...keys.values()].map((key) => key.route));
   const formerOf = (key: Key): string[] => {
     const now = identityOf(key);
     if (known.get(key.id)?.login === now.login) return [];
     const byLogin = moved.filter(([, old]) => old.login === now.login);
-    const byPlace = moved.filter(
-      ([id, old]) => !keys.has(id) && !known.has(key.id) && (old.route === now.route || old.file === now.file),
-    );
-    return (byLogin.length > 0 ? byLogin : byPlace).map(([id]) => id);
+    const removed = known.has(key.id) ? [] : moved.filter(([id]) => !keys.has(id));
+    const byRoute = removed.filter(([, old]) => old.route === now.route);
+    const byFile = removed.filter(([, old]) => old.file === now.file && !routes.has(old.route));
+    const surest = [byLogin, byRoute, byFile].find((matches) => matches.length > 0) ?? [];
+    return surest.map(([id]) => id);
   };
   return new Map([...keys.values()].map((key) => [key.id, formerOf(key)]));
 }

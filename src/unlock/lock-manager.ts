@@ -99,6 +99,8 @@ export class LockManager {
       const unheard = !asked.backends.some((name) => config.owner?.backends.includes(name));
       this.locks.act(key, { type: 'announced', id: request.id, confirmed, unheard }, { by: 'holder', source });
     }
+    // At once, since the wait stands still until the owner has been told.
+    this.guarded(async () => this.deliver());
   }
 
   private onChange(key: Key, news: News[], request: UnlockRequest | undefined): void {
@@ -118,9 +120,13 @@ export class LockManager {
         this.locks.applyAll(this.locks.keys().map((key) => [key, { type: 'tick' }]));
         this.nextSweep = clock.mono() + this.sweepEvery;
       }
-      for (const sending of this.noticeSender.deliver()) this.guarded(() => sending);
+      this.deliver();
     });
     this.cancel = clock.after(every, () => this.tick(every));
+  }
+
+  private deliver(): void {
+    for (const sending of this.noticeSender.deliver()) this.guarded(() => sending);
   }
 
   /** A failing database stops the locks where they are. The self-check tells the owner. */

@@ -113,6 +113,8 @@ function act(lock: Lock, event: Event, policy: Policy, now: Moment, news: News[]
     case 'ask': {
       if (lock.open || request?.at || rules.isDenied(lock, now)) return;
       const { id, source, token } = event;
+      // The old link must not say "already denied" while a new request runs.
+      lock.deniedToken = undefined;
       lock.request = { id, source, token, waits: rules.waitsOf(policy.unlock ?? []), approvals: [], reminded: 0 };
       return;
     }

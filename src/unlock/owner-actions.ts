@@ -46,6 +46,11 @@ export class OwnerActions {
     return formatTime(now + length);
   }
 
+  /** Such a pause brings an opening forward, as resuming does. */
+  wouldShortenPause(end: string): boolean {
+    return pauseLength(end, this.context.clock.wall()) < this.locks.pauseLeft();
+  }
+
   resume(actor: Actor): void {
     this.locks.checkIn(actor, 0);
   }

@@ -108,7 +108,12 @@ export class StoredLocks {
     });
   }
 
-  /** The request that a deny link belongs to: open, or already `denied`. Timing says nothing of a token. */
+  /** Milliseconds; 0 or less where there is no pause. */
+  pauseLeft(): number {
+    return (this.pauses.get('until') ?? 0) - this.running.now().run;
+  }
+
+  /** The key and open request of a deny link; the key alone if it was denied. Digests keep the token out of the timing. */
   findRequest(token: string): { key: Key; request?: UnlockRequest } | undefined {
     const matches = (other: string | undefined): boolean => other !== undefined && sha256(other) === sha256(token);
     for (const [id, { request, deniedToken }] of this.table.all()) {

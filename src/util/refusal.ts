@@ -5,6 +5,7 @@ const STATUS = {
   cross_site: 403,
   key_disabled: 403,
   key_expired: 403,
+  code_required: 403,
   not_found: 404,
   method_not_allowed: 405,
   no_request: 409,

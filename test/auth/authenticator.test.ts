@@ -1,6 +1,7 @@
-// Crowds at the gate. Without sockets, all attempts of a crowd arrive before the first hash has ended.
+// Crowds of logins. Without sockets, all attempts of a crowd arrive before the first hash has ended.
 import { expect, test } from 'vitest';
 import { Authenticator } from '../../src/auth/authenticator.ts';
+import { verifyPassword } from '../../src/auth/password.ts';
 import { HASH, PASSWORD } from '../support/daemon.ts';
 
 /** More than may wait for a hash. */
@@ -13,7 +14,7 @@ function makeGate(failures_per_minute) {
   const gate = new Authenticator({ config: () => ({ limits: { failures_per_minute } }), clock });
   return (source, name, password) =>
     gate
-      .admit({ source, name, password, hash: () => (name === 'backup' ? HASH : undefined) })
+      .admit({ source, name, isKnown: () => name === 'backup', verify: () => verifyPassword(HASH, password) })
       .catch(({ code }) => code);
 }
 

@@ -22,7 +22,7 @@ test('refuses long headers and bodies, announced or not', async () => {
   const { daemon, owner, site } = await serveLocked({ unlock: [] });
   expect(await talk(daemon, `GET /plain HTTP/1.1\r\nX: ${'x'.repeat(17_000)}\r\n\r\n`)).toMatch(/^HTTP\/1.1 431/);
   const body = `for=1d&x=${'x'.repeat(5000)}`;
-  expect((await owner('checkin', { body })).json.code).toBe('too_large');
+  expect((await owner('resume', { body })).json.code).toBe('too_large');
   expect((await owner('pause', { body, headers: { 'transfer-encoding': 'chunked' } })).json.code).toBe('too_large');
   expect(site.record()).toEqual([]);
 });

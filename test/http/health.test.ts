@@ -69,7 +69,7 @@ test('checks nothing without its own login', async () => {
   for (const { status, text } of await Promise.all(asked)) {
     expect([status, text]).toEqual([401, '{"error":"Invalid credentials"}']);
   }
-  expect((await daemon.get('health', { method: 'HEAD' })).status).toBe(405);
+  expect((await daemon.get('health', { method: 'POST' })).status).toBe(405);
   expect(greetings(inbox)).toEqual([]);
 });
 

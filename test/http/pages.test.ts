@@ -62,16 +62,17 @@ test('a browser is told in words why it was refused, under the same status', asy
   expect(stranger.headers['www-authenticate']).toContain('Basic');
 });
 
-test('another site can link to a page, but cannot make a browser fetch, request, approve, grant or deny', async () => {
+test('another site can link to a page, but cannot make a browser fetch, request, approve or grant', async () => {
   const served = await serveLocked({ unlock: [{ approvals: 1 }], approvers: approvers('ana') });
-  const { daemon, site, inbox, as, denyLink } = served;
+  const { daemon, site, inbox, as } = served;
   await daemon.get('estate');
   const posts = [
     ['plain', '/plain'],
     ['ana', '/estate/approve'],
     ['owner', '/owner/keys/estate/grant'],
     ['owner', '/owner/checkin'],
-    ['nobody', denyLink()],
+    ['owner', '/owner/keys/estate/deny'],
+    ['owner', '/owner/keys/estate/unfreeze'],
   ];
   const foreign = ['cross-site', 'same-site'].map((from) => ({ ...NAVIGATE, 'sec-fetch-site': from }));
   for (const headers of [...foreign, { origin: 'https://evil.example' }, { origin: 'null' }]) {

@@ -6,7 +6,7 @@ test('fetches heartbeat_url after checks that pass and only then', async () => {
   const heartbeat = await startHeartbeat();
   const { inbox } = await serveSite({ config: { monitor: heartbeat.monitor } });
   await heartbeat.checks('up', 2);
-  expect(inbox.messages).toEqual([]);
+  expect(inbox.messages).toMatchObject([{ title: 'A new record has begun' }]);
   inbox.modes.a = 500;
   await heartbeat.checks('down', 3);
   inbox.modes.a = undefined;

@@ -114,5 +114,5 @@ test('still reminds after the clock was set back a year', async () => {
   await world.pass(HOUR);
   world.clock.skew = -365 * DAY;
   await world.pass(DAY + HOUR);
-  expect(world.news()).toHaveLength(3);
+  expect(world.news().filter((title) => title.includes('Incident'))).toHaveLength(3);
 });

@@ -7,7 +7,9 @@ import { eventually, KEY_TEXT, keyConfig, makeSite, PASSWORD, serveSite, writeFi
 import { QUICK, startHeartbeat } from '../support/monitor.ts';
 import { startProvider } from '../support/providers/index.ts';
 
-const titles = (inbox) => inbox.to('health').map(({ title }) => title);
+/** All but the one message that every first start sends. */
+const news = (inbox) => inbox.to('health').filter(({ title }) => title !== 'A new record has begun');
+const titles = (inbox) => news(inbox).map(({ title }) => title);
 
 test('tells of an incident once: not through the log, not after a restart, but when it blocks more', async () => {
   const heartbeat = await startHeartbeat();
@@ -25,7 +27,7 @@ test('tells of an incident once: not through the log, not after a restart, but w
   await again.reload();
   await eventually(() => expect(inbox.to('health', /further keys[\s\S]*: backup, second/)).toHaveLength(1));
   await heartbeat.checks('down', 3);
-  expect(inbox.to('health').map(({ priority }) => priority)).toEqual([3, 3]);
+  expect(news(inbox).map(({ priority }) => priority)).toEqual([3, 3]);
 });
 
 test('a release that fails where the probe passes is an incident, until a real message gets through', async () => {

@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
 import { readStatus } from '../../src/monitor/status.ts';
 import { Store } from '../../src/store/store.ts';
+import { StoredLocks } from '../../src/unlock/stored-locks.ts';
 import { systemClock } from '../../src/util/clock.ts';
 import { ROOT } from '../support/cli.ts';
 import { KEY_TEXT, makeSite, PASSWORD, writeFiles } from '../support/daemon.ts';
@@ -17,7 +18,8 @@ function statusOf(site) {
   const clock = { ...systemClock, wall: () => Date.parse('2026-12-21T06:15:00Z') };
   const store = new Store(join(site.dir, 'state'), clock);
   const config = loadConfig(site.file);
-  const { keys, incidents } = readStatus({ config: () => config, clock, store });
+  const context = { config: () => config, clock, store };
+  const { keys, incidents } = readStatus(context, new StoredLocks(context));
   store.close();
   return { locks: Object.fromEntries(keys.map(({ id, lock }) => [id, lock])), incidents };
 }

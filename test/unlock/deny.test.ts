@@ -14,7 +14,7 @@ test('fetching the deny link shows a button, and only its POST denies', async ()
 
   expect((await daemon.request(link, { method: 'POST' })).json).toMatchObject({ success: true, state: 'denied' });
   expect((await daemon.get('estate')).json).toMatchObject({ state: 'denied', retry_at: expect.any(String) });
-  expect(inbox.to('a')).toHaveLength(1);
+  expect(inbox.to('a', /Key requested/)).toHaveLength(1);
   expect(site.record('denied')).toMatchObject([{ key_id: 'estate', by: 'link', source: '127.0.0.1' }]);
   expect(daemon.output + JSON.stringify(site.record())).not.toContain(link.split('/').at(-1));
 });
@@ -59,4 +59,25 @@ test('a deny link is no check-in, so its reader cannot stand in for a silent own
   await eventually(() => expect(site.record('grace_started')).toHaveLength(1));
   const { json } = await daemon.request(denyLink(), { method: 'POST' });
   expect(json).toMatchObject({ state: 'denied', silence: { stage: 'overdue' } });
+});
+
+test('the link works from another origin, is confirmed by one message, and does nothing the second time', async () => {
+  const { daemon, inbox, site, denyLink } = await serveLocked({ unlock: [{ wait: '100s' }] });
+  await daemon.get('estate');
+  const link = denyLink();
+  const headers = { origin: 'https://ntfy.example', 'sec-fetch-site': 'cross-site', 'sec-fetch-mode': 'cors' };
+  const preflight = await daemon.request(link, { method: 'OPTIONS', headers });
+  expect([preflight.status, site.record('denied')]).toEqual([204, []]);
+  const first = await daemon.request(link, { method: 'POST', headers });
+  expect([first.status, first.headers['access-control-allow-origin']]).toEqual([200, '*']);
+  const confirmations = () => ['a', 'b', 'c'].map((topic) => inbox.to(topic, /^Denied: estate/).length);
+  await eventually(() => expect(confirmations()).toEqual([1, 1, 1]));
+
+  const record = site.record();
+  const second = await daemon.request(link, { method: 'POST', headers });
+  expect(second).toMatchObject({ status: 200, json: { state: 'denied', already_denied: true } });
+  expect(Math.abs(Date.parse(second.json.retry_at) - Date.parse(first.json.retry_at))).toBeLessThanOrEqual(1000);
+  expect((await daemon.request(link)).text).toContain('already denied');
+  await daemon.stop();
+  expect([site.record(), confirmations()]).toEqual([record, [1, 1, 1]]);
 });

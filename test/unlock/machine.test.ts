@@ -10,9 +10,15 @@ const SILENCE = { silence: 60 * DAY, grace: 3 * DAY };
 
 /** A lock under these rules. It stays open for a day, and a denial holds for a day. */
 function lockWith(...unlock) {
-  const now = { run: 0, wall: 0 };
+  const now = { run: 0, wall: 0, outage: 0 };
   const it = {
-    policy: { unlock, open_for: DAY, deny_for: DAY, approvers: new Map(Object.entries({ ana: {}, bo: {} })) },
+    policy: {
+      unlock,
+      open_for: DAY,
+      deny_for: DAY,
+      approvers: new Map(Object.entries({ ana: {}, bo: {} })),
+      password_hash: 'first',
+    },
     state: { open: false },
     /** Returns whether it is open after the event. */
     send(type, fields) {
@@ -23,6 +29,11 @@ function lockWith(...unlock) {
     move(run, wall = run) {
       now.run += run;
       now.wall += wall;
+    },
+    /** So long passes with the public address down. */
+    openAfterOutage(run) {
+      now.outage += run;
+      return it.openAfter(run);
     },
     openAfter(run, wall) {
       it.move(run, wall);
@@ -184,4 +195,81 @@ test.each([{ grace: HOUR }, { silence: 90 * DAY }])('a rule changed to %j needs 
   lock.warn();
   lock.policy.unlock = [{ ...SILENCE, ...change }];
   expect(lock.openAfter(SILENCE.grace)).toBe(false);
+});
+
+test.each([
+  ['wait', WAIT, (lock) => lock.request(), WAIT.wait],
+  ['grace', SILENCE, (lock) => lock.warn(), SILENCE.grace],
+])('a %s stands still while the public address is down, for its own length at most', (_, rule, begin, length) => {
+  for (const [down, delay] of [
+    [HOUR, HOUR],
+    [length + DAY, length],
+  ]) {
+    const lock = lockWith(rule);
+    lock.openAfterOutage(HOUR); // Before it began.
+    begin(lock);
+    expect([lock.openAfterOutage(down), lock.openAfter(length + delay - down - 1), lock.openAfter(1)]).toEqual([
+      false,
+      false,
+      true,
+    ]);
+  }
+});
+
+test('a wait stands still until the owner has been told, and time that was held twice over counts once', () => {
+  const lock = lockWith(WAIT);
+  lock.ask();
+  lock.send('announced', { id: 'first', confirmed: true, unheard: true });
+  lock.openAfterOutage(DAY);
+  lock.send('heard', { id: 'another' });
+  lock.openAfter(DAY);
+  lock.send('heard', { id: 'first' });
+  expect([lock.openAfter(WAIT.wait - 1), lock.openAfter(1)]).toEqual([false, true]);
+});
+
+test('a new login ends a request and an opening by silence, and leaves a denial', () => {
+  const newLogin = (lock) => {
+    lock.policy.password_hash += '+';
+    return lock.send('tick');
+  };
+  const waiting = lockWith(WAIT);
+  waiting.request();
+  expect([newLogin(waiting), waiting.openAfter(WAIT.wait)]).toEqual([false, false]);
+  waiting.send('deny');
+  newLogin(waiting);
+  waiting.request('second');
+  expect(waiting.state.request).toBeUndefined();
+
+  const silent = lockWith(SILENCE);
+  silent.warn();
+  expect([silent.openAfter(SILENCE.grace), newLogin(silent), silent.openAfter(SILENCE.grace)]).toEqual([
+    true,
+    false,
+    false,
+  ]);
+  silent.warn();
+  expect(silent.openAfter(SILENCE.grace)).toBe(true);
+});
+
+test("an approver's new password ends that approval, and the opening that rested on it", () => {
+  const lock = lockWith(TWO);
+  lock.request();
+  lock.approve('ana');
+  lock.approve('bo');
+  expect(lock.send('tick')).toBe(true);
+  lock.policy.approvers.set('ana', { password_hash: 'new' });
+  expect([lock.send('tick'), lock.state.request.approvals.map(({ name }) => name)]).toEqual([false, ['bo']]);
+  lock.approve('ana');
+  expect(lock.send('tick')).toBe(true);
+});
+
+test('a lock and approvals that were stored without a login adopt the present ones', () => {
+  const lock = lockWith(TWO);
+  lock.request();
+  lock.approve('ana');
+  lock.state = JSON.parse(JSON.stringify(lock.state, (name, value) => (name === 'login' ? undefined : value)));
+  lock.approve('bo');
+  expect(lock.send('tick')).toBe(true);
+  lock.policy.username = 'heir';
+  expect(lock.send('tick')).toBe(false);
 });

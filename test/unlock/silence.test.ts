@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { eventually, KEY_TEXT } from '../support/daemon.ts';
+import { eventually, KEY_TEXT, keyConfig } from '../support/daemon.ts';
 import { serveLocked } from '../support/unlock.ts';
 
 const hash = (token) => createHash('sha256').update(token).digest('hex');
@@ -61,4 +61,21 @@ test('guesses at a token meet the failure limit, which only a right deny link pa
     statuses.push((await daemon.request(path, { method: 'POST' })).status);
   }
   expect(statuses).toEqual([404, 429, 429, 200]);
+});
+
+test('one silence over 100 keys is one message a stage to the owner, and one a key to the holders', async () => {
+  const unlock = [{ silence: '2s', grace: '1s' }];
+  const ids = Array.from({ length: 100 }, (_, i) => `k${i}`);
+  const keys = Object.fromEntries(
+    ids.map((id, i) => [id, keyConfig(id, { unlock, holder_backends: i < 3 ? ['holder'] : undefined })]),
+  );
+  const { inbox, site, owner } = await serveLocked({}, { config: { keys } });
+  await eventually(() => expect(inbox.to('c', /is open/)).toHaveLength(1));
+  await eventually(() => expect(inbox.to('holder', /is open/)).toHaveLength(3));
+  await owner('pause?for=1d');
+  await eventually(() => expect(inbox.to('c', /is closed/)).toHaveLength(1));
+  expect(inbox.to('c', /overdue/)).toHaveLength(1);
+  expect(inbox.to('c').length).toBeLessThanOrEqual(4);
+  for (const { message } of inbox.to('c')) expect(message).toMatch(/100 keys[\s\S]*Keys: k0, .* and 90 more/);
+  expect(site.record('opened')).toHaveLength(100);
 });

@@ -77,3 +77,20 @@ test('requests that fail to open count against the limit on releases', async () 
   for (const status of [503, 503, 429]) expect((await daemon.get('estate')).status).toBe(status);
   expect(inbox.to('a', /Key requested/)).toHaveLength(2);
 });
+
+test("a wait stands still while none of the owner's backends has the request, but the key opens in the end", async () => {
+  const { daemon, inbox, site } = await serveLocked(
+    { unlock: [{ wait: '3s' }] },
+    { config: { limits: { releases_per_minute: 10_000 } } },
+  );
+  inbox.modes.c = 403;
+  const first = (await daemon.get('estate')).json;
+  await eventually(async () => {
+    const { delayed, available_at } = (await daemon.get('estate')).json;
+    expect(delayed ?? site.record('opened').length).toBeTruthy();
+    expect(Date.parse(available_at ?? '9999')).toBeGreaterThan(Date.parse(first.available_at));
+  });
+  await eventually(() => expect(site.record('opened')).toHaveLength(1));
+  const [asked, opened] = ['request_opened', 'opened'].map((event) => Date.parse(site.record(event)[0].time));
+  expect(opened - asked).toBeGreaterThan(5900);
+});

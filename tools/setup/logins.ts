@@ -1,14 +1,14 @@
 // New logins, and the addresses at which they are used.
 import { isIPv6 } from 'node:net';
 import { dirname, join } from 'node:path';
-import { hashPassword, verifyPassword } from '../../src/auth/password.ts';
+import { newPassword, passwordSpellings } from '../../src/auth/generated-logins.ts';
+import { hashGeneratedPassword, hashPassword, matchPassword } from '../../src/auth/password.ts';
 import type { Key, MainFile } from '../../src/config/schema.ts';
 import { openKey } from '../../src/keys/file.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { readMain } from '../edit/edit.ts';
 import { replaceFile } from '../edit/write.ts';
 import { askSecret } from '../terminal/prompt.ts';
-import { newPassword } from './passwords.ts';
 
 export interface Secret {
   password: string;
@@ -17,16 +17,22 @@ export interface Secret {
 
 export const SHOWN_ONCE = 'Passwords are shown only this once.';
 
-export async function newSecret(password = newPassword()): Promise<Secret> {
-  return { password, password_hash: await hashPassword(password) };
+/** With a generated password, unless one is `chosen`. */
+export async function newSecret(chosen?: string): Promise<Secret> {
+  if (chosen !== undefined) return { password: chosen, password_hash: await hashPassword(chosen) };
+  const password = newPassword();
+  return { password, password_hash: await hashGeneratedPassword(password) };
 }
 
 /** A key's present password: `given`, or else from a prompt or stdin. Throws if it is wrong. */
 export async function askKeyPassword(key: Key, given?: string): Promise<string> {
-  const password = given ?? (await askSecret(`The present password of ${key.id}`));
-  if (key.password_hash && (await verifyPassword(key.password_hash, password))) return password;
+  const typed = given ?? (await askSecret(`The present password of ${key.id}`));
+  const password = key.password_hash && (await matchPassword(key.password_hash, typed));
+  if (password) return password;
   // The hash may have been changed by hand. What opens a sealed file is its password, whatever the config says.
-  if (key.sealed && (await openKey(key, password).catch(() => undefined))) return password;
+  for (const spelling of key.sealed ? passwordSpellings(typed) : []) {
+    if (await openKey(key, spelling).catch(() => undefined)) return spelling;
+  }
   throw new Failure(`That is not the password of ${key.id}. Nothing was changed.`);
 }
 

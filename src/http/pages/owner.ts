@@ -2,6 +2,7 @@ import type { BackendStatus, IncidentStatus, KeyStatus, Status } from '../../mon
 import type { AuditEntry } from '../../store/audit.ts';
 import { type Content, type Html, html } from '../../util/html.ts';
 import { facts, fromNow, type Page, when } from './layout.ts';
+import { actionButton, confirmButton, keyAction, type OwnerView } from './owner-actions.ts';
 import { lockFacts } from './request.ts';
 
 const DONE = new Map([
@@ -10,21 +11,13 @@ const DONE = new Map([
   ['resume', 'The pause is over, and you are checked in.'],
   ['grant', 'Granted.'],
   ['deny', 'Denied.'],
+  ['freeze', 'Frozen. Nothing opens the key until you unfreeze it.'],
+  ['unfreeze', 'The freeze is lifted.'],
 ]);
 
 const LOCKED = { waiting: 'Requested', denied: 'Denied', locked: 'Locked', open: 'Open' };
 
-/** `base` leads from the page to its actions. */
-interface View {
-  base: string;
-  now: number;
-}
-
-function button(action: string, label: Content, kind: string, { base }: View): Html {
-  return html`<form method="post" action="${base}${action}"><button class="${kind}">${label}</button></form>`;
-}
-
-function keyCard({ id, ready, reasons, releasable, lock, has_rules }: KeyStatus, view: View): Html {
+function keyCard({ id, ready, reasons, releasable, lock, has_rules, frozen }: KeyStatus, view: OwnerView): Html {
   const open = lock?.state === 'open';
   const state = lock?.request && !open ? LOCKED.waiting : LOCKED[lock?.state ?? 'locked'];
   const verdict = releasable
@@ -33,27 +26,36 @@ function keyCard({ id, ready, reasons, releasable, lock, has_rules }: KeyStatus,
       ? html`<p>Would release once it is open.</p>`
       : html`<p class="bad">Would not release: ${reasons.join('; ')}</p>`;
   const act = (type: string, label: string, kind: string): Html =>
-    button(`keys/${encodeURIComponent(id)}/${type}`, `${label} ${id}`, kind, view);
-  const decide = html`<div class="row">
-    ${(open || lock?.request) && act('deny', 'Deny', 'deny')}${!open && act('grant', 'Grant', 'plain')}</div>`;
-  return html`<section class="card"><h3>${id}${has_rules && `: ${state}`}</h3>
-    ${verdict}${has_rules && lock && [lockFacts(lock, view.now), decide]}</section>`;
+    actionButton(keyAction(id, type), `${label} ${id}`, kind, view);
+  const buttons = [
+    has_rules && (open || lock?.request) && act('deny', 'Deny', 'deny'),
+    frozen ? confirmButton('unfreeze', `Unfreeze ${id}`, view, id) : act('freeze', 'Freeze', 'plain'),
+    has_rules && lock && !open && confirmButton('grant', `Grant ${id}`, view, id),
+  ];
+  return html`<section class="card"><h3>${id}${frozen ? ': Frozen' : has_rules && `: ${state}`}</h3>
+    ${verdict}${has_rules && lock && lockFacts(lock, view.now)}<div class="row">${buttons}</div></section>`;
 }
 
-function checkIns(owner: NonNullable<Status['owner']>, view: View): Html {
-  const { stage, checkin_due, last_checkin, paused_until } = owner;
+type Silence = NonNullable<Status['owner']>;
+
+/** Short, so that a request below it is on the first screen too. */
+function checkInCard({ stage, checkin_due }: Silence, view: OwnerView): Html {
   const late = stage === 'overdue' || stage === 'open';
+  const due = late
+    ? html`<p class="bad"><b>Your check-in is overdue.</b> ${stage === 'open' ? 'A key is open.' : 'A key is about to open.'}</p>`
+    : html`<p>Your next check-in is due ${when(checkin_due, view.now)}.</p>`;
+  return html`<div class="card">${due}${actionButton('checkin', 'Check in', '', view)}</div>`;
+}
+
+function pauseCard({ last_checkin, paused_until }: Silence, view: OwnerView): Html {
   const pause = html`<form method="post" action="${view.base}pause"><label for="until">Away until</label>
     <input type="date" id="until" name="until" required><button class="plain">Pause</button></form>`;
-  return html`<h2>Check-in</h2><div class="card">
-    ${late && html`<p class="bad">Your check-in is overdue. ${stage === 'open' ? 'A key is open.' : 'A key is about to open.'}</p>`}
-    ${facts({
-      Due: when(checkin_due, view.now),
-      Last: last_checkin && when(last_checkin, view.now),
-      'Pause ends': paused_until && when(paused_until, view.now),
-    })}
-    <div class="row">${button('checkin', 'Check in', '', view)}
-    ${paused_until ? button('resume', 'End the pause', 'plain', view) : pause}</div></div>`;
+  const resume = view.needsCode
+    ? confirmButton('resume', 'End the pause', view)
+    : actionButton('resume', 'End the pause', 'plain', view);
+  return html`<div class="card">
+    ${facts({ 'Last check-in': last_checkin ? when(last_checkin, view.now) : 'never', 'Pause ends': paused_until && when(paused_until, view.now) })}
+    ${paused_until ? resume : pause}</div>`;
 }
 
 function incidentCard({ subject, state, chronic, error, remedy, blocks, opened }: IncidentStatus, now: number): Html {
@@ -61,10 +63,14 @@ function incidentCard({ subject, state, chronic, error, remedy, blocks, opened }
     ${facts({ Fault: error, Remedy: remedy, Blocks: blocks.join(', '), Since: when(opened, now) })}</section>`;
 }
 
-function backendLine({ name, type, state, error, last_delivery, quota }: BackendStatus, now: number): Html {
+function backendLine(
+  { name, type, state, error, last_delivery, confirm_with, quota }: BackendStatus,
+  now: number,
+): Html {
   const more = [
     error,
     last_delivery && `last message ${fromNow(Date.parse(last_delivery) - now)}`,
+    confirm_with && `no real message confirmed with these settings: run ${confirm_with}`,
     quota && `${quota.remaining} of ${quota.limit} messages left`,
   ];
   return html`<li>${name}: <b class="${{ ok: 'good', failing: 'bad', unverified: '' }[state]}">${state}</b>
@@ -76,46 +82,35 @@ function entryLine({ time, event, key_id, source, by, approver, code, client }: 
   return html`<li><b>${event.replaceAll('_', ' ')}</b> ${key_id} <small>${details.join(' · ')}</small></li>`;
 }
 
-export function ownerPage(status: Status, record: AuditEntry[], at: { path: string; query: { done?: unknown } }): Page {
-  const now = Date.parse(status.time);
-  const view = { base: at.path.endsWith('/') ? './' : `./${at.path.split('/').at(-1)}/`, now };
-  const done = DONE.get(String(at.query.done));
-  const asked = status.keys.filter(({ lock }) => lock?.request);
-  const others = status.keys.filter(({ lock }) => !lock?.request);
-  const incidents = status.incidents.filter(({ state }) => state !== 'closed');
+function section(title: string, items: Html[]): Content {
+  return items.length > 0 && html`<h2>${title}</h2>${items}`;
+}
+
+function list(title: string, items: Html[]): Content {
+  return items.length > 0 && html`<h2>${title}</h2><ul>${items}</ul>`;
+}
+
+/** `done` names the action that led here. What needs the owner comes first. */
+export function ownerPage(status: Status, record: AuditEntry[], done: unknown, view: OwnerView): Page {
+  const { now } = view;
+  const result = DONE.get(String(done));
+  const asked = status.keys.filter(({ lock }) => lock?.request).map((key) => keyCard(key, view));
+  const others = status.keys.filter(({ lock }) => !lock?.request).map((key) => keyCard(key, view));
+  const incidents = status.incidents.filter(({ state }) => state !== 'closed').map((one) => incidentCard(one, now));
+  const warnings = status.warnings.map((warning) => html`<li>${warning}</li>`);
+  const backends = status.backends.map((backend) => backendLine(backend, now));
+  const entries = record.map((entry) => entryLine(entry, now));
   const checked = status.check.time ? html`Last self-check: ${when(status.check.time, now)}.` : 'No self-check yet.';
-  const part = (title: string, items: Html[], wrap?: 'list'): Content =>
-    items.length > 0 && html`<h2>${title}</h2>${wrap ? html`<ul>${items}</ul>` : items}`;
   const body = html`
-    ${done && html`<p class="card" role="status">${done}</p>`}
-    ${part(
-      'Requests',
-      asked.map((key) => keyCard(key, view)),
-    )}
-    ${status.owner && checkIns(status.owner, view)}
-    ${part(
-      'Incidents',
-      incidents.map((incident) => incidentCard(incident, now)),
-    )}
-    ${part(
-      'Warnings',
-      status.warnings.map((warning) => html`<li>${warning}</li>`),
-      'list',
-    )}
-    ${part(
-      'Keys',
-      others.map((key) => keyCard(key, view)),
-    )}
-    ${part(
-      'Backends',
-      status.backends.map((backend) => backendLine(backend, now)),
-      'list',
-    )}
+    ${result && html`<p class="card" role="status">${result}</p>`}
+    ${status.owner && checkInCard(status.owner, view)}
+    ${section('Requests', asked)}
+    ${section('Incidents', incidents)}
+    ${list('Warnings', warnings)}
+    ${section('Keys', others)}
+    ${status.owner && section('Pause', [pauseCard(status.owner, view)])}
+    ${list('Backends', backends)}
     <p><small>${checked} ${incidents.length === 0 && 'No open incident.'}</small></p>
-    ${part(
-      'Recent record',
-      record.map((entry) => entryLine(entry, now)),
-      'list',
-    )}`;
+    ${list('Recent record', entries)}`;
   return { title: "Owner's page", body };
 }

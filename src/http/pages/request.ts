@@ -1,11 +1,11 @@
 // An open request, as an approver and the reader of a deny link see it.
 
 import type { Key } from '../../config/schema.ts';
-import type { LockView } from '../../unlock/view.ts';
+import { DELAYS, type LockView } from '../../unlock/view.ts';
 import { type Html, html } from '../../util/html.ts';
 import { facts, type Page, when } from './layout.ts';
 
-export function lockFacts({ request, available_at, open_until, retry_at }: LockView, now: number): Html {
+export function lockFacts({ request, available_at, delayed, open_until, retry_at }: LockView, now: number): Html {
   const { approvals = [], approvals_needed } = request ?? {};
   const names = approvals.length > 0 && ` (${approvals.join(', ')})`;
   return facts({
@@ -13,10 +13,14 @@ export function lockFacts({ request, available_at, open_until, retry_at }: LockV
     From: request?.source,
     Approvals: approvals_needed && html`${approvals.length} of ${approvals_needed}${names}`,
     Opens: available_at && when(available_at, now),
+    Delay: delayed && `Time stands still while ${DELAYS[delayed]}.`,
     Closes: open_until && when(open_until, now),
     'Denial ends': retry_at && when(retry_at, now),
   });
 }
+
+export const CODE_FIELD = html`<label for="code">One-time code</label>
+  <input id="code" name="code" inputmode="numeric" autocomplete="one-time-code" size="8" required>`;
 
 export function approvePage(key: Key, lock: LockView, name: string, now: number): Page {
   const title = `Request for the key ${key.id}`;
@@ -26,7 +30,8 @@ export function approvePage(key: Key, lock: LockView, name: string, now: number)
   const done = [approved && `Your approval is counted, ${name}. `, state === 'open' && 'The key is open.'];
   const form = html`
     <p>Approve only if you know who is asking, and why. Reach them by a way that you trust. The owner hears of it.</p>
-    <form method="post"><input type="hidden" name="request" value="${request.id}"><button>Approve as ${name}</button></form>`;
+    <form method="post"><input type="hidden" name="request" value="${request.id}">
+      ${key.approvers.get(name)?.totp_secret !== undefined && CODE_FIELD}<button>Approve as ${name}</button></form>`;
   const body = html`
     <p>Someone with its password has asked for this key.</p>
     <div class="card">${lockFacts(lock, now)}</div>
@@ -43,7 +48,7 @@ export function denyPage(key: Key, lock: LockView, now: number): Page {
   return { title: `Deny the request for ${key.id}?`, body };
 }
 
-/** `already`: by an earlier press, so that the key may have been asked for again since. */
+/** `already`: by an earlier press. */
 export function deniedPage(key: Key, { retry_at }: LockView, now: number, already: boolean): Page {
   const body = html`
     <p class="card" role="status">${already ? 'This request was already denied.' : 'The key is locked.'}${retry_at && html` A new request is possible ${when(retry_at, now)}.`}</p>

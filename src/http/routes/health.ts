@@ -9,11 +9,11 @@ export function addHealthRoutes(router: Router, { config, guard, services }: Rou
   const { health_route: route, health_username: username, health_password_hash: password_hash } = config.routes;
   if (!password_hash) return;
   const login = (ctx: Koa): Promise<unknown> =>
-    guard.login(ctx, { route, methods: ['GET'] }, [{ username, password_hash }]);
+    guard.login(ctx, { route, methods: ['GET', 'HEAD'] }, [{ username, password_hash }]);
 
   async function health(ctx: Koa): Promise<void> {
     await login(ctx);
-    const report = await services.monitor.health.check({ greet: true });
+    const report = await services.monitor.health.check({ greet: ctx.method === 'GET' });
     ctx.status = report.emergency_system_ready ? 200 : 503;
     ctx.body = report;
   }

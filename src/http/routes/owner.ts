@@ -1,61 +1,102 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Context as Koa } from 'koa';
 import type Router from 'koa-router';
 import type { Owner } from '../../config/schema.ts';
-import type { AuditEntry } from '../../store/audit.ts';
 import { unlessBroken } from '../../store/faults.ts';
-import type { Store } from '../../store/store.ts';
+import type { OwnerActions } from '../../unlock/owner-actions.ts';
 import type { Actor } from '../../unlock/stored-locks.ts';
-import { readFields } from '../body.ts';
+import { Refusal } from '../../util/refusal.ts';
+import { MAX_CHECKIN_BYTES, oneTimeCode, readFields } from '../body.ts';
 import { isNavigation } from '../guard.ts';
 import { goBack, show } from '../pages/layout.ts';
 import { ownerPage } from '../pages/owner.ts';
+import { confirmPage, ownerView } from '../pages/owner-actions.ts';
 import { literalPath } from '../paths.ts';
 import type { RouteContext } from '../services.ts';
 
-/** Returns what the JSON answer adds to `success`. */
-type Action = (actor: Actor, ctx: Koa) => object | undefined | Promise<object>;
+/** A request of the owner's that has shown the right password. */
+interface OwnerRequest {
+  actor: Actor;
+  /** The key in the path, for the actions that have one. */
+  id: string;
+  fields: URLSearchParams;
+}
 
-/** The page is of most use when the database is the fault, and then its status says so. */
-function recentEntries(store: Store): AuditEntry[] {
-  return unlessBroken(() => store.audit.recent(20)) ?? [];
+interface Action {
+  /** Returns what the JSON answer adds to `success`. */
+  run(request: OwnerRequest): object | undefined;
+  /** Whether it brings an opening forward, and so needs a one-time code where those are set up. */
+  opens?(request: OwnerRequest): boolean;
+}
+
+/** By path below the owner's route. */
+function ownerActions(actions: OwnerActions): Record<string, Action> {
+  const always = (): boolean => true;
+  const endOf = ({ fields }: OwnerRequest): string => fields.get('until') || fields.get('for') || '';
+  const setFrozen = ({ id, actor }: OwnerRequest, frozen: boolean): object => {
+    actions.setFrozen([id], frozen, actor);
+    return { key_id: id, frozen };
+  };
+  return {
+    checkin: { run: ({ actor }) => void actions.checkIn(actor) },
+    pause: {
+      run: (request) => ({ paused_until: actions.pause(endOf(request), request.actor) }),
+      opens: (request) => actions.wouldShortenPause(endOf(request)),
+    },
+    resume: { run: ({ actor }) => void actions.resume(actor), opens: always },
+    'keys/:id/deny': { run: ({ id, actor }) => actions.decide(id, 'deny', actor) },
+    'keys/:id/grant': { run: ({ id, actor }) => actions.decide(id, 'grant', actor), opens: always },
+    'keys/:id/freeze': { run: (request) => setFrozen(request, true) },
+    'keys/:id/unfreeze': { run: (request) => setFrozen(request, false), opens: always },
+  };
+}
+
+async function actionRoute(
+  ctx: Koa,
+  owner: Owner,
+  [path, action]: [string, Action],
+  { guard, services }: RouteContext,
+): Promise<void> {
+  const maxBody = path === 'checkin' ? MAX_CHECKIN_BYTES : undefined;
+  const { source } = await guard.login(ctx, { route: owner.route, methods: ['POST'], maxBody }, [owner]);
+  const readsBody = path === 'pause' || (action.opens && owner.totp_secret !== undefined);
+  const fields = readsBody ? await readFields(ctx) : new URLSearchParams();
+  const request = { actor: { by: 'owner', source }, id: ctx.params.id ?? '', fields };
+
+  if (action.opens?.(request)) {
+    await services.codes.require({
+      login: 'the owner',
+      secret: owner.totp_secret,
+      code: oneTimeCode(ctx, fields),
+      source,
+    });
+    // A reload may have changed the login while it was being checked. Shutting is allowed all the same.
+    const login = (one?: Owner): unknown[] => [one?.username, one?.password_hash, one?.totp_secret];
+    if (!isDeepStrictEqual(login(owner), login(services.config().owner)))
+      throw new Refusal('invalid_credentials', 'Invalid credentials');
+  }
+  const answer = action.run(request);
+  const steps = path.split('/');
+  if (isNavigation(ctx)) goBack(ctx, `./${'../'.repeat(steps.length - 1)}?done=${steps.at(-1)}`);
+  else ctx.body = { success: true, ...answer };
+}
+
+async function pageRoute(ctx: Koa, owner: Owner, { guard, services }: RouteContext): Promise<void> {
+  await guard.login(ctx, { route: owner.route, methods: ['GET'] }, [owner]);
+  const status = services.monitor.status();
+  if (!isNavigation(ctx)) {
+    ctx.body = status;
+    return;
+  }
+  const view = ownerView(ctx.path, status, owner);
+  // The page is of most use when the database is the fault, and then its status says so.
+  const record = unlessBroken(() => services.store.audit.recent(20)) ?? [];
+  show(ctx, confirmPage(status, ctx.query, view) ?? ownerPage(status, record, ctx.query.done, view));
 }
 
 export function addOwnerRoutes(router: Router, owner: Owner, context: RouteContext): void {
-  const { actions, monitor, store } = context.services;
-  const login = async (ctx: Koa, method: string): Promise<Actor> => {
-    const { source } = await context.guard.login(ctx, { route: owner.route, methods: [method] }, [owner]);
-    return { by: 'owner', source };
-  };
-  const action = (path: string, act: Action): void => {
-    router.all(literalPath(owner.route, `/${path}`), async (ctx) => {
-      const answer = await act(await login(ctx, 'POST'), ctx);
-      const steps = path.split('/');
-      if (isNavigation(ctx)) goBack(ctx, `./${'../'.repeat(steps.length - 1)}?done=${steps.at(-1)}`);
-      else ctx.body = { success: true, ...answer };
-    });
-  };
-
-  router.all(literalPath(owner.route), async (ctx) => {
-    await login(ctx, 'GET');
-    const status = monitor.status();
-    if (isNavigation(ctx)) show(ctx, ownerPage(status, recentEntries(store), ctx));
-    else ctx.body = status;
-  });
-  action('checkin', (actor) => void actions.checkIn(actor));
-  action('resume', (actor) => void actions.resume(actor));
-  action('pause', async (actor, ctx) => {
-    const fields = await readFields(ctx);
-    return { paused_until: actions.pause(fields.get('until') || fields.get('for') || '', actor) };
-  });
-  for (const type of ['grant', 'deny'] as const)
-    action(`keys/:id/${type}`, (actor, ctx) => actions.decide(ctx.params.id, type, actor));
-  for (const [type, frozen] of [
-    ['freeze', true],
-    ['unfreeze', false],
-  ] as const) {
-    action(`keys/:id/${type}`, (actor, ctx) => {
-      actions.setFrozen([ctx.params.id], frozen, actor);
-      return { key_id: ctx.params.id, frozen };
-    });
+  router.all(literalPath(owner.route), (ctx) => pageRoute(ctx, owner, context));
+  for (const entry of Object.entries(ownerActions(context.services.actions))) {
+    router.all(literalPath(owner.route, `/${entry[0]}`), (ctx) => actionRoute(ctx, owner, entry, context));
   }
 }

@@ -4,25 +4,30 @@ import type { Context as Koa } from 'koa';
 import type Router from 'koa-router';
 import { CHECKIN_ROUTE, DENY_ROUTE } from '../../config/relations.ts';
 import { sha256 } from '../../keys/file.ts';
+import { MAX_CHECKIN_BYTES } from '../body.ts';
 import { isNavigation } from '../guard.ts';
 import { show } from '../pages/layout.ts';
+import { checkInPage } from '../pages/owner-actions.ts';
 import { deniedPage, denyPage } from '../pages/request.ts';
 import type { RouteContext } from '../services.ts';
 import { answerSelfCheck } from './self-check.ts';
 
 async function checkInRoute(ctx: Koa, token: string, { config, guard, services }: RouteContext): Promise<void> {
-  const endpoint = { route: CHECKIN_ROUTE, methods: ['GET', 'POST'] };
+  const endpoint = { route: CHECKIN_ROUTE, methods: ['GET', 'POST'], maxBody: MAX_CHECKIN_BYTES };
   const source = guard.screen(ctx, endpoint);
   const digest = sha256(token);
   const found = [...(config.owner?.checkin_tokens ?? [])].find(([, { hash }]) => hash.toLowerCase() === digest);
   const unknown = 'This check-in token is unknown or revoked';
   const [name, { allow_get, allow_from }] = await guard.token(source, endpoint, found, unknown);
-  guard.screen(ctx, { ...endpoint, allow_from, methods: allow_get ? endpoint.methods : ['POST'] });
+  const browser = isNavigation(ctx);
+  guard.screen(ctx, { ...endpoint, allow_from, methods: allow_get || browser ? endpoint.methods : ['POST'] });
+  if (ctx.method === 'GET' && !allow_get) return show(ctx, checkInPage(false));
   services.store.db.transaction(() => {
-    services.lockManager.locks.checkIn({ by: `token ${name}`, source });
+    services.actions.checkIn({ by: `token ${name}`, source });
     services.store.table('token').set(digest, services.clock.wall());
   });
-  ctx.body = { success: true };
+  if (browser) show(ctx, checkInPage(true));
+  else ctx.body = { success: true };
 }
 
 /** Mail scanners and chat previews follow links, so GET only shows a button. */
@@ -48,11 +53,8 @@ async function denyLinkRoute(ctx: Koa, token: string, context: RouteContext): Pr
 
   const lock = request ? locks.act(key, { type: 'deny', id: request.id }, { by: 'link', source }) : locks.look(key);
   if (ctx.method === 'GET' || isNavigation(ctx)) return show(ctx, deniedPage(key, lock, now, request === undefined));
-  // An old link says nothing of a later request.
-  const answer = request
-    ? lock
-    : { state: 'denied', retry_at: lock.retry_at, already_denied: true, message: 'This request was already denied' };
-  ctx.body = { success: true, key_id: key.id, ...answer };
+  const already = !request && { already_denied: true, message: 'This request was already denied' };
+  ctx.body = { success: true, key_id: key.id, ...lock, ...already };
 }
 
 export function addTokenRoutes(router: Router, context: RouteContext): void {

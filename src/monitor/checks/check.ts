@@ -4,14 +4,22 @@ import type { Key } from '../../config/schema.ts';
 import { retired } from '../../keys/retired.ts';
 import type { BackendRecord, Lock } from '../../store/values.ts';
 import type { Findings } from '../problems.ts';
+/** What only the running daemon knows. */
+export interface DaemonFacts {
+  /** The config that it started with. */
+  started: Config;
+  /** Why the last request through the proxy had no client address, if it had none. */
+  blindness?: string;
+}
+
 /** What every check is given. */
 export interface Inspection extends CommandContext {
   /** What probes and messages have shown. */
   backends: Map<string, BackendRecord>;
   /** Left out where the database cannot be read. */
   locks?: Map<string, Lock>;
-  /** The config that the daemon started with. Left out where no daemon runs. */
-  started?: Config;
+  /** Left out where no daemon runs. */
+  daemon?: DaemonFacts;
 }
 
 /** Adds to the findings. It may read files, but uses no network and starts no program. */

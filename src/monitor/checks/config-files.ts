@@ -27,7 +27,7 @@ function nextStart(now: Config): { next?: Config; error?: string } {
   return { next, error: fault && `after a restart, ${fault}` };
 }
 
-export function checkConfigFiles({ config, started }: Inspection, { problems, warnings, advisories }: Findings): void {
+export function checkConfigFiles({ config, daemon }: Inspection, { problems, warnings, advisories }: Findings): void {
   const now = config();
   warnings.push(...now.warnings);
   for (const [option, fault] of now.faults) {
@@ -38,7 +38,7 @@ export function checkConfigFiles({ config, started }: Inspection, { problems, wa
       message: `${fault} Restore it, then run: emergency-access reload`,
     });
   }
-  if (!started) return;
+  if (!daemon) return;
 
   const changed = changedInputs(now);
   const { next = now, error } = changed.length > 0 ? nextStart(now) : {};
@@ -48,7 +48,7 @@ export function checkConfigFiles({ config, started }: Inspection, { problems, wa
     warnings.push(what);
     if (!error) advisories.push({ topic: 'edited', title: 'Config edited, not reloaded', message: what, after: HOUR });
   }
-  const waiting = needsRestart(started, next);
+  const waiting = needsRestart(daemon.started, next);
   if (waiting.length > 0) {
     const what = `A new ${waiting.join(', ')} takes effect only at a restart. See that the proxy and the state folder follow it`;
     warnings.push(what);

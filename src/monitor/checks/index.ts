@@ -15,8 +15,8 @@ import { checkExpiry, checkFreezes } from './shut-keys.ts';
 
 const CHECKS: Check[] = [
   checkModes,
-  checkKeyFiles,
   checkExpiry,
+  checkKeyFiles,
   checkFreezes,
   checkBackends,
   checkDummyFile,
@@ -26,7 +26,7 @@ const CHECKS: Check[] = [
 ];
 
 /** Reads the files now, and takes the backends and the public address as they were last found. */
-export function inspect(context: CommandContext, known: Pick<Inspection, 'backends' | 'started'>): Findings {
+export function inspect(context: CommandContext, known: Pick<Inspection, 'backends' | 'daemon'>): Findings {
   const found: Findings = {
     problems: [],
     warnings: [],
@@ -41,7 +41,7 @@ export function inspect(context: CommandContext, known: Pick<Inspection, 'backen
 }
 
 /** `inspect`, and a write that proves the database. */
-export function inspectAll(context: CommandContext, known: Pick<Inspection, 'backends' | 'started'>): Findings {
+export function inspectAll(context: CommandContext, known: Pick<Inspection, 'backends' | 'daemon'>): Findings {
   const found = inspect(context, known);
   try {
     found.warnings.push(...context.store.check());

@@ -5,9 +5,11 @@ import { type Inspection, idsOf, keysInForce } from './check.ts';
 export function checkPublicAddress(inspection: Inspection, { problems, warnings, advisories }: Findings): void {
   const { server, monitor } = inspection.config();
   const result = inspection.store.bestEffort('watch').get('public address');
+  const blindness = inspection.daemon?.blindness;
+  if (blindness) warnings.push(blindness);
   if (!result || !monitor.check_public_url || result.url !== server.public_url) return;
   const { url, worked, failure, expiring } = result;
-  warnings.push(...result.warnings);
+  warnings.push(...result.warnings.filter((warning) => warning !== blindness));
 
   if (failure && worked) {
     const blocked = keysInForce(inspection).filter(({ route }) => failure.routes?.includes(route) ?? true);

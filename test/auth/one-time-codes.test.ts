@@ -1,0 +1,69 @@
+import { TOTP } from 'otpauth';
+import { expect, test } from 'vitest';
+import { stepOf } from '../../src/auth/one-time-codes.ts';
+import { eventually, HASH, PASSWORD } from '../support/daemon.ts';
+import { json } from '../support/keys.ts';
+import { NAVIGATE, serveLocked } from '../support/unlock.ts';
+
+const [OWNER, ANA] = ['GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ', 'MFRGGZDFMZTWQ2LKNNWG23TPOBYXE43U'];
+const codeOf = (secret, steps = 0) => new TOTP({ secret }).generate({ timestamp: Date.now() + steps * 30_000 });
+const header = (code) => ({ headers: { 'x-one-time-code': code } });
+
+const serve = (owner = { totp_secret: OWNER }) =>
+  serveLocked(
+    {
+      unlock: [{ approvals: 1 }, { silence: '60d' }],
+      approvers: { ana: { password_hash: HASH, totp_secret: ANA, backends: ['ana'] } },
+    },
+    { owner },
+  );
+
+test("agrees with RFC 6238's first vector, one step either way", async () => {
+  const steps = await Promise.all([29, 59, 89, 119].map((seconds) => stepOf(OWNER, '287 082', seconds * 1000)));
+  expect(steps).toEqual([1, 1, 1, undefined]);
+});
+
+test('is needed for what brings an opening forward, and for nothing else', async () => {
+  const { owner, as, daemon, site } = await serve();
+  await daemon.get('estate');
+  for (const path of ['checkin', 'pause?for=30d', 'pause?for=40d', 'keys/plain/freeze'])
+    expect((await owner(path)).status).toBe(200);
+  for (const path of ['keys/estate/grant', 'keys/plain/unfreeze', 'resume', 'pause?for=1s']) {
+    expect(await owner(path)).toMatchObject({ status: 403, json: { code: 'code_required' } });
+  }
+  for (const more of [{}, header(codeOf(OWNER))])
+    expect((await as('ana', 'POST', '/estate/approve', more)).json.code).toBe('code_required');
+  expect([(await daemon.get('estate')).status, (await daemon.get('plain')).status]).toEqual([423, 403]);
+
+  expect((await as('ana', 'GET', '/estate/approve', { headers: NAVIGATE })).text).toContain('name="code"');
+  expect((await as('ana', 'POST', '/estate/approve', { body: `code=${codeOf(ANA)}` })).json.state).toBe('open');
+  expect((await owner('keys/plain/unfreeze', header(codeOf(OWNER)))).status).toBe(200);
+  expect((await owner('keys/estate/deny')).status).toBe(200);
+  expect((await json(site, ['grant', 'estate'])).state).toBe('open');
+});
+
+test('works once, and wrong ones are limited and told, all across a restart', async () => {
+  const { owner, daemon, site, inbox } = await serve();
+  const code = codeOf(OWNER, 1);
+  const twice = await Promise.all([1, 2].map(() => owner('keys/estate/grant', header(code))));
+  expect(twice.map(({ status }) => status).sort()).toEqual([200, 403]);
+  await eventually(() => expect(inbox.to('c', /right password of the owner, and a wrong or used/)).toHaveLength(1));
+  await daemon.stop('SIGKILL');
+
+  const again = await site.start();
+  const post = (path, code) =>
+    again.request(`/owner/keys/estate/${path}`, { method: 'POST', auth: `owner:${PASSWORD}`, ...header(code) });
+  expect((await post('grant', code)).status).toBe(403);
+  const guesses = await Promise.all([1, 2, 3, 4, 5, 6].map(() => post('grant', codeOf(OWNER, -5))));
+  expect(guesses.map(({ status }) => status).sort()).toEqual([403, 403, 403, 429, 429, 429]);
+  expect((await post('deny', '')).status).toBe(200);
+  expect([site.record('granted').length, site.record('code_refused').length]).toEqual([1, 5]);
+  expect(JSON.stringify([again.output, inbox.messages, site.record()])).not.toContain(OWNER);
+});
+
+test('a secret whose file is gone stops neither the start nor a denial, and lets no grant through', async () => {
+  const { owner } = await serve({ totp_secret_file: 'gone' });
+  const empty = new TOTP({ secret: '' }).generate();
+  expect((await owner('keys/estate/grant', header(empty))).json.code).toBe('code_required');
+  expect((await owner('keys/estate/deny')).status).toBe(200);
+});
