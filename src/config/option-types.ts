@@ -100,6 +100,10 @@ export const url = option(
 /** An address that paths are added to. It may have a sub-path, and is given without a final slash. */
 export const baseUrl = withReading(url, { kind: 'baseUrl' });
 
+/** These two may hold `user:password@`, which stays in the address and is kept out of logs and errors. */
+export const urlWithLogin = withReading(url, { takesLogin: true });
+export const baseUrlWithLogin = withReading(baseUrl, { takesLogin: true });
+
 /** Kept out of logs and errors. Option `X` may be given as `X_file`. */
 export function secret(schema = text): TUnsafe<string> {
   return withReading(schema, { secret: true });
@@ -148,14 +152,26 @@ export function named<S extends TSchema>(each: S): TUnsafe<Map<string, Static<S>
   return option<Map<string, Static<S>>>(keywords, { kind: 'named', optional: true });
 }
 
+/** The options that name a section's server. */
+const SERVER = ['url', 'host', 'api_url'];
+
+/** Those of a section's options that log in to its server, as in "user and password, or token". */
+function loginOptions(names: string[]): string | undefined {
+  const withPassword = names.includes('password') ? names.filter((name) => /^(user|password$)/.test(name)) : [];
+  const tokens = names.filter((name) => /(token|_key)$/.test(name));
+  const ways = [withPassword, tokens].filter((way) => way.length > 0);
+  return ways.map((way) => way.join(' and ')).join(', or ') || undefined;
+}
+
 /** A section with fixed options. */
 export function section<P extends Record<string, TSchema>>(options: P): TObject<P> {
   const properties: Record<string, TSchema> = {};
   const required: string[] = [];
   const requiredSecrets: object[] = [];
+  const login = { loginOptions: loginOptions(Object.keys(options)) };
   for (const [name, schema] of Object.entries(options)) {
     const { secret, optional, ifEmpty }: Reading = schema['x-reading'];
-    properties[name] = schema;
+    properties[name] = SERVER.includes(name) ? withReading(schema, login) : schema;
     if (secret) {
       const file = about(`A file that holds ${name}.`, ifEmpty ? path : orNull(path));
       properties[`${name}_file`] = withReading(file, { optional: true, namesSecret: true, ifEmpty });

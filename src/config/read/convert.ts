@@ -2,8 +2,9 @@
 import { whatIsWrong } from './findings.ts';
 import type { SchemaNode } from './schema-node.ts';
 import { keepSecret } from './secrets.ts';
-import { spellingOf, Unusable } from './spellings.ts';
+import { spellingOf } from './spellings.ts';
 import { refuse, type Tidied, Tidier, tidyText } from './tidy.ts';
+import { Unusable } from './unusable.ts';
 
 function blankOf(schema: SchemaNode): unknown {
   return schema.items ? [blankOf(schema.items)] : (spellingOf(schema)?.blank?.(schema) ?? '');

@@ -37,6 +37,10 @@ export interface Reading {
   secret?: boolean;
   /** This is such an `X_file`. */
   namesSecret?: boolean;
+  /** An address may hold a user name and password. */
+  takesLogin?: boolean;
+  /** For one that may not: the options beside it that do, in words. */
+  loginOptions?: string;
   /** The least and the most of a duration. */
   range?: [string, string];
   /** Words, in lower case, and the value that each stands for. */

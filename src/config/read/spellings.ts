@@ -4,11 +4,8 @@ import { parseDuration, parseTime } from '../../util/time.ts';
 import type { ConfigDocument } from '../document.ts';
 import { isAffordable } from '../password-hash.ts';
 import type { Reading, SchemaNode, ValueKind } from './schema-node.ts';
-
-/** A value that has the right form, and still cannot be used. Without a message, the option's `ifWrong` is said. */
-export class Unusable {
-  constructor(readonly message?: string) {}
-}
+import { Unusable } from './unusable.ts';
+import { toBaseUrl, toUrl, withoutFinalSlashes } from './urls.ts';
 
 interface Spelling {
   /** Before ajv. Text that fits no spelling is left for ajv to refuse. Default: less the spaces around it. */
@@ -29,25 +26,9 @@ function tidyBoolean(text: string): string | boolean {
   return /^(false|no|off|0)$/i.test(text.trim()) ? false : text;
 }
 
-function withoutFinalSlashes(text: string): string {
-  return text.replace(/(?<!\/)\/+$/, '');
-}
-
 function toMilliseconds(text: string, { range: [least, most] = ['', ''] }: Reading): number | Unusable {
   const [ms = 0, min = 0, max = 0] = [text, least, most].map(parseDuration);
   return ms >= min && ms <= max ? ms : new Unusable(`must be between ${least} and ${most}.`);
-}
-
-function toUrl(text: string): string | Unusable {
-  const url = URL.parse(text);
-  if (!url) return new Unusable('is not a valid address.');
-  return url.username || url.password ? new Unusable('must not hold a user name or password.') : url.href;
-}
-
-function toBaseUrl(text: string): string | Unusable {
-  const href = toUrl(text);
-  if (href instanceof Unusable) return href;
-  return /[?#]/.test(href) ? new Unusable('must not have a ? or # part.') : withoutFinalSlashes(href);
 }
 
 function toHost(text: string): string | Unusable {

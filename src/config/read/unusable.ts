@@ -1,0 +1,4 @@
+/** A value that has the right form, and still cannot be used. Without a message, the option's `ifWrong` is said. */
+export class Unusable {
+  constructor(readonly message?: string) {}
+}

@@ -1,0 +1,18 @@
+import { join } from 'node:path';
+import { loadConfig } from '../../src/config/load.ts';
+import { tempDir } from '../support/cli.ts';
+import { writeFiles } from '../support/daemon.ts';
+
+/** Reads a main config, with other files beside it. Nothing is sent anywhere. */
+export function load(config, files = {}) {
+  const dir = tempDir();
+  writeFiles(dir, { 'config.yaml': config, ...files });
+  return loadConfig(join(dir, 'config.yaml'));
+}
+
+/** Reads a backend: a section as data, or the text of a file with a section `b`. */
+export function loadBackend(section, files = {}) {
+  const backends = typeof section === 'string' ? section : { b: section };
+  const config = load({ notifications: { health_backends: ['b'] } }, { 'ntfy.yml': backends, ...files });
+  return { ...config, options: config.backends.get('b').options };
+}
