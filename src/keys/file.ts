@@ -2,16 +2,23 @@ import { createHash } from 'node:crypto';
 import type { Key } from '../config/schema.ts';
 import { Failure, messageOf } from '../util/errors.ts';
 import { readSmallFile } from '../util/files.ts';
+import { decodeText } from '../util/text.ts';
 import { checkSealed, unseal } from './seal.ts';
 
 export function sha256(data: Uint8Array | string): string {
   return createHash('sha256').update(data).digest('hex');
 }
 
+/** Nothing but white space and a byte-order mark, in UTF-8, UTF-16 or UTF-32. */
+export function isBlank(bytes: Buffer): boolean {
+  const utf32 = /^((\xff\xfe\0\0)?([\t\n\r ]\0{3})*|(\0\0\xfe\xff)?(\0{3}[\t\n\r ])*)$/;
+  return decodeText(bytes)?.trim() === '' || utf32.test(bytes.toString('latin1'));
+}
+
 /** A key's file as it is on disk, checked as far as can be without the password. Throws a Failure. */
 export function readKeyFile(key: Pick<Key, 'file' | 'sha256' | 'sealed'>): Buffer {
   const bytes = readSmallFile(key.file);
-  if (asKeyPart(bytes).key_part === '') throw new Failure(`${key.file} is empty`);
+  if (isBlank(bytes)) throw new Failure(`${key.file} is empty`);
   if (key.sha256 && sha256(bytes) !== key.sha256.toLowerCase()) {
     throw new Failure(`${key.file} is damaged or was replaced: its SHA-256 differs from the one in the config`);
   }
@@ -32,7 +39,10 @@ export function fileError(key: Key): string | undefined {
 /** The bytes that a release gives. */
 export async function openKey(key: Key, password: string): Promise<Buffer> {
   const bytes = readKeyFile(key);
-  return key.sealed ? unseal(bytes, password, key.file) : bytes;
+  if (!key.sealed) return bytes;
+  const plain = await unseal(bytes, password, key.file);
+  if (isBlank(plain)) throw new Failure(`${key.file} is empty once it is opened`);
+  return plain;
 }
 
 /** UTF-8 text without a byte-order mark or surrounding white space; anything else whole, as base64. */

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { verifyPassword } from '../../src/auth/password.ts';
 import { loadConfig } from '../../src/config/load.ts';
-import { HASH, keyConfig, makeSite } from '../support/daemon.ts';
+import { HASH, KEY_TEXT, keyConfig, makeSite, PASSWORD, serveSite } from '../support/daemon.ts';
 import { expectRefused, fetchKey, json, snapshot } from '../support/keys.ts';
 
 test("a key's old password stops working, and only its hash changes", async () => {
@@ -43,4 +43,20 @@ test('mends a config step by step: a missing owner, a placeholder hash, a missin
   const { owner, keys } = loadConfig(site.file);
   expect(owner.backends).toEqual(['c']);
   expect(await verifyPassword(keys.get('team').approvers.get('bo').password_hash, password)).toBe(true);
+});
+
+test('mends a sealed key whose hash was changed, broken or removed by hand', async () => {
+  const { site, daemon } = await serveSite();
+  let login = await json(site, ['key', 'seal', 'backup']);
+  for (const line of [`password_hash: ${HASH}`, 'password_hash: $argon2id$v=19$m=', '']) {
+    const { password_hash } = loadConfig(site.file).keys.get('backup');
+    site.write({
+      'config.yaml': snapshot(site.dir)['config.yaml'].replace(`password_hash: ${password_hash}`, () => line),
+    });
+    await daemon.reload();
+    expect((await site.cli(['passwd', 'backup'], { input: PASSWORD })).code).toBe(1);
+    login = await json(site, ['passwd', 'backup'], { input: login.password });
+    expect((await fetchKey(daemon, { route: '/backup', ...login })).json.key_part).toBe(KEY_TEXT);
+  }
+  expect((await json(site, ['validate'])).warnings).toEqual([]);
 });

@@ -10,15 +10,16 @@ test('a token checks in until it is revoked, shows its last use, and is stored n
   const { site, daemon } = await serveSite({ config });
   const { token, url } = await json(site, ['token', 'add', 'laptop']);
   expect(url).toBe(`https://keys.example.org/checkin/${token}`);
-  await expectRefused(site, ['token', 'add', 'laptop'], 1, 'already');
+  expect(await site.cli(['token', 'add', 'laptop'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('already'),
+  });
   expect(await json(site, ['token', 'list'])).toEqual([{ name: 'laptop', last_used: null, allow_get: false }]);
 
   const checkIn = async () => (await daemon.request(`/checkin/${token}`, { method: 'POST' })).status;
-  await daemon.reload();
   expect(await checkIn()).toBe(200);
   expect((await json(site, ['token', 'list']))[0].last_used).toMatch(/^\d{4}-.*Z$/);
   await json(site, ['token', 'revoke', 'laptop']);
-  await daemon.reload();
   expect(await checkIn()).toBe(404);
   expect(JSON.stringify([snapshot(site.dir), daemon.output])).not.toContain(token);
 });

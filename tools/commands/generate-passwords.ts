@@ -5,6 +5,7 @@ import { hashPassword } from '../../src/auth/password.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { applyEdit } from '../daemon/reload.ts';
 import { editConfig, readKey } from '../edit/edit.ts';
+import { refuseDrift } from '../setup/key-drift.ts';
 import { block, newSecret, type Secret, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
 import { checkPassword } from '../setup/passwords.ts';
 import { describe, type EditOptions } from '../terminal/command.ts';
@@ -20,9 +21,11 @@ interface Options extends EditOptions {
 async function update(file: string, secrets: Map<string, Secret>, output: string): Promise<void> {
   await editConfig(file, (edit) => {
     for (const [id, { password_hash }] of secrets) {
-      if (id !== 'health' && readKey(file, id).sealed) {
+      const key = id === 'health' ? undefined : readKey(file, id);
+      if (key?.sealed) {
         throw new Failure(`${id} is sealed, so its old password is needed. Use: emergency-access passwd ${id}`);
       }
+      if (key) refuseDrift(file, key, 'unsealed');
       edit.main.set(
         id === 'health' ? ['routes', 'health_password_hash'] : ['keys', id, 'password_hash'],
         password_hash,
@@ -36,7 +39,8 @@ async function update(file: string, secrets: Map<string, Secret>, output: string
 
 async function run(options: Options): Promise<void> {
   if (options.hashPassword !== undefined) return console.log(await hashPassword(checkPassword(options.hashPassword)));
-  const ids = options.keys?.join() ?? (await ask({ message: 'The ids of the keys, or health', flag: '--keys' }));
+  const ids =
+    options.keys?.join() ?? (await ask({ message: 'The ids of the keys, or health', flag: '--keys', lines: 'join' }));
   const secrets = new Map<string, Secret>();
   for (const id of ids.split(/[\s,]+/).filter(Boolean)) secrets.set(id, await progress(`Hashing ${id}`, newSecret));
   const blocks = [...secrets].map(([id, one]) => block(id, { Password: one.password, Hash: one.password_hash }));

@@ -4,10 +4,12 @@ import type { Command } from 'commander';
 import { CONFIG_VERSION } from '../../src/config/constants.ts';
 import { findConfig } from '../../src/config/paths.ts';
 import { Failure } from '../../src/util/errors.ts';
+import { applyEdit } from '../daemon/reload.ts';
 import { editConfig, readMain } from '../edit/edit.ts';
 import { makeFolder } from '../edit/write.ts';
 import { checkBaseUrl } from '../setup/answers.ts';
 import * as backends from '../setup/backend.ts';
+import { daemonRuns } from '../setup/key-files.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
 import { newUsername } from '../setup/passwords.ts';
 import { sendTestAlert } from '../setup/test-alert.ts';
@@ -85,12 +87,15 @@ async function init(options: InitOptions): Promise<void> {
     BLANK,
   );
   console.error(`${SHOWN_ONCE}\nWrote ${file}, and ${writeHealthCurl(file, password)} for the health timer.`);
+  const running = await daemonRuns(file);
+  if (running) await applyEdit(file, options);
 
   if (health_backends.length === 0) return console.error('Next, say where alerts go: emergency-access backend add');
   if (options.test) await sendTestAlert(file, health_backends);
-  if (!options.json && (await confirm('Add a first key now?', true))) await addKey(undefined, { config: file });
+  if (!options.json && (await confirm('Add a first key now?', true)))
+    await addKey(undefined, { config: file, reload: options.reload });
   else console.error('Next, add a key: emergency-access key add');
-  console.error('To start the daemon: systemctl start emergency-access');
+  if (!running) console.error('To start the daemon: systemctl start emergency-access');
 }
 
 export function define(command: Command): void {

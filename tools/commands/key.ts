@@ -7,11 +7,12 @@ import * as list from './key/list.ts';
 import * as remove from './key/remove.ts';
 import * as rotate from './key/rotate.ts';
 import * as seal from './key/seal.ts';
+import * as set from './key/set.ts';
 import * as test from './key/test.ts';
 
 export function define(command: Command): void {
   describe(command, { summary: 'Add, list, change and test keys', examples: ['key add', 'key list'] });
-  for (const [name, { define }] of Object.entries({ add, list, remove, rotate, seal, accept, test, card })) {
+  for (const [name, { define }] of Object.entries({ add, list, set, remove, rotate, seal, accept, test, card })) {
     define(command.command(name));
   }
 }

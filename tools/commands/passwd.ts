@@ -5,6 +5,7 @@ import { Failure } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
 import { applyEdit } from '../daemon/reload.ts';
 import { type Edit, editConfig, readKey, readMain } from '../edit/edit.ts';
+import { refuseDrift } from '../setup/key-drift.ts';
 import { requireUnchanged } from '../setup/key-files.ts';
 import { block, newSecret, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
 import { askNewPassword } from '../setup/passwords.ts';
@@ -80,6 +81,7 @@ export async function passwd(given: string | undefined, options: PasswdOptions):
     if (options.stdin) throw new UsageError(`${name} is sealed, which takes a generated password. Leave out --stdin.`);
     return sealAnew(file, key, options);
   }
+  if (kind === 'key' && key) refuseDrift(file, key, 'unsealed');
 
   let account: Account;
   if (key) account = keyAccount(key, options);

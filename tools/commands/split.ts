@@ -1,11 +1,11 @@
 import { lstatSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
+import { isBlank } from '../../src/keys/file.ts';
 import { MAX_SECRET_BYTES, MAX_SHARES, splitSecret } from '../../src/keys/shares.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { createFile, makeFolder } from '../edit/write.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
-import { isBlank } from '../terminal/input.ts';
 import { askSecretBytes } from '../terminal/prompt.ts';
 
 interface Options extends CommonOptions {

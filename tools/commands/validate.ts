@@ -2,9 +2,11 @@ import type { Command } from 'commander';
 import { type Config, ConfigError, loadConfig } from '../../src/config/load.ts';
 import { formatMistake } from '../../src/config/mistakes.ts';
 import { findConfig } from '../../src/config/paths.ts';
-import { readKeyFile } from '../../src/keys/file.ts';
+import { fileError, readKeyFile } from '../../src/keys/file.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
+import { describeRules, encodingWarnings, optionWarnings, warn } from '../setup/key-advice.ts';
+import { describeDrift, findDrifts } from '../setup/key-drift.ts';
 import { type CommonOptions, describe } from '../terminal/command.ts';
 
 function fileErrors({ keys, files }: Config): string[] {
@@ -22,6 +24,19 @@ function fileErrors({ keys, files }: Config): string[] {
   ];
 }
 
+function warningsOf({ warnings, keys, owner, stateDir }: Config): string[] {
+  const drifts = findDrifts(stateDir, [...keys.values()]);
+  const ofKeys = [...keys.values()].flatMap((key) => {
+    const drift = drifts.get(key.id);
+    return [
+      ...optionWarnings(key, owner),
+      ...(key.sealed || fileError(key) ? [] : encodingWarnings(key.id, readKeyFile(key))),
+      ...(drift ? [describeDrift(key, drift)] : []),
+    ];
+  });
+  return [...warnings, ...ofKeys];
+}
+
 export function validate(options: CommonOptions): void {
   const file = findConfig(options.config);
   let config: Config | undefined;
@@ -34,9 +49,14 @@ export function validate(options: CommonOptions): void {
     errors = error instanceof ConfigError ? error.problems.map(formatMistake) : [error.message];
   }
   const [keys, backends] = [config?.keys.size, config?.backends.size];
-  if (options.json) console.log(JSON.stringify({ valid: errors.length === 0, file, keys, backends, errors }));
+  const warnings = config ? warningsOf(config) : [];
+  const rules = [...(config?.keys.values() ?? [])].flatMap(describeRules);
+  const result = { valid: errors.length === 0, file, keys, backends, errors, warnings, rules };
+  if (options.json) console.log(JSON.stringify(result));
+  warn(warnings);
   if (errors.length > 0) throw new Failure(errors.join('\n'));
-  if (!options.json) console.log(`${file} is valid. Keys: ${keys}. Backends in use: ${backends}.`);
+  if (!options.json)
+    console.log([`${file} is valid. Keys: ${keys}. Backends in use: ${backends}.`, ...rules].join('\n'));
 }
 
 export function define(command: Command): void {

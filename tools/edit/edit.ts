@@ -18,12 +18,16 @@ export interface Edit {
   main: Draft;
   /** The backends file, where the edit has opened it. */
   backends?: Draft;
+  /** The edit takes a section out of the backends file, so that file is saved last: no crash leaves a name unknown. */
+  dropsBackend?: boolean;
+  /** Options, named as in a Mistake, that must be right afterwards even if they were wrong before. So must new files. */
+  mustBeRight?: string[];
   /** Backends to check although nothing uses them. */
   alsoUse: string[];
   /** Files to create before the config names them. */
   files: Map<string, Buffer>;
-  /** Runs once those files exist. If it throws, they are removed again. */
-  verify?(): void;
+  /** Runs once the edit is checked and those files exist. If it throws, they are removed again. */
+  beforeSave?(): void;
   /** For stdout. It is printed before the config is saved, so that no crash leaves a password that nobody saw. */
   output?: string;
 }
@@ -33,20 +37,24 @@ export function readMain(file: string, document = openDocument(file)): MainFile 
   return readMainFile(document);
 }
 
+export function noSuchKey(file: string, id: string, known: string[]): Failure {
+  return new Failure(`${file} has no key "${oneLine(id, 64)}". ${suggest(id, known)}`);
+}
+
 /** One key. Its section must be right, but for its password hashes and secret files. */
 export function readKey(file: string, id: string, text?: string): Key {
   const document = text === undefined ? openDocument(file) : new ConfigDocument(file, text);
   const { keys, notifications } = readMainFile(document);
   const key = keys.get(id);
-  if (!key) throw new Failure(`${file} has no key "${oneLine(id, 64)}". ${suggest(id, [...keys.keys()])}`);
+  if (!key) throw noSuchKey(file, id, [...keys.keys()]);
   const own = document.mistakes.filter(({ option, namedFile }) => option?.startsWith(`keys.${id}.`) && !namedFile);
   if (own.some(({ option }) => !option?.endsWith('.password_hash'))) throw new ConfigError(own);
   return { ...key, id, backends: key.backends ?? notifications.key_backends };
 }
 
-function mistakes(file: string, options?: LoadOptions): Mistake[] {
+function mistakes(file: string, options: LoadOptions): Mistake[] {
   try {
-    loadConfig(file, { allowFaults: true, ...options });
+    loadConfig(file, options);
     return [];
   } catch (error) {
     if (error instanceof ConfigError) return error.problems;
@@ -55,11 +63,15 @@ function mistakes(file: string, options?: LoadOptions): Mistake[] {
 }
 
 /** Refuses an edit that adds a mistake. Returns those that were there before and still are. */
-function check({ main, backends, alsoUse }: Edit): Mistake[] {
+function check({ main, backends, alsoUse, mustBeRight }: Edit): Mistake[] {
   const drafts = new Map([main, backends ?? main].map(({ file, source }) => [file, source.text]));
-  const before = new Set((existsSync(main.file) ? mistakes(main.file) : []).map(({ message }) => message));
-  const after = mistakes(main.file, { drafts, alsoUse });
-  const added = after.filter(({ message }) => !before.has(message));
+  const allowFaults = mustBeRight === undefined;
+  const old = existsSync(main.file) ? mistakes(main.file, { allowFaults }) : [];
+  const before = new Set(old.map(({ message }) => message));
+  const after = mistakes(main.file, { drafts, alsoUse, allowFaults });
+  const isOurs = ({ option = '' }: Mistake): boolean | undefined =>
+    mustBeRight?.some((name) => option === name || option.startsWith(`${name}[`));
+  const added = after.filter((mistake) => !before.has(mistake.message) || isOurs(mistake));
   if (added.length > 0) throw new Failure([...added.map(({ message }) => message), 'Nothing was changed.'].join('\n'));
   return after;
 }
@@ -72,7 +84,7 @@ function show(output: string): void {
   }
 }
 
-function commit({ main, backends, files, verify, output }: Edit): void {
+function commit({ main, backends, dropsBackend, files, beforeSave, output }: Edit): void {
   const created: string[] = [];
   let shown = false;
   try {
@@ -81,13 +93,13 @@ function commit({ main, backends, files, verify, output }: Edit): void {
       createFile(path, bytes);
       created.push(path);
     }
-    verify?.();
+    beforeSave?.();
     if (output) show(output);
     shown = output !== undefined;
-    backends?.save();
-    main.save();
+    for (const draft of dropsBackend ? [main, backends] : [backends, main]) draft?.save();
   } catch (error) {
     if (main.isUntouched()) for (const path of created) rmSync(path);
+    else if (dropsBackend) console.error(`${main.file} has changed, and ${backends?.file} has not. Run this again.`);
     if (shown) console.error('Saving failed, so what is printed above may not be in effect. Keep the old password.');
     throw error;
   }

@@ -1,14 +1,20 @@
 // What goes into a key's file: where it comes from, and how it is encrypted.
+import { existsSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
+import type { Key } from '../../src/config/schema.ts';
+import { isBlank } from '../../src/keys/file.ts';
 import { generators } from '../../src/keys/generate.ts';
+import { type KeyKind, kindOf } from '../../src/keys/kind.ts';
 import { encryptTo } from '../../src/keys/recipients.ts';
 import { seal } from '../../src/keys/seal.ts';
-import { Failure } from '../../src/util/errors.ts';
-import { MAX_FILE_BYTES } from '../../src/util/files.ts';
+import { Failure, messageOf } from '../../src/util/errors.ts';
+import { MAX_FILE_BYTES, readSmallFile } from '../../src/util/files.ts';
+import type { Edit } from '../edit/edit.ts';
 import { UsageError } from '../terminal/command.ts';
 import { repeated } from '../terminal/flags.ts';
-import { isBlank } from '../terminal/input.ts';
-import { askSecretBytes, choose } from '../terminal/prompt.ts';
+import { ask, askSecretBytes, choose } from '../terminal/prompt.ts';
 
 export interface ContentFlags {
   stdin?: boolean;
@@ -47,6 +53,37 @@ export async function askContent(flags: ContentFlags, inFile: boolean, fileFlag:
   if (origin === 'file') return undefined;
   if (origin !== 'stdin') return generate(origin);
   return { plain: await askSecretBytes('The key') };
+}
+
+/** A path as a shell would take it: with `~`, or in the quotes or backslashes that dropping a file on a terminal adds. */
+function typedPath(answer: string): string {
+  if (existsSync(answer)) return resolve(answer);
+  const text = answer.trim();
+  const bare = /^(['"])(.*)\1$/.exec(text)?.[2] ?? text.replace(/\\(.)/g, '$1');
+  return resolve(bare.replace(/^~(?=\/)/, homedir));
+}
+
+/** Asks until the answer names a file that can be read. */
+export async function askFile(message: string): Promise<string> {
+  const check = (answer: string): string | undefined => {
+    try {
+      return isBlank(readSmallFile(typedPath(answer))) ? 'That file is empty.' : undefined;
+    } catch (error) {
+      return `${messageOf(error)}.`;
+    }
+  };
+  return typedPath(await ask({ message, check }));
+}
+
+/** Of what a release will give. */
+export function releasedKind(plain: Buffer, to: string[] | undefined): KeyKind {
+  return to ? { kind: 'age', threshold: undefined } : kindOf(plain);
+}
+
+/** Makes the key's `kind` and `threshold` true. Plain text needs no note. */
+export function noteKind({ main }: Edit, key: Partial<KeyKind> & Pick<Key, 'id'>, { kind, threshold }: KeyKind): void {
+  if (kind !== (key.kind ?? 'text')) main.set(['keys', key.id, 'kind'], kind === 'text' ? undefined : kind);
+  if (threshold !== key.threshold) main.set(['keys', key.id, 'threshold'], threshold);
 }
 
 /** The bytes to store. `password` must be a generated one. */

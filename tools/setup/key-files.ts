@@ -3,21 +3,34 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, lstatSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { Config } from '../../src/config/load.ts';
+import { defaultStateDir } from '../../src/config/paths.ts';
 import type { Key } from '../../src/config/schema.ts';
 import { sha256 } from '../../src/keys/file.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { inheritOwner } from '../../src/util/files.ts';
-import { type Edit, readKey, readMain } from '../edit/edit.ts';
-import { UsageError } from '../terminal/command.ts';
+import { findDaemon } from '../daemon/connect.ts';
+import { applyEdit, type WrittenKey } from '../daemon/reload.ts';
+import { type Edit, noSuchKey, readKey, readMain } from '../edit/edit.ts';
+import { type EditOptions, UsageError } from '../terminal/command.ts';
 import { choose, confirm } from '../terminal/prompt.ts';
+
+function askKeyId(config: string): Promise<string> {
+  const choices = [...readMain(config).keys.keys()].map((value) => ({ value }));
+  if (choices.length === 0) throw new UsageError('There are no keys yet. Add one with: emergency-access key add');
+  return choose({ message: 'Which key?', flag: "The key's id" }, choices);
+}
 
 /** The key that a command names, or else one picked from a list. */
 export async function pickKey(config: string, id: string | undefined): Promise<Key> {
-  if (id !== undefined) return readKey(config, id);
-  const choices = [...readMain(config).keys.keys()].map((value) => ({ value }));
-  if (choices.length === 0) throw new UsageError('There are no keys yet. Add one with: emergency-access key add');
-  return readKey(config, await choose({ message: 'Which key?', flag: "The key's id" }, choices));
+  return readKey(config, id ?? (await askKeyId(config)));
+}
+
+/** The same for a key whose section may have mistakes. */
+export async function pickKeyId(config: string, id: string | undefined): Promise<string> {
+  if (id === undefined) return askKeyId(config);
+  const { keys } = readMain(config);
+  if (!keys.has(id)) throw noSuchKey(config, id, [...keys.keys()]);
+  return id;
 }
 
 /** `keys/ID.key` or `.age` beside the config, numbered where that name is taken. */
@@ -57,33 +70,61 @@ export function usersOf(config: string, path: string): string[] {
   return [...readMain(config).keys].filter(([, key]) => real(key.file) === real(path)).map(([id]) => id);
 }
 
-/** Deletes a file that the config no longer names, but only when asked. `risk` says what keeping it means. */
-export async function retire(config: string, path: string, asked: boolean | undefined, risk: string): Promise<void> {
+export async function daemonRuns(config: string): Promise<boolean> {
+  const daemon = await findDaemon(config);
+  daemon?.close();
+  return daemon !== undefined;
+}
+
+/** A file that the config no longer names. */
+interface OldFile {
+  path: string;
+  /** What keeping it means. */
+  risk: string;
+}
+
+/** `applyEdit`, and then deletes the old file: only when asked, and once no daemon can still be releasing it. */
+export async function applyAndRetire(
+  config: string,
+  options: EditOptions & { removeFile?: boolean },
+  { path, risk }: OldFile,
+  written?: WrittenKey,
+): Promise<void> {
+  const keepForDaemon = (): void => console.error(`Kept ${path}: the daemon may use it until it has reloaded. ${risk}`);
+  await applyEdit(config, options, written).catch((error: unknown) => {
+    if (existsSync(path)) keepForDaemon();
+    throw error;
+  });
   if (!existsSync(path)) return;
   const users = usersOf(config, path);
   if (users.length > 0) return console.error(`Kept ${path}: it is also the file of ${users.join(', ')}.`);
-  if (!(asked ?? (await confirm(`Delete ${path}? ${risk}`)))) return console.error(`Kept ${path}. ${risk}`);
+  if (options.reload === false && (await daemonRuns(config))) return keepForDaemon();
+  const agreed = options.removeFile ?? (await confirm(`Delete ${path}? ${risk}`));
+  if (!agreed) return console.error(`Kept ${path}. ${risk}`);
   const target = realpathSync(path);
   rmSync(path);
   console.error(existsSync(target) ? `Deleted the link ${path}, and kept ${target}. ${risk}` : `Deleted ${path}.`);
 }
 
+export function stateDirOf(config: string): string {
+  return readMain(config).files.state_dir || defaultStateDir(config);
+}
+
 /**
- * Under sudo, sees to it that the daemon can open a key file: one that was copied into the config's folder is given
+ * Under sudo, sees to it that the daemon can open a file: one that was copied into the config's folder is given
  * that folder's group, and one elsewhere is refused. The daemon's user is taken to be the owner of the state folder.
  */
-export function ensureReadable({ file, stateDir }: Config, path: string): void {
-  const service = statSync(stateDir, { throwIfNoEntry: false });
-  if (process.getuid?.() !== 0 || !service?.uid) return;
+export function ensureReadable(config: string, path: string, otherwise: string): void {
+  const service = process.getuid?.() === 0 ? statSync(stateDirOf(config), { throwIfNoEntry: false }) : undefined;
+  if (!service?.uid) return;
   const { uid, gid } = service;
   const refused = (): boolean => spawnSync('test', ['-r', path], { uid, gid }).status === 1;
   if (!refused()) return;
   const real = realpathSync(path);
-  if (real.startsWith(`${realpathSync(dirname(file))}/`)) {
+  if (real.startsWith(`${realpathSync(dirname(config))}/`)) {
     inheritOwner(real);
     chmodSync(real, 0o640);
     if (!refused()) return;
   }
-  const remedy = 'Give it access, or use --stdin or --generate without --file to store the key beside the config';
-  throw new Failure(`The daemon's user (id ${uid}) cannot read ${path}. ${remedy}.`);
+  throw new Failure(`The daemon's user (id ${uid}) cannot read ${path}. Give it access, or ${otherwise}.`);
 }

@@ -1,4 +1,4 @@
-// A new key's unlock rules, approvers and holder, and the owner whom they need, from flags and questions.
+// A key's unlock rules, approvers and holder, and the owner whom they need, from flags.
 import type { Command } from 'commander';
 import type { MainFile } from '../../src/config/schema.ts';
 import { Failure } from '../../src/util/errors.ts';
@@ -6,9 +6,8 @@ import type { Edit } from '../edit/edit.ts';
 import type { Data } from '../edit/splice.ts';
 import { UsageError } from '../terminal/command.ts';
 import { assignment, commaList, repeated } from '../terminal/flags.ts';
-import { ask, choose, confirm, onTerminal } from '../terminal/prompt.ts';
-import { checkCount, checkDuration } from './answers.ts';
-import { checkName, pickBackends } from './backend.ts';
+import { onTerminal } from '../terminal/prompt.ts';
+import { pickBackends } from './backend.ts';
 import { block, newSecret, publicUrl, type Secret } from './logins.ts';
 import { newUsername } from './passwords.ts';
 
@@ -43,44 +42,14 @@ export function unlockOptions(command: Command): Command {
     .option('--deny-for <time>', 'how long a denial holds off a new request (default: 24h)');
 }
 
-async function askRule(backendsFile: string, approver: string[]): Promise<string | undefined> {
-  const kind = await choose({ message: 'When does the password open the key?' }, [
-    { value: 'always', label: 'At once' },
-    { value: 'wait', label: 'After a wait', hint: 'in which you can say no' },
-    { value: 'approvals', label: 'When approvers agree' },
-    { value: 'silence', label: 'When you stop checking in', hint: "a dead man's switch" },
-    { value: 'grant', label: 'Only when you grant it' },
-  ]);
-  const check = checkDuration;
-  if (kind === 'wait') return `wait=${await ask({ message: 'How long a wait?', fallback: '7d', check })}`;
-  if (kind === 'silence') return `silence=${await ask({ message: 'How long a silence?', fallback: '60d', check })}`;
-  if (kind !== 'approvals') return kind === 'grant' ? kind : undefined;
-  do {
-    const name = await ask({ message: "An approver's name", check: checkName });
-    approver.push(`${name}=${await pickBackends(backendsFile, { message: `Where is ${name} asked?` })}`);
-  } while (await confirm('Add another approver?', approver.length < 2));
-  const count = { fallback: `${Math.min(approver.length, 2)}`, check: checkCount(approver.length) };
-  return `approvals=${await ask({ message: 'How many must agree?', ...count })}`;
-}
-
-/** The flags that the answers stand for. */
-export async function askUnlock(backendsFile: string): Promise<UnlockFlags> {
-  const [unlock, approver]: [string[], string[]] = [[], []];
-  do {
-    const rule = await askRule(backendsFile, approver);
-    if (!rule) return {};
-    unlock.push(rule);
-  } while (unlock.at(-1) !== 'grant' && (await confirm('Add another way for it to open?')));
-  const tell = await confirm('Tell the holder when it opens?', /silence/.test(`${unlock}`));
-  const holderBackends = tell ? await pickBackends(backendsFile, { message: 'Where is the holder told?' }) : undefined;
-  return { unlock, approver, holderBackends };
-}
-
 function parseRule(text: string): Data {
   const expected = '--unlock takes a rule such as wait=7d, approvals=2,within=24h or silence=60d, or the word grant';
-  const conditions = text.split(',').map((one) => assignment(one, expected));
+  // Also as the config has it: "wait: 7d".
+  const conditions = text.split(',').map((one) => assignment(one.replace(/^([\w\s]+):/, '$1='), expected));
   if (new Map(conditions).size < conditions.length) throw new UsageError('--unlock has one condition twice in a rule.');
-  return Object.fromEntries(conditions.map(([name, value]) => [name, /^\d+$/.test(value) ? Number(value) : value]));
+  return Object.fromEntries(
+    conditions.map(([name, value]) => [name, /^\s*\d+\s*$/.test(value) ? Number(value) : value.trim()]),
+  );
 }
 
 export async function makeUnlock(flags: UnlockFlags): Promise<Unlock> {
@@ -94,7 +63,7 @@ export async function makeUnlock(flags: UnlockFlags): Promise<Unlock> {
     sections.push([name, { password_hash, backends: commaList(backends.join('=')) }]);
   }
   const options = {
-    unlock: flags.unlock?.filter((rule) => rule !== 'grant').map(parseRule),
+    unlock: flags.unlock?.filter((rule) => rule.trim().toLowerCase() !== 'grant').map(parseRule),
     open_for: flags.openFor,
     deny_for: flags.denyFor,
     holder_backends: flags.holderBackends,
@@ -109,9 +78,23 @@ export async function makeOwner(
   given: string[] | undefined,
   fallback: string[],
 ): Promise<NewOwner> {
-  const question = { message: "Where do the owner's reminders and warnings go?", flag: '--backends' };
+  const question = {
+    message: 'As the owner, you get a login of your own. Where do your reminders and warnings go?',
+    flag: '--backends',
+  };
   const backends = given ?? (onTerminal() || !fallback.length ? await pickBackends(backendsFile, question) : fallback);
   return { username: newUsername('owner'), backends, ...(await newSecret()) };
+}
+
+/** A new owner, where the flags give rules and the config has none. */
+export async function ownerIfNeeded(
+  { owner, notifications }: Pick<MainFile, 'owner' | 'notifications'>,
+  { unlock, ownerBackends }: UnlockFlags,
+  fallback: string[],
+): Promise<NewOwner | undefined> {
+  if (unlock && !owner) return makeOwner(notifications.config_path, ownerBackends, fallback);
+  if (ownerBackends) console.error('No owner is being added, so --owner-backends has no effect.');
+  return undefined;
 }
 
 export function addOwner({ main }: Edit, { username, password_hash, backends }: NewOwner): void {
@@ -119,6 +102,25 @@ export function addOwner({ main }: Edit, { username, password_hash, backends }: 
   main.set(['owner'], { username, password_hash, backends });
 }
 
-export function ownerBlock({ server }: MainFile, { username, password }: NewOwner): string {
+/** For the result of a command that has made these logins: the fields of its JSON, and the blocks of its text. */
+export function newLogins(
+  main: Pick<MainFile, 'server'>,
+  route: string,
+  unlock: Unlock,
+  owner?: NewOwner,
+): [object, string[]] {
+  const approvers = [...unlock.approvers].map(([username, password]) => ({ username, password }));
+  const Address = `${publicUrl(main.server, route)}/approve`;
+  const blocks = approvers.map((one) =>
+    block('Approver', { Address, 'User name': one.username, Password: one.password }),
+  );
+  const fields = {
+    approvers: approvers.length > 0 ? approvers : undefined,
+    owner: owner && { username: owner.username, password: owner.password },
+  };
+  return [fields, owner ? [...blocks, ownerBlock(main, owner)] : blocks];
+}
+
+export function ownerBlock({ server }: Pick<MainFile, 'server'>, { username, password }: NewOwner): string {
   return block('Owner', { Address: publicUrl(server, '/owner'), 'User name': username, Password: password });
 }

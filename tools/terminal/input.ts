@@ -27,12 +27,6 @@ export async function readStdin(limit = MAX_FILE_BYTES): Promise<Buffer> {
   return bytes;
 }
 
-/** Nothing but white space and a byte-order mark, in UTF-8, UTF-16 or UTF-32. */
-export function isBlank(bytes: Buffer): boolean {
-  const utf32 = /^(fffe0000((09|0a|0d|20)000000)*|0000feff(000000(09|0a|0d|20))*)$/;
-  return decodeText(bytes)?.trim() === '' || utf32.test(bytes.toString('hex'));
-}
-
 /** Also without the blank lines among them. */
 export function withoutFinalLineEnds(text: string): string {
   const end = text.indexOf('\n', text.trimEnd().length);

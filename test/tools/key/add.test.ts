@@ -45,7 +45,6 @@ test('sets up rules, approvers and an owner, and a key of a reused name starts l
   const { site, daemon } = await serveSite();
   const add = (flags) => json(site, `key add team --generate api --backends a ${flags}`.split(' '));
   const key = await add('--unlock approvals=1,within=2h --unlock wait=7d --approver ana=c --holder-backends b');
-  await daemon.reload();
   expect((await fetchKey(daemon, key)).json).toMatchObject({ code: 'locked', state: 'waiting' });
   const post = (path, { username, password }) =>
     daemon.request(path, { method: 'POST', auth: `${username}:${password}` });
@@ -55,7 +54,6 @@ test('sets up rules, approvers and an owner, and a key of a reused name starts l
 
   await json(site, ['key', 'remove', 'team']);
   const second = await add('--unlock grant');
-  await daemon.reload();
   expect(second.owner).toBeUndefined();
   expect((await fetchKey(daemon, second)).status).toBe(423);
 });

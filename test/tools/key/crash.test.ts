@@ -1,26 +1,18 @@
-import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { verifyPassword } from '../../../src/auth/password.ts';
 import { loadConfig } from '../../../src/config/load.ts';
 import { openKey } from '../../../src/keys/file.ts';
 import { exec, MAIN } from '../../support/cli.ts';
+import { crashAt } from '../../support/crash.ts';
 import { KEY_TEXT, makeSite } from '../../support/daemon.ts';
 import { json, snapshot } from '../../support/keys.ts';
 
-/** Loaded into the command: kills it at its nth flush to disk. One comes before and one after each file is placed. */
-const CRASH = `
-const fs = require('node:fs');
-const { fsyncSync } = fs;
-let left = Number(process.env.CRASH_AT);
-fs.fsyncSync = (fd) => (--left === 0 ? process.kill(process.pid, 'SIGKILL') : fsyncSync(fd));
-`;
-
 test('wherever a change of password is killed, the last one shown or the one before opens the sealed key', async () => {
-  const site = await makeSite({ files: { 'crash.cjs': CRASH } });
+  const site = await makeSite();
   let { password } = await json(site, ['key', 'seal', 'backup', '--remove-file']);
   const outcomes = [];
   for (let at = 1; at <= 5; at++) {
-    const env = { CRASH_AT: `${at}`, NODE_OPTIONS: `--require ${JSON.stringify(join(site.dir, 'crash.cjs'))}` };
+    const { env } = crashAt(site, at);
     const { code, stdout } = await site.cli(['passwd', 'backup', '--json', '--remove-file'], { input: password, env });
     const key = loadConfig(site.file).keys.get('backup');
     const switched = !(await verifyPassword(key.password_hash, password));

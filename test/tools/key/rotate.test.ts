@@ -34,7 +34,6 @@ test('a sealed key stays sealed, with its password or a new one', async () => {
   expect((await fetchKey(daemon, key)).json.key_part).toBe('second');
 
   const { password } = await json(site, ['key', 'rotate', 's', '--stdin', '--new-password'], { input: 'the third' });
-  await daemon.reload();
   expect((await fetchKey(daemon, { ...key, password })).json.key_part).toBe('the third');
   expect(JSON.stringify(snapshot(site.dir))).not.toContain('the third');
 });

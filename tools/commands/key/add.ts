@@ -6,9 +6,22 @@ import { readKeyFile, sha256 } from '../../../src/keys/file.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { applyEdit } from '../../daemon/reload.ts';
 import { editConfig } from '../../edit/edit.ts';
-import { checkName, pickBackends } from '../../setup/backend.ts';
-import { askContent, type ContentFlags, contentOptions, protect, SEAL_WARNING } from '../../setup/key-content.ts';
-import { asWritten, ensureReadable, freePath, retire } from '../../setup/key-files.ts';
+import { addBackend, checkName, pickBackends } from '../../setup/backend.ts';
+import { type HolderFlags, holderOptions, needsRecoveryPage, noteForHolders } from '../../setup/holder.ts';
+import { adviceFields, adviceOnDraft, encodingWarnings, sayAdvice } from '../../setup/key-advice.ts';
+import {
+  askContent,
+  askFile,
+  type Content,
+  type ContentFlags,
+  contentOptions,
+  noteKind,
+  protect,
+  releasedKind,
+  SEAL_WARNING,
+} from '../../setup/key-content.ts';
+import { applyAndRetire, asWritten, ensureReadable, freePath } from '../../setup/key-files.ts';
+import { askOpening } from '../../setup/key-questions.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE } from '../../setup/logins.ts';
 import { newUsername } from '../../setup/passwords.ts';
 import * as locks from '../../setup/unlock.ts';
@@ -16,7 +29,7 @@ import { describe, type EditOptions, UsageError } from '../../terminal/command.t
 import { commaList } from '../../terminal/flags.ts';
 import { ask, confirm, onTerminal, progress } from '../../terminal/prompt.ts';
 
-export interface AddOptions extends EditOptions, ContentFlags, locks.UnlockFlags {
+export interface AddOptions extends EditOptions, ContentFlags, HolderFlags, locks.UnlockFlags {
   file?: string;
   backends?: string[];
   seal?: boolean;
@@ -24,10 +37,11 @@ export interface AddOptions extends EditOptions, ContentFlags, locks.UnlockFlags
   route?: string;
   username?: string;
   message?: string;
-  instructions?: string;
   allowFrom?: string[];
   expires?: string;
 }
+
+const STORE_BESIDE = 'use --stdin or --generate without --file to store the key beside the config';
 
 async function askId({ keys }: Config, given?: string): Promise<string> {
   const check = (id: string): string | undefined => {
@@ -39,41 +53,50 @@ async function askId({ keys }: Config, given?: string): Promise<string> {
   return id;
 }
 
-export async function addKey(given: string | undefined, options: AddOptions): Promise<void> {
-  const config = loadConfig(findConfig(options.config), { allowFaults: true });
-  const { config_path, key_backends } = config.notifications;
-  const id = await askId(config, given);
+/** The key's content, and the file that it is in already, if any. */
+async function askKey(options: AddOptions): Promise<Content & { existing?: string }> {
+  const content = await askContent(options, options.file !== undefined, '--file');
+  if (content) return content;
+  const existing = resolve(options.file ?? (await askFile('The file that holds the key')));
+  return { existing, plain: readKeyFile({ file: existing, sealed: false, sha256: undefined }) };
+}
 
-  let content = await askContent(options, options.file !== undefined, '--file');
-  const target = content && options.file ? resolve(options.file) : undefined;
-  const existing = content ? '' : resolve(options.file ?? (await ask({ message: 'The file that holds the key' })));
-  content ??= { plain: readKeyFile({ file: existing, sealed: false, sha256: undefined }) };
-
+async function askBackends({ notifications }: Config, given?: string[]): Promise<string[]> {
+  const { config_path, key_backends } = notifications;
   const question = { message: 'Who is alerted? Every one must confirm before a release', flag: '--backends' };
-  const shared = !onTerminal() && key_backends.length > 0 ? key_backends : undefined;
-  const backends = options.backends ?? shared ?? (await pickBackends(config_path, question));
+  return given ?? (!onTerminal() && key_backends.length > 0 ? key_backends : pickBackends(config_path, question));
+}
+
+export async function addKey(given: string | undefined, typed: AddOptions): Promise<void> {
+  const config = loadConfig(findConfig(typed.config), { allowFaults: true });
+  const id = await askId(config, given);
+  const { plain, public_key, existing } = await askKey(typed);
+  const kind = releasedKind(plain, typed.to);
+  const backends = await askBackends(config, typed.backends);
   const sealQuestion =
     'Seal it with its password? A stolen disk then reveals nothing, but a lost password loses the key';
-  const sealed = options.seal ?? (!options.to && (await confirm(sealQuestion, true)));
-  const guided = onTerminal() && !options.backends && !options.unlock;
-  const flags = { ...options, ...(guided ? await locks.askUnlock(config_path) : {}) };
-  const needsOwner = flags.unlock && !config.owner;
-  const owner = needsOwner ? await locks.makeOwner(config_path, options.ownerBackends, backends) : undefined;
+  const sealed = typed.seal ?? (!typed.to && (await confirm(sealQuestion, true)));
+  const guided = onTerminal() && !typed.backends && !typed.unlock;
+  const answers = guided ? await askOpening(config, typed, backends, kind) : {};
+  const options = { ...typed, ...answers };
+  const owner = await locks.ownerIfNeeded(config, options, backends);
 
   const { password, password_hash } = await newSecret();
-  const unlock = await progress('Making passwords', () => locks.makeUnlock(flags));
-  const stored = await protect(content.plain, options.to, sealed ? password : undefined);
+  const unlock = await progress('Making passwords', () => locks.makeUnlock(options));
+  const stored = await protect(plain, options.to, sealed ? password : undefined);
   const encrypted = sealed || options.to !== undefined;
-  const inPlace = existing && !encrypted;
+  const inPlace = encrypted ? undefined : existing;
+  const target = !existing && options.file ? resolve(options.file) : undefined;
   const { route = `/emergency-key-${id}`, username = newUsername(id) } = options;
-  const { public_key } = content;
 
-  const written = await editConfig(config.file, (edit) => {
+  const { file, advice } = await editConfig(config.file, (edit) => {
     if (edit.main.at('keys', id).written) throw new Failure(`There is a key ${id} already.`);
-    const file = inPlace ? existing : (target ?? freePath(config.file, id, encrypted));
-    edit.verify = () => ensureReadable(config, file);
+    const file = inPlace ?? target ?? freePath(config.file, id, encrypted);
+    edit.beforeSave = () => ensureReadable(config.file, file, STORE_BESIDE);
     if (!inPlace) edit.files.set(file, stored);
     if (owner) locks.addOwner(edit, owner);
+    if (answers.newBackend) addBackend(edit, answers.newBackend);
+    noteForHolders(edit, options);
     edit.main.set(['keys', id], {
       route,
       file: asWritten(config.file, file),
@@ -88,30 +111,40 @@ export async function addKey(given: string | undefined, options: AddOptions): Pr
       sha256: encrypted ? sha256(stored) : undefined,
       ...unlock.options,
     });
+    noteKind(edit, { id }, kind);
 
-    const url = publicUrl(config.server, route);
-    const approvers = [...unlock.approvers].map(([username, password]) => ({ username, password }));
-    const others = {
-      approvers: approvers.length > 0 ? approvers : undefined,
-      owner: owner && { username: owner.username, password: owner.password },
-    };
-    const blocks = [
-      block(`Key ${id}`, { Address: url, 'User name': username, Password: password, File: file, Public: public_key }),
-      ...approvers.map((one) =>
-        block('Approver', { Address: `${url}/approve`, 'User name': one.username, Password: one.password }),
-      ),
-      ...(owner ? [locks.ownerBlock(config, owner)] : []),
-    ];
-    const result = { key_id: id, route, username, password, public_key, ...others };
-    edit.output = options.json ? JSON.stringify(result) : blocks.join('\n');
-    return { id, file };
+    const advice = adviceOnDraft(edit, id);
+    advice.warnings.push(...encodingWarnings(id, plain));
+    const [logins, blocks] = locks.newLogins(config, route, unlock, owner);
+    const result = { key_id: id, route, username, password, public_key, ...logins, ...adviceFields(advice) };
+    const Address = publicUrl(config.server, route);
+    const own = block(`Key ${id}`, {
+      Address,
+      'User name': username,
+      Password: password,
+      File: file,
+      Public: public_key,
+    });
+    edit.output = options.json ? JSON.stringify(result) : [own, ...blocks].join('\n');
+    return { file, advice };
   });
 
   console.error(sealed ? `${SHOWN_ONCE}\n${SEAL_WARNING}` : SHOWN_ONCE);
-  await applyEdit(config.file, options, written);
-  if (existing && encrypted) await retire(config.file, existing, options.removeFile, 'It holds the key unencrypted.');
-  console.error(`Now try it:         emergency-access key test ${id}`);
-  console.error(`The holder's sheet: emergency-access key card ${id}`);
+  if (!config.server.public_url)
+    console.error('That is the address on this host. Set server.public_url to the one for holders.');
+  sayAdvice(advice);
+  const old = existing && encrypted ? { path: existing, risk: 'It holds the key unencrypted.' } : undefined;
+  await (old ? applyAndRetire(config.file, options, old, { id, file }) : applyEdit(config.file, options, { id, file }));
+  const steps = [
+    answers.newBackend && `Try the backend:    emergency-access drill --backends ${answers.newBackend.name}`,
+    // A test of a locked key would start its wait.
+    `Now try it:         ${options.unlock ? `emergency-access grant ${id} && ` : ''}emergency-access key test ${id}`,
+    options.unlock && `Then lock it again: emergency-access deny ${id}`,
+    `${options.unlock}`.includes('silence') && 'To check in:        emergency-access checkin',
+    `The holder's sheet: emergency-access key card ${id}`,
+    needsRecoveryPage(kind) && 'The recovery page:  emergency-access recovery-page --out recover.html',
+  ];
+  console.error(steps.filter(Boolean).join('\n'));
 }
 
 export function define(command: Command): void {
@@ -136,8 +169,7 @@ export function define(command: Command): void {
     .option('--route <path>', 'default: /emergency-key-ID')
     .option('--username <name>', 'default: the id with a random end')
     .option('--message <text>', 'the first line of the alert')
-    .option('--instructions <text>', 'for the holder, on the card and the page')
     .option('--allow-from <ranges>', 'the addresses that may ask', commaList)
     .option('--expires <date>', 'refuse it from this day on');
-  locks.unlockOptions(command).action(addKey);
+  locks.unlockOptions(holderOptions(command)).action(addKey);
 }

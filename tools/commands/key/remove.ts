@@ -1,9 +1,8 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/paths.ts';
 import { Failure } from '../../../src/util/errors.ts';
-import { applyEdit } from '../../daemon/reload.ts';
 import { editConfig } from '../../edit/edit.ts';
-import { pickKey, requireUnchanged, retire } from '../../setup/key-files.ts';
+import { applyAndRetire, pickKey, requireUnchanged } from '../../setup/key-files.ts';
 import { describe, type EditOptions, report } from '../../terminal/command.ts';
 import { confirm, onTerminal } from '../../terminal/prompt.ts';
 
@@ -22,8 +21,8 @@ export async function removeKey(id: string | undefined, options: RemoveOptions):
     edit.main.set(['keys', key.id], undefined);
   });
   report(options, { key_id: key.id, file: key.file }, `Removed the key ${key.id}.`);
-  await applyEdit(file, options);
-  await retire(file, key.file, options.removeFile ?? false, 'It may be the only copy of the key.');
+  const old = { path: key.file, risk: 'It may be the only copy of the key.' };
+  await applyAndRetire(file, { ...options, removeFile: options.removeFile ?? false }, old);
 }
 
 export function define(command: Command): void {

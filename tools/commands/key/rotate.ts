@@ -11,12 +11,23 @@ import { decodeText } from '../../../src/util/text.ts';
 import { applyEdit } from '../../daemon/reload.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { createFile, replaceFile } from '../../edit/write.ts';
-import { askContent, type ContentFlags, contentOptions, protect, SEAL_WARNING } from '../../setup/key-content.ts';
+import { encodingWarnings, listed, warn } from '../../setup/key-advice.ts';
+import {
+  askContent,
+  askFile,
+  type ContentFlags,
+  contentOptions,
+  noteKind,
+  protect,
+  releasedKind,
+  SEAL_WARNING,
+} from '../../setup/key-content.ts';
 import { pickKey, requireUnchanged, switchFile, usersOf } from '../../setup/key-files.ts';
 import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
 import { looksGenerated } from '../../setup/passwords.ts';
 import { describe, type EditOptions, report, UsageError } from '../../terminal/command.ts';
 import { commaList } from '../../terminal/flags.ts';
+import { withoutFinalLineEnds } from '../../terminal/input.ts';
 import { ask, onTerminal } from '../../terminal/prompt.ts';
 
 interface RotateOptions extends EditOptions, ContentFlags {
@@ -29,7 +40,7 @@ async function sealingPassword(key: Key, { passwordFile, stdin }: RotateOptions)
   if (stdin && !passwordFile && !onTerminal()) {
     throw new UsageError(`${key.id} is sealed, and stdin holds the new key. Add --password-file or --new-password.`);
   }
-  const given = passwordFile && (decodeText(readSmallFile(resolve(passwordFile))) ?? '').replace(/\n$/, '');
+  const given = passwordFile && withoutFinalLineEnds(decodeText(readSmallFile(resolve(passwordFile))) ?? '');
   const password = await askKeyPassword(key, given);
   if (!looksGenerated(password)) throw new Failure('Only a generated password may seal a key. Add --new-password.');
   return password;
@@ -38,9 +49,11 @@ async function sealingPassword(key: Key, { passwordFile, stdin }: RotateOptions)
 /** A key that only its holders could open must not turn into plain text through a forgotten flag. */
 async function askRecipients(key: Key, plain: Buffer, password = ''): Promise<string[] | undefined> {
   const old = await openKey(key, password).catch(() => undefined);
-  if (!old || !isForRecipients(old) || isForRecipients(plain)) return undefined;
+  const wasEncrypted = old ? isForRecipients(old) : key.kind === 'age';
+  if (!wasEncrypted || isForRecipients(plain)) return undefined;
   const message = "The holders' age public keys, separated by commas";
-  return commaList(await ask({ message, flag: `${key.id} is encrypted to its holders, and --to` }));
+  const answer = await ask({ message, flag: `${key.id} is encrypted to its holders, and --to`, lines: 'join' });
+  return commaList(answer.replace(/\s+(?=age1)/g, ','));
 }
 
 /** Keeps the old content under another name, which it returns, then replaces the file. */
@@ -59,23 +72,28 @@ export async function rotateKey(id: string | undefined, options: RotateOptions):
   const fresh = options.newPassword ? await newSecret() : undefined;
   const present = key.sealed && !fresh ? await sealingPassword(key, options) : undefined;
   const { plain, public_key } = (await askContent(options, options.from !== undefined, '--from')) ?? {
-    plain: readSmallFile(resolve(options.from ?? (await ask({ message: 'The file that holds the new key' })))),
+    plain: readSmallFile(resolve(options.from ?? (await askFile('The file that holds the new key')))),
   };
   const to = options.to ?? (await askRecipients(key, plain, present));
   const stored = await protect(plain, to, key.sealed ? (fresh?.password ?? present) : undefined);
+  const kind = releasedKind(plain, to);
+  const warnings = encodingWarnings(key.id, plain);
 
   const texts = (file: string, old_file: string): [object, string] => [
-    { key_id: key.id, file, old_file, password: fresh?.password, public_key },
+    { key_id: key.id, file, old_file, password: fresh?.password, public_key, warnings: listed(warnings) },
     block(`Key ${key.id}`, { File: file, 'Old key': old_file, Password: fresh?.password, Public: public_key }),
   ];
   const written = await editConfig(config, (edit) => {
     requireUnchanged(edit, key);
-    // Where the config need not change, one rename does it.
-    if (!key.sha256 && !to && !fresh && existsSync(key.file) && usersOf(config, key.file).length === 1) {
-      report(options, ...texts(key.file, replaceInPlace(key.file, stored)));
+    // One rename does it where nothing in the config must match the file. A running daemon sees that at once.
+    const mayReplace = !key.sha256 && !to && !fresh && options.reload !== false;
+    if (mayReplace && existsSync(key.file) && usersOf(config, key.file).length === 1) {
+      noteKind(edit, key, kind);
+      edit.beforeSave = () => report(options, ...texts(key.file, replaceInPlace(key.file, stored)));
       return key.file;
     }
     const path = switchFile(edit, key, stored, key.sealed || to !== undefined);
+    noteKind(edit, key, kind);
     const [data, text] = texts(path, key.file);
     if (fresh) edit.main.set(['keys', key.id, 'password_hash'], fresh.password_hash);
     edit.output = options.json ? JSON.stringify(data) : text;
@@ -83,6 +101,7 @@ export async function rotateKey(id: string | undefined, options: RotateOptions):
   });
   if (fresh)
     console.error(key.sealed ? `${SHOWN_ONCE}\n${SEAL_WARNING} The old key needs the old password.` : SHOWN_ONCE);
+  warn(warnings);
   console.error('The old key is kept. Delete it once nothing needs it.');
   await applyEdit(config, options, { id: key.id, file: written });
 }

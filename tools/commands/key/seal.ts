@@ -2,11 +2,12 @@ import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/paths.ts';
 import type { Key } from '../../../src/config/schema.ts';
 import { openKey, readKeyFile } from '../../../src/keys/file.ts';
+import { kindOf } from '../../../src/keys/kind.ts';
 import { Failure } from '../../../src/util/errors.ts';
-import { applyEdit } from '../../daemon/reload.ts';
 import { editConfig } from '../../edit/edit.ts';
-import { protect, SEAL_WARNING } from '../../setup/key-content.ts';
-import { pickKey, retire, switchFile } from '../../setup/key-files.ts';
+import { noteKind, protect, SEAL_WARNING } from '../../setup/key-content.ts';
+import { refuseDrift } from '../../setup/key-drift.ts';
+import { applyAndRetire, pickKey, switchFile } from '../../setup/key-files.ts';
 import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
 import { describe, type EditOptions } from '../../terminal/command.ts';
 import { confirm, onTerminal } from '../../terminal/prompt.ts';
@@ -18,6 +19,7 @@ export interface SealOptions extends EditOptions {
 /** Seals a key, plain or sealed, with a new password. */
 export async function sealAnew(file: string, key: Key, options: SealOptions): Promise<void> {
   const before = readKeyFile(key);
+  refuseDrift(file, key, 'content', 'unsealed');
   const plain = await openKey(key, key.sealed ? await askKeyPassword(key) : '');
   const { password, password_hash } = await newSecret();
   const stored = await protect(plain, undefined, password);
@@ -26,14 +28,15 @@ export async function sealAnew(file: string, key: Key, options: SealOptions): Pr
     const path = switchFile(edit, key, stored, true);
     edit.main.set(['keys', key.id, 'password_hash'], password_hash);
     edit.main.set(['keys', key.id, 'sealed'], true);
+    // From now on, nothing can look at it.
+    noteKind(edit, key, kindOf(plain));
     edit.output = options.json
       ? JSON.stringify({ key_id: key.id, username: key.username, password, file: path })
       : block(`Key ${key.id}`, { 'User name': key.username, Password: password, File: path });
   });
   console.error(`${SHOWN_ONCE}\n${SEAL_WARNING}`);
   const risk = key.sealed ? 'The old password still opens it.' : 'It holds the key unsealed.';
-  await applyEdit(file, options);
-  await retire(file, key.file, options.removeFile, risk);
+  await applyAndRetire(file, options, { path: key.file, risk });
   console.error(`The holder needs the new password: print a new sheet with "key card ${key.id}".`);
 }
 

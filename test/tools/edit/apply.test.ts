@@ -1,0 +1,91 @@
+// Every command that edits the config, against the running daemon.
+import { existsSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { cli } from '../../support/cli.ts';
+import { KEY_TEXT, keyConfig, serveSite } from '../../support/daemon.ts';
+import { fetchKey, json } from '../../support/keys.ts';
+import { inTerminal } from '../../support/terminal.ts';
+
+test("the Python tools' edits are in force when they return", async () => {
+  const { site, daemon } = await serveSite();
+  const add = 'add-key --key-id db --file db.txt --backends a --create-file';
+  const db = await json(site, add.split(' '), { cwd: site.dir });
+  const { key_part } = (await fetchKey(daemon, db)).json;
+  expect(key_part).toMatch(/^ea_/);
+
+  const { stdout } = await cli(['generate-passwords', '--keys', 'db', '--update-config', site.file]);
+  expect((await fetchKey(daemon, db)).status).toBe(401);
+  db.password = /Password: +(\S+)/.exec(stdout)[1];
+  await site.cli(['manage-keys', '--rotate-key', 'db', '--key-type', 'hex']);
+  expect((await fetchKey(daemon, db)).json.key_part).toMatch(/^[0-9a-f]{64}$/);
+  expect((await json(site, ['validate'])).warnings).toEqual([]);
+
+  await json(site, ['add-key', '--remove', 'db']);
+  expect((await fetchKey(daemon, db)).status).toBe(404);
+});
+
+test('a backend that nothing uses yet leaves no edit pending, and can be tested', async () => {
+  const { site, inbox } = await serveSite();
+  const add = `backend add new --type ntfy --set url=${inbox.url} --set topic=new --test`;
+  const { code, stderr } = await site.cli(add.split(' '));
+  expect([code, inbox.to('new', /TEST/).length]).toEqual([0, 1]);
+  expect(stderr).toContain('Nothing that it uses has changed');
+  expect(stderr).not.toContain('not in force');
+});
+
+test('with --no-reload the holder gets the old key from its old file, until reload', async () => {
+  const files = { 'two.txt': 'two', 'three.txt': 'three' };
+  const [two, three] = ['two', 'three'].map((id) => keyConfig(id, { file: `${id}.txt` }));
+  const { site, daemon } = await serveSite({ config: { keys: { one: keyConfig('one'), two, three } }, files });
+  const later = (words, options) => site.cli([...words.split(' '), '--no-reload', '--json'], options);
+  const sealed = await later('key seal one --remove-file');
+  expect(sealed.stderr).toMatch(/Kept .*key.txt: the daemon may use it/);
+  await later('key rotate two --stdin', { input: 'rotated' });
+  await later('key remove three --remove-file');
+  await later('key set two disabled=false backends=c');
+  await later('backend remove b --replace-with c');
+  for (const [id, key_part] of Object.entries({ one: KEY_TEXT, two: 'two', three: 'three' })) {
+    expect((await daemon.get(id)).json).toMatchObject({ key_part, notified_backends: ['a', 'b'] });
+  }
+
+  await json(site, ['reload']);
+  expect((await fetchKey(daemon, { route: '/one', ...JSON.parse(sealed.stdout) })).json.key_part).toBe(KEY_TEXT);
+  expect((await daemon.get('two')).json).toMatchObject({ key_part: 'rotated', notified_backends: ['c'] });
+  expect((await daemon.get('three')).status).toBe(404);
+  expect((await json(site, ['validate'])).warnings).toEqual([]);
+});
+
+test('an old file is deleted once the daemon has reloaded, and not if it refuses to', async () => {
+  const keys = { one: keyConfig('one'), two: keyConfig('two', { file: 'two.txt' }) };
+  const { site, daemon } = await serveSite({ config: { keys }, files: { 'two.txt': 'two' } });
+  await json(site, ['key', 'seal', 'two', '--remove-file']);
+  expect(existsSync(join(site.dir, 'two.txt'))).toBe(false);
+
+  site.write({ 'ntfy.yml': { ...site.backends, health: { ...site.backends.health, priority: 99 } } });
+  const { code, stdout, stderr } = await site.cli(['key', 'seal', 'one', '--remove-file']);
+  expect([code, stdout]).toEqual([1, expect.stringContaining('Password:')]);
+  expect(stderr).toMatch(/Kept .*key.txt.*unsealed[\s\S]*NOT in force/);
+  expect((await daemon.get('one')).json.key_part).toBe(KEY_TEXT);
+});
+
+test.each([
+  [[], 200],
+  [['--no-reload'], 404],
+])('init %j and its first key, where a daemon has outlived its config', async (flags, status) => {
+  const { site, daemon } = await serveSite();
+  rmSync(site.file);
+  const terminal = inTerminal(['init', '--backends', 'a', '--no-test', '--port', '0', '--config', site.file, ...flags]);
+  await terminal.answer('The public address', '\r');
+  await terminal.answer('Add a first key now?', '\r');
+  await terminal.answer('A name for the key', 'first\r');
+  await terminal.answer('Where does the key come from?', '\r');
+  await terminal.answer('The file that holds the key', `'${join(site.dir, 'key.txt')}' \r`);
+  await terminal.answer('Who is alerted?', ' \r');
+  await terminal.answer('Seal it', 'n');
+  await terminal.answer('When does the password open the key?', '\r');
+  const { code, screen } = await terminal.end();
+  const [, username, password] = /Key first[\s\S]*User name: +(\S+)\s+Password: +(\S+)/.exec(screen);
+  const answer = await fetchKey(daemon, { route: '/emergency-key-first', username, password });
+  expect([code, answer.status]).toEqual([0, status]);
+});

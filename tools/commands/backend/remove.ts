@@ -1,0 +1,70 @@
+import type { Command } from 'commander';
+import { findConfig } from '../../../src/config/paths.ts';
+import { Failure } from '../../../src/util/errors.ts';
+import { applyEdit } from '../../daemon/reload.ts';
+import { type Edit, editConfig, readMain } from '../../edit/edit.ts';
+import { editBackends, pickBackend, rolesOf, type Use, usesOf } from '../../setup/backend-uses.ts';
+import { listed, warn } from '../../setup/key-advice.ts';
+import { offerTestAlert, type TestFlags, testOptions } from '../../setup/test-alert.ts';
+import { describe, type EditOptions, report, UsageError } from '../../terminal/command.ts';
+import { confirm, onTerminal } from '../../terminal/prompt.ts';
+
+interface RemoveOptions extends EditOptions, TestFlags {
+  replaceWith?: string;
+  yes?: boolean;
+}
+
+/** Throws where something uses the backend, and nothing is to take its place. */
+function usesToReplace(name: string, uses: Use[], other: string | undefined): Use[] {
+  if (uses.length === 0 || other) return uses;
+  const remedy = 'Give --replace-with OTHER, or take it out of those first';
+  throw new Failure(`${name} is used by: ${rolesOf(uses).join(', ')}. ${remedy}. Nothing was changed.`);
+}
+
+function replace(edit: Edit, uses: Use[], name: string, other: string): void {
+  for (const { path, names } of uses)
+    edit.main.set(path, [...new Set(names.map((one) => (one === name ? other : one)))]);
+  edit.alsoUse.push(other);
+  edit.mustBeRight = uses.map(({ path }) => path.join('.'));
+}
+
+async function remove(given: string | undefined, options: RemoveOptions): Promise<void> {
+  const file = findConfig(options.config);
+  const name = await pickBackend(file, given);
+  const other = options.replaceWith === undefined ? undefined : await pickBackend(file, options.replaceWith);
+  if (other === name) throw new UsageError('--replace-with must name another backend.');
+  usesToReplace(name, usesOf(name, readMain(file)), other);
+  const question = `Remove ${name} with its settings${other ? `, and use ${other} in its place` : ''}?`;
+  if (onTerminal() && !options.yes && !(await confirm(question))) throw new Failure('Nothing was changed.');
+
+  const uses = await editConfig(file, (edit) => {
+    const uses = usesToReplace(name, usesOf(name, readMain(file, edit.main.source)), other);
+    if (other) replace(edit, uses, name, other);
+    editBackends(edit, name).set([name], undefined);
+    edit.dropsBackend = true;
+    return uses;
+  });
+  const replaced_in = rolesOf(uses);
+  const shrunk = rolesOf(uses.filter(({ names }) => other && names.includes(other)));
+  const warnings = shrunk.map((role) => `${role} had ${other} already, and now has one backend fewer.`);
+  const instead = uses.length > 0 ? ` ${other} takes its place for: ${replaced_in.join(', ')}.` : '';
+  const result = { name, replaced_with: other, replaced_in, warnings: listed(warnings) };
+  report(options, result, `Removed the backend ${name}.${instead}`);
+  warn(warnings);
+  await applyEdit(file, options);
+  if (other && uses.length > 0) await offerTestAlert(file, other, options);
+}
+
+export function define(command: Command): void {
+  describe(command, {
+    summary: 'Remove a backend that nothing uses, or put another in its place everywhere',
+    examples: ['backend remove old_phone --replace-with phone'],
+    config: true,
+    edits: true,
+    json: true,
+  })
+    .argument('[name]', 'the backend')
+    .option('--replace-with <other>', 'the backend that takes its place in every list')
+    .option('-y, --yes', 'do not ask on a terminal');
+  testOptions(command).action(remove);
+}

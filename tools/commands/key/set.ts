@@ -1,0 +1,160 @@
+import type { Command } from 'commander';
+import { mainSchema } from '#generated/config-schema.js';
+import { findConfig } from '../../../src/config/paths.ts';
+import type { SchemaNode } from '../../../src/config/read/schema-node.ts';
+import type { Key } from '../../../src/config/schema.ts';
+import { fileError, readKeyFile } from '../../../src/keys/file.ts';
+import { Failure } from '../../../src/util/errors.ts';
+import { suggest } from '../../../src/util/suggest.ts';
+import { applyEdit } from '../../daemon/reload.ts';
+import { type Edit, editConfig, readMain } from '../../edit/edit.ts';
+import type { Data } from '../../edit/splice.ts';
+import { type HolderFlags, holderOptions, noteForHolders } from '../../setup/holder.ts';
+import { adviceFields, adviceOnDraft, sayAdvice } from '../../setup/key-advice.ts';
+import { findDrifts, refuseDrift } from '../../setup/key-drift.ts';
+import { pickKeyId, stateDirOf } from '../../setup/key-files.ts';
+import { SHOWN_ONCE } from '../../setup/logins.ts';
+import * as changing from '../../setup/option-changes.ts';
+import * as locks from '../../setup/unlock.ts';
+import { describe, type EditOptions, UsageError } from '../../terminal/command.ts';
+import { commaList } from '../../terminal/flags.ts';
+
+interface SetOptions extends EditOptions, HolderFlags, locks.UnlockFlags {
+  unset?: string[];
+}
+
+type Change = changing.Change;
+
+const KEY = mainSchema.schema.properties?.keys?.additionalProperties as SchemaNode;
+/** They mean nothing without `unlock`. Approvers are logins, and go only when named. */
+const SERVE_RULES = ['open_for', 'deny_for', 'holder_backends'];
+
+/** With blanks for its mistakes, which this command may be about to mend. */
+function keyIn({ main }: Edit, id: string): Key {
+  const { keys, notifications } = readMain(main.file, main.source);
+  const key = keys.get(id);
+  if (!key) throw new Failure(`The key ${id} was removed just now.`);
+  return { ...key, id, backends: key.backends ?? notifications.key_backends };
+}
+
+function typedChanges(edit: Edit, key: Key, assignments: string[], unset: string[]): Change[] {
+  const isWritten = (path: string[]): boolean => edit.main.at('keys', key.id, ...path).written;
+  const changes = [
+    ...assignments.map((one) => changing.toSet(KEY, ...changing.splitAssignment(one))),
+    ...unset.map((name) => changing.toUnset(KEY, name, isWritten)),
+  ];
+  for (const { path, value } of changes) {
+    const [option, approver] = path;
+    if (option === 'unlock' && value !== undefined) throw new UsageError('Give rules as in: --unlock wait=7d');
+    if (approver === undefined || key.approvers.has(approver)) continue;
+    const hint = suggest(approver, [...key.approvers.keys()]);
+    throw new Failure(`${key.id} has no such approver. ${hint} To add one, use --approver.`);
+  }
+  const idle = unset.includes('unlock') ? SERVE_RULES.filter((name) => !unset.includes(name)) : [];
+  return [...changes, ...idle.map((name) => ({ path: [name], value: undefined }))];
+}
+
+function flagChanges(key: Key, { options }: locks.Unlock, instructions: string | undefined): Change[] {
+  const { approvers = {}, ...others } = options;
+  const added = Object.entries(approvers as Record<string, Data>);
+  const taken = added.find(([name]) => key.approvers.has(name))?.[0];
+  if (taken) throw new Failure(`${taken} is an approver already. To change one: approvers.${taken}.backends=a,b`);
+  return [
+    ...Object.entries({ ...others, instructions }).map(([name, value]) => ({ path: [name], value })),
+    ...added.map(([name, value]) => ({ path: ['approvers', name], value })),
+  ].filter(({ value }) => value !== undefined);
+}
+
+/** The holder must get the same bytes afterwards, and a seal must still match its password. */
+function requireSameContent(config: string, before: Key, after: Key): void {
+  const { id } = before;
+  const refusal = (why: string, command: string): Failure =>
+    new Failure(`${why} Use: emergency-access ${command}\nNothing was changed.`);
+  const differs = (option: keyof Key): boolean => before[option] !== after[option];
+  if (differs('sealed')) {
+    throw refusal(
+      '"sealed" says how the file is stored, and cannot change without it.',
+      before.sealed ? `key add, with what "age -d" gives` : `key seal ${id}`,
+    );
+  }
+  if (before.sealed && differs('password_hash')) throw refusal(`${id} is sealed with its password.`, `passwd ${id}`);
+  if (differs('password_hash')) refuseDrift(config, before, 'unsealed');
+  if (!differs('file') && !differs('sha256')) return;
+
+  const rotate = `key rotate ${id} --from FILE`;
+  // A pin is all that tells a sealed or moved file from another.
+  if (before.sha256 && differs('sha256') && (before.sealed || fileError(before))) {
+    throw refusal(`sha256 is what vouches for the file of ${id}.`, rotate);
+  }
+  const error = fileError(after);
+  if (error) throw new Failure(`${error}. Nothing was changed.`);
+  const replaced = !fileError(before) && !readKeyFile(before).equals(readKeyFile(after));
+  // Without a pin, the state knows what the key was. A new pin would pass for the acceptance of a change.
+  const drift = before.sha256 ? undefined : findDrifts(stateDirOf(config), [{ ...after, sha256: undefined }]).get(id);
+  if (replaced || drift === 'content') throw refusal(`${after.file} holds something other than the key ${id}.`, rotate);
+}
+
+function requireUsedApprovers({ id, unlock, approvers }: Key): void {
+  if (approvers.size === 0 || unlock?.some((rule) => rule.approvals)) return;
+  const remedy = 'Give every rule that it is to have with --unlock, or add --unset approvers';
+  throw new Failure(`${id} would have approvers, and no rule that asks for approvals. ${remedy}. Nothing was changed.`);
+}
+
+async function setKey(given: string | undefined, assignments: string[], options: SetOptions): Promise<void> {
+  const file = findConfig(options.config);
+  const id = await pickKeyId(file, given);
+  const main = readMain(file);
+  const { unset = [], instructions, contact, recoveryPage } = options;
+  const unlock = await locks.makeUnlock(options);
+  const flagged = [...Object.values(unlock.options), instructions, contact, recoveryPage].some(Boolean);
+  if (assignments.length + unset.length === 0 && !flagged) {
+    throw new UsageError(`Say what to change, as in: emergency-access key set ${id} backends=phone,mail`);
+  }
+  const alerted = new Map(assignments.map(changing.splitAssignment)).get('backends');
+  const backends = alerted ? commaList(alerted) : main.keys.get(id)?.backends;
+  const owner = await locks.ownerIfNeeded(main, options, backends ?? main.notifications.key_backends);
+
+  const { advice, newLogin } = await editConfig(file, (edit) => {
+    const before = keyIn(edit, id);
+    const changes = [...typedChanges(edit, before, assignments, unset), ...flagChanges(before, unlock, instructions)];
+    if (owner) locks.addOwner(edit, owner);
+    const applied = changing.applyChanges(edit, edit.main, ['keys', id], changes);
+    noteForHolders(edit, options);
+    applied.set.push(...(contact ? ['contact'] : []), ...(recoveryPage ? ['recovery_page'] : []));
+
+    const after = keyIn(edit, id);
+    // What is wrong in itself is better named by the edit's check.
+    if (edit.main.at('keys', id, 'unlock').sound) requireUsedApprovers(after);
+    const { beforeSave } = edit;
+    edit.beforeSave = () => {
+      requireSameContent(file, before, after);
+      beforeSave?.();
+    };
+    const advice = adviceOnDraft(edit, id);
+    if (before.unlock && !after.unlock) advice.rules.push(`${id} now opens at once, with its password alone.`);
+    const [logins, blocks] = locks.newLogins(main, after.route, unlock, owner);
+    edit.output = options.json
+      ? JSON.stringify({ key_id: id, ...applied, ...logins, ...adviceFields(advice) })
+      : [changing.describeApplied(`Key ${id}`, applied), ...blocks].join('\n');
+    return { advice, newLogin: before.route !== after.route || before.username !== after.username };
+  });
+  if (owner || unlock.approvers.size > 0) console.error(SHOWN_ONCE);
+  sayAdvice(advice);
+  if (newLogin) console.error(`The holder's sheet is out of date. Print a new one: emergency-access key card ${id}`);
+  await applyEdit(file, options);
+}
+
+export function define(command: Command): void {
+  describe(command, {
+    summary: "Change a key's options or unlock rules. --unlock replaces all of its rules",
+    examples: [
+      'key set backup backends=phone,mail expires=2031-01-31 --unset allow_from',
+      'key set estate --unlock wait=14d --unlock silence=90d,grace=14d',
+      'key set root approvers.ana.backends=ana_phone --unset approvers.bo',
+    ],
+    config: true,
+    edits: true,
+    json: true,
+  }).argument('[id]', 'the key');
+  locks.unlockOptions(holderOptions(changing.changeOptions(command))).action(setKey);
+}

@@ -1,0 +1,62 @@
+// The backends that there are, and the places in the main config that name them.
+import type { MainFile } from '../../src/config/schema.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { suggest } from '../../src/util/suggest.ts';
+import { oneLine } from '../../src/util/text.ts';
+import { Draft } from '../edit/draft.ts';
+import { type Edit, readMain } from '../edit/edit.ts';
+import { choose } from '../terminal/prompt.ts';
+import { knownBackends } from './backend.ts';
+
+export interface Use {
+  /** For people, such as `holder of estate`. */
+  role: string;
+  /** Of the list. Keys without one of their own share a path. */
+  path: string[];
+  names: string[];
+}
+
+export function usesOf(name: string, { keys, owner, notifications }: MainFile): Use[] {
+  const shared = { path: ['notifications', 'key_backends'], names: notifications.key_backends };
+  const uses = [...keys].flatMap(([id, key]): Use[] => [
+    { role: `key ${id}`, ...(key.backends ? { path: ['keys', id, 'backends'], names: key.backends } : shared) },
+    { role: `holder of ${id}`, path: ['keys', id, 'holder_backends'], names: key.holder_backends },
+    ...[...key.approvers].map(([approver, { backends }]) => ({
+      role: `approver of ${id}`,
+      path: ['keys', id, 'approvers', approver, 'backends'],
+      names: backends,
+    })),
+  ]);
+  if (!uses.some(({ path }) => path === shared.path)) uses.push({ role: 'default for keys', ...shared });
+  uses.push(
+    { role: 'health', path: ['notifications', 'health_backends'], names: notifications.health_backends },
+    { role: 'owner', path: ['owner', 'backends'], names: owner?.backends ?? [] },
+  );
+  return uses.filter(({ names }) => names.includes(name));
+}
+
+export function rolesOf(uses: Use[]): string[] {
+  return [...new Set(uses.map(({ role }) => role))];
+}
+
+/** The backend that a command names, or else one picked from a list. */
+export async function pickBackend(config: string, given: string | undefined): Promise<string> {
+  const { config_path } = readMain(config).notifications;
+  const names = knownBackends(config_path);
+  if (names.length === 0) throw new Failure('There is no backend yet. Add one with: emergency-access backend add');
+  const choices = names.map((value) => ({ value }));
+  const name = given ?? (await choose({ message: 'Which backend?', flag: "The backend's name" }, choices));
+  // Where the name was forgotten, what stands in its place may be a secret.
+  const shown = /^[^=]{1,64}$/.test(name) ? `"${oneLine(name)}"` : 'of that name';
+  if (!names.includes(name)) throw new Failure(`${config_path} has no backend ${shown}. ${suggest(name, names)}`);
+  return name;
+}
+
+/** Opens the backends file for an edit. It must have these backends. */
+export function editBackends(edit: Edit, ...names: string[]): Draft {
+  const draft = new Draft(readMain(edit.main.file, edit.main.source).notifications.config_path);
+  const gone = names.find((name) => !draft.at(name).written);
+  if (gone) throw new Failure(`The backend ${gone} was removed just now.`);
+  edit.backends = draft;
+  return draft;
+}

@@ -1,0 +1,141 @@
+// The OPTION=VALUE and --unset OPTION of `key set` and `backend set`.
+import type { Command } from 'commander';
+import type { SchemaNode } from '../../src/config/read/schema-node.ts';
+import { suggest } from '../../src/util/suggest.ts';
+import type { Draft } from '../edit/draft.ts';
+import type { Edit } from '../edit/edit.ts';
+import type { Data } from '../edit/splice.ts';
+import { UsageError } from '../terminal/command.ts';
+import { commaList } from '../terminal/flags.ts';
+import { ensureReadable } from './key-files.ts';
+
+export interface Change {
+  /** Below the section, such as `approvers`, `ana`, `backends`. */
+  path: string[];
+  /** Undefined removes. */
+  value: Data | undefined;
+  /** Unknown for a leftover that is being removed. */
+  schema?: SchemaNode;
+}
+
+export function changeOptions(command: Command): Command {
+  return command
+    .argument('[option=value...]', 'by its name in the config; a list has commas')
+    .option('--unset <option>', 'remove an option, which brings back its default; repeatable', commaList);
+}
+
+export function splitAssignment(text: string): [string, string] {
+  const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  // The text may be a secret, or part of one.
+  if (name && value !== undefined) return [name.trim(), value];
+  throw new UsageError('Write each change as OPTION=VALUE, in quotes if it has spaces.');
+}
+
+function optionOf({ properties = {} }: SchemaNode, name: string): SchemaNode | undefined {
+  return Object.hasOwn(properties, name) ? properties[name] : undefined;
+}
+
+/** Finds `OPTION`, `LIST.NAME` or `LIST.NAME.OPTION` in a section. Such a NAME may have dots itself. */
+function locate(section: SchemaNode, name: string): Pick<Change, 'path' | 'schema'> {
+  const [first = '', ...rest] = name.split('.');
+  const member = optionOf(section, first)?.additionalProperties;
+  if (!member || rest.length === 0) return { path: [name], schema: optionOf(section, name) };
+  const last = rest.at(-1) ?? '';
+  const schema = rest.length > 1 ? optionOf(member, last) : undefined;
+  if (schema) return { path: [first, rest.slice(0, -1).join('.'), last], schema };
+  return { path: [first, rest.join('.')], schema: member };
+}
+
+function unknownOption(section: SchemaNode, name: string): UsageError {
+  const shown = /^[a-z_.-]{1,24}$/i.test(name) ? `"${name}"` : 'of that name';
+  return new UsageError(`There is no option ${shown}. ${suggest(name, Object.keys(section.properties ?? {}))}`);
+}
+
+/** As people write that kind of option. What does not fit stays text, for the edit's check to judge. */
+function toData(text: string, { 'x-reading': { kind } }: SchemaNode): Data {
+  if (kind === 'integer' && /^-?\d{1,15}$/.test(text)) return Number(text);
+  if (kind === 'boolean' && /^(true|false)$/.test(text)) return text === 'true';
+  // A comma in quotes is part of a name, as in "Roe, Ana" <ana@example.org>.
+  if (kind === 'list' && !text.includes('"')) return commaList(text.trim().replace(/^\[(.*)\]$/s, '$1'));
+  return text;
+}
+
+export function toSet(section: SchemaNode, name: string, text: string): Change {
+  const { path, schema } = locate(section, name);
+  if (!schema) throw unknownOption(section, name);
+  const inside = schema.properties ?? (schema.additionalProperties || undefined)?.properties;
+  if (inside) {
+    const form = `${path[0]}.NAME.OPTION`;
+    throw new UsageError(`Name one option, as ${form}. There are: ${Object.keys(inside).join(', ')}.`);
+  }
+  // An empty shell variable must not take away a guard such as expires.
+  if (text.trim() === '') throw new UsageError(`${name} is empty. To remove it, use: --unset ${name}`);
+  return { path, schema, value: toData(text, schema) };
+}
+
+/** `isWritten` lets an option go that the schema does not know, such as a misspelt one. */
+export function toUnset(section: SchemaNode, name: string, isWritten: (path: string[]) => boolean): Change {
+  const { path, schema } = locate(section, name);
+  if (!schema && !isWritten(path)) throw unknownOption(section, name);
+  return { path, schema, value: undefined };
+}
+
+/** For a secret `X`, its `X_file`, and the reverse. */
+function otherForm({ path, schema }: Change): string[] | undefined {
+  const { secret, namesSecret } = schema?.['x-reading'] ?? {};
+  const name = path.at(-1) ?? '';
+  if (!secret && !namesSecret) return undefined;
+  return [...path.slice(0, -1), secret ? `${name}_file` : name.replace(/_file$/, '')];
+}
+
+function requireDistinct(changes: Change[]): void {
+  const names = changes.map(({ path }) => path.join('.'));
+  const twice = names.find((name, i) => names.indexOf(name) < i);
+  if (twice) throw new UsageError(`${twice} is given twice.`);
+  const given = changes.filter(({ value }) => value !== undefined);
+  const both = given.find((one) => given.some(({ path }) => `${path}` === `${otherForm(one)}`));
+  if (both) throw new UsageError(`Give ${both.path.join('.')} or ${otherForm(both)?.join('.')}, and not both.`);
+}
+
+export interface Applied {
+  set: string[];
+  unset: string[];
+}
+
+/** Makes the changes in the section at `base` of `draft`, which is one of the edit's. */
+export function applyChanges(edit: Edit, draft: Draft, base: string[], changes: Change[]): Applied {
+  requireDistinct(changes);
+  const applied: Applied = { set: [], unset: [] };
+  const files: string[] = [];
+  const remove = (path: string[] | undefined): void => {
+    if (!path || !draft.at(...base, ...path).written) return;
+    draft.set([...base, ...path], undefined);
+    applied.unset.push(path.join('.'));
+  };
+  const given = changes.filter(({ value }) => value !== undefined);
+  for (const change of given) {
+    const { path, value, schema } = change;
+    draft.set([...base, ...path], value);
+    applied.set.push(path.join('.'));
+    remove(otherForm(change));
+    // systemd reads a credential for the daemon.
+    if (schema?.['x-reading'].kind === 'path' && !`${value}`.startsWith('$'))
+      files.push(draft.source.resolvePath(`${value}`));
+  }
+  for (const change of changes.filter((one) => !given.includes(one))) {
+    remove(change.path);
+    if (change.schema?.['x-reading'].secret && !applied.set.includes(`${change.path.join('.')}_file`))
+      remove(otherForm(change));
+  }
+  edit.mustBeRight = applied.set.map((name) => [...base, name].join('.'));
+  edit.beforeSave = () => {
+    for (const file of files) ensureReadable(edit.main.file, file, 'move it beside the config');
+  };
+  return applied;
+}
+
+/** By the options' names only, since a value may be a secret. */
+export function describeApplied(what: string, { set, unset }: Applied): string {
+  const parts = [set.length > 0 && `set ${set.join(', ')}`, unset.length > 0 && `removed ${unset.join(', ')}`];
+  return `${what}: ${parts.filter(Boolean).join('; ') || 'there was nothing to change'}.`;
+}
