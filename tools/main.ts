@@ -35,6 +35,7 @@ const COMMANDS = [
   'combine',
   'fetch',
   'recovery-page',
+  'completion',
   'add-key',
   'manage-keys',
   'generate-passwords',
@@ -51,7 +52,8 @@ process.stdout.on('error', (error) => {
 });
 
 try {
-  const named = COMMANDS.filter((name) => name === process.argv[2]);
+  // A completion script is made from all commands.
+  const named = COMMANDS.filter((name) => name === process.argv[2] && name !== 'completion');
   for (const name of named.length > 0 ? named : COMMANDS) {
     const { define } = (await import(`./commands/${name}.js`)) as { define(command: Command): void };
     define(program.command(name));
