@@ -1,20 +1,24 @@
 import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { findConfig } from '../../src/config/paths.ts';
+import { linkConfig, reportToSystemd } from '../../src/util/systemd.ts';
 import { type CommonOptions, describe } from '../terminal/command.ts';
 
 async function serve(options: CommonOptions & { validate?: boolean }): Promise<void> {
   if (options.validate) return (await import('./validate.ts')).validate(options);
   // The daemon outlives whatever reads its log.
   process.stdout.removeAllListeners('error').on('error', () => {});
+  const file = findConfig(options.config);
   let stopping = false;
   const started = import('../../src/daemon.ts').then(({ startDaemon }) =>
-    startDaemon(findConfig(options.config), (line) => process.stdout.write(line)),
+    startDaemon(file, (line) => process.stdout.write(line)),
   );
   // In place before the start is over, since an unhandled SIGHUP ends the process.
   process.on('SIGHUP', () => started.then((daemon) => stopping || daemon.reload()).catch(() => {}));
   const told = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   const daemon = await started;
+  linkConfig(file);
+  reportToSystemd();
   // Otherwise V8 lets a flood's garbage grow to four times the live heap. Set earlier, it would slow the start.
   setFlagsFromString('--heap-growing-percent=30');
   await told;
