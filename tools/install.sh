@@ -7,12 +7,11 @@ PATH=/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
 unset EMERGENCY_CONFIG
 export npm_config_update_notifier=false
 
-name=emergency-access
-program=/usr/local/lib/$name
-link=/usr/local/bin/$name
-config=/etc/$name
-state=/var/lib/$name
-units=/etc/systemd/system
+here=$(cd "$(dirname "$0")/.." && pwd)
+# shellcheck source=packaging/common.sh
+. "$here/packaging/common.sh"
+program=$local_program
+link=$local_link
 
 usage() {
   cat <<END
@@ -24,14 +23,8 @@ An unpacked one with its node_modules needs neither npm nor a network.
 END
 }
 
-say() { printf '%s\n' "$*" >&2; }
-fail() { say "install.sh: $*" && exit 1; }
-have() { command -v "$1" >/dev/null; }
-# False in a chroot or an image that is being built.
-booted() { [ -d /run/systemd/system ]; }
-configured() { [ -e "$config/config.yaml" ] || [ -e "$config/config.json" ]; }
-
 check_host() {
+  [ ! -d "/usr/lib/$name" ] || fail "the Debian package is installed. Upgrade that, or first: apt-get remove $name"
   have systemctl || fail 'this host has no systemd. Run "emergency-access serve" under its own service manager.'
   have node || fail 'there is no node in /usr/local/bin or /usr/bin. Install Node 20.19 or later: see docs/install.md.'
   node -e 'const [a, b] = process.versions.node.split(".").map(Number); process.exit(a * 1000 + b < 20019 ? 1 : 0)' ||
@@ -50,7 +43,8 @@ prepare() {
     have npm || fail 'building a checkout needs npm. Install it.'
     say 'Building'
     mkdir "$work/checkout"
-    tar -C "$source" -c --exclude=./node_modules --exclude=./.git --exclude=./.cache --exclude='./*.tgz' . |
+    tar -C "$source" -c --exclude=./node_modules --exclude=./.git --exclude=./.cache --exclude='./*.tgz' \
+      --exclude='./*.deb' . |
       tar -C "$work/checkout" -x --no-same-owner
     (cd "$work/checkout" && npm pack --loglevel=error >/dev/null) || fail "$source could not be built."
     set -- "$work"/checkout/*.tgz
@@ -66,61 +60,35 @@ prepare() {
   if [ ! -d "$work/package/node_modules" ]; then
     have npm || fail 'fetching the dependencies needs npm. Install it.'
     say 'Fetching the dependencies'
-    # The versions and digests of npm-shrinkwrap.json. None of their scripts runs.
-    (cd "$work/package" && npm ci --omit=dev --ignore-scripts --no-audit --no-fund --loglevel=error >&2) ||
-      fail 'the dependencies could not be fetched. Nothing was changed.'
+    fetch_dependencies "$work/package" || fail 'the dependencies could not be fetched. Nothing was changed.'
   fi
   chmod -R u=rwX,go=rX "$work/package"
   chmod 755 "$work/package/dist/tools/main.js"
-  version=$("$work/package/dist/tools/main.js" --version) ||
-    fail "it does not run on this host ($(uname -m), Node $(node --version)). Nothing was changed."
-  # On too old a processor SQLite loads, and crashes only when it first needs a random number.
-  (cd "$work/package" && node -e 'new (require("libsql"))(":memory:").exec("SELECT random()")') ||
-    fail 'SQLite does not run here. In a virtual machine, set the CPU type to x86-64-v2 or host. Nothing was changed.'
-}
-
-make_user_and_folders() {
-  getent group "$name" >/dev/null || groupadd --system "$name"
-  getent passwd "$name" >/dev/null ||
-    useradd --system --gid "$name" --home-dir "$state" --no-create-home --shell /usr/sbin/nologin "$name"
-  install -d -o root -g "$name" -m 0750 "$config" "$config/keys"
-  install -d -o "$name" -g "$name" -m 0700 "$state"
-  [ -d "$config/credentials" ] || install -d -m 0700 "$config/credentials"
-}
-
-# Makes the files of an earlier installation readable for the service, and writable for root alone.
-adopt() {
-  say "Adopting the config in $config"
-  find "$config/" -path "$config/credentials" -prune -o -path "$config/health.curl" -prune -o \
-    \( -type d -exec chown -h "root:$name" {} \; -exec chmod 0750 {} \; \) -o \
-    \( -type f -exec chown -h "root:$name" {} \; -exec chmod 0640 {} \; \)
+  check_program "$work/package"
 }
 
 put_in_place() {
   if [ -f "$units/$name.service" ] && ! grep -q "^ExecStart=$link " "$units/$name.service"; then
-    cp -p --backup=numbered "$units/$name.service" "$units/$name.service.before"
-    say "The earlier unit is kept as $units/$name.service.before"
+    keep_unit "$name.service"
   fi
   [ ! -d "$program" ] || mv "$program" "$work/previous"
   mv "$work/package" "$program"
   ln -sfn "$program/dist/tools/main.js" "$link"
   install -m 0644 "$program"/systemd/* "$units"
+  if ! have systemd-notify; then
+    say 'This host has no systemd-notify, so a daemon that hangs will not be restarted.'
+    sed -i 's/^Type=notify$/Type=exec/; /^WatchdogSec=/d' "$units/$name.service"
+  fi
   if booted; then systemctl daemon-reload; fi
 }
 
-# True once the daemon listens and, inside its sandbox, can read every file that the config names.
-start() {
-  systemctl restart "$name" || return 1
-  run=$(systemctl show --value --property=InvocationID "$name")
+# Without systemd-notify, `systemctl restart` returns before the daemon is ready.
+await_daemon() {
   for _ in $(seq 120); do
-    if journalctl --quiet --output=cat "_SYSTEMD_INVOCATION_ID=$run" | grep -q '"msg":"Listening on'; then
-      systemctl reload "$name"
-      return
-    fi
+    [ ! -L "/run/$name/loaded-config" ] || return 0
     systemctl is-active --quiet "$name" || return 1
     sleep 1
   done
-  return 1
 }
 
 install_from() {
@@ -141,20 +109,15 @@ install_from() {
   make_user_and_folders
   if $first && configured; then adopt; fi
   put_in_place
-  if $first; then systemctl enable --quiet "$name.service" "$name-health.timer"; fi
+  if $first; then systemctl enable --quiet --force "$name.service" "$name-health.timer"; fi
   if $first && booted; then systemctl start "$name-health.timer"; fi
-  say "Installed $name $version."
+  say "Installed $name $("$link" --version)."
 
-  if ! configured; then
-    say "Next: sudo $name init"
-  elif booted && { $first || systemctl is-active --quiet "$name"; }; then
-    start || {
-      journalctl --unit="$name" --lines=20 --output=cat --no-pager >&2
-      fail "the service is not working. Correct the above, then: sudo systemctl restart $name"
-    }
-    say "It is running. Check it with: sudo $name check"
+  if running || { booted && $first && configured; }; then
+    { systemctl restart "$name" && await_daemon; } || not_working
+    check_service
   else
-    say "Start it with: sudo systemctl start $name"
+    say_next_step
   fi
 }
 
@@ -178,4 +141,4 @@ case $#:${1:-} in
   *) usage >&2 && exit 2 ;;
 esac
 [ "$(id -u)" = 0 ] || fail 'this needs root. Run it with sudo.'
-if [ "${1:-}" = --uninstall ]; then uninstall; else install_from "${1:-$(cd "$(dirname "$0")/.." && pwd)}"; fi
+if [ "${1:-}" = --uninstall ]; then uninstall; else install_from "${1:-$here}"; fi

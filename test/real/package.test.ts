@@ -3,8 +3,8 @@ import { mkdtemp } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { ROOT, tempDir } from '../support/cli.ts';
-import { KEY_TEXT, makeSite } from '../support/daemon.ts';
+import { cli, ROOT, tempDir } from '../support/cli.ts';
+import { KEY_TEXT, makeSite, PASSWORD } from '../support/daemon.ts';
 import { run } from './support/servers.ts';
 
 const SLOW = { timeout: 590_000 };
@@ -38,7 +38,7 @@ async function expectWorking(prefix) {
   const installed = join(realpathSync(prefix), 'lib/node_modules/emergency-access');
   expect(realpathSync(program)).toBe(join(installed, 'dist/tools/main.js'));
   expect(readdirSync(installed)).toEqual(expect.arrayContaining(['Caddyfile.example', 'config', 'docs', 'systemd']));
-  expect(existsSync(join(installed, 'tools/install.sh'))).toBe(true);
+  expect((await run('sh', [join(installed, 'tools/install.sh'), '--help'])).stdout).toContain('Usage');
   for (const absent of ['src', 'test', 'node_modules/typescript']) {
     expect(existsSync(join(installed, absent)), absent).toBe(false);
   }
@@ -48,10 +48,15 @@ async function expectWorking(prefix) {
     expect(json(installed, path, 'package.json').version, path).toBe(packages[path].version);
   }
 
+  await expectRelease([program], prefix);
+}
+
+async function expectRelease([program, ...args], cwd) {
   // Help loads every command, and so every library that they import.
-  expect((await run(program, ['--help'], { cwd: prefix })).stdout).toContain('serve');
+  expect((await run(program, [...args, '--help'], { cwd })).stdout).toContain('serve');
   const site = await makeSite();
-  const daemon = await site.start({ command: [program], cwd: prefix });
+  const daemon = await site.start({ command: [program, ...args], cwd });
+  expect((await daemon.request('/health', { auth: `health:${PASSWORD}` })).status).toBe(200);
   expect((await daemon.get('backup')).json).toMatchObject({ key_part: KEY_TEXT, notified_backends: ['a', 'b'] });
 }
 
@@ -67,4 +72,36 @@ test('a git URL installs and releases a key', SLOW, async () => {
   const prefix = tempDir();
   await npm(prefix, 'install', '--global', '--prefix', prefix, '--install-links', `git+file://${repository}`);
   await expectWorking(prefix);
+});
+
+test('the Debian package passes lintian, and what it holds releases a key', SLOW, async () => {
+  const { version, dependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+  const arch = (await run('dpkg', ['--print-architecture'])).stdout.trim();
+  const deb = join(repository, `emergency-access_${version}_${arch}.deb`);
+  await npm(repository, 'run', 'deb');
+  await run('lintian', ['--no-override', '--fail-on', 'error,warning', deb], SLOW);
+
+  const root = tempDir();
+  const read = (path) => readFileSync(join(root, path), 'utf8');
+  await run('dpkg-deb', ['--raw-extract', deb, root]);
+  // What dpkg does not own, it cannot delete.
+  expect(readdirSync(root).sort()).toEqual(['DEBIAN', 'usr']);
+  await run('shellcheck', ['-x', ...['postinst', 'prerm', 'postrm'].map((name) => join(root, 'DEBIAN', name))], {
+    cwd: ROOT,
+  });
+  const unit = read('usr/lib/systemd/system/emergency-access.service');
+  expect(unit).toContain('ExecStart=/usr/bin/emergency-access serve');
+  expect(unit).not.toContain('/usr/local');
+
+  const notices = read('usr/lib/emergency-access/dist/generated/notices.txt');
+  for (const name of [...Object.keys(dependencies), 'ajv']) expect(notices).toContain(`===== ${name} `);
+  expect(notices).toContain(readFileSync(join(ROOT, 'node_modules/age-encryption/LICENSE'), 'utf8').trim());
+
+  const page = join(root, 'usr/share/man/man1/emergency-access.1.gz');
+  const { stdout: manual } = await run('man', ['--local-file', page], { env: { MANWIDTH: '400' } });
+  const { stdout: help } = await cli(['--help']);
+  for (const [, name] of help.matchAll(/^ {2}(?!help)([a-z][\w-]*) /gm)) expect(manual).toContain(`\n   ${name} `);
+  expect(manual).toMatch(/key add \[options\] \[id\].*--unlock <rule>.*emergency-access key add/s);
+
+  await expectRelease([process.execPath, join(root, 'usr/bin/emergency-access')], root);
 });

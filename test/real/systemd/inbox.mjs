@@ -1,4 +1,5 @@
-// An ntfy server for the guest. It takes one token, and prints each message. Topic "slow" is answered late.
+// An ntfy server for the guest. It takes one token, and prints each message. Topic "slow" waits if /root/slow exists.
+import { existsSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -10,6 +11,6 @@ createServer(async (request, response) => {
   if (request.method !== 'POST') return reply(200, { username: 'daemon' });
   const message = await json(request);
   console.log(JSON.stringify(message));
-  if (message.topic === 'slow') await sleep(8000);
-  reply(200, { ...message, id: `m${Date.now()}`, event: 'message' });
+  if (message.topic === 'slow' && existsSync('/root/slow')) await sleep(35_000);
+  reply(200, { ...message, id: `m${Date.now()}`, event: 'message', expires: Math.floor(Date.now() / 1000) + 43_200 });
 }).listen(2586, '127.0.0.1');

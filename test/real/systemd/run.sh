@@ -1,8 +1,9 @@
 #!/bin/sh
-# Usage: run.sh [bookworm | trixie]
+# Usage: run.sh [trixie | bookworm]
 #
-# Installs this checkout in a chroot. Then boots Debian in qemu, without a network, where guest.sh installs the result
-# and works it under real systemd. The host is left as it is. Needs root, debootstrap, qemu-system-x86 and e2fsprogs.
+# Boots Debian in qemu, without a network, where guest.sh installs this checkout and works it under real systemd:
+# Debian 13 (trixie) from the package, and Debian 12 (bookworm) with install.sh. The host is left as it is.
+# Needs root, debootstrap, qemu-system-x86 and e2fsprogs.
 set -eu
 here=$(cd "$(dirname "$0")" && pwd)
 cd "$here/../../.."
@@ -13,7 +14,10 @@ for tool in debootstrap qemu-system-x86_64 mke2fs; do
   exit 1
 done
 
-root=$(sh "$here/root.sh" "${1:-bookworm}")
+suite=${1:-trixie}
+# Version 1.0.0, to upgrade from.
+last_release=5b65a40
+root=$(sh "$here/root.sh" "$suite")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 trap 'exit 1' HUP INT TERM
@@ -24,20 +28,35 @@ for copy in "$builder" "$guest"; do
   [ -e "$copy/usr/bin/node" ] || cp "$(command -v node)" "$copy/usr/local/bin/node"
 done
 
-echo 'Installing from the checkout, in a chroot'
-mkdir "$builder/checkout"
-git ls-files -z --cached --others --exclude-standard | tar -c --null -T - | tar -x -C "$builder/checkout"
 # The host's npm, and its way to the registry.
 cp -a "$(dirname "$(readlink -f "$(command -v npm)")")/.." "$builder/usr/local/lib/npm"
 ln -s ../lib/npm/bin/npm-cli.js "$builder/usr/local/bin/npm"
 cp -L --parents --remove-destination /etc/resolv.conf /etc/hosts /etc/ssl/certs/ca-certificates.crt "$builder"
-npm_config_registry=$(npm config get registry) npm_config_cafile=/etc/ssl/certs/ca-certificates.crt \
-  unshare --fork --pid --mount-proc --root="$builder" sh /checkout/tools/install.sh
 
-cp -a "$builder/usr/local/lib/emergency-access" "$guest/root/package"
+# Usage: build FOLDER <TAR. Installs those sources in a chroot, and gives the guest the result as /root/FOLDER.
+build() {
+  mkdir "$builder/$1"
+  tar -x -C "$builder/$1"
+  npm_config_registry=$(npm config get registry) npm_config_cafile=/etc/ssl/certs/ca-certificates.crt \
+    unshare --fork --pid --mount-proc --root="$builder" sh "/$1/tools/install.sh"
+  cp -a "$builder/usr/local/lib/emergency-access" "$guest/root/$1"
+}
+
+echo 'Building the last release, and this checkout'
+git archive "$last_release" | build last-release
+if [ "$suite" = bookworm ]; then
+  git ls-files -z --cached --others --exclude-standard | tar -c --null -T - | build package
+else
+  mv "$(sh packaging/deb.sh "$work")" "$guest/root/package.deb"
+  dpkg-deb --raw-extract "$guest/root/package.deb" "$work/next"
+  sed -i 's/^Version: .*/Version: 99.0.0/' "$work/next/DEBIAN/control"
+  sed -i 's/"version": "[^"]*"/"version": "99.0.0"/' "$work/next/usr/lib/emergency-access/package.json"
+  dpkg-deb -Znone --build "$work/next" "$guest/root/next.deb" >/dev/null
+fi
+
 cp -r test "$guest/root/test"
 echo vault >"$guest/etc/hostname"
-echo '127.0.0.1 localhost vault' >"$guest/etc/hosts"
+echo '127.0.0.1 localhost vault keys.example.org' >"$guest/etc/hosts"
 cat >"$guest/etc/systemd/system/guest.service" <<END
 [Unit]
 After=multi-user.target
@@ -52,7 +71,7 @@ END
 mke2fs -q -t ext4 -d "$guest" "$work/disk" 3G >/dev/null
 
 echo 'Booting'
-timeout --foreground 3000 qemu-system-x86_64 -accel tcg -cpu Nehalem -m 2048 \
+timeout --foreground 5400 qemu-system-x86_64 -accel tcg -cpu Nehalem -m 2048 \
   -nic none -display none -monitor none -no-reboot \
   -kernel "$root"/boot/vmlinuz-* -initrd "$root"/boot/initrd.img-* -drive "file=$work/disk,format=raw,if=virtio" \
   -append 'root=/dev/vda rw console=ttyS0 panic=-1 mitigations=off systemd.wants=guest.service' \
