@@ -1,11 +1,11 @@
 // Goes in by `server.public_url` as a holder would, but with no password, and sees whether this very process answers.
 import { randomUUID } from 'node:crypto';
 import { get as httpGet, type IncomingMessage } from 'node:http';
-import { get as httpsGet } from 'node:https';
-import { TLSSocket } from 'node:tls';
+import type { TLSSocket } from 'node:tls';
 import type { CommandContext } from '../config/context.ts';
 import type { Config } from '../config/load.ts';
 import { DENY_ROUTE } from '../config/relations.ts';
+import { connectOptions } from '../notify/transport/connect.ts';
 import { networkFailure } from '../notify/transport/network-errors.ts';
 import type { PublicAddressResult } from '../store/values.ts';
 import { sleep } from '../util/clock.ts';
@@ -39,8 +39,7 @@ interface Visit {
 }
 
 function expiryOf({ socket }: IncomingMessage, now: number): number | undefined {
-  if (!(socket instanceof TLSSocket)) return undefined;
-  const { valid_from, valid_to } = socket.getPeerCertificate();
+  const { valid_from, valid_to } = (socket as TLSSocket).getPeerCertificate();
   const [from, to] = [Date.parse(valid_from), Date.parse(valid_to)];
   return to - now < (to - from) * LATE_FRACTION ? to : undefined;
 }
@@ -107,19 +106,17 @@ export class PublicAddressProber {
   private async visit(url: string, route: string, path: string, { monitor, notifications }: Config): Promise<Visit> {
     const secret = randomUUID();
     const address = url + encodeURI(path);
-    const options = {
-      agent: false,
-      ca: monitor.public_url_ca || undefined,
-      headers: { 'user-agent': 'emergency-access self-check' },
-    };
+    const secure = address.startsWith('https:');
+    const headers = { 'user-agent': 'emergency-access self-check' };
     const deadline = AbortSignal.timeout(Math.min(TIMEOUT, notifications.timeout));
     this.expected.set(secret, undefined);
     try {
-      const get = address.startsWith('https:') ? httpsGet : httpGet;
+      const get = secure ? (await import('node:https')).get : httpGet;
+      const options = { ...connectOptions(secure, monitor.public_url_ca), agent: false, headers, signal: deadline };
       const response = await new Promise<IncomingMessage>((resolve, reject) => {
-        get(`${address}?${SELF_CHECK}=${secret}`, { ...options, signal: deadline }, resolve).on('error', reject);
+        get(`${address}?${SELF_CHECK}=${secret}`, options, resolve).on('error', reject);
       });
-      const expiring = expiryOf(response, this.context.clock.wall());
+      const expiring = secure ? expiryOf(response, this.context.clock.wall()) : undefined;
       const ownPort = response.socket.localPort;
       response.destroy();
       const arrival = this.expected.get(secret);

@@ -130,13 +130,12 @@ interface LockStates {
 }
 
 /** Throws StoreError. */
-function readLocks({ config, store }: CommandContext, locks: StoredLocks): LockStates {
+function readLocks({ config }: CommandContext, locks: StoredLocks): LockStates {
   const views = new Map(locks.keys().map((key) => [key.id, locks.look(key)]));
   const frozen = new Set(idsOf([...config().keys.values()].filter((key) => locks.freezeOf(key))));
   const silences = [...views.values()].flatMap(({ silence }) => silence ?? []);
   const [first] = silences.sort((a, b) => a.checkin_due.localeCompare(b.checkin_due));
-  const owner = first && { ...first, last_checkin: store.audit.lastCheckIn()?.replace(/\.\d+Z$/, 'Z') };
-  return { views, frozen, owner };
+  return { views, frozen, owner: first && { ...first } };
 }
 
 function viewKey(key: Key, { problems, changed }: Findings, locks: LockStates | undefined, now: number): KeyStatus {
@@ -177,6 +176,7 @@ export function readStatus(context: CommandContext, storedLocks: StoredLocks, da
   let locks: LockStates | undefined;
   try {
     locks = store.db.transaction(() => readLocks(context, storedLocks), { essential: false, trial: !running });
+    if (locks.owner) locks.owner.last_checkin = store.audit.lastCheckIn()?.replace(/\.\d+Z$/, 'Z');
     // Only a write shows that the database takes writes, and the self-check makes one.
     found.problems.push(...incidents.filter(({ subject, state }) => subject === DATABASE && state === 'open'));
   } catch (error) {

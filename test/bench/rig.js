@@ -9,13 +9,16 @@ import { json, text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
+import { build } from 'esbuild';
 import { stringify } from 'yaml';
-import { hashPassword } from '../../dist/src/auth/password.js';
+import { hashGeneratedPassword, hashPassword } from '../../dist/src/auth/password.js';
 
 export const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 export const MAIN = here('../../dist/tools/main.js');
-export const PASSWORD = 'a password for the benchmark';
+export const PASSWORD = 'abcd-efgh-jkmn-pqrs-tuvw-2345';
+/** As if somebody had chosen the password, and as if a command had generated it. */
 export const HASH = await hashPassword(PASSWORD);
+export const GENERATED_HASH = await hashGeneratedPassword(PASSWORD);
 export const DELAY = 200;
 export const run = promisify(execFile);
 
@@ -48,6 +51,21 @@ const provider = await listen(async (request, response) => {
 export const PROVIDER = `127.0.0.1:${provider.address().port}`;
 export const topics = (speed) => [1, 2, 3, 4, 5].map((n) => `${speed}${n}`);
 
+/** The tests' stand-ins for five types, as sections of a backends file. Each takes DELAY over every request. */
+export async function fiveTypes() {
+  const contents = ['http', 'push', 'chat', 'matrix'].map((name) => `export * from './${name}.ts';`).join('');
+  const outfile = join(root, 'stand-ins.mjs');
+  const stdin = { contents, resolveDir: here('../support/providers') };
+  await build({ stdin, outfile, bundle: true, format: 'esm', platform: 'node' });
+  const apis = await import(outfile);
+  const sections = {};
+  for (const type of ['ntfy', 'matrix', 'pushover', 'slack', 'telegram']) {
+    const answer = (...args) => sleep(DELAY).then(() => apis[type].answer(...args));
+    sections[type] = { backend: type, ...(await apis.startHttp({ ...apis[type], answer })).section };
+  }
+  return sections;
+}
+
 async function freePort() {
   const server = await listen();
   const { port } = server.address();
@@ -55,12 +73,19 @@ async function freePort() {
   return port;
 }
 
-/** A config of `keys` keys, k0 and up, with five backends each. */
-export async function makeSite({ keys = 1, speed = 'slow', password_hash = HASH } = {}) {
+/** A config of `keys` keys, k0 and up, with five backends each: `sections`, or else topics of one ntfy server. */
+export async function makeSite({ keys = 1, speed = 'slow', password_hash = HASH, sections, unlock } = {}) {
   const [dir, port] = [mkdtempSync(join(root, 'site-')), await freePort()];
   const key = (id) => [
     id,
-    { route: `/${id}`, file: 'key', username: 'holder', password_hash, backends: topics(speed) },
+    {
+      route: `/${id}`,
+      file: 'key',
+      username: 'holder',
+      password_hash,
+      backends: sections ? Object.keys(sections) : topics(speed),
+      unlock,
+    },
   ];
   const backend = (topic) => [topic, { backend: 'ntfy', url: `http://${PROVIDER}`, topic }];
   const config = {
@@ -68,9 +93,11 @@ export async function makeSite({ keys = 1, speed = 'slow', password_hash = HASH 
     files: { state_dir: 'state' },
     limits: { releases_per_minute: 100_000 },
     notifications: { health_backends: ['health'] },
+    routes: { health_username: 'holder', health_password_hash: password_hash },
+    owner: unlock && { username: 'holder', password_hash, backends: ['health'] },
     keys: Object.fromEntries(Array.from({ length: keys }, (_, i) => key(`k${i}`))),
   };
-  const backends = Object.fromEntries([...topics(speed), 'health'].map(backend));
+  const backends = { ...Object.fromEntries([...topics(speed), 'health'].map(backend)), ...sections };
   const files = { 'config.yaml': stringify(config), 'ntfy.yml': stringify(backends), key: 'the key' };
   for (const [name, content] of Object.entries(files)) writeFileSync(join(dir, name), content, { mode: 0o600 });
   mkdirSync(join(dir, 'state'), { mode: 0o700 });
@@ -111,6 +138,11 @@ export async function start(site) {
     startMs: performance.now() - began,
     /** `field` is VmRSS, or VmHWM for the peak. */
     mebibytes: (field) => Number(status().match(new RegExp(`${field}:\\s+(\\d+)`))[1]) / 1024,
+    /** Its user and system time so far, in milliseconds. The kernel counts it in hundredths of a second. */
+    cpuMs() {
+      const fields = readFileSync(`/proc/${child.pid}/stat`, 'utf8').split(') ')[1].split(' ');
+      return (Number(fields[11]) + Number(fields[12])) * 10;
+    },
     stop: () => child.kill('SIGKILL') && once(child, 'exit'),
   };
 }

@@ -1,5 +1,6 @@
 // Prints the table of docs/performance.md. Arguments name the measures to run; the default is all.
 import { once } from 'node:events';
+import { renameSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -21,7 +22,7 @@ function row(measure, figures, value, [sign, target]) {
 }
 
 const ratio = (measure, ours, base, unit, target) =>
-  row(measure, `${ours.toFixed(0)} / ${base.toFixed(0)} ${unit}`, ours / base, target);
+  row(measure, `${[ours, base].map((one) => one.toFixed(base < 20 ? 1 : 0)).join(' / ')} ${unit}`, ours / base, target);
 
 async function releases() {
   const [one, many] = [await start(await makeSite()), await start(await makeSite({ keys: 1000 }))];
@@ -31,6 +32,16 @@ async function releases() {
   ratio('release with 1 key, over one hash + 200 ms', oneMs, hashMs + rig.DELAY, 'ms', ['≤', 1.05]);
   ratio('the same with 1,000 keys', manyMs, hashMs + rig.DELAY, 'ms', ['≤', 1.05]);
   await Promise.all([one.stop(), many.stop()]);
+}
+
+async function generated() {
+  const sections = await rig.fiveTypes();
+  const daemon = await start(await makeSite({ sections, password_hash: rig.GENERATED_HASH }));
+  await sleep(5000);
+  const alone = () => timed(() => rig.ask({ port: new URL(sections.ntfy.url).port }, '/v1/account'));
+  const times = await inTurns(31, [() => release(daemon), alone]);
+  ratio('release with a generated login and five types, over one backend alone', ...times, 'ms', ['≤', 1.25]);
+  await daemon.stop();
 }
 
 async function apprise() {
@@ -46,7 +57,7 @@ async function apprise() {
     () => timed(() => rig.run(process.execPath, [rig.MAIN, 'drill', 'k0', '--config', daemon.file])),
     () => timed(() => rig.run('apprise', ['-b', 'Test', ...urls])),
   ]);
-  ratio('the `drill` command, over the `apprise` command', drill, command, 'ms', ['<', 1]);
+  ratio('the `drill` command beside the daemon, over the `apprise` command', drill, command, 'ms', ['<', 1]);
   python.stdin.end();
   await daemon.stop();
 }
@@ -58,8 +69,8 @@ async function wrk({ port }, path, seconds, connections, options = [], script = 
   return Number((await text(child.stdout)).match(/Requests\/sec:\s+([\d.]+)/)[1]);
 }
 
-async function flood(measure, mode, connections, seconds, target) {
-  const daemon = await start(await makeSite());
+async function flood(measure, { mode, connections, seconds, target, mebibytes = 256, password_hash }) {
+  const daemon = await start(await makeSite({ password_hash }));
   await sleep(2000);
   const [calm] = await inTurns(15, [() => release(daemon)]);
   const flooding = wrk(daemon, '/k0', seconds, connections, ['-s', rig.here('flood.lua')], ['--', mode]);
@@ -70,13 +81,20 @@ async function flood(measure, mode, connections, seconds, target) {
   const rate = `${(await flooding).toFixed(0)} requests/s`;
   const slowest = `slowest ${Math.max(...samples).toFixed(0)} ms`;
   ratio(`${measure}, over calm`, median(samples), calm, `ms (${slowest}; ${rate})`, ['≤', target]);
-  row('peak memory in that flood, MiB', '', daemon.mebibytes('VmHWM'), ['≤', 256]);
+  row('peak memory in that flood, MiB', '', daemon.mebibytes('VmHWM'), ['≤', mebibytes]);
   await daemon.stop();
 }
 
 async function floods() {
-  await flood('release in a flood of unknown names', 'names', 500, 30, 1.25);
-  await flood('release while 20 addresses guess at the right name', 'guess', 100, 60, 2);
+  await flood('release in a flood of unknown names', { mode: 'names', connections: 500, seconds: 30, target: 1.25 });
+  const guesses = { mode: 'guess', connections: 100, seconds: 60 };
+  await flood('release while 20 addresses guess at the right name', { ...guesses, target: 2 });
+  await flood('the same with a generated login', {
+    ...guesses,
+    target: 1.25,
+    mebibytes: 180,
+    password_hash: rig.GENERATED_HASH,
+  });
 }
 
 async function refusals() {
@@ -108,7 +126,8 @@ async function footprint() {
 }
 
 async function record() {
-  const sites = [await makeSite(), await makeSite()];
+  const options = { password_hash: rig.GENERATED_HASH };
+  const sites = [await makeSite(options), await makeSite(options)];
   const store = new Store(join(sites[0].dir, 'state'), systemClock);
   const entry = { event: 'released', key_id: 'k0', source: '192.0.2.1', client: 'curl/8.14.1' };
   store.db.transaction(() => {
@@ -123,9 +142,50 @@ async function record() {
   ratio('release with 1,000,000 audit entries, over none', ...times, 'ms', ['≤', 1.1]);
   await Promise.all(daemons.map((daemon) => daemon.stop()));
   ratio('start with 1,000,000 audit entries, over none', ...(await inTurns(21, sites.map(startMs))), 'ms', ['≤', 1.1]);
+  await views(join(sites[0].dir, 'state'));
 }
 
-const MEASURES = { releases, apprise, floods, refusals, footprint, record };
+/** With the cheapest hash, which would otherwise hide the time of the view itself. */
+async function views(longRecord) {
+  const password_hash = await argon2.hash(rig.PASSWORD, { memoryCost: 8, timeCost: 1, parallelism: 1 });
+  const options = { password_hash, unlock: [{ silence: '60d' }] };
+  const sites = [await makeSite(options), await makeSite(options)];
+  renameSync(longRecord, join(sites[0].dir, 'state'));
+  const daemons = [await start(sites[0]), await start(sites[1])];
+  const get = (path, headers) => async (daemon) => {
+    const status = await rig.ask(daemon, path, { auth: `holder:${rig.PASSWORD}`, headers });
+    if (status !== 200) throw new Error(`${path} got ${status}`);
+  };
+  const measures = {
+    '`status`': [11, (daemon) => rig.run(process.execPath, [rig.MAIN, 'status', '--config', daemon.file])],
+    metrics: [201, get('/health-check/metrics')],
+    "the owner's page": [201, get('/owner', { 'sec-fetch-mode': 'navigate' })],
+  };
+  for (const [name, [rounds, ask]] of Object.entries(measures)) {
+    const times = await inTurns(
+      rounds,
+      daemons.map((daemon) => () => timed(() => ask(daemon))),
+    );
+    ratio(`${name} with a silence rule and 1,000,000 entries, over none`, ...times, 'ms', ['≤', 1.2]);
+  }
+  await Promise.all(daemons.map((daemon) => daemon.stop()));
+}
+
+async function atRest() {
+  for (const [rule, unlock] of [
+    ['a wait', [{ wait: '7d' }]],
+    ['a silence rule', [{ silence: '60d' }]],
+  ]) {
+    const daemon = await start(await makeSite({ keys: 1000, unlock }));
+    await sleep(15_000);
+    const before = daemon.cpuMs();
+    await sleep(60_000);
+    row(`CPU at rest with 1,000 keys locked by ${rule}, % of a core`, '', (daemon.cpuMs() - before) / 600, ['≤', 0.5]);
+    await daemon.stop();
+  }
+}
+
+const MEASURES = { releases, generated, atRest, apprise, floods, refusals, footprint, record };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(MEASURES);
 if (chosen.some((name) => !MEASURES[name])) throw new Error(`Choose from: ${Object.keys(MEASURES).join(', ')}`);
 await rig.run('sh', ['-c', 'command -v wrk && command -v apprise']).catch(() => {

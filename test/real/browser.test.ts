@@ -2,7 +2,9 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { eventually, KEY_TEXT, keyConfig } from '../support/daemon.ts';
+import { sha256 } from '../../src/keys/file.ts';
+import { exec } from '../support/cli.ts';
+import { eventually, HASH, KEY_TEXT, keyConfig } from '../support/daemon.ts';
 import { approvers, serveLocked } from '../support/unlock.ts';
 import { inspect, launch, listen, press, tabOf, underSubPath } from './support/browser.ts';
 
@@ -85,6 +87,9 @@ test('an owner denies by link, then grants, checks in and pauses by page', async
 
   await owner.reload();
   await press(owner, 'Grant estate');
+  await inspect(owner, 'confirm-grant');
+  expect(site.record('granted')).toEqual([]);
+  await press(owner, 'Yes, grant estate');
   await press(owner, 'Check in');
   await owner.getByLabel('Away until').fill('2099-01-01');
   await press(owner, 'Pause');
@@ -97,6 +102,47 @@ test('an owner denies by link, then grants, checks in and pauses by page', async
 
   await press(holder, 'Try now');
   expect(await textOf(holder)).toContain(KEY_TEXT);
+});
+
+test("on a phone, what is overdue is on the owner's first screen, and oathtool's codes pass", async () => {
+  const [ownerSecret, anaSecret] = ['GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ', 'MFRGGZDFMZTWQ2LKNNWG23TPOBYXE43U'];
+  const code = async (secret) => (await exec('oathtool', ['--totp', '--base32', secret])).stdout.trim();
+  const { visit, daemon, site } = await serve(
+    {
+      unlock: [{ approvals: 1 }, { silence: '1s', grace: '7d' }],
+      approvers: { ana: { password_hash: HASH, totp_secret: anaSecret } },
+    },
+    { owner: { totp_secret: ownerSecret, checkin_tokens: { phone: { hash: sha256('bookmark') } } } },
+  );
+  await daemon.get('estate');
+  await eventually(() => expect(site.record('grace_started')).toHaveLength(1));
+  const owner = await visit('owner', '/owner', { viewport: { width: 390, height: 660 } });
+  for (const what of [owner.getByText('check-in is overdue'), owner.getByRole('button', { name: 'Check in' })]) {
+    const { y, height } = await what.boundingBox();
+    expect(y + height).toBeLessThan(660);
+  }
+  await inspect(owner, 'owner-overdue');
+
+  await press(owner, 'Freeze plain');
+  expect((await daemon.get('plain')).status).toBe(403);
+  await inspect(owner, 'owner-frozen');
+  await press(owner, 'Unfreeze plain');
+  await inspect(owner, 'confirm-unfreeze');
+  await owner.getByLabel('One-time code').fill(await code(ownerSecret));
+  await press(owner, 'Yes, unfreeze plain');
+  expect((await daemon.get('plain')).status).toBe(200);
+
+  const ana = await visit('ana', '/estate/approve');
+  await inspect(ana, 'approve-code');
+  await ana.getByLabel('One-time code').fill(await code(anaSecret));
+  await press(ana, 'Approve as ana');
+  expect((await daemon.get('estate')).status).toBe(200);
+
+  const bookmark = await visit(undefined, '/checkin/bookmark');
+  await inspect(bookmark, 'checkin');
+  await press(bookmark, 'Check in');
+  await inspect(bookmark, 'checked-in');
+  expect(site.record('checkin')).toMatchObject([{ by: 'token phone' }]);
 });
 
 test('approvers approve', async () => {
@@ -113,14 +159,14 @@ test('approvers approve', async () => {
 });
 
 test('a page on another origin can do none of this, in a browser that is logged in', async () => {
-  const { visit, daemon, denyLink, site, url, inbox } = await serve();
+  const { visit, daemon, site, url, inbox } = await serve();
   await daemon.get('estate');
   const foreign = await listen((_, response) => response.writeHead(200, { 'content-type': 'text/html' }).end('<body>'));
   const targets = [
     ['plain', '/plain', '/plain'],
     ['ana', '/estate/approve', '/estate/approve'],
     ['owner', '/owner', '/owner/keys/estate/grant'],
-    ['owner', '/owner', denyLink()],
+    ['owner', '/owner', '/owner/keys/estate/deny'],
   ];
   for (const [user, home, target] of targets) {
     const page = await visit(user, home);

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { eventually, KEY_TEXT, keyConfig, PASSWORD, serveSite } from '../support/daemon.ts';
+import { startHeartbeat } from '../support/monitor.ts';
 import { startCaddy } from './support/caddy.ts';
 import { debian } from './support/servers.ts';
 
@@ -76,4 +77,23 @@ test.each([
   await curl('https://keys.example.org/');
   expect((await curl('https://keys.example.org/drop')).status).toBe(502);
   expect(count).toSatisfy(expected);
+});
+
+test('stopping Caddy gives one incident, and starting it one all-clear', async () => {
+  const heartbeat = await startHeartbeat();
+  const { daemon, site, inbox } = await serveSite({ config: { monitor: heartbeat.monitor } });
+  const caddy = await startCaddy(daemon.url, (text) => `${text}\nlocalhost {\n import emergency-access\n}\n`);
+  await eventually(() => caddy.curl('https://localhost/'));
+  site.config.server.public_url = `https://localhost:${caddy.port}`;
+  site.config.monitor.public_url_ca_file = caddy.authority;
+  site.save();
+  await daemon.reload();
+  expect((await daemon.get('health')).json).toMatchObject({ status: 'ok', warnings: [] });
+
+  await caddy.stop();
+  await heartbeat.checks('down', 5);
+  await caddy.start();
+  await heartbeat.checks('up', 8);
+  const titles = inbox.to('health', /public address/).map(({ title }) => title);
+  expect(titles).toEqual(['Incident: public address', 'All clear: public address']);
 });

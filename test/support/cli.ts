@@ -8,9 +8,10 @@ import { onTestFinished } from 'vitest';
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 export const MAIN = join(ROOT, 'dist/tools/main.js');
 
-/** The environment of a child, without whatever could lead it to a real config, state or proxy. */
+/** The environment of a child, without whatever could lead it to a real config, state, proxy or supervisor. */
 export function cleanEnv(extra = {}) {
-  const outside = /^(EMERGENCY_CONFIG|STATE_DIRECTORY|CREDENTIALS_DIRECTORY|FORCE_COLOR|(https?|no|all)_proxy)$/i;
+  const outside =
+    /^(EMERGENCY_CONFIG|STATE_DIRECTORY|CREDENTIALS_DIRECTORY|FORCE_COLOR|NOTIFY_SOCKET|NODE_EXTRA_CA_CERTS|(https?|no|all)_proxy)$/i;
   const kept = Object.entries(process.env).filter(([name]) => !outside.test(name));
   return { ...Object.fromEntries(kept), EMERGENCY_CONFIG: '/nonexistent/config.yaml', ...extra };
 }

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { expect, onTestFinished, test } from 'vitest';
-import { cleanEnv, MAIN } from '../support/cli.ts';
+import { cleanEnv, exec, MAIN } from '../support/cli.ts';
 import { eventually, makeSite, serveSite } from '../support/daemon.ts';
 import { databaseOf, runSql, withStore } from '../support/database.ts';
 
@@ -78,4 +78,25 @@ test('keeps recorded text as text, and goes past an entry that cannot be read', 
   expect(json.stdout).toMatch(/^[ -~]+\n$/);
   expect(parse(json.stdout)[0].client).toBe(client);
   expect([json.code, json.stderr]).toEqual([1, expect.stringContaining('Entry 1 cannot be read')]);
+});
+
+test('fits a terminal, and leaves out only what --wide shows', async () => {
+  const site = await makeSite();
+  const entry = {
+    event: 'refused',
+    key_id: 'k'.repeat(64),
+    source: '2001:db8:aaaa:bbbb:cccc:dddd:eeee:ffff',
+    code: 'notification_failed',
+    release_id: 'r'.repeat(36),
+    failed_backends: ['b'.repeat(90)],
+  };
+  await withStore(site, `store.audit.append(${JSON.stringify(entry)})`);
+  const onTerminal = async (flags) => {
+    const line = `stty cols 80; '${process.execPath}' '${MAIN}' audit list --config '${site.file}' ${flags}`;
+    return (await exec('script', ['-qec', line, '/dev/null'])).stdout;
+  };
+  const [fitted, wide] = await Promise.all(['', '--wide'].map(onTerminal));
+  expect(Math.max(...fitted.split('\r\n').map((line) => line.length))).toBeLessThanOrEqual(80);
+  for (const text of [entry.key_id, entry.source, 'code=notification_failed']) expect(fitted).toContain(text);
+  expect([fitted.includes('release_id'), wide.includes(entry.release_id)]).toEqual([false, true]);
 });

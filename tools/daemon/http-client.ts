@@ -3,6 +3,7 @@ import { get as httpGet, type IncomingMessage } from 'node:http';
 import { get as httpsGet } from 'node:https';
 import { json } from 'node:stream/consumers';
 import type { MainFile } from '../../src/config/schema.ts';
+import { connectOptions } from '../../src/notify/transport/connect.ts';
 import { isLoopback } from '../../src/util/addresses.ts';
 import { codeOf, Failure, messageOf } from '../../src/util/errors.ts';
 import { oneLine } from '../../src/util/text.ts';
@@ -30,7 +31,13 @@ export function baseOf({ server }: MainFile, given?: string): string {
 /** Follows no redirect. `auth` is `user:password`. */
 export function askDaemon(main: MainFile, url: string, auth: string): Promise<Answer> {
   const signal = AbortSignal.timeout(main.notifications.timeout + MINUTE);
-  const options = { auth, signal, agent: false, headers: { 'user-agent': 'emergency-access test' } };
+  const options = {
+    ...connectOptions(url.startsWith('https:')),
+    auth,
+    signal,
+    agent: false,
+    headers: { 'user-agent': 'emergency-access test' },
+  };
   return progress(`Asking ${url}`, async () => {
     try {
       const response = await new Promise<IncomingMessage>((resolve, reject) => {

@@ -21,10 +21,14 @@ export async function startCaddy(upstream, change = (text) => text) {
   const [config, log] = [join(dir, 'Caddyfile'), join(dir, 'log')];
   writeFileSync(config, change(example));
   const script = 'XDG_DATA_HOME=$1 XDG_CONFIG_HOME=$1 exec "$0" run --config "$2" >"$3" 2>&1';
-  const stop = await startServer('sh', ['-c', script, program, dir, config, log], port).catch(() => {
-    throw new Error(`Caddy did not start:\n${readFileSync(log, 'utf8')}`);
-  });
-  onTestFinished(stop);
+  let stop;
+  const start = async () => {
+    stop = await startServer('sh', ['-c', script, program, dir, config, log], port).catch(() => {
+      throw new Error(`Caddy did not start:\n${readFileSync(log, 'utf8')}`);
+    });
+  };
+  await start();
+  onTestFinished(() => stop());
 
   const authority = join(dir, 'caddy/pki/authorities/local/root.crt');
   /** Real curl, which checks the certificate. Every name leads to this Caddy. */
@@ -40,5 +44,5 @@ export async function startCaddy(upstream, change = (text) => text) {
     if (made.length < 3 || !existsSync(authority)) throw new Error(readFileSync(log, 'utf8'));
   });
   for (const host of ['keys', 'www', 'office']) await eventually(() => curl(`https://${host}.example.org/`));
-  return { curl, log: () => readFileSync(log, 'utf8') };
+  return { curl, port, authority, start, stop: () => stop(), log: () => readFileSync(log, 'utf8') };
 }
