@@ -28,6 +28,7 @@ const COMMANDS = [
   'freeze',
   'unfreeze',
   'token',
+  'totp',
   'audit',
   'backup',
   'restore',

@@ -18,10 +18,11 @@ export function inTerminal(args, cwd) {
   const screen = () => stripVTControlCharacters(raw);
 
   const waitFor = async (text) => {
-    await expect.poll(() => screen().slice(read), { timeout: 40_000, interval: 20 }).toContain(text);
+    await expect.poll(() => screen().slice(read), { timeout: 40_000, interval: 20 }).toMatch(text);
     read = screen().length;
   };
   return {
+    screen,
     waitFor,
     send: (keys) => child.stdin.write(keys),
     async answer(question, keys) {

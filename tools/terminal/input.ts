@@ -1,4 +1,5 @@
 import { createReadStream } from 'node:fs';
+import { createInterface } from 'node:readline';
 import { codeOf, Failure, messageOf } from '../../src/util/errors.ts';
 import { MAX_FILE_BYTES } from '../../src/util/files.ts';
 import { decodeText } from '../../src/util/text.ts';
@@ -25,6 +26,16 @@ export async function readStdin(limit = MAX_FILE_BYTES): Promise<Buffer> {
   const bytes = await readUpTo(process.stdin, limit);
   if (!bytes) throw new Failure(`stdin holds more than ${limit} bytes, which is the limit.`);
   return bytes;
+}
+
+/** The first line of stdin that is not blank. It does not wait for the end, so a program can answer what it was shown. */
+export async function readLine(): Promise<string | undefined> {
+  try {
+    for await (const line of createInterface(process.stdin)) if (line.trim()) return line.trim();
+    return undefined;
+  } finally {
+    process.stdin.destroy();
+  }
 }
 
 /** Also without the blank lines among them. */

@@ -1,0 +1,123 @@
+import { hostname } from 'node:os';
+import type { Command } from 'commander';
+import { renderUnicodeCompact } from 'uqr';
+import { codeUri, newCodeSecret, stepOf } from '../../src/auth/one-time-codes.ts';
+import { findConfig } from '../../src/config/paths.ts';
+import type { MainFile } from '../../src/config/schema.ts';
+import { sha256 } from '../../src/keys/file.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { suggest } from '../../src/util/suggest.ts';
+import { runCommand } from '../daemon/connect.ts';
+import { applyEdit } from '../daemon/reload.ts';
+import { editConfig, noSuchKey, readMain } from '../edit/edit.ts';
+import { block } from '../setup/logins.ts';
+import { describe, type EditOptions, report, UsageError } from '../terminal/command.ts';
+import { readLine } from '../terminal/input.ts';
+import { ask, onTerminal } from '../terminal/prompt.ts';
+
+interface TotpOptions extends EditOptions {
+  approver?: string;
+}
+
+interface Login {
+  /** In a sentence. */
+  who: string;
+  /** In the app. */
+  label: string;
+  /** Of its section. */
+  path: string[];
+  hasSecret: boolean;
+}
+
+const WRONG = "That code is wrong. Check the clocks of the app's device and of this host.";
+
+function findLogin(file: string, { owner, keys }: MainFile, name: string, approver: string | undefined): Login {
+  if (approver === undefined) {
+    if (name !== 'owner') throw new UsageError('Codes are for "owner", or with a key\'s id for --approver NAME.');
+    if (!owner) throw new Failure('There is no owner. Add one: emergency-access passwd owner');
+    return { who: 'the owner', label: 'owner', path: ['owner'], hasSecret: owner.totp_secret !== undefined };
+  }
+  const approvers = keys.get(name)?.approvers;
+  if (!approvers) throw noSuchKey(file, name, [...keys.keys()]);
+  const section = approvers.get(approver);
+  if (!section) throw new Failure(`${name} has no such approver. ${suggest(approver, [...approvers.keys()])}`);
+  return {
+    who: `the approver ${approver} of ${name}`,
+    label: `${approver} for ${name}`,
+    path: ['keys', name, 'approvers', approver],
+    hasSecret: section.totp_secret !== undefined,
+  };
+}
+
+/** Undefined removes it. */
+function saveSecret(file: string, name: string, { approver }: TotpOptions, secret: string | undefined): Promise<void> {
+  return editConfig(file, ({ main }) => {
+    const { path } = findLogin(file, readMain(file, main.source), name, approver);
+    main.set([...path, 'totp_secret'], secret);
+    main.set([...path, 'totp_secret_file'], undefined);
+  });
+}
+
+/** Its blocks are the light modules, so a terminal is told to draw white on black. */
+function qrCode(text: string): string {
+  const lines = renderUnicodeCompact(text, { border: 4 }).split('\n');
+  return lines.map((line) => (process.stdout.isTTY ? `\x1b[97;40m${line}\x1b[0m` : line)).join('\n');
+}
+
+/** The time step of a right code. A terminal asks until it gets one. */
+async function confirmSecret(secret: string): Promise<number> {
+  const message = 'The code that the app shows now';
+  for (;;) {
+    const code = onTerminal() ? await ask({ message }) : await readLine();
+    if (code === undefined) throw new UsageError(`${message} is missing: give it on stdin. Nothing was changed.`);
+    const step = await stepOf(secret, code, Date.now());
+    if (step !== undefined) return step;
+    if (!onTerminal()) throw new Failure(`${WRONG} Nothing was changed.`);
+    console.error(WRONG);
+  }
+}
+
+async function add(name: string, options: TotpOptions): Promise<void> {
+  const file = findConfig(options.config);
+  const main = readMain(file);
+  const { who, label, hasSecret } = findLogin(file, main, name, options.approver);
+  const secret = await newCodeSecret();
+  const host = URL.parse(main.server.public_url ?? '')?.hostname || hostname();
+  // In an app, a colon ends the issuer's name.
+  const uri = await codeUri(secret, `${label} at ${host}`.replaceAll(':', '.'));
+  const replacing = hasSecret ? ' It replaces the present one once a code has confirmed it.' : '';
+  console.error(`Scan this with an authenticator app, or type the secret into it.${replacing}`);
+  report(
+    options,
+    { secret, uri },
+    `${qrCode(uri)}\n${block(`One-time codes of ${who}`, { Secret: secret, Address: uri })}`,
+  );
+
+  const step = await confirmSecret(secret);
+  await saveSecret(file, name, options, secret);
+  const actions = options.approver ? 'approve' : 'grant, unfreeze or resume';
+  console.error(`To ${actions} over HTTP, ${who} now needs a code. The one just given is used up.`);
+  await applyEdit(file, options);
+  await runCommand(options, 'useCode', sha256(secret), step);
+}
+
+async function remove(name: string, options: TotpOptions): Promise<void> {
+  const file = findConfig(options.config);
+  const { who, hasSecret } = findLogin(file, readMain(file), name, options.approver);
+  if (!hasSecret) throw new Failure(`No one-time codes are set up for ${who}.`);
+  await saveSecret(file, name, options, undefined);
+  report(options, { name, approver: options.approver }, `The password alone is now enough for ${who}.`);
+  await applyEdit(file, options);
+}
+
+export function define(command: Command): void {
+  describe(command, { summary: 'Ask the owner or an approver for one-time codes', examples: ['totp add owner'] });
+  const sub = (name: string, summary: string): Command => {
+    const examples = [`totp ${name} owner`, `totp ${name} root --approver ana`];
+    return describe(command.command(name), { summary, examples, config: true, json: true, edits: true })
+      .argument('<name>', "owner, or with --approver a key's id")
+      .option('--approver <name>', 'this approver of the key');
+  };
+  sub('add', 'Show a new secret as a QR code, and save it once a code from a prompt or stdin confirms it').action(add);
+  sub('remove', 'Ask for no more codes').action(remove);
+}
