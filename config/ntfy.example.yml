@@ -60,6 +60,12 @@ pagerduty:
 pushbullet:
   access_token: …
 
+twilio:
+  account_sid: AC0123456789abcdef0123456789abcdef
+  auth_token: …
+  from: "+12025550100"
+  to: "+12025550123" # Each SMS costs money: keep it out of health_backends.
+
 webhook:
   url: https://hooks.example.org/emergency
   secret: whsec_… # Signs each request. Make the rest with: openssl rand -base64 32

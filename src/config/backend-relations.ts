@@ -2,12 +2,19 @@
 import { createHash } from 'node:crypto';
 import { hostname } from 'node:os';
 import type { EmailOptions } from './backends/email.ts';
+import type { GotifyOptions } from './backends/gotify.ts';
 import type { BackendType } from './backends/index.ts';
 import type { MatrixOptions } from './backends/matrix.ts';
 import type { NtfyOptions } from './backends/ntfy.ts';
 import type { PushbulletOptions } from './backends/pushbullet.ts';
+import type { PushoverOptions } from './backends/pushover.ts';
+import type { SlackOptions } from './backends/slack.ts';
+import type { TwilioOptions } from './backends/twilio.ts';
 import { IMPLICIT_TLS_PORT, SUBMISSION_PORT } from './constants.ts';
 import type { ConfigNode } from './document.ts';
+
+/** What a new backend gets for urgent alerts. The options' own defaults are quieter. */
+export const LOUD_PRIORITY = { ntfy: 5, pushover: 2, gotify: 8 };
 
 /** Reports a user name without its password, or the reverse. A whole login is a secret in base64 too. */
 function checkLogin(node: ConfigNode, userOption: string, user?: string, password?: string): void {
@@ -16,6 +23,23 @@ function checkLogin(node: ConfigNode, userOption: string, user?: string, passwor
   // As HTTP Basic, AUTH PLAIN and AUTH LOGIN send it.
   const spellings = user && password ? [`${user}:${password}`, `\0${user}\0${password}`, password] : [];
   for (const login of spellings) node.document.secrets.add(Buffer.from(login).toString('base64'));
+}
+
+/** Reports an access token that is given as one half of a login, without the other. True if there is one. */
+function isMisplacedToken(node: ConfigNode, form: RegExp, login: Record<string, string | undefined>): boolean {
+  const [only, other] = Object.entries(login).filter(([, value]) => value);
+  if (!only || other || !form.test(only[1] ?? '')) return false;
+  node
+    .at(only[0])
+    .fail(`looks like an access token. Give it as token, and remove ${Object.keys(login).join(' and ')}.`);
+  return true;
+}
+
+function warnIfSilent(node: ConfigNode, priority: number, silent: number, loud: number): void {
+  if (priority === silent)
+    node
+      .at('priority')
+      .warn(`is ${silent}, so alerts raise no notification, or a hidden one. Use ${loud} for urgent alerts.`);
 }
 
 function email({ smtp_port, tls, username, password, to }: EmailOptions, node: ConfigNode): void {
@@ -30,21 +54,53 @@ function email({ smtp_port, tls, username, password, to }: EmailOptions, node: C
 function matrix(options: MatrixOptions, node: ConfigNode): void {
   const { token, userId, password } = options;
   if (!token && !userId && !password) node.fail('has no login. Add token, or userId and password.');
+  else if (isMisplacedToken(node, /^(syt|mct|mat|mpt)_/, { userId, password })) return;
   else if (password || !token) checkLogin(node, 'userId', userId, password);
+  if (!password && token?.startsWith('mat_'))
+    node.at('token').warn("is from a client's session, and expires within hours. Use userId and password.");
 
   // A login may end the device's earlier ones, so each section on each host has a device of its own.
   const digest = createHash('sha256').update(`${hostname()} ${node.path}.device_id`).digest('hex');
   options.device_id ??= `emergency-access-${digest.slice(0, 12)}`;
 }
 
-function ntfy({ url, host, token, user, password }: NtfyOptions, node: ConfigNode): void {
+function ntfy({ url, host, token, user, password, priority }: NtfyOptions, node: ConfigNode): void {
   if (url && host) node.at('host').fail('is given beside url. Keep one.');
   if (token && password) node.fail('has both a token and a password. Keep one.');
-  else if (!token) checkLogin(node, 'user', user, password);
+  else if (!token && !isMisplacedToken(node, /^tk_/, { user, password })) checkLogin(node, 'user', user, password);
+  if (user && /^tk_\w{29}$/.test(password ?? ''))
+    node.at('password').warn('looks like an access token. Give it as token, and remove user and password.');
+  warnIfSilent(node, priority, 1, LOUD_PRIORITY.ntfy);
 }
 
 function pushbullet({ device_iden, email }: PushbulletOptions, node: ConfigNode): void {
   if (device_iden && email) node.at('email').fail('is given beside device_iden. A push has one target: keep one.');
+}
+
+function pushover({ priority }: PushoverOptions, node: ConfigNode): void {
+  warnIfSilent(node, priority, -2, LOUD_PRIORITY.pushover);
+}
+
+function gotify({ priority }: GotifyOptions, node: ConfigNode): void {
+  warnIfSilent(node, priority, 0, LOUD_PRIORITY.gotify);
+}
+
+function slack({ token }: SlackOptions, node: ConfigNode): void {
+  const option = node.at('token');
+  if (/^https?:/.test(token))
+    option.warn("is an address. A webhook's address goes in url, with backend: slack_webhook.");
+  if (token.startsWith('xapp-')) option.warn('is an app-level token, which cannot post. Use the bot token (xoxb-…).');
+  if (token.startsWith('xoxe'))
+    option.warn('is a rotating token, which expires in 12 hours. Use an app without token rotation.');
+}
+
+function twilio(options: TwilioOptions, node: ConfigNode): void {
+  const compact = (number: string): string =>
+    number.startsWith('+') ? number.replace('(0)', '').replace(/[ ().-]/g, '') : number;
+  checkLogin(node, 'account_sid', options.account_sid, options.auth_token);
+  options.from = compact(options.from);
+  options.to = [...new Set(options.to.map(compact))];
+  if (options.to.length === 0) node.at('to').fail('is empty. Add a phone number.');
 }
 
 const CHECKS: Partial<Record<BackendType, (options: never, node: ConfigNode) => void>> = {
@@ -54,6 +110,10 @@ const CHECKS: Partial<Record<BackendType, (options: never, node: ConfigNode) => 
   ntfy,
   ntfy_sh: ntfy,
   pushbullet,
+  pushover,
+  gotify,
+  slack,
+  twilio,
 };
 
 /** For the options of `type`, once each is right by itself. */

@@ -50,13 +50,17 @@ export interface Tools {
   signal: AbortSignal;
   /** The PEM text of `ca_file`. */
   ca?: string;
+  /** `server.public_url`. */
+  publicUrl?: string;
+  /** Notes that one try of an alert leaves for the next, so that nobody gets it twice. */
+  progress: Map<string, string>;
   /** This backend's notes, kept across restarts where the store allows. They count as secrets. Never throws. */
   memory: { get(name: string): string | undefined; set(name: string, value: string | undefined): void };
 }
 
 /** `Options` is the type's, from config/backends/. */
 export interface Provider<Options> {
-  /** One try. Resolves only if the provider says that it has stored or queued this alert. */
+  /** One try. Resolves only if the provider has stored or queued this alert, and nothing shows that nobody gets it. */
   send(options: Options, alert: Alert, tools: Tools): Promise<Confirmation>;
   /** Finds out what it can without sending a message. */
   probe(options: Options, tools: Tools): Promise<Proof>;

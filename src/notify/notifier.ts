@@ -9,13 +9,16 @@ import { messageOf } from '../util/errors.ts';
 import { oneLine, scrubber } from '../util/text.ts';
 import { formatDuration } from '../util/time.ts';
 import { makeAlert } from './alert.ts';
-import { type Confirmation, isLow, type Proof, settingsOf, type Tools } from './backend.ts';
+import { type Alert, type Confirmation, isLow, type Proof, settingsOf, type Tools } from './backend.ts';
 import { providerOf } from './backends/index.ts';
+import { pauseBefore } from './retry.ts';
 import { HttpClient } from './transport/http.ts';
 import { NotConfirmed } from './transport/not-confirmed.ts';
+import { quote } from './transport/reply.ts';
 
-/** The pauses between tries, unless the provider asks for longer. */
-const PAUSES_MS = [250, 1000, 3000];
+const PROBE_TRIES = 2;
+const TRIES_WHILE_STOPPING = 4;
+const MAX_UNCONFIRMED = 200;
 
 export interface Fault {
   ok: false;
@@ -30,10 +33,22 @@ export type Outcome<T> = { backend: string; ms: number } & (({ ok: true } & T) |
 /** `settings` are those that it went with: see `settingsOf`. */
 export type Delivery = Outcome<Confirmation> & { settings?: string };
 
+interface Job<T> {
+  attempt(backend: Backend, tools: Tools): Promise<T>;
+  /** Default: as many as fit before the deadline. */
+  maxTries?: number;
+  /** Brings the deadline forward. */
+  stop?: AbortSignal;
+  progress?: Tools['progress'];
+}
+
 export class Notifier {
   private readonly clients = new Map<string | undefined, HttpClient>();
   private readonly quotas = new Map<string, Quota>();
-  private readonly sending = new Map<Promise<unknown>, { urgent: boolean }>();
+  private readonly sending = new Map<Promise<unknown>, { name: string; urgent?: boolean; tag?: string }>();
+  /** The progress of alerts that failed halfway, oldest first. A notice is sent again under the same id. */
+  private readonly unconfirmed = new Map<string, Tools['progress']>();
+  private stopping = false;
 
   /** `onDelivery` sees the outcome of every message, at once: it must not write to disk before the caller has gone on. */
   constructor(
@@ -45,42 +60,29 @@ export class Notifier {
   /** Sends to all at once, under one deadline. One outcome a name, in the same order. Never rejects. */
   send(names: string[], draft: Draft, config: Config = this.context.config()): Promise<Delivery[]> {
     const alert = makeAlert({ ...draft, link: draft.link ?? ownerPageLink(config) }, this.context.clock.wall());
-    const all = Promise.all(
-      names.map(async (name) => {
-        const delivery: Delivery = await this.run(name, config, PAUSES_MS, (backend, tools) =>
-          this.providerFor(backend).send({ ...alert, title: backend.title ?? alert.title }, tools),
-        );
-        if (delivery.ok) delivery.receipt = this.clean(delivery.receipt, name, config);
-        const backend = config.backends.get(name);
-        delivery.settings = backend && settingsOf(backend);
-        this.onDelivery?.(delivery);
-        return delivery;
-      }),
-    ).finally(() => this.sending.delete(all));
-    this.sending.set(all, alert);
-    return all;
+    return Promise.all(names.map((name) => this.track(this.deliver(name, alert, config), name, alert)));
   }
 
   /** Stops the alerts with this tag that repeat until somebody answers. Never rejects: they end by themselves, too. */
   async cancel(names: string[], tag: string): Promise<void> {
     const config = this.context.config();
-    const cancel = async (backend: Backend, tools: Tools): Promise<object> => {
+    const attempt = async (backend: Backend, tools: Tools): Promise<object> => {
       await this.providerFor(backend).cancel?.(tag, tools);
       return {};
     };
-    await Promise.all(names.map((name) => this.run(name, config, PAUSES_MS, cancel)));
+    const cancelAt = async (name: string): Promise<void> => {
+      // An alert that is still on its way would start to repeat afterwards.
+      for (const [sent, about] of [...this.sending]) if (about.name === name && about.tag === tag) await sent;
+      await this.run(name, config, { attempt });
+    };
+    await Promise.all(names.map((name) => this.track(cancelAt(name), name)));
   }
 
   /** Sends no message. Never rejects. `stop` brings its deadline forward. */
   async probe(name: string, stop?: AbortSignal): Promise<Outcome<Proof>> {
     const config = this.context.config();
-    const outcome = await this.run(
-      name,
-      config,
-      PAUSES_MS.slice(0, 1),
-      (backend, tools) => this.providerFor(backend).probe(tools),
-      stop,
-    );
+    const attempt = (backend: Backend, tools: Tools): Promise<Proof> => this.providerFor(backend).probe(tools);
+    const outcome = await this.run(name, config, { attempt, maxTries: PROBE_TRIES, stop });
     if (outcome.ok) outcome.warnings = outcome.warnings?.map((warning) => this.clean(warning, name, config));
     return outcome;
   }
@@ -96,28 +98,58 @@ export class Notifier {
     for (const [sent, { urgent }] of this.sending) if (urgent) await sent;
   }
 
+  /** From now on a message gets a few tries, and not all until its deadline, so that the process can end. */
+  beginStop(): void {
+    this.stopping = true;
+  }
+
   /** Waits for the messages on their way, then hangs up. */
   async close(): Promise<void> {
+    this.beginStop();
     for (const sent of this.sending.keys()) await sent;
     await Promise.allSettled([...this.clients.values()].map((client) => client.close()));
   }
 
-  private async run<T extends { quota?: Quota }>(
-    name: string,
-    config: Config,
-    pauses: number[],
-    attempt: (backend: Backend, tools: Tools) => Promise<T>,
-    stop?: AbortSignal,
-  ): Promise<Outcome<T>> {
+  private track<T>(work: Promise<T>, name: string, alert?: Alert): Promise<T> {
+    const tracked = work.finally(() => this.sending.delete(tracked));
+    this.sending.set(tracked, { name, urgent: alert?.urgent, tag: alert?.tag });
+    return tracked;
+  }
+
+  private async deliver(name: string, alert: Alert, config: Config): Promise<Delivery> {
+    const section = config.backends.get(name);
+    const settings = section && settingsOf(section);
+    const id = `${name} ${settings} ${alert.id}`;
+    const progress = this.unconfirmed.get(id) ?? new Map<string, string>();
+    this.unconfirmed.delete(id);
+    const attempt = (backend: Backend, tools: Tools): Promise<Confirmation> =>
+      this.providerFor(backend).send({ ...alert, title: backend.title ?? alert.title }, tools);
+    const delivery: Delivery = { ...(await this.run(name, config, { attempt, progress })), settings };
+    if (delivery.ok) delivery.receipt = this.clean(delivery.receipt, name, config);
+    else if (progress.size > 0) this.keepProgress(id, progress);
+    this.onDelivery?.(delivery);
+    return delivery;
+  }
+
+  private keepProgress(id: string, progress: Tools['progress']): void {
+    this.unconfirmed.set(id, progress);
+    const [oldest = id] = this.unconfirmed.keys();
+    if (this.unconfirmed.size > MAX_UNCONFIRMED) this.unconfirmed.delete(oldest);
+  }
+
+  private async run<T extends { quota?: Quota }>(name: string, config: Config, job: Job<T>): Promise<Outcome<T>> {
+    const { attempt, maxTries = Infinity, stop, progress = new Map() } = job;
     const { clock } = this.context;
     const { timeout } = config.notifications;
     const start = clock.mono();
     const elapsed = (): number => Math.round(clock.mono() - start);
     const abort = new AbortController();
+    let lastFailure: NotConfirmed | undefined;
     let expire = (): void => {};
     const deadline = new Promise<never>((_, reject) => {
       expire = (): void => {
-        reject(new NotConfirmed('timeout', `no confirmation within ${formatDuration(timeout)}`));
+        const late = `no confirmation within ${formatDuration(timeout)}`;
+        reject(new NotConfirmed(lastFailure?.reason ?? 'timeout', late + quote(lastFailure?.message)));
         abort.abort();
       };
     });
@@ -126,13 +158,16 @@ export class Notifier {
     const persist = async (): Promise<T> => {
       const backend = config.backends.get(name);
       if (!backend || backend.fault) throw new NotConfirmed('file', backend?.fault ?? 'it is not in the config');
-      for (let tries = 0; ; tries++) {
+      const tools = this.tools(backend, config, abort.signal, progress);
+      for (let tries = 1; ; tries++) {
         try {
-          return await attempt(backend, this.tools(backend, abort.signal));
+          return await attempt(backend, tools);
         } catch (error) {
-          const asked = error instanceof NotConfirmed ? error.retryAfter : undefined;
-          const pause = Math.max(asked ?? Infinity, pauses[tries] ?? Infinity);
-          if (abort.signal.aborted || !(elapsed() + pause < timeout)) throw error;
+          if (!(error instanceof NotConfirmed) || error.retryAfter === undefined || abort.signal.aborted) throw error;
+          if (tries >= maxTries || (this.stopping && tries >= TRIES_WHILE_STOPPING)) throw error;
+          const pause = pauseBefore({ tries, elapsed: elapsed(), left: timeout - elapsed(), asked: error.retryAfter });
+          if (pause === undefined) throw error;
+          lastFailure = error;
           await sleep(clock, pause);
         }
       }
@@ -151,7 +186,7 @@ export class Notifier {
     }
   }
 
-  private tools({ name, ca }: Backend, signal: AbortSignal): Tools {
+  private tools({ name, ca }: Backend, config: Config, signal: AbortSignal, progress: Tools['progress']): Tools {
     const client = this.clients.get(ca) ?? new HttpClient(ca);
     this.clients.set(ca, client);
     const notes = this.context.store.bestEffort('backend');
@@ -159,7 +194,7 @@ export class Notifier {
       get: (note) => notes.get(name)?.[note],
       set: (note, value) => notes.set(name, { ...notes.get(name), [note]: value }),
     };
-    return { http: client.until(signal), signal, ca, memory };
+    return { http: client.until(signal), signal, ca, publicUrl: config.server.public_url, progress, memory };
   }
 
   /** A provider's words as one line, without the secrets that it may have repeated. */

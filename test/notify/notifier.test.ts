@@ -10,7 +10,7 @@ const TIMEOUT = 30 * SECOND;
 const ALERT = { title: 'Emergency key access', message: 'The estate key', urgent: true };
 
 /** A notifier with one backend, `it`. `outcomes` collects what `alert` has resolved with. */
-function setUp(backend) {
+function setUp(backend, timeout = TIMEOUT) {
   vi.useFakeTimers({ now: 0 });
   const after = (ms, callback) => {
     const timer = setTimeout(callback, ms);
@@ -19,7 +19,7 @@ function setUp(backend) {
   const clock = { wall: () => Date.now(), mono: () => Date.now(), after };
   const store = new Store(tempDir(), clock);
   onTestFinished(() => void [vi.useRealTimers(), store.close()]);
-  const config = { backends: new Map([['it', backend]]), notifications: { timeout: TIMEOUT }, secrets: [] };
+  const config = { backends: new Map([['it', backend]]), server: {}, notifications: { timeout }, secrets: [] };
   const notifier = new Notifier({ config: () => config, clock, store }, undefined, () => backend);
   const outcomes = [];
   const alert = () => void notifier.send(['it'], ALERT).then((all) => outcomes.push(...all));
@@ -47,6 +47,76 @@ test('a provider is left alone for as long as it asks, and not tried again past 
   await vi.advanceTimersByTimeAsync(HOUR);
   expect(tries).toEqual([0, 20 * SECOND]);
   expect(outcomes).toMatchObject([{ ok: false, cause: 'quota' }]);
+});
+
+/** A backend that answers 503 until `end`. */
+function downUntil(end) {
+  const tries = [];
+  const send = async () => {
+    tries.push(Date.now());
+    if (Date.now() < end) throw new NotConfirmed('server', 'HTTP 503', 0);
+    return { receipt: 'stored' };
+  };
+  return { tries, send };
+}
+
+test.each([
+  [6, 300, 8],
+  [6, 7, 6],
+  [200, 300, 215],
+  [298, 300, 299],
+])('an outage of %d s is outlasted under a timeout of %d s, within %d s', async (outage, timeout, most) => {
+  const { outcomes, alert } = setUp(downUntil(outage * SECOND), timeout * SECOND);
+  alert();
+  await vi.advanceTimersByTimeAsync(most * SECOND);
+  expect(outcomes).toMatchObject([{ ok: true }]);
+});
+
+test('an outage that lasts costs few tries, and is reported as what it is', async () => {
+  const backend = downUntil(HOUR);
+  const { outcomes, alert } = setUp(backend, 300 * SECOND);
+  alert();
+  await vi.advanceTimersByTimeAsync(HOUR);
+  expect(outcomes).toMatchObject([{ ok: false, cause: 'server', error: 'HTTP 503' }]);
+  expect(backend.tries.length).toBeLessThan(40);
+});
+
+test('a deadline that cuts a try short does not hide why the one before failed', async () => {
+  const send = vi.fn(confirmAfter(HOUR)).mockRejectedValueOnce(new NotConfirmed('server', 'HTTP 503', 0));
+  const { outcomes, alert } = setUp({ send });
+  alert();
+  await vi.advanceTimersByTimeAsync(HOUR);
+  expect(outcomes).toMatchObject([{ cause: 'server', error: 'no confirmation within 30s: HTTP 503' }]);
+});
+
+test('closing does not wait for the deadline of a backend that is down', async () => {
+  const { notifier, outcomes, alert } = setUp(downUntil(HOUR), 300 * SECOND);
+  alert();
+  void notifier.close();
+  await vi.advanceTimersByTimeAsync(5 * SECOND);
+  expect(outcomes).toMatchObject([{ ok: false }]);
+});
+
+test('an alert that is sent again goes on from where it failed, and another starts afresh', async () => {
+  const seen = [];
+  const { notifier } = setUp({
+    async send({ id }, { progress }) {
+      seen.push(progress.get('sid'));
+      progress.set('sid', id);
+      throw new NotConfirmed('rejected', 'not yet');
+    },
+  });
+  for (const id of ['one', 'two', 'one']) await notifier.send(['it'], { ...ALERT, id });
+  expect(seen).toEqual([undefined, undefined, 'one']);
+});
+
+test('a siren is stopped after the alert that is still on its way has started it', async () => {
+  const cancelledAt = [];
+  const { notifier } = setUp({ send: confirmAfter(5 * SECOND), cancel: () => void cancelledAt.push(Date.now()) });
+  void notifier.send(['it'], { ...ALERT, tag: 'one' });
+  void notifier.cancel(['it'], 'one');
+  await vi.advanceTimersByTimeAsync(HOUR);
+  expect(cancelledAt).toEqual([5 * SECOND]);
 });
 
 test('a backend that lacks one of its files is not tried without it', async () => {

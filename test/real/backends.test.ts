@@ -1,10 +1,12 @@
-import { afterAll, beforeAll, expect, test } from 'vitest';
-import { eventually, KEY_TEXT, keyConfig, serveSite } from '../support/daemon.ts';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { eventually, HASH, KEY_TEXT, keyConfig, serveSite } from '../support/daemon.ts';
 import { backendFor, FACTS, failureOf } from '../support/providers/backend.ts';
 import { siteWith } from '../support/providers/site.ts';
 import { textOfMail } from '../support/providers/smtp.ts';
 import { curlKey } from './support/curl.ts';
+import { startExim } from './support/exim.ts';
 import { startNtfy } from './support/ntfy.ts';
+import { freePort } from './support/servers.ts';
 import { startAiosmtpd } from './support/smtp.ts';
 
 let ntfy;
@@ -31,7 +33,9 @@ test('curl gets the key, and real ntfy and a real mail server each hold the aler
   const { key_part, release_id, notified_backends } = await curlKey(daemon, 'backup');
   expect([key_part, notified_backends]).toEqual([KEY_TEXT, Object.keys(backends)]);
 
-  const text = expect.stringMatching(`^${message}\n\nKey: backup\nSource: 127.0.0.1\nRelease: ${release_id}`);
+  const text = expect.stringMatching(
+    `^${message} If you did not .*\n\nKey: backup\nSource: 127.0.0.1\nRelease: ${release_id}`,
+  );
   expect(await ntfy.messages('by_token')).toMatchObject([
     { message: text, title: '🚨 緊急の鍵', priority: 5, tags: ['warning'] },
   ]);
@@ -84,4 +88,70 @@ test('the probes prove a login without a message, and notice a wrong one', async
     expect((await failureOf(backendFor({ ...section, ...wrong }, { ca }).probe())).reason).toBe('login');
   }
   expect([await ntfy.messages('probed'), smtp.mails().length]).toEqual([[], before]);
+});
+
+test('an ntfy without a cache keeps the key unless that is accepted, and the self-check names the option', async () => {
+  const uncached = await startNtfy({ 'cache-duration': '0' });
+  onTestFinished(uncached.stop);
+  const section = topic('lost', { url: uncached.url, token: uncached.token });
+  const site = await siteWith({ lost: section, accepted: { ...section, allow_uncached: true } });
+  const { code, stderr } = await site.cli(['check']);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/no message cache.*allow_uncached: true/)]);
+  const daemon = await site.start();
+  expect((await curlKey(daemon, 'lost')).code).toBe('notification_failed');
+  expect((await curlKey(daemon, 'accepted')).key_part).toBe(KEY_TEXT);
+  expect(await uncached.messages('lost')).toEqual([]);
+});
+
+test("a read-only ntfy account's probe claims no write access, and its alert names what is missing", async () => {
+  await ntfy.admin('user', 'add', 'watcher');
+  await ntfy.admin('access', 'watcher', '*', 'read-only');
+  const { probe, send } = backendFor(topic('watched', { token: undefined, user: 'watcher', password: ntfy.password }));
+  expect(await probe()).toMatchObject({ proved: ['connection', 'login'], unproved: ['write access'] });
+  expect((await failureOf(send())).message).toMatch(/needs write access to the topic watched/);
+});
+
+test('the button that ntfy has stored denies the request, from the origin of its web app', async () => {
+  const port = await freePort();
+  const { site, daemon } = await serveSite({
+    backends: { phone: topic('button') },
+    config: {
+      server: { port, public_url: `http://127.0.0.1:${port}` },
+      owner: { password_hash: HASH, backends: ['phone'] },
+      keys: { estate: keyConfig('estate', { backends: ['phone'], unlock: [{ wait: '2d' }] }) },
+    },
+  });
+  expect((await curlKey(daemon, 'estate')).code).toBe('locked');
+  const [{ actions, click, message }] = await ntfy.messages('button');
+  expect(actions).toMatchObject([{ action: 'http', label: 'Deny', url: click, clear: true }]);
+  expect(message).toContain(`Deny: ${click}`);
+
+  const headers = { origin: ntfy.url, 'sec-fetch-site': 'cross-site' };
+  expect((await fetch(actions[0].url, { method: actions[0].method, headers })).status).toBe(200);
+  expect(site.record('denied')).toHaveLength(1);
+  await eventually(async () =>
+    expect((await ntfy.messages('button')).at(-1)).toMatchObject({
+      title: expect.stringMatching(/denied/i),
+      click: `http://127.0.0.1:${port}/owner`,
+    }),
+  );
+});
+
+test('Exim takes a probe and an alert without a login, and a greylisted recipient later', async () => {
+  const exim = await startExim();
+  onTestFinished(exim.stop);
+  const section = { ...exim.section, to: 'ana@example.org, grey@example.org' };
+  expect((await backendFor(section).probe()).proved).toEqual(['connection']);
+  const literal = await failureOf(backendFor({ ...section, helo_name: '[127.0.0.1]' }).probe());
+  expect(literal.message).toMatch(/Check helo_name/);
+  expect((await failureOf(backendFor({ ...section, to: 'ana@example.net' }).send())).message).toMatch(/may need user/);
+
+  const daemon = await (await siteWith({ mail: section })).start();
+  const answer = curlKey(daemon, 'mail');
+  await eventually(() => expect(exim.log().match(/RCPT <grey@.*greylisted/g)?.length).toBeGreaterThan(1));
+  exim.endGreylisting();
+  expect((await answer).key_part).toBe(KEY_TEXT);
+  const recipients = exim.queue().map((mail) => mail.match(/^\w+@example\.org$/gm));
+  expect(recipients.sort()).toEqual([['ana@example.org'], ['grey@example.org']]);
+  for (const mail of exim.queue()) expect(mail).toMatch(/helo_name [a-z][\w-]*\.[\w.-]+$/im);
 });

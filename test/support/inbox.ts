@@ -24,10 +24,11 @@ export async function startInbox() {
       return reply(200, {
         username: topic,
         role: 'user',
-        limits: { messages: 250 },
+        limits: { messages: 250, messages_expiry_duration: 43_200 },
         stats: { messages_remaining: 250 },
       });
-    const message = { id: `m${messages.length}`, time: Math.floor(Date.now() / 1000), event: 'message', ...body };
+    const time = Math.floor(Date.now() / 1000);
+    const message = { id: `m${messages.length}`, time, expires: time + 43_200, event: 'message', ...body };
     messages.push(message);
     await mode?.(message);
     reply(200, message);

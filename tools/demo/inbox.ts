@@ -23,7 +23,7 @@ export async function startInbox(onMessage: (message: Message) => void): Promise
     if (message.topic === 'down') return [503, { http: 503, error: 'this backend is down, for the demo' }];
     onMessage(message);
     const time = Math.floor(Date.now() / 1000);
-    return [200, { ...message, id: randomBytes(6).toString('hex'), time, event: 'message' }];
+    return [200, { ...message, id: randomBytes(6).toString('hex'), time, expires: time + 43_200, event: 'message' }];
   };
   const server = createServer(async (request, response) => {
     const [status, body] = await answer(request).catch(() => [400, { http: 400, error: 'not JSON' }] as const);

@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { backendSchemas } from '#generated/config-schema.js';
+import { LOUD_PRIORITY } from '../../src/config/backend-relations.ts';
 import { backendNames } from '../../src/config/backends-file.ts';
 import { NAME } from '../../src/config/constants.ts';
 import { openDocument } from '../../src/config/document.ts';
@@ -29,6 +30,7 @@ export interface NewBackend {
 const USUAL: Record<string, string[]> = {
   ntfy: ['url', 'token', 'priority'],
   pushover: ['priority'],
+  gotify: ['priority'],
   matrix: ['token'],
   email: ['smtp_port', 'username', 'password'],
 };
@@ -65,15 +67,20 @@ export async function askBackend(given: string | undefined, flags: BackendFlags)
 
   const section = Object.fromEntries((flags.set ?? []).map((one) => assignment(one, '--set takes OPTION=VALUE')));
   if (flags.secret) section[flags.secret] = await askSecret(flags.secret);
-  const usual = flags.set ? [] : (USUAL[SECOND_NAMES[type] ?? type] ?? []);
+  const mainName = SECOND_NAMES[type] ?? type;
+  const usual = flags.set ? [] : (USUAL[mainName] ?? []);
+  const loud = Object.entries(LOUD_PRIORITY)
+    .find(([one]) => one === mainName)?.[1]
+    .toString();
   for (const [option, schema] of onTerminal() ? Object.entries(definition.schema.properties ?? {}) : []) {
     const { optional, secret } = schema['x-reading'];
     if (option in section || `${option}_file` in section || (optional && !usual.includes(option))) continue;
     const message = `${option}${optional ? ' (optional)' : ''}: ${schema.description}`;
-    const fallback = optional ? '' : undefined;
+    const fallback = option === 'priority' ? loud : optional ? '' : undefined;
     const answer = await ask({ message, fallback, hidden: secret, check: checkOption(definition, option) });
     if (answer) section[option] = answer;
   }
+  if (loud) section.priority ??= loud;
   return { name, section: { backend: type, ...section } };
 }
 

@@ -21,6 +21,6 @@ export function backendSection<P extends Record<string, TSchema>>(options: P): T
 /** A secret that goes into a header or an address. */
 export const token = t.secret(t.matching(/^[!-~]+$/, 'a token: ASCII only, without spaces'));
 
-export function apiUrl(fallback: string): TUnsafe<string> {
-  return t.about('The address of the API.', t.withDefault(t.baseUrl, fallback));
+export function apiUrl(fallback: string, type = t.baseUrl): TUnsafe<string> {
+  return t.about('The address of the API.', t.withDefault(type, fallback));
 }

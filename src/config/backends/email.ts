@@ -22,6 +22,10 @@ export const email = backendSection({
   password: t.about("That login's password.", t.optional(t.secret())),
   from: t.about("The sender's address.", mailbox),
   to: t.about('One address or several. The server must accept every one.', t.list(mailbox)),
+  helo_name: t.about(
+    "This host's name in the greeting. Default: its full name, else that of public_url, else the sender's domain.",
+    t.optional(t.matching(/^([\w-]+(\.[\w-]+)*|\[[\w.:]+\])$/, 'a host name, such as keys.example.org')),
+  ),
   use_proxy: t.about('Connects through HTTPS_PROXY.', t.withDefault(t.boolean, false)),
 });
 

@@ -9,6 +9,7 @@ import { pushbullet } from './pushbullet.ts';
 import { pushover } from './pushover.ts';
 import { slack, slackWebhook } from './slack.ts';
 import { telegram } from './telegram.ts';
+import { twilio } from './twilio.ts';
 import { webhook } from './webhook.ts';
 
 /** Every type that a section of the backends file may have. Each has a provider in notify/backends/. */
@@ -26,6 +27,7 @@ export const backendTypes = {
   discord,
   gotify,
   pagerduty,
+  twilio,
   webhook,
 };
 

@@ -14,6 +14,7 @@ export const matrix = backendSection({
     'The device to log in as. Default: made from the names of this host and section.',
     t.optional(t.text),
   ),
+  allow_alone: t.about('Accepts a room with nobody else in it.', t.withDefault(t.boolean, false)),
 });
 
 export type MatrixOptions = OptionsOf<typeof matrix> & { device_id: string };

@@ -11,7 +11,7 @@ export const pagerduty = backendSection({
     'What drills and routine messages become: a change event, which notifies nobody, or an alert of severity info.',
     t.withDefault(t.oneOf('change', 'info'), 'change'),
   ),
-  api_url: apiUrl('https://events.pagerduty.com'),
+  api_url: apiUrl('https://events.pagerduty.com', t.baseUrlWithLogin),
 });
 
 export type PagerDutyOptions = OptionsOf<typeof pagerduty>;

@@ -19,7 +19,7 @@ export const pushover = backendSection({
   url: t.about('A link below the message.', t.optional(t.matching(/^.{1,512}$/, 'at most 512 characters'))),
   url_title: t.about('The text of that link.', t.optional(t.matching(/^.{1,100}$/, 'at most 100 characters'))),
   html: t.about('Shows <b>, <i> and <u> in the message as styles.', t.withDefault(t.boolean, false)),
-  api_url: apiUrl('https://api.pushover.net'),
+  api_url: apiUrl('https://api.pushover.net', t.baseUrlWithLogin),
 });
 
 export type PushoverOptions = OptionsOf<typeof pushover>;

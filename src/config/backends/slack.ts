@@ -10,7 +10,7 @@ export const slack = backendSection({
 export type SlackOptions = OptionsOf<typeof slack>;
 
 export const slackWebhook = backendSection({
-  url: t.about('The address of an incoming webhook.', t.secret(t.url)),
+  url: t.about('The address of an incoming webhook.', t.secret(t.urlWithLogin)),
   user: t.about('Another channel or member. Only legacy webhooks heed it.', t.optional(t.text)),
 });
 

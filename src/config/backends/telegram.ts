@@ -11,7 +11,7 @@ export const telegram = backendSection({
     t.matching(/^(-?\d+|@\w+)$/, 'a number such as -1001234567890, or "@name" for a public channel'),
   ),
   message_thread_id: t.about('A topic in a forum group.', t.optional(t.integer(1, Number.MAX_SAFE_INTEGER))),
-  api_url: apiUrl('https://api.telegram.org'),
+  api_url: apiUrl('https://api.telegram.org', t.baseUrlWithLogin),
 });
 
 export type TelegramOptions = OptionsOf<typeof telegram>;

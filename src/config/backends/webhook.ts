@@ -2,7 +2,7 @@ import * as t from '../option-types.ts';
 import { backendSection, type OptionsOf } from './common.ts';
 
 export const webhook = backendSection({
-  url: t.about("The receiver's address.", t.secret(t.url)),
+  url: t.about("The receiver's address.", t.secret(t.urlWithLogin)),
   secret: t.about(
     'The signing secret: whsec_ and 24 to 64 random bytes in base64.',
     t.secret(

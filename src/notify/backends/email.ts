@@ -1,13 +1,24 @@
+import { hostname } from 'node:os';
 import { domainToASCII } from 'node:url';
 import type { EmailOptions } from '../../config/backends/email.ts';
 import { IMPLICIT_TLS_PORT, SUBMISSION_PORT } from '../../config/constants.ts';
 import { isLoopback } from '../../util/addresses.ts';
 import { oneLine } from '../../util/text.ts';
-import type { Provider } from '../backend.ts';
+import type { Provider, Tools } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';
 import { converse, type MailServer } from '../transport/smtp.ts';
 
-function serverOf({ smtp_server, smtp_port, tls, username, password, use_proxy }: EmailOptions): MailServer {
+function senderDomain({ from }: EmailOptions): string {
+  return domainToASCII(from.address.replace(/.*@/, ''));
+}
+
+/** Relays refuse a greeting with an address, a single word or localhost. */
+function isFullName(name = ''): boolean {
+  return /^([a-z\d-]+\.)+[a-z][a-z\d-]*$/i.test(name) && !/^localhost\.|\.localdomain$/i.test(name);
+}
+
+function serverOf(options: EmailOptions, { publicUrl = '' }: Tools): MailServer {
+  const { smtp_server, smtp_port, tls, username, password, use_proxy, helo_name } = options;
   return {
     host: smtp_server,
     port: smtp_port ?? (tls === 'implicit' ? IMPLICIT_TLS_PORT : SUBMISSION_PORT),
@@ -15,30 +26,35 @@ function serverOf({ smtp_server, smtp_port, tls, username, password, use_proxy }
     username,
     password,
     useProxy: use_proxy,
+    heloName: helo_name ?? [hostname(), URL.parse(publicUrl)?.hostname, senderDomain(options)].find(isFullName),
   };
 }
 
 export const email: Provider<EmailOptions> = {
   send(options, alert, tools) {
     const { from, to } = options;
-    return converse(serverOf(options), tools, async (transport) => {
+    const owed = tools.progress.get('owed')?.split('\n');
+    return converse(serverOf(options, tools), tools, async (transport) => {
       const sent = await transport.sendMail({
         from,
         to,
+        envelope: owed && { from: from.address, to: owed },
         subject: titleOf(alert),
         text: fit(alert, { limit: 100_000 }),
         // The same for each try, so that a mailbox can drop duplicates.
-        messageId: `<${alert.id}@${domainToASCII(from.address.replace(/.*@/, ''))}>`,
+        messageId: `<${alert.id}@${senderDomain(options)}>`,
         headers: { 'Auto-Submitted': 'auto-generated' },
       });
       // It resolves as soon as one recipient was accepted.
-      if (sent.rejected?.length !== 0) throw sent.rejectedErrors?.[0];
-      return { receipt: oneLine(String(sent.response)) };
+      if (sent.rejected?.length === 0) return { receipt: oneLine(String(sent.response)) };
+      tools.progress.set('owed', sent.rejected?.join('\n') ?? '');
+      const refusals = sent.rejectedErrors ?? [];
+      throw refusals.find(({ responseCode = 0 }) => responseCode >= 500) ?? refusals[0];
     });
   },
 
   async probe(options, tools) {
-    const server = serverOf(options);
+    const server = serverOf(options, tools);
     await converse(server, tools, (transport) => transport.verify());
     const exposed = server.tls === 'none' && server.password && !isLoopback(server.host);
     return {

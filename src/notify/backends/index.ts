@@ -11,6 +11,7 @@ import { pushbullet } from './pushbullet.ts';
 import { pushover } from './pushover.ts';
 import { slack, slackWebhook } from './slack.ts';
 import { telegram } from './telegram.ts';
+import { twilio } from './twilio.ts';
 import { webhook } from './webhook.ts';
 
 /** One for each type in config/backends/. */
@@ -28,6 +29,7 @@ const PROVIDERS: Record<BackendType, Provider<object>> = {
   discord,
   gotify,
   pagerduty,
+  twilio,
   webhook,
 };
 

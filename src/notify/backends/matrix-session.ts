@@ -1,7 +1,8 @@
 // Calls to a Matrix homeserver as one account. Logins are scarce: Synapse allows five, then one in 5.5 minutes.
 
+import type { Cause } from '../../store/values.ts';
 import type { Tools } from '../backend.ts';
-import type { NotConfirmed } from '../transport/not-confirmed.ts';
+import { NotConfirmed } from '../transport/not-confirmed.ts';
 import { type Json, type Reply, refusal } from '../transport/reply.ts';
 
 export interface Account {
@@ -15,11 +16,24 @@ export interface Account {
 /** The login that is under way for a section, which its other calls wait for. */
 const logins = new WeakMap<Account, Promise<string>>();
 
-export function failure(reply: Reply, cause?: 'login'): NotConfirmed {
+const HINTS: Record<string, string> = {
+  M_UNKNOWN_TOKEN: 'a token copied from a client ends with its session, while userId and password last',
+  M_USER_SUSPENDED: "ask the homeserver's administrator to lift the suspension",
+  M_USER_LOCKED: "ask the homeserver's administrator to unlock the account",
+  M_UNRECOGNIZED: "url must be the homeserver's client API",
+};
+const CAUSES: Record<string, Cause> = { M_USER_LOCKED: 'rejected', M_USER_SUSPENDED: 'rejected' };
+
+/** The account is not in the room, or may not do this there. */
+export class Forbidden extends NotConfirmed {}
+
+export function failure(reply: Reply, during?: 'login'): NotConfirmed {
   const { errcode, error, retry_after_ms } = reply.json;
   // Outside a login, 403 is about the room.
-  const forbidden = reply.status === 403 ? (cause ?? 'rejected') : undefined;
-  return refusal(reply, { said: [errcode, error], cause: forbidden, wait: Number(retry_after_ms) });
+  const cause = CAUSES[String(errcode)] ?? (reply.status === 403 ? (during ?? 'rejected') : undefined);
+  const wait = typeof retry_after_ms === 'number' ? retry_after_ms : undefined;
+  const refused = refusal(reply, { said: [errcode, error, HINTS[String(errcode)]], cause, wait });
+  return errcode === 'M_FORBIDDEN' && !during ? new Forbidden(refused.reason, refused.message) : refused;
 }
 
 /** The body of a 200, and a failure for any other reply. */

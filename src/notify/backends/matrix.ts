@@ -1,12 +1,12 @@
 import type { MatrixOptions } from '../../config/backends/matrix.ts';
+import { sha256 } from '../../keys/file.ts';
 import { SECOND } from '../../util/time.ts';
-import type { Provider } from '../backend.ts';
+import type { Alert, Confirmation, Provider } from '../backend.ts';
 import { fit } from '../fit.ts';
 import { NotConfirmed } from '../transport/not-confirmed.ts';
-import { asId, asList, asObject, type Json, type Reply } from '../transport/reply.ts';
-import { accepted, failure, Session } from './matrix-session.ts';
-
-const MESSAGE = 'm.room.message';
+import { asId, asList, type Reply } from '../transport/reply.ts';
+import { MESSAGE, Room, RoomReplaced } from './matrix-room.ts';
+import { accepted, Forbidden, failure, Session } from './matrix-session.ts';
 
 /** The id of the room that a reply names. An alias may hold any character, and an id in older rooms too. */
 function roomOf(reply: Reply): string {
@@ -15,85 +15,81 @@ function roomOf(reply: Reply): string {
   return id;
 }
 
-/** Checks that the account may post in the room, and returns warnings. */
-async function inspect(session: Session, room: string, user: string): Promise<string[]> {
-  const state = async (type: string): Promise<Json> => {
-    const reply = await session.call('GET', ['rooms', room, 'state', type, '']);
-    return reply.status === 404 ? {} : accepted(reply);
-  };
-  if ((await state('m.room.tombstone')).replacement_room)
-    throw new NotConfirmed('rejected', 'the room has been replaced by an upgrade. Set roomId to the new room');
-
-  const levels = await state('m.room.power_levels');
-  const has = Number(asObject(levels.users)[user] ?? levels.users_default ?? 0);
-  const needs = Number(asObject(levels.events)[MESSAGE] ?? levels.events_default ?? 0);
-  if (has < needs && !(await isCreator(session, room, user)))
-    throw new NotConfirmed('rejected', `${user} has power level ${has} in the room, and posting needs ${needs}`);
-
-  const warnings: string[] = [];
-  if ((await state('m.room.encryption')).algorithm)
-    warnings.push('the room is encrypted, but alerts are sent unencrypted, and some clients flag or hide them');
-  const { joined } = (await session.call('GET', ['rooms', room, 'joined_members'])).json;
-  if (Object.keys(asObject(joined)).length === 1)
-    warnings.push(`${user} is alone in the room, and Matrix notifies nobody of their own messages`);
-  return warnings;
+/** The name under which the id of the joined room is remembered. */
+function roomNote({ url, roomId }: MatrixOptions): string {
+  return `room ${url} ${roomId}`;
 }
 
-/** From room version 12, whose ids have no domain, creators have unlimited power and are not listed with a level. */
-async function isCreator(session: Session, room: string, user: string): Promise<boolean> {
-  if (room.includes(':')) return false;
-  const { sender, content } = accepted(await session.call('GET', ['rooms', room, 'event', `$${room.slice(1)}`]));
-  return [sender, ...asList(asObject(content).additional_creators)].includes(user);
+async function post(session: Session, room: string, alert: Alert, allowAlone: boolean): Promise<Confirmation> {
+  // The same for each try, so that none posts twice. Conduit and its forks match it without regard to the room.
+  const transaction = `${alert.id}-${sha256(room).slice(0, 16)}`;
+  const content = {
+    msgtype: 'm.text',
+    body: fit(alert, { limit: 8000, withTitle: true }),
+    'm.mentions': {},
+    'com.beeper.linkpreviews': [],
+  };
+  // Side by side, so that the question adds no time to a release.
+  const [posted, audience] = await Promise.allSettled([
+    session.call('PUT', ['rooms', room, 'send', MESSAGE, transaction], content),
+    new Room(session, room).checkAudience(allowAlone),
+  ]);
+  // An upgrade often forbids posting too, and is the better explanation.
+  if (audience.status === 'rejected' && audience.reason instanceof RoomReplaced) throw audience.reason;
+  if (posted.status === 'rejected') throw posted.reason;
+  const receipt = asId(accepted(posted.value).event_id);
+  if (!receipt) throw failure(posted.value);
+  if (audience.status === 'rejected') throw audience.reason;
+
+  if (!alert.urgent) {
+    const { errcode } = (await session.call('GET', ['rooms', room, 'event', receipt])).json;
+    const lost = 'the server gave an event id but has no such event. The account may be shadow-banned';
+    if (errcode === 'M_NOT_FOUND') throw new NotConfirmed('rejected', lost, 2 * SECOND);
+  }
+  return { receipt };
 }
 
 export const matrix: Provider<MatrixOptions> = {
   async send(options, alert, tools) {
+    const { roomId, allow_alone } = options;
     const session = new Session(options, tools);
-    const note = `room ${options.url} ${options.roomId}`;
     const join = async (): Promise<string> => {
-      const id = roomOf(await session.call('POST', ['join', options.roomId], {}));
-      tools.memory.set(note, id);
+      const id = roomOf(await session.call('POST', ['join', roomId], {}));
+      tools.memory.set(roomNote(options), id);
       return id;
     };
-    // The alert's id names the transaction, so a second try never posts twice.
-    const post = (room: string): Promise<Reply> =>
-      session.call('PUT', ['rooms', room, 'send', MESSAGE, alert.id], {
-        msgtype: 'm.text',
-        body: fit(alert, { limit: 8000, withTitle: true }),
-        'm.mentions': {},
-        'com.beeper.linkpreviews': [],
-      });
-
-    let room = tools.memory.get(note) ?? (await join());
-    let reply = await post(room);
-    if (reply.status === 403) {
-      room = await join();
-      reply = await post(room);
+    const room = tools.memory.get(roomNote(options)) ?? (await join());
+    try {
+      return await post(session, room, alert, allow_alone);
+    } catch (error) {
+      // The account may have been put out, and invited again.
+      if (error instanceof Forbidden) return post(session, await join(), alert, allow_alone);
+      if (!(error instanceof RoomReplaced) || roomId === room) throw error;
+      // An alias follows its room's upgrade, and the new room may be open to the account.
+      return post(session, await join().catch(() => Promise.reject(error)), alert, allow_alone);
     }
-    const receipt = asId(accepted(reply).event_id);
-    if (!receipt) throw failure(reply);
-    if (!alert.urgent) {
-      const { errcode } = (await session.call('GET', ['rooms', room, 'event', receipt])).json;
-      const lost = 'the server gave an event id but has no such event. The account may be shadow-banned';
-      if (errcode === 'M_NOT_FOUND') throw new NotConfirmed('rejected', lost, 2 * SECOND);
-    }
-    return { receipt };
   },
 
   async probe(options, tools) {
-    const { url, roomId, password } = options;
+    const { roomId, password, allow_alone } = options;
     const session = new Session(options, tools);
     const whoami = await session.call('GET', ['account', 'whoami']);
     const user = asId(accepted(whoami).user_id);
     if (!user) throw failure(whoami);
-    let room = roomId.startsWith('!') ? roomId : roomOf(await session.call('GET', ['directory', 'room', roomId]));
+    let id = roomId.startsWith('!') ? roomId : roomOf(await session.call('GET', ['directory', 'room', roomId]));
     const { joined_rooms } = accepted(await session.call('GET', ['joined_rooms']));
-    if (!asList(joined_rooms).includes(room)) room = roomOf(await session.call('POST', ['join', roomId], {}));
-    tools.memory.set(`room ${url} ${roomId}`, room);
+    if (!asList(joined_rooms).includes(id)) id = roomOf(await session.call('POST', ['join', roomId], {}));
+    tools.memory.set(roomNote(options), id);
+
+    const room = new Room(session, id);
+    await room.checkAudience(allow_alone);
+    await room.checkPowerLevel(user);
+    const encrypted = 'the room is encrypted, but alerts are sent unencrypted, and some clients flag or hide them';
     return {
-      proved: ['connection', 'login', 'room', 'write access'],
-      unproved: password ? ['delivery', 'password, while the kept login lasts'] : ['delivery'],
-      warnings: await inspect(session, room, user),
+      proved: ['connection', 'login', 'room', 'power level'],
+      // A suspended account reads all of this, and cannot post.
+      unproved: ['write access', 'delivery', ...(password ? ['password, while the kept login lasts'] : [])],
+      warnings: (await room.isEncrypted()) ? [encrypted] : [],
     };
   },
 };

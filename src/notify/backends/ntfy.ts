@@ -1,62 +1,96 @@
 import type { NtfyOptions } from '../../config/backends/ntfy.ts';
-import { SECOND } from '../../util/time.ts';
+import type { Link } from '../../store/values.ts';
+import { DAY, formatTime, SECOND } from '../../util/time.ts';
 import type { Provider } from '../backend.ts';
+import { withButton } from '../button.ts';
 import { fit, titleOf } from '../fit.ts';
 import { basicLogin } from '../transport/basic-login.ts';
 import { NotConfirmed } from '../transport/not-confirmed.ts';
-import { asId, asObject, asQuota, type Reply, refusal } from '../transport/reply.ts';
+import { asId, asList, asObject, asQuota, type Json, type Reply, refusal } from '../transport/reply.ts';
 
 const HOSTED = 'https://ntfy.sh';
 const NORMAL = 3;
 const DAILY_QUOTA_SPENT = 42908;
+const TOO_MANY_WRONG_LOGINS = 42909;
+const EXPIRY_NOTICE = 30 * DAY;
+const UNCACHED =
+  'the server has no message cache, so an alert is lost unless a subscriber is connected at that moment. ' +
+  'Set its cache-duration above 0, or accept that with allow_uncached: true';
 
 function login({ token, user, password }: NtfyOptions): Record<string, string> {
   if (token) return { authorization: `Bearer ${token}` };
   return user ? { authorization: basicLogin(user, password) } : {};
 }
 
-function failure(reply: Reply): NotConfirmed {
-  if (reply.json.code === DAILY_QUOTA_SPENT) return new NotConfirmed('quota', "today's messages are used up");
+function failure(reply: Reply, { topic, token, user }: NtfyOptions): NotConfirmed {
+  const { code, error } = reply.json;
+  if (code === DAILY_QUOTA_SPENT) return new NotConfirmed('quota', "today's messages are used up");
+  if (code === TOO_MANY_WRONG_LOGINS) return refusal(reply, { said: [error], cause: 'login' });
+  // A wrong login gets 401, so this one is right.
+  if (error === 'forbidden' && (token || user))
+    return refusal(reply, { said: [error, `the account needs write access to the topic ${topic}`], cause: 'rejected' });
   // ntfy sends no Retry-After. By default it grants one more request every 5 seconds.
   const wait = reply.status === 429 && !reply.headers['retry-after'] ? 5 * SECOND : undefined;
-  return refusal(reply, { said: [reply.json.error], wait });
+  return refusal(reply, { said: [error], wait });
+}
+
+/** A tap opens the page. The button posts, without leaving the notification. */
+function buttonOf({ label, url, post }: Link): Json {
+  return { click: url, actions: post ? [{ action: 'http', label, url, method: 'POST', clear: true }] : undefined };
+}
+
+/** A warning if the account's list of tokens has this one ending soon. */
+function tokenExpiry(tokens: unknown, options: NtfyOptions): string[] {
+  const own = asList(tokens)
+    .map(asObject)
+    .find(({ token }) => token === options.token);
+  const end = Number(own?.expires) * SECOND;
+  return end > 0 && end < Date.now() + EXPIRY_NOTICE ? [`the token expires at ${formatTime(end)}`] : [];
 }
 
 export const ntfy: Provider<NtfyOptions> = {
   async send(options, alert, { http }) {
     const { url, host, topic, priority, tags } = options;
-    const reply = await http('POST', `${url ?? host ?? HOSTED}/`, {
-      headers: login(options),
-      json: {
-        topic,
-        title: titleOf(alert),
-        // A longer text becomes a file. Counting it as JSON also keeps the request within ntfy's 8 KiB.
-        message: fit(alert, { limit: 4095, size: (text) => Buffer.byteLength(JSON.stringify(text)) }),
-        priority: alert.urgent ? priority : Math.min(priority, NORMAL),
-        tags,
-      },
+    const message = {
+      topic,
+      title: titleOf(alert),
+      // A longer text becomes a file. Counting it as JSON also keeps the request within ntfy's 8 KiB.
+      message: fit(alert, { limit: 4095, size: (text) => Buffer.byteLength(JSON.stringify(text)) }),
+      priority: alert.urgent ? priority : Math.min(priority, NORMAL),
+      tags,
+    };
+    const { stored, receipt } = await withButton(alert, async (link) => {
+      const json = { ...message, ...(link && buttonOf(link)) };
+      const reply = await http('POST', `${url ?? host ?? HOSTED}/`, { headers: login(options), json });
+      const receipt = asId(reply.json.id);
+      if (reply.status !== 200 || !receipt || reply.json.event !== 'message') throw failure(reply, options);
+      return { stored: reply.json, receipt };
     });
-    const stored = reply.json;
-    const receipt = asId(stored.id);
-    if (reply.status !== 200 || !receipt || stored.event !== 'message') throw failure(reply);
     if (stored.topic !== topic || String(stored.message).startsWith('{"topic":'))
       throw new NotConfirmed('rejected', 'ntfy took the end of url for the topic. Give url without a topic');
     if (stored.attachment) throw new NotConfirmed('rejected', "ntfy made a file of it. Raise the server's size limit");
+    // Old servers give no `expires`.
+    if (Number(stored.expires) <= Number(stored.time) && !options.allow_uncached)
+      throw new NotConfirmed('rejected', UNCACHED);
     return { receipt };
   },
 
   async probe(options, { http }) {
     const headers = login(options);
     const reply = await http('GET', `${options.url ?? options.host ?? HOSTED}/v1/account`, { headers });
-    const { username, stats, limits } = reply.json;
-    if (reply.status !== 200 || typeof username !== 'string') throw failure(reply);
+    const { username, stats, limits, tokens } = reply.json;
+    if (reply.status !== 200 || typeof username !== 'string') throw failure(reply, options);
+    if (asObject(limits).messages_expiry_duration === 0 && !options.allow_uncached)
+      throw new NotConfirmed('rejected', UNCACHED);
     const quota = asQuota(asObject(stats).messages_remaining, asObject(limits).messages);
     if (quota?.remaining === 0) throw new NotConfirmed('quota', "today's messages are used up");
     const known = username !== '*';
+    const warnings = tokenExpiry(tokens, options);
+    if (headers.authorization && !known) warnings.push('the server ignores the login: it has no access control');
     return {
       proved: known ? ['connection', 'login'] : ['connection'],
       unproved: ['write access'],
-      warnings: headers.authorization && !known ? ['the server ignores the login: it has no access control'] : [],
+      warnings,
       quota,
     };
   },

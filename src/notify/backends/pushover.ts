@@ -1,6 +1,7 @@
 import type { PushoverOptions } from '../../config/backends/pushover.ts';
 import { SECOND } from '../../util/time.ts';
 import type { Provider } from '../backend.ts';
+import { withButton } from '../button.ts';
 import { fit, titleOf } from '../fit.ts';
 import type { Http } from '../transport/http.ts';
 import { NotConfirmed } from '../transport/not-confirmed.ts';
@@ -28,7 +29,8 @@ async function call(http: Http, url: string, json?: Json): Promise<Reply> {
     const reply = await http(json ? 'POST' : 'GET', url, { json, connections: 2 });
     const { status, errors, token, user } = reply.json;
     if (reply.status === 200 && status === 1) return reply;
-    const cause = token === 'invalid' || user === 'invalid' ? 'login' : undefined;
+    const isWrong = (token === 'invalid' || user === 'invalid') && !/no active devices/i.test(reply.text);
+    const cause = isWrong ? 'login' : undefined;
     throw refusal(reply, { said: asList(errors), cause });
   } catch (error) {
     if (!(error instanceof NotConfirmed) || error.retryAfter === undefined) throw error;
@@ -42,7 +44,7 @@ export const pushover: Provider<PushoverOptions> = {
     const { callback, url, url_title } = options;
     const priority = alert.urgent ? options.priority : Math.min(options.priority, 0);
     const html = options.html && encodeHtml(alert.facts).length < LIMIT - 3;
-    const reply = await call(http, `${options.api_url}/1/messages.json`, {
+    const message = {
       token: options.api_token,
       user: options.user_key,
       device: options.device.join(',') || undefined,
@@ -52,14 +54,22 @@ export const pushover: Provider<PushoverOptions> = {
       priority,
       // The sound that was chosen for a raised priority is part of the siren.
       sound: priority === options.priority ? options.sound : undefined,
-      ...(priority === EMERGENCY && { ...repetition(options), callback }),
-      ...(url && { url, url_title }),
+      ...(priority === EMERGENCY && { ...repetition(options), callback, tags: alert.tag }),
+    };
+    const reply = await withButton({ ...alert, link: url ? undefined : alert.link }, (link) => {
+      const button = url ? { url, url_title } : { url: link?.url, url_title: link?.label };
+      return call(http, `${options.api_url}/1/messages.json`, { ...message, ...button });
     });
     const { info, request, receipt: repeats } = reply.json;
     if (/no active devices/i.test(String(info))) throw refusal(reply, { said: [info] });
     const receipt = asId(request) && asId(priority === EMERGENCY ? repeats : request);
     if (!receipt) throw refusal(reply);
     return { receipt, quota: asQuota(reply.headers['x-limit-app-remaining'], reply.headers['x-limit-app-limit']) };
+  },
+
+  async cancel({ api_url, api_token, priority }, tag, { http }) {
+    if (priority === EMERGENCY)
+      await call(http, `${api_url}/1/receipts/cancel_by_tag/${tag}.json`, { token: api_token });
   },
 
   async probe({ api_url, api_token, user_key, device }, { http }) {
@@ -71,8 +81,8 @@ export const pushover: Provider<PushoverOptions> = {
     // A group lists no devices.
     const gone = active.length > 0 ? device.filter((name) => !active.includes(name)) : [];
     return {
-      proved: ['connection', 'login', 'recipient'],
-      unproved: ['delivery'],
+      proved: ['connection', 'login', ...(active.length > 0 ? ['recipient'] : [])],
+      unproved: active.length > 0 ? ['delivery'] : ["the group's members", 'delivery'],
       warnings: gone.map((name) => `${name} is not one of the active devices (${active.join(', ')})`),
       quota,
     };

@@ -5,7 +5,7 @@ import { formatTime, SECOND } from '../../util/time.ts';
 import type { Provider } from '../backend.ts';
 import type { Http } from '../transport/http.ts';
 import { NotConfirmed } from '../transport/not-confirmed.ts';
-import { refusal } from '../transport/reply.ts';
+import { isWebPage, refusal } from '../transport/reply.ts';
 
 async function deliver(http: Http, { url, secret }: WebhookOptions, type: string, data: { id: string }): Promise<void> {
   const now = Date.now();
@@ -17,7 +17,7 @@ async function deliver(http: Http, { url, secret }: WebhookOptions, type: string
     .digest('base64');
   const headers = { 'webhook-id': data.id, 'webhook-timestamp': seconds, 'webhook-signature': `v1,${signature}` };
   const reply = await http('POST', url, { headers, json });
-  if (reply.status >= 300) throw refusal(reply, { said: [reply.json.error] });
+  if (reply.status >= 300 || isWebPage(reply)) throw refusal(reply, { said: [reply.json.error] });
   if (reply.json.id !== data.id && reply.text.trim() !== data.id)
     throw new NotConfirmed('rejected', `HTTP ${reply.status} without a confirmation: answer {"id": <webhook-id>}`);
 }

@@ -3,7 +3,7 @@ import type { Dispatcher } from 'undici';
 import { loginOf } from './basic-login.ts';
 import { connectOptions } from './connect.ts';
 import { beforeDeadline, networkFailure } from './network-errors.ts';
-import { NotConfirmed } from './not-confirmed.ts';
+import { ReplyTooLarge } from './not-confirmed.ts';
 import { proxyFor } from './proxy.ts';
 import { parseJson, type Reply } from './reply.ts';
 
@@ -12,6 +12,8 @@ const MAX_REPLY_BYTES = 1024 * 1024;
 export interface Request {
   headers?: Record<string, string>;
   json?: unknown;
+  /** In place of `json`. */
+  form?: Record<string, string>;
   /** For a provider that allows only so many at once. Further requests wait their turn. */
   connections?: number;
 }
@@ -61,24 +63,26 @@ export class HttpClient {
     method: Method,
     url: URL,
     proxy: URL | undefined,
-    { headers, json, connections }: Request,
+    { headers, json, form, connections }: Request,
     signal: AbortSignal,
   ): Promise<Reply> {
     const agent = await this.agent(url, proxy, connections);
-    const type = json === undefined ? undefined : 'application/json';
+    const [type, body] = form
+      ? ['application/x-www-form-urlencoded', String(new URLSearchParams(form))]
+      : [json === undefined ? undefined : 'application/json', JSON.stringify(json)];
     const reply = await agent.request({
       origin: url.origin,
       path: url.pathname + url.search,
       method,
       signal,
       headers: { 'user-agent': 'emergency-access', 'content-type': type, authorization: loginOf(url), ...headers },
-      body: JSON.stringify(json),
+      body,
     });
     const chunks: Buffer[] = [];
     let size = 0;
     for await (const chunk of reply.body as AsyncIterable<Buffer>) {
       size += chunk.length;
-      if (size > MAX_REPLY_BYTES) throw new NotConfirmed('server', `the reply of ${url.host} is larger than 1 MiB`);
+      if (size > MAX_REPLY_BYTES) throw new ReplyTooLarge('server', `the reply of ${url.host} is larger than 1 MiB`);
       chunks.push(chunk);
     }
     const text = Buffer.concat(chunks).toString();

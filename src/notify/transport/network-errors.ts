@@ -18,6 +18,9 @@ const KINDS: [code: RegExp, cause: Cause, words: string, retryAfter?: number][] 
 /** `place` names the server, and holds no secret. */
 export function networkFailure(error: unknown, place: string, code = codeOf(error) ?? ''): NotConfirmed {
   if (error instanceof NotConfirmed) return error;
+  // undici tells a proxy's refusal in words alone. Another try would get the same.
+  const [, refused] = /^Proxy .*\((4\d\d)\)/.exec(messageOf(error)) ?? [];
+  if (refused) return new NotConfirmed('connection', `${place}: the proxy answered ${refused}`);
   const kind = KINDS.find(([pattern]) => pattern.test(code));
   if (!kind) return new NotConfirmed('connection', `${place}: ${messageOf(error) || code}`, 0);
   const [, cause, words, retryAfter] = kind;

@@ -6,7 +6,11 @@ export class NotConfirmed extends Error {
     message: string,
     /** Milliseconds to wait at least before another try. Left out where another try cannot help. */
     readonly retryAfter?: number,
+    /** Of the HTTP reply that refused, or 0. */
+    readonly status = 0,
   ) {
     super(message);
   }
 }
+
+export class ReplyTooLarge extends NotConfirmed {}

@@ -60,14 +60,31 @@ export interface Reading {
 }
 
 /** The failure that a reply without a confirmation stands for. */
-export function refusal({ status, headers }: Reply, { said = [], cause, wait }: Reading = {}): NotConfirmed {
-  const words = quote(...said);
-  const reason = cause ?? causeOf(status);
+export function refusal(reply: Reply, { said = [], cause, wait }: Reading = {}): NotConfirmed {
+  const { status, headers } = reply;
+  if (status >= 300 && status < 400)
+    return new NotConfirmed('rejected', `HTTP ${status}, a redirect, which is never followed. Check the address`);
+  const page = isWebPage(reply);
+  // A page's 401 or 403 says nothing about the token: the provider has not seen it.
+  const reason = page && [401, 403].includes(status) ? 'connection' : (cause ?? causeOf(status));
   const asked = [wait, retryAfter(headers['retry-after'])].find((ms) => ms !== undefined && ms >= 0);
   const retry = { quota: asked ?? SECOND, server: asked ?? 0, timeout: asked ?? 0 }[reason as string];
+  const words = page ? aboutPage(status) : quote(...said);
   const note = status < 300 && !words ? ' without a confirmation' : '';
-  const redirect = status >= 300 && status < 400 ? ', a redirect, which is never followed. Check the address' : '';
-  return new NotConfirmed(reason, `HTTP ${status}${redirect || note + words}`, retry);
+  return new NotConfirmed(reason, `HTTP ${status}${note}${words}`, retry, status);
+}
+
+/** Judged by the body, since Slack calls its one-word answers text/html. The bare code is Cloudflare's. */
+export function isWebPage({ text, headers }: Reply): boolean {
+  const isHtml = /html/i.test(String(headers['content-type'])) && /<[a-z!]/i.test(text) && !text.startsWith('{');
+  return isHtml || /^\s*(<[a-z!]|error code: \d+\s*$)/i.test(text);
+}
+
+function aboutPage(status: number): string {
+  const page = ": a web page answered in the provider's place";
+  if (status >= 500 || status === 429) return page;
+  if (status === 401) return `${page}, and wants a login of its own. Check the proxy in front of the server`;
+  return `${page}. Check the address, and any proxy, firewall or bot challenge on the way`;
 }
 
 function causeOf(status: number): Cause {

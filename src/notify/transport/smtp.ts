@@ -17,14 +17,17 @@ export interface MailServer {
   username?: string;
   password?: string;
   useProxy: boolean;
+  /** What this host calls itself in its greeting. */
+  heloName?: string;
 }
 
 /** Runs `work` over a new connection, and throws only NotConfirmed. */
 export async function converse<T>(
-  { host, port, tls, username, password, useProxy }: MailServer,
+  server: MailServer,
   { signal, ca }: Tools,
   work: (transport: Transporter) => Promise<T>,
 ): Promise<T> {
+  const { host, port, tls, username, password, useProxy, heloName } = server;
   const { createTransport } = await import('nodemailer');
   const place = `${isIPv6(host) ? `[${host}]` : host}:${port}`;
   const proxy = useProxy ? proxyFor(new URL(`https://${place}`)) : undefined;
@@ -42,18 +45,19 @@ export async function converse<T>(
       connection: socket,
       host,
       port,
+      name: heloName,
       secure: tls === 'implicit',
       // Left to itself, nodemailer goes on in clear text, and skips a login that the server does not offer.
       requireTLS: tls === 'starttls',
       ignoreTLS: tls === 'none',
-      forceAuth: true,
+      forceAuth: Boolean(username),
       auth: username ? { user: username, pass: password } : undefined,
       tls: options,
       greetingTimeout: 15 * SECOND,
     });
     return await beforeDeadline(signal, work(transport));
   } catch (error) {
-    const failure = sorted(error, place, tls);
+    const failure = sorted(error, place, server);
     if (failure.reason !== 'timeout' || !connected || socket?.bytesRead !== 0 || tls === 'implicit') throw failure;
     const hint = `If this port starts with TLS, it needs tls: implicit, not ${tls}`;
     throw new NotConfirmed('timeout', `${place} sent no greeting. ${hint}`, 0);
@@ -63,15 +67,22 @@ export async function converse<T>(
   }
 }
 
-function sorted(error: unknown, place: string, tls: MailServer['tls']): NotConfirmed {
+function sorted(error: unknown, place: string, { tls, username }: MailServer): NotConfirmed {
   const { code, originalCode = code, command, response, responseCode, recipient } = asObject(error);
   if (tls === 'implicit' && /WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/.test(String(originalCode)))
     return new NotConfirmed('connection', `${place} starts in clear text. It needs tls: starttls, not implicit`);
   if (typeof responseCode !== 'number') return networkFailure(error, place, String(originalCode ?? ''));
 
   const step = command === 'CONN' ? 'the connection' : [command, recipient].filter(Boolean).join(' ');
-  const message = `${place} refused ${step}${quote(response)}`;
+  const said = String(response);
+  const hint = /^(EHLO|HELO)$/.test(String(command)) || /\b(EHLO|HELO)\b/i.test(said) ? '. Check helo_name' : '';
+  const message = `${place} refused ${step}${quote(response)}${hint}`;
   if (responseCode >= 400 && responseCode < 500) return new NotConfirmed('server', message, SECOND);
   if (command === 'STARTTLS') return new NotConfirmed('connection', `${message}. Clear text needs tls: none`);
+  if (tls === 'none' && (responseCode === 538 || /STARTTLS/i.test(said)))
+    return new NotConfirmed('connection', `${message}. It needs tls: starttls`);
+  if (/\b5\.4\.5\b/.test(said)) return new NotConfirmed('quota', message); // Gmail's daily limit.
+  if (!username && (responseCode === 530 || /relay/i.test(said)))
+    return new NotConfirmed('login', `${message}. It may need username and password`);
   return new NotConfirmed(code === 'EAUTH' || responseCode === 530 ? 'login' : 'rejected', message);
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { failureOf, pair } from '../../support/providers/backend.ts';
+import { backendFor, failureOf, pair } from '../../support/providers/backend.ts';
 import { TYPES } from '../../support/providers/index.ts';
 
 const NEVER = undefined;
@@ -14,7 +14,23 @@ test.each([
   ['ntfy', 'reset', 'connection', 0, /broke off/],
   ['ntfy', 'endless reply', 'server', NEVER, /larger than 1 MiB/],
   ['ntfy', 'redirect', 'rejected', NEVER, /redirect/],
-  ['ntfy', 'a login page', 'rejected', NEVER, /^HTTP 200 without a confirmation$/],
+  ['ntfy', 'a login page', 'rejected', NEVER, /^HTTP 200: a web page answered in the provider's place/],
+  ['ntfy', 'an empty object', 'rejected', NEVER, /^HTTP 200 without a confirmation$/],
+  ['ntfy', [502, '<html>Bad Gateway'], 'server', 0, /a web page answered/],
+  ['ntfy', [401, '<html>Authorization Required'], 'connection', NEVER, /a login of its own/],
+  ['ntfy', [403, 'error code: 1010'], 'connection', NEVER, /bot challenge/],
+  ['ntfy', [403, { code: 40301, error: 'forbidden' }], 'rejected', NEVER, /write access to the topic alerts/],
+  ['ntfy', tooMany({ code: 42909, error: 'too many auth failures' }), 'login', NEVER, /auth failures/],
+  ['ntfy', 'no cache', 'rejected', NEVER, /allow_uncached: true/],
+  ['pushover', [400, { user: 'invalid', errors: ['user has no active devices'] }], 'rejected', NEVER, /no active/],
+  ['matrix', [403, { errcode: 'M_USER_SUSPENDED' }], 'rejected', NEVER, /lift the suspension/],
+  ['matrix', [401, { errcode: 'M_USER_LOCKED' }], 'rejected', NEVER, /unlock the account/],
+  ['matrix', tooMany({ retry_after_ms: null }, { 'retry-after': '3' }), 'quota', 3000, /HTTP 429/],
+  ['slack', [200, { ok: false, error: 'missing_scope', needed: 'chat:write' }], 'login', NEVER, /needs chat:write/],
+  ['slack_webhook', [403, 'action_prohibited', { 'content-type': 'text/html' }], 'rejected', NEVER, /prohibited/],
+  ['pushbullet', [401, { error: { message: 'Account has not been used' } }], 'rejected', NEVER, /sign in/],
+  ['discord', [403, { message: 'Thread is locked', code: 160_005 }], 'rejected', NEVER, /locked/],
+  ['twilio', 'an unverified number', 'rejected', NEVER, /a trial account/],
   ['ntfy', 'the request published as text', 'rejected', NEVER, /without a topic/],
   ['pushover', 'server error', 'server', 5000, /HTTP 500/],
   ['pushover', 'reset', 'connection', 5000, /broke off/],
@@ -52,6 +68,31 @@ test.each(TYPES)('%s tells a refused login from a server that is gone', async (t
   expect(await failureOf(send())).toMatchObject({ reason: 'login', retryAfter: NEVER });
   await provider.close();
   expect(await failureOf(send())).toMatchObject({ reason: 'connection', retryAfter: expect.any(Number) });
+});
+
+test.each(TYPES.filter((type) => type !== 'email'))(
+  "%s does not blame its token for a web page's 403",
+  async (type) => {
+    const { provider, send } = await pair(type);
+    provider.fault = 'a bot challenge';
+    expect(await failureOf(send())).toMatchObject({
+      reason: 'connection',
+      message: expect.stringMatching(/^HTTP 403: a web page answered in the provider's place/),
+    });
+  },
+);
+
+test.each(['/api', '/api/v6', '/api/v10'])('discord at %s waits for as long as it is asked to', async (start) => {
+  const { provider } = await pair('discord');
+  provider.waitSeconds = 1.5;
+  const { send, probe } = backendFor({ ...provider.section, url: provider.section.url.replace('/api', start) });
+  for (const call of [send, probe]) expect((await failureOf(call())).retryAfter).toBe(1500);
+});
+
+test('pushbullet waits until the time at which its limit resets', async () => {
+  const { provider, send } = await pair('pushbullet');
+  provider.fault = tooMany({}, { 'x-ratelimit-reset': String(Math.round(Date.now() / 1000) + 3600) });
+  expect((await failureOf(send())).retryAfter / 3_600_000).toBeCloseTo(1, 1);
 });
 
 test('pushover at priority 2 needs a receipt', async () => {

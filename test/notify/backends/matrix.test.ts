@@ -77,9 +77,57 @@ test.each([
   expect((await failureOf(probe())).message).toMatch(words);
 });
 
-test('the probe warns of an encrypted room, and of one with nobody else in it', async () => {
+test('the probe warns of an encrypted room, and claims no write access', async () => {
   const { provider, probe } = await pair('matrix', { roomId: MATRIX.alias });
   provider.roomState = { 'm.room.encryption': { algorithm: 'm.megolm.v1.aes-sha2' } };
+  const { warnings, proved } = await probe();
+  expect(warnings).toEqual([expect.stringMatching(/encrypted/)]);
+  expect(proved).not.toContain('write access');
+});
+
+test('a room that everybody has left confirms nothing from then on, unless that is accepted', async () => {
+  const { provider, probe, send } = await pair('matrix');
+  await send();
   provider.members = [MATRIX.user];
-  expect((await probe()).warnings).toEqual([expect.stringMatching(/encrypted/), expect.stringMatching(/alone/)]);
+  const accepting = backendFor({ ...provider.section, allow_alone: true });
+  for (const call of [send, probe]) expect((await failureOf(call())).message).toMatch(/alone.*allow_alone: true/);
+  await accepting.probe();
+  await accepting.send();
+  provider.roomState['m.room.tombstone'] = { replacement_room: '!new:example.org' };
+  for (const call of [send, accepting.send]) expect((await failureOf(call())).message).toMatch(/upgrade.*!new:/);
+});
+
+test('a list of members that is too large to read is not empty', async () => {
+  const { provider, probe, send } = await pair('matrix');
+  provider.members = Array.from({ length: 30_000 }, (_, i) => `@member-of-a-big-room-${i}:example.org`);
+  await probe();
+  expect(await send()).toHaveProperty('receipt');
+});
+
+test.each([
+  ['joined_members', [500, 'oops']],
+  ['joined_members', [200, {}]],
+  ['tombstone', [404, '<h1>Not found</h1>']],
+])('an alert is not confirmed while %s is answered with %j', async (question, answer) => {
+  const { provider, send } = await pair('matrix');
+  provider.beforeRoom = (route) => route.includes(question) && answer;
+  expect((await failureOf(send())).message).toContain(`HTTP ${answer[0]}`);
+});
+
+test('the questions about the room go out beside the post, so none waits for another', async () => {
+  const { provider, send } = await pair('matrix');
+  const waiting = [];
+  provider.beforeRoom = () =>
+    new Promise((resolve) => {
+      if (waiting.push(resolve) === 3) for (const answer of waiting) answer();
+    });
+  expect(await send()).toHaveProperty('receipt');
+  expect(waiting).toHaveLength(3);
+});
+
+test('two rooms of one account each get the alert', async () => {
+  const { provider, send } = await pair('matrix');
+  await send({ id: 'one' });
+  await backendFor({ ...provider.section, roomId: MATRIX.otherRoom }).send({ id: 'one' });
+  expect(provider.messages).toHaveLength(2);
 });

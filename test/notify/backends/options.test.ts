@@ -73,3 +73,17 @@ test('pushover gets no more than two connections', async () => {
   expect(provider.messages).toHaveLength(8);
   expect(new Set(provider.messages.map(({ clientPort }) => clientPort)).size).toBeLessThanOrEqual(2);
 });
+
+test.each(['gotify', 'webhook', 'slack_webhook', 'discord', 'pushover', 'telegram', 'pagerduty'])(
+  '%s, which has no Authorization header of its own, sends the login in its address',
+  async (type) => {
+    const { section, requests } = await standIn(type);
+    const option = section.url ? 'url' : 'api_url';
+    const backend = backendFor({ ...section, [option]: section[option].replace('//', '//ana:p%40ss@') });
+    await backend.probe();
+    await backend.send();
+    expect(new Set(requests.map(({ headers }) => headers.authorization))).toEqual(
+      new Set([`Basic ${btoa('ana:p@ss')}`]),
+    );
+  },
+);

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { failureOf, pair } from '../../support/providers/backend.ts';
+import { backendFor, failureOf, pair } from '../../support/providers/backend.ts';
 import { TYPES } from '../../support/providers/index.ts';
 
 const UNPROBED = ['slack_webhook', 'pagerduty', 'webhook'];
@@ -68,8 +68,12 @@ test('slack looks at a channel that is given by its id, where the token may', as
   expect((await probe()).unproved).toContain('recipient');
   provider.channel = { is_member: true };
   expect(await probe()).toMatchObject({ proved: expect.arrayContaining(['recipient']), warnings: [] });
-  provider.channel = { is_member: false };
-  expect((await probe()).warnings[0]).toMatch(/not in the channel/);
+  provider.channel = { is_member: true, is_read_only: true, num_members: 1 };
+  expect((await probe()).warnings).toEqual([expect.stringMatching(/read-only/), expect.stringMatching(/nobody else/)]);
+  provider.channel = { is_member: false, num_members: 1 };
+  expect((await failureOf(probe())).message).toMatch(/not in the channel/);
+  provider.scopes += ',chat:write.public';
+  expect((await probe()).warnings).toEqual([]);
   provider.channel = { is_archived: true };
   expect((await failureOf(probe())).message).toMatch(/archived/);
 });
@@ -77,4 +81,85 @@ test('slack looks at a channel that is given by its id, where the token may', as
 test('telegram notices a wrong chat', async () => {
   const { probe } = await pair('telegram', { chat_id: 5 });
   expect((await failureOf(probe())).message).toMatch(/chat not found/);
+});
+
+test('slack notices a token that may not post', async () => {
+  const { provider, probe } = await pair('slack');
+  provider.scopes = 'channels:read,chat:write.public';
+  expect((await failureOf(probe())).message).toMatch(/lacks the scope chat:write/);
+});
+
+test('ntfy without a cache fails, unless that is accepted', async () => {
+  const { provider, probe } = await pair('ntfy');
+  provider.cacheSeconds = 0;
+  expect((await failureOf(probe())).message).toMatch(/no message cache.*allow_uncached: true/);
+  const accepting = backendFor({ ...provider.section, allow_uncached: true });
+  await accepting.probe();
+  expect(await accepting.send()).toHaveProperty('receipt');
+});
+
+test('ntfy warns in the last month of its token', async () => {
+  const { provider, probe } = await pair('ntfy');
+  provider.tokenExpires = Date.now() / 1000 + 40 * 86_400;
+  expect((await probe()).warnings).toEqual([]);
+  provider.tokenExpires -= 20 * 86_400;
+  expect((await probe()).warnings).toEqual([expect.stringMatching(/^the token expires at 2/)]);
+});
+
+test('pushover does not claim the members of a group', async () => {
+  const { provider, probe } = await pair('pushover');
+  expect((await probe()).proved).toContain('recipient');
+  provider.devices = [];
+  expect((await probe()).proved).not.toContain('recipient');
+});
+
+test('pushbullet reads every page of devices, and notices when none takes pushes', async () => {
+  const { provider, probe } = await pair('pushbullet', { device_iden: 'ujphone' });
+  provider.devicePages.unshift([{ iden: 'ujold', active: true, pushable: false }], []);
+  expect((await probe()).proved).toContain('recipient');
+  provider.devicePages.pop();
+  expect((await backendFor(provider.section).probe()).warnings).toEqual([expect.stringMatching(/no active device/)]);
+  await failureOf(backendFor({ ...provider.section, device_iden: 'ujold' }).probe());
+});
+
+const telegramError = (code, description, parameters) => [code, { ok: false, description, parameters }];
+const CHANNEL = { type: 'channel' };
+const CLOSED_GROUP = { type: 'supergroup', permissions: { can_send_messages: false } };
+
+test.each([
+  [{ unwritable: telegramError(400, 'upgraded', { migrate_to_chat_id: -1001 }) }, /set chat_id to -1001/],
+  [{ unwritable: telegramError(403, 'Forbidden: bot was kicked from the group chat') }, /kicked/],
+  [{ chat: { type: 'private' }, unwritable: telegramError(403, 'Forbidden: bot was blocked by the user') }, /blocked/],
+  [{ member: { status: 'restricted', can_send_messages: false } }, /may not post/],
+  [{ chat: CLOSED_GROUP }, /may not post/],
+  [{ chat: CHANNEL, member: { status: 'left' } }, /may not post/],
+  [{ chat: CHANNEL, member: { status: 'administrator', can_post_messages: false } }, /may not post/],
+])('telegram fails with %j, although the chat can be read', async (state, words) => {
+  const { provider, probe } = await pair('telegram');
+  Object.assign(provider, state);
+  expect(await failureOf(probe())).toMatchObject({ reason: 'rejected', message: expect.stringMatching(words) });
+});
+
+test.each([
+  [{ chat: { type: 'private' }, memberCount: 1 }, []],
+  [{ chat: CLOSED_GROUP, member: { status: 'administrator' } }, []],
+  [{ chat: CHANNEL, member: { status: 'administrator', can_post_messages: true } }, []],
+  [{ memberCount: 1 }, [expect.stringMatching(/alone/)]],
+])('telegram proves write access with %j', async (state, warnings) => {
+  const { provider, probe } = await pair('telegram');
+  Object.assign(provider, state);
+  expect(await probe()).toMatchObject({ proved: expect.arrayContaining(['write access']), warnings });
+});
+
+test("gotify notices a client's token", async () => {
+  const { probe, send } = await pair('gotify', { token: 'CPlantedGotify2' });
+  for (const call of [probe, send])
+    expect(await failureOf(call())).toMatchObject({ reason: 'login', message: expect.stringMatching(/a client's/) });
+});
+
+test('discord does not claim a thread, whether an option or the address names it', async () => {
+  const { provider, probe, send } = await pair('discord', { thread_id: '404' });
+  const inAddress = backendFor({ ...provider.section, url: `${provider.section.url}?thread_id=404` });
+  for (const proof of [await probe(), await inAddress.probe()]) expect(proof.proved).toEqual(['connection', 'login']);
+  expect((await failureOf(send())).message).toMatch(/check thread_id/);
 });

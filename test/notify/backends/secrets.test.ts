@@ -36,6 +36,10 @@ test('no secret that a provider repeats reaches a log, an alert, an answer, a re
   for (const type of TYPES) await add(type, type);
   await add('ntfy_login', 'ntfy', () => NTFY_LOGIN);
   await add('webhook_query', 'webhook', ({ url }) => ({ url: `${url}/h?code=PlantedQueryValue` }));
+  const behindProxy = ({ url }) => ({ url: url.replace('//', '//ana:planted%40proxy@') });
+  await add('gotify_login', 'gotify', behindProxy, ['planted@proxy', base64('ana:planted@proxy')]);
+  const { account_sid, auth_token } = cases.find(({ id }) => id === 'twilio').section;
+  await add('twilio_login', 'twilio', undefined, [base64(`${account_sid}:${auth_token}`)]);
   const byPassword = { token: undefined, userId: MATRIX.user, password: MATRIX.password };
   await add('matrix_login', 'matrix', () => byPassword, ['syt_planted_login_1']);
 

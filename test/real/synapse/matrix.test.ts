@@ -55,7 +55,7 @@ test('curl gets the key once the alert is in the room, through more restarts tha
 test.each(['10', '12'])('in a room of version %s, it probes silently and posts each alert once', async (version) => {
   const { section, bodies } = await setUp({ room_version: version });
   const { probe, send } = backendFor(section);
-  expect(await probe()).toMatchObject({ proved: expect.arrayContaining(['write access']), warnings: [] });
+  expect(await probe()).toMatchObject({ proved: expect.arrayContaining(['power level']), warnings: [] });
   expect(await bodies()).toEqual([]);
   expect(await send({ id: 'one', message: '🚨 鍵' })).toEqual(await send({ id: 'one', message: '🚨 鍵' }));
   await send({ message: '\u0001'.repeat(100_000), urgent: false });
@@ -88,7 +88,7 @@ test.each(['10', '12'])('in a read-only room of version %s, the probe foresees w
   expect((await failureOf(bot.probe())).message).toMatch(/posting needs 50/);
   expect((await failureOf(bot.send())).reason).toBe('rejected');
   const creator = backendFor({ ...section, token: owner.token });
-  expect((await creator.probe()).proved).toContain('write access');
+  expect((await creator.probe()).proved).toContain('power level');
   expect((await creator.send()).receipt).toMatch(/^\$/);
 });
 
@@ -108,4 +108,47 @@ test('a routine message shows a shadow ban', async () => {
   await owner.call('POST', `/_synapse/admin/v1/users/${bot.id}/shadow_ban`, {});
   expect((await failureOf(send({ urgent: false }))).message).toMatch(/shadow-banned/);
   expect(await bodies()).toHaveLength(1);
+});
+
+test('a key stays once its owner has left the direct chat or upgraded it, and the self-check says why', async () => {
+  const direct = { preset: 'trusted_private_chat', is_direct: true, room_version: '10' };
+  const [left, upgraded] = [await setUp(direct), await setUp(direct)];
+  const accepted = { ...left.section, allow_alone: true };
+  const site = await siteWith({ left: left.section, upgraded: upgraded.section, accepted });
+  const daemon = await site.start();
+  for (const id of ['left', 'upgraded']) expect((await curlKey(daemon, id)).key_part).toBe(KEY_TEXT);
+
+  await owner.call('POST', `rooms/${left.room}/leave`, {});
+  await owner.call('POST', `rooms/${upgraded.room}/upgrade`, { new_version: '11' });
+  // The owner is still in the old room at first.
+  expect((await curlKey(daemon, 'upgraded')).code).toBe('notification_failed');
+  await owner.call('POST', `rooms/${upgraded.room}/leave`, {});
+  for (const id of ['left', 'upgraded']) expect((await curlKey(daemon, id)).code).toBe('notification_failed');
+  expect((await curlKey(daemon, 'accepted')).key_part).toBe(KEY_TEXT);
+
+  const { code, stderr } = await site.cli(['check']);
+  expect(code).toBe(1);
+  expect(stderr).toMatch(/alone in the room.*allow_alone: true/);
+  expect(stderr).toMatch(/replaced by an upgrade/);
+});
+
+test('an alias follows its upgraded room, once the account is invited there', async () => {
+  const { bot, room, byPassword } = await setUp({ room_version: '10' });
+  const { send } = backendFor(byPassword);
+  await send();
+  const { replacement_room } = await owner.call('POST', `rooms/${room}/upgrade`, { new_version: '11' });
+  expect((await failureOf(send())).message).toContain(`Invite the account to ${replacement_room}`);
+  await owner.call('POST', `rooms/${replacement_room}/invite`, { user_id: bot.id });
+  const { receipt } = await send();
+  expect((await owner.call('GET', `rooms/${replacement_room}/event/${receipt}`)).sender).toBe(bot.id);
+});
+
+test('a suspended account cannot post, and the probe does not claim that it can', async () => {
+  const { bot, section } = await setUp();
+  const { send, probe } = backendFor(section);
+  await send();
+  await owner.call('PUT', `/_synapse/admin/v1/suspend/${bot.id}`, { suspend: true });
+  const { proved, unproved } = await probe();
+  expect([proved.includes('write access'), unproved.includes('write access')]).toEqual([false, true]);
+  expect((await failureOf(send())).message).toMatch(/SUSPENDED.*lift the suspension/);
 });

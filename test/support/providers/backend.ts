@@ -12,20 +12,25 @@ export const DENY_LINK = 'https://keys.example.org/deny/estate/_Zk-3__x_9QhT0vLw
 export const FACTS = `Key: estate\nSource: 192.0.2.7\nTime: 2031-01-01T00:00:00Z\nDeny: ${DENY_LINK}`;
 
 /** Reads a section as the daemon does. `notes` is its memory, and `timeout` the deadline of each call. */
-export function backendFor(section, { ca = undefined, notes = new Map(), timeout = 30_000 } = {}) {
+export function backendFor(
+  section,
+  { ca = undefined, notes = new Map(), timeout = 30_000, publicUrl = undefined } = {},
+) {
   const document = new ConfigDocument('ntfy.yml', JSON.stringify({ it: section }));
   const backend = readBackend(document, 'it');
   if (document.mistakes.length > 0) throw new ConfigError(document.mistakes);
   const provider = providerOf(backend);
   const client = new HttpClient(ca);
   onTestFinished(() => client.close());
-  const tools = () => {
+  const progress = new Map();
+  const tools = (id) => {
+    progress.set(id, progress.get(id) ?? new Map());
     const signal = AbortSignal.timeout(timeout);
-    return { signal, ca, http: client.until(signal), memory: notes };
+    return { signal, ca, publicUrl, progress: progress.get(id), http: client.until(signal), memory: notes };
   };
   const usual = { title: 'Key released', message: 'The estate key', facts: FACTS, urgent: true };
   return {
-    send: (alert = {}) => provider.send({ id: randomUUID(), ...usual, ...alert }, tools()),
+    send: ({ id = randomUUID(), ...alert } = {}) => provider.send({ id, ...usual, ...alert }, tools(id)),
     probe: () => provider.probe(tools()),
   };
 }

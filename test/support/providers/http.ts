@@ -21,6 +21,7 @@ export const HTTP_FAULTS = {
   redirect: (res) =>
     res.writeHead(307, { location: `${res.req.url}${res.req.url.includes('?') ? '&' : '?'}moved` }).end(),
   'a login page': (res) => res.writeHead(200, { 'content-type': 'text/html' }).end('<h1>Sign in</h1>'),
+  'a bot challenge': (res) => res.writeHead(403, { 'content-type': 'text/html' }).end('<!DOCTYPE html>Just a moment'),
   'an empty object': (res, [status]) => answer(res, [status, {}]),
   'no content': (res) => res.writeHead(204).end(),
 };

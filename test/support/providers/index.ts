@@ -5,9 +5,10 @@ import * as events from './events.ts';
 import { HTTP_FAULTS, startHttp } from './http.ts';
 import { matrix } from './matrix.ts';
 import * as push from './push.ts';
+import { twilio } from './sms.ts';
 import { SMTP_FAULTS, startSmtp } from './smtp.ts';
 
-const APIS = { ...push, matrix, ...chat, ...events };
+const APIS = { ...push, matrix, ...chat, twilio, ...events };
 
 export const TYPES = [...Object.keys(APIS), 'email'];
 

@@ -1,8 +1,10 @@
-// A stand-in for a Matrix homeserver with one account and one room, after the client-server specification.
+// A stand-in for a Matrix homeserver with one account, after the client-server specification. Its rooms share
+// their state and members. As Conduit does, it matches a transaction's id without regard to the room.
 import { setTimeout as sleep } from 'node:timers/promises';
 
 export const MATRIX = {
   room: '!abc:example.org',
+  otherRoom: '!def:example.org',
   alias: '#ops:example.org',
   user: '@bot:example.org',
   password: 'planted matrix pässword',
@@ -30,11 +32,13 @@ export const matrix = {
     tokens: new Map([['given', MATRIX.token]]),
     joined: false,
     shadowBanned: false,
+    /** Awaited before a request about a room is answered. It may return another answer. */
+    beforeRoom: undefined,
     members: [MATRIX.user, '@owner:example.org'],
     roomState: { 'm.room.power_levels': { users_default: 0, events_default: 0 } },
   }),
   faults: { 'no right to post': error(403, 'M_FORBIDDEN') },
-  answer({ route, headers, body, keep }, server) {
+  async answer({ route, headers, body, keep }, server) {
     const [, method, path = ''] = /^(\w+) \/_matrix\/client\/v3\/(.*)$/.exec(route) ?? [];
     const parts = path.split('/').map(decodeURIComponent);
     const is = (verb, ...pattern) => verb === method && pattern.every((part, i) => part === parts[i]);
@@ -45,14 +49,18 @@ export const matrix = {
     if (is('GET', 'account', 'whoami')) return [200, { user_id: MATRIX.user }];
     if (is('GET', 'joined_rooms')) return [200, { joined_rooms: server.joined ? [MATRIX.room] : [] }];
     if (is('GET', 'directory', 'room', MATRIX.alias)) return [200, { room_id: MATRIX.room }];
-    if (is('POST', 'join', MATRIX.room) || is('POST', 'join', MATRIX.alias)) {
+    const rooms = [MATRIX.room, MATRIX.otherRoom];
+    const room = parts[1] === MATRIX.alias ? MATRIX.room : parts[1];
+    if (is('POST', 'join') && rooms.includes(room)) {
       server.joined = true;
-      return [200, { room_id: MATRIX.room }];
+      return [200, { room_id: room }];
     }
     if (parts[0] !== 'rooms') return error(404, 'M_NOT_FOUND');
-    if (parts[1] !== MATRIX.room || !server.joined) return error(403, 'M_FORBIDDEN');
+    if (!rooms.includes(room) || !server.joined) return error(403, 'M_FORBIDDEN');
+    const other = await server.beforeRoom?.(route);
+    if (other) return other;
 
-    const inRoom = (verb, ...pattern) => is(verb, 'rooms', MATRIX.room, ...pattern);
+    const inRoom = (verb, ...pattern) => is(verb, 'rooms', room, ...pattern);
     if (inRoom('GET', 'joined_members'))
       return [200, { joined: Object.fromEntries(server.members.map((m) => [m, {}])) }];
     if (inRoom('GET', 'state') && server.roomState[parts[3]]) return [200, server.roomState[parts[3]]];

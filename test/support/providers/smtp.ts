@@ -59,7 +59,7 @@ export async function startSmtp({ tls, ...settings } = {}) {
     async onData(stream, session, done) {
       const raw = await text(stream).catch(() => '\n\n');
       const to = session.envelope.rcptTo.map(({ address }) => address);
-      const message = { raw, text: textOfMail(raw), to, secure: session.secure };
+      const message = { raw, text: textOfMail(raw), to, secure: session.secure, greeting: session.hostNameAppearsAs };
       provider.tries.push(message);
       const fault = AFTER_DATA[provider.fault];
       if (provider.fault && --provider.faultsLeft === 0) provider.fault = undefined;
