@@ -5,8 +5,9 @@ import { suggest } from '../util/suggest.ts';
 import { oneLine } from '../util/text.ts';
 import { InputFiles } from './inputs.ts';
 import { ConfigError, formatMistake, type Mistake } from './mistakes.ts';
-import { MAX_MISTAKES, OverLimit } from './yaml/limits.ts';
+import { MAX_MISTAKES, MAX_WARNINGS, OverLimit } from './yaml/limits.ts';
 import { parse } from './yaml/parse.ts';
+import type { Slip } from './yaml/slips.ts';
 import { type Member, resolveValues, type Value } from './yaml/values.ts';
 
 /** Comparing names is slow, so a file with very many wrong ones gets suggestions for the first only. */
@@ -28,6 +29,8 @@ export class ConfigDocument {
   readonly readable: boolean;
   private readonly lines = new LineCounter();
   private comparisons = 0;
+  /** Warnings while the file has no mistake. With one, they are listed too, as its likely cause. */
+  private slips: Slip[] = [];
 
   constructor(
     readonly file: string,
@@ -35,7 +38,9 @@ export class ConfigDocument {
     readonly inputs = new InputFiles(),
   ) {
     try {
-      const { contents, errors, readable } = parse(text, this.lines);
+      const { contents, errors, slips, readable } = parse(text, this.lines);
+      this.slips = slips;
+      for (const { offset, message } of slips) this.warn(offset, message);
       for (const { offset, message } of errors) this.report(offset, { message });
       this.readable = readable;
       this.root = new ConfigNode(this, undefined, '', contents ? resolveValues(contents, text) : undefined, 0);
@@ -46,7 +51,8 @@ export class ConfigDocument {
   }
 
   report(offset: number, mistake: Omit<Mistake, 'file' | 'line'>): void {
-    if (this.mistakes.length === MAX_MISTAKES) {
+    if (!mistake.namedFile) this.reportSlips(mistake.message, offset);
+    if (this.mistakes.length >= MAX_MISTAKES) {
       const enough = { file: this.file, message: 'there are too many mistakes to list them all.' };
       throw new ConfigError([...this.mistakes, enough]);
     }
@@ -54,6 +60,7 @@ export class ConfigDocument {
   }
 
   warn(offset: number, message: string): void {
+    if (this.warnings.length === MAX_WARNINGS) return;
     this.warnings.push(formatMistake({ file: this.file, line: this.lineAt(offset), message }));
   }
 
@@ -68,6 +75,15 @@ export class ConfigDocument {
     const credentials = process.env.CREDENTIALS_DIRECTORY || 'credentials';
     const path = written.trim().replace(/^\$(CREDENTIALS_DIRECTORY\b|\{CREDENTIALS_DIRECTORY\})/, () => credentials);
     return resolve(dirname(this.file), path);
+  }
+
+  /** All but one that says the same as the mistake at `offset`. */
+  private reportSlips(said: string, offset: number): void {
+    for (const slip of this.slips.splice(0)) {
+      const { message } = slip;
+      const line = this.lineAt(slip.offset);
+      if (message !== said || line !== this.lineAt(offset)) this.mistakes.push({ file: this.file, line, message });
+    }
   }
 
   private lineAt(offset: number): number {

@@ -30,8 +30,16 @@ function anyCase(words: string[]): string {
   return words.join('|').replace(/[a-z]/gi, (letter) => `[${letter.toUpperCase()}${letter.toLowerCase()}]`);
 }
 
-/** Used as written, even where it looks like a number. */
+/** Used as written, even where it looks like a number, but without line ends before and after it. */
 export const text = option({ type: ANY_TEXT }, { kind: 'text' });
+
+/** Text for people, of any number of lines. */
+export const prose = option({ type: ANY_TEXT }, { kind: 'prose' });
+
+/** A host's name or address. `expected` follows "must be". */
+export function host(expected: string): TUnsafe<string> {
+  return matching(/^([\p{L}\p{M}\p{N}_.-]+|\[?[\da-fA-F.]*:[\da-fA-F:.]+(%[\w.:-]+)?\]?)$/u, expected, 'host');
+}
 
 /** Text of a given form, without surrounding spaces. `expected` follows "must be". */
 export function matching<T = string>(
@@ -77,14 +85,14 @@ export function oneOf<const T extends string>(...choices: T[]): TUnsafe<T> {
 /** In milliseconds. */
 export function duration(least = '1s', most = '36500d'): TUnsafe<number> {
   return option<number>(
-    { type: 'string', pattern: /^\d{1,6}(\.\d+)? ?(ms|[smhd])$/.source },
+    { type: 'string', pattern: /^(PT?)?[\d.,]+\s*[A-Za-z]/.source },
     { kind: 'duration', range: [least, most], ifWrong: 'must be a number with a unit, such as 90s, 15m, 48h or 30d.' },
   );
 }
 
 /** In milliseconds since 1970. */
 export const time = option<number>(
-  { type: 'string', pattern: /^\d{4}-\d\d-\d\d/.source },
+  { type: 'string', pattern: /\d{4}/.source },
   { kind: 'time', ifWrong: 'must be a date such as 2031-01-31, or 2031-01-31T12:00:00Z.' },
 );
 
@@ -132,9 +140,10 @@ export function about<S extends TSchema>(description: string, schema: S, ifMissi
   return withReading({ ...schema, description }, { ifMissing });
 }
 
-/** A list of single values, which may also be written as one value or comma-separated. Repeats are dropped. */
+/** A list of single values, which may also be written as one value or comma-separated. Repeats and padding are dropped. */
 export function list<S extends TSchema>(items: S, fallback?: string[]): TUnsafe<Static<S>[]> {
-  const schema = option<Static<S>[]>({ type: ['array', ...ANY_TEXT], items }, { kind: 'list' });
+  const trimmed = items['x-reading'].kind === 'text' ? withReading(items, { kind: 'word' }) : items;
+  const schema = option<Static<S>[]>({ type: ['array', ...ANY_TEXT], items: trimmed }, { kind: 'list' });
   return fallback ? withReading({ ...orNull(schema), default: fallback }, { optional: true }) : schema;
 }
 

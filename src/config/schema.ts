@@ -36,7 +36,7 @@ const totpSecret = t.about(
 const sha256 = t.matching(/^[0-9a-fA-F]{64}$/, 'a SHA-256 digest of 64 hex digits');
 
 const network = t.matching(
-  /^[\da-fA-F:.]+(\/\d{1,3})?$/,
+  /^\[?[\da-fA-F:.]+\]?(\/(\d{1,3}|255[\d.]+))?\]?$/,
   'an address or a range, such as 192.0.2.0/24 or "2001:db8::/32"',
   'network',
 );
@@ -64,11 +64,11 @@ const key = t.section({
     'Every one must confirm the alert. Default: notifications.key_backends.',
     t.optional(t.list(t.text)),
   ),
-  message: t.about('The first line of the alert.', t.optional(t.text)),
+  message: t.about('The first line of the alert.', t.optional(t.prose)),
   allow_from: allowFrom,
   disabled: t.withDefault(t.boolean, false),
   expires: t.about('From this date on (UTC), the key is refused.', t.optional(t.time)),
-  instructions: t.about('For the holder, on the card and the page.', t.optional(t.text)),
+  instructions: t.about('For the holder, on the card and the page.', t.optional(t.prose)),
   kind: t.about(
     'What a release gives, for the card and the page. `key add` notes it.',
     t.optional(t.oneOf('text', 'file', 'share', 'age')),
@@ -102,7 +102,7 @@ export const mainFile = t.section({
   contact: t.about('Who keeps this server, and how to reach them.', t.optional(t.text)),
   recovery_page: t.about('Where holders find the recovery page: an address, or words.', t.optional(t.text)),
   server: t.section({
-    host: t.withDefault(t.matching(/^[\w.:-]+$/, 'an address such as 127.0.0.1'), '127.0.0.1'),
+    host: t.withDefault(t.host('an address such as 127.0.0.1. The port is server.port'), '127.0.0.1'),
     port: t.withDefault(t.integer(0, 65535), 1127),
     allow_remote: t.about('Allows a host that is not loopback.', t.withDefault(t.boolean, false)),
     trusted_proxies: t.about('Whose X-Forwarded-For counts.', t.list(network, ['127.0.0.0/8', '::1'])),
@@ -124,7 +124,7 @@ export const mainFile = t.section({
     config_path: t.about('The backends file.', t.withDefault(t.path, 'ntfy.yml')),
     key_backends: t.about('For keys that list no backends.', backends),
     health_backends: t.about('Health messages, incidents and forwarded log lines go here.', backends),
-    health_message: t.withDefault(t.text, 'Health check completed'),
+    health_message: t.withDefault(t.prose, 'Health check completed'),
     health_message_interval: t.about('Least time between health messages.', t.withDefault(t.duration('0s'), '0s')),
     log_level: t.withDefault(t.oneOf('WARNING', 'INFO', 'ERROR'), 'WARNING'),
     send_all_logs: t.about('Forwards log lines from log_level up.', t.withDefault(t.boolean, true)),

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { loadConfig } from '../../src/config/load.ts';
 import { tempDir } from '../support/cli.ts';
-import { writeFiles } from '../support/daemon.ts';
+import { keyConfig, writeFiles } from '../support/daemon.ts';
 
 /** Reads a main config, with other files beside it. Nothing is sent anywhere. */
 export function load(config, files = {}) {
@@ -16,3 +16,12 @@ export function loadBackend(section, files = {}) {
   const config = load({ notifications: { health_backends: ['b'] } }, { 'ntfy.yml': backends, ...files });
   return { ...config, options: config.backends.get('b').options };
 }
+
+/** Reads a key with these options, beside a backend `b`. */
+export function loadKey(options) {
+  const keys = { k: keyConfig('k', { backends: ['b'], ...options }) };
+  const config = load({ keys }, { 'ntfy.yml': { b: { backend: 'ntfy', url: 'http://127.0.0.1:9', topic: 't' } } });
+  return { ...config.keys.get('k'), warnings: config.warnings };
+}
+
+export const MAIL = { backend: 'email', smtp_server: '127.0.0.1', from: 'a@example.org', to: 'b@example.org' };

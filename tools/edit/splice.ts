@@ -11,6 +11,7 @@ import {
   visit,
   type YAMLMap,
 } from 'yaml';
+import { withoutJsonComments } from '../../src/config/yaml/json-comments.ts';
 
 export type Data = string | number | boolean | Data[] | { [name: string]: Data | undefined };
 
@@ -28,8 +29,12 @@ class Splicer {
   /** One level of indentation, as the file has it. */
   private readonly step: string;
 
-  constructor(private readonly text: string) {
-    this.step = /^([ \t]+)[^\s#-]/m.exec(text)?.[1] ?? '  ';
+  /** `bare` is `text` with spaces in place of JSON's comments. */
+  constructor(
+    private readonly text: string,
+    private readonly bare: string,
+  ) {
+    this.step = /^([ \t]+)[^\s#-]/m.exec(bare)?.[1] ?? '  ';
   }
 
   yaml(value: Data, indent = ''): string {
@@ -58,7 +63,12 @@ class Splicer {
     const entry = map.flow ? `${JSON.stringify(name)}: ${json}` : this.yaml({ [name]: whole }, indent);
     if (!pair) {
       const end = this.endOf(map.items.at(-1));
-      return map.flow ? this.put(end, end, `,${separator}${entry}`) : this.addLine(end, indent + entry);
+      if (!map.flow) return this.addLine(end, indent + entry);
+      // A comment at the end of the last line stays with that line.
+      const rest = this.bare.slice(end, this.lineEnd(end));
+      if (separator === ' ' || !/^,?\s*$/.test(rest)) return this.put(end, end, `,${separator}${entry}`);
+      const added = this.addLine(end, indent + entry + rest.trim());
+      return rest.startsWith(',') ? added : `${added.slice(0, end)},${added.slice(end)}`;
     }
     const end = this.endOf(pair);
     if (isScalar(old) && old.value && typeof whole !== 'object') {
@@ -78,7 +88,16 @@ class Splicer {
 
   private remove(map: YAMLMap, at: number): string {
     const [before, pair, after] = [map.items[at - 1], map.items[at], map.items[at + 1]];
-    if (!map.flow) return this.put(this.lineStart(startOf(pair)), this.lineEnd(this.endOf(pair)) + 1, '');
+    const [start, end] = [startOf(pair), this.endOf(pair)];
+    const [from, to] = [this.lineStart(start), this.lineEnd(end)];
+    const withoutLines = this.put(from, to + 1, '');
+    if (!map.flow) return withoutLines;
+    // Where it has its lines to itself, the comments on other lines stay.
+    const beside = (this.bare.slice(from, start) + this.bare.slice(end, to)).trim();
+    if (beside === ',' && this.bare[end] === ',' && (before || after)) return withoutLines;
+    const comma = this.endOf(before);
+    if (beside === '' && !after && this.bare[comma] === ',')
+      return withoutLines.slice(0, comma) + withoutLines.slice(comma + 1);
     if (after) return this.put(startOf(pair), startOf(after), '');
     return before ? this.put(this.endOf(before), this.endOf(pair), '') : this.put(startOf(map), this.endOf(map), '{}');
   }
@@ -113,10 +132,18 @@ class Splicer {
 
 /** `undefined` removes. It does not follow aliases: the caller must check the result. */
 export function splice(text: string, path: string[], value: Data | undefined): string {
-  const root = parseDocument(text, { schema: 'failsafe', uniqueKeys: false }).contents;
-  const splicer = new Splicer(text);
+  const bare = withoutJsonComments(text);
+  const root = parseDocument(bare, { schema: 'failsafe', uniqueKeys: false }).contents;
+  const splicer = new Splicer(text, bare);
   if (isMap(root) && root.items.length > 0) return splicer.change(root, path, value);
   if (value === undefined) return text;
-  if (isMap(root)) return text.replace(/\{\s*\}/, () => JSON.stringify(nest(path, value), null, 2));
+  if (isMap(root)) {
+    const end = root.range[1] - 1;
+    return (
+      text.slice(0, end).replace(/\{\s*$/, '{') +
+      JSON.stringify(nest(path, value), null, 2).slice(1) +
+      text.slice(end + 1)
+    );
+  }
   return `${text}${/(^|\n)$/.test(text) ? '' : '\n'}${splicer.yaml(nest(path, value))}\n`;
 }

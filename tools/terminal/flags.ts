@@ -1,4 +1,5 @@
 // Parsers for commander.
+import { lookalikeIn } from '../../src/util/lookalikes.ts';
 import { UsageError } from './command.ts';
 
 /** For a flag that may be repeated. */
@@ -8,12 +9,13 @@ export function repeated(value: string, earlier: string[] = []): string[] {
 
 /** For a flag that takes `a,b`, and may be repeated. */
 export function commaList(value: string, earlier: string[] = []): string[] {
-  return [...new Set([...earlier, ...value.split(',').map((part) => part.trim())])].filter(Boolean);
+  return [...new Set([...earlier, ...value.split(/[,\n]/).map((part) => part.trim())])].filter(Boolean);
 }
 
 /** Splits `name=value` at its first `=`. The error does not quote the text, which may be a secret. */
 export function assignment(text: string, expected: string): [string, string] {
   const [, name, value] = /^\s*([\w-]+)\s*=(.*)$/s.exec(text) ?? [];
-  if (name === undefined || value === undefined) throw new UsageError(`${expected}.`);
-  return [name, value];
+  if (name !== undefined && value !== undefined) return [name, value];
+  const lookalike = lookalikeIn(text);
+  throw new UsageError(`${expected}.${lookalike ? ` It has ${lookalike}: retype it.` : ''}`);
 }

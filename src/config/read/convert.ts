@@ -1,4 +1,5 @@
 // Step 3: what ajv has accepted becomes what the program uses. Defaults are filled in, and blanks for mistakes.
+import { warnOfDoubts } from './doubts.ts';
 import { whatIsWrong } from './findings.ts';
 import type { SchemaNode } from './schema-node.ts';
 import { keepSecret } from './secrets.ts';
@@ -21,11 +22,12 @@ function convertLeftOut({ node, schema }: Tidied): unknown {
 
 function convertOne(value: Tidied): unknown {
   const { node, schema, json } = value;
-  const result = spellingOf(schema)?.convert?.(String(json), schema['x-reading'], node.document) ?? json;
+  const result = spellingOf(schema)?.convert?.(String(json), schema['x-reading'], node) ?? json;
   if (result instanceof Unusable) {
     refuse(value, result.message ?? whatIsWrong(value));
     return blankOf(schema);
   }
+  if (typeof json === 'string') warnOfDoubts(json, node, schema['x-reading']);
   if (schema['x-reading'].secret) keepSecret(node.document, String(result));
   return result;
 }

@@ -1,5 +1,6 @@
 // Step 2: each of ajv's findings becomes a mistake with a line and a remedy.
 import type { ErrorObject } from 'ajv';
+import { lookalikeIn } from '../../util/lookalikes.ts';
 import { NAME_HINT } from '../constants.ts';
 import type { ConfigNode } from '../document.ts';
 import { refuse, type Tidied } from './tidy.ts';
@@ -27,6 +28,8 @@ export function whatIsWrong({ node, schema }: Tidied): string {
     return notASection(node, example?.[0]);
   }
   if (kind === 'sections' || node.kind === 'text') return ifWrong;
+  if (node.entries().has('') && node.entries().size === 1)
+    return 'looks like {{ a variable }}, and variables are not expanded. Write the value itself.';
   return `must be one value, not a ${node.kind}. If it is text, put it in quotes.`;
 }
 
@@ -48,7 +51,10 @@ export function reportFinding(root: Tidied, { keyword, instancePath, params, pro
     const name: string = params.additionalProperty;
     node.at(name).fail(`is not an option. ${node.document.suggest(name, [...(options?.keys() ?? [])])}`);
   } else if (keyword === 'propertyNames') {
-    node.at(params.propertyName).fail(`has an unusable name. Use ${NAME_HINT}.`);
+    const lookalike = lookalikeIn(params.propertyName);
+    node
+      .at(params.propertyName)
+      .fail(`has an unusable name${lookalike ? `, with ${lookalike}` : ''}. Use ${NAME_HINT}.`);
   } else if (keyword === 'required') {
     const missing = options?.get(params.missingProperty) ?? value;
     const inAddress = params.missingProperty === 'topic' ? topicInAddress(node) : undefined;

@@ -2,6 +2,7 @@
 import { X509Certificate } from 'node:crypto';
 import { messageOf } from '../../util/errors.ts';
 import type { ConfigNode } from '../document.ts';
+import { causeIn } from './doubts.ts';
 
 /** The text of the file that a node names, less one final line end. Undefined after a mistake. */
 export function readNamedFile(node: ConfigNode): string | undefined {
@@ -11,7 +12,8 @@ export function readNamedFile(node: ConfigNode): string | undefined {
     const content = document.inputs.read(document.resolvePath(node.text));
     if (content?.trim()) return content.replace(/\n$/, '');
   } catch (error) {
-    why = `cannot be used: ${messageOf(error)}.`;
+    const cause = causeIn(node.text.trim(), node, { kind: 'path' });
+    why = `cannot be used: ${messageOf(error)}.${cause ? ` ${cause}` : ''}`;
   }
   node.fail(why, { namedFile: 'unreadable' });
   return undefined;

@@ -4,6 +4,7 @@ import type { ValidateFunction } from 'ajv';
 /** Each is a row of the table in spellings.ts. */
 export type ValueKind =
   | 'text'
+  | 'prose'
   | 'word'
   | 'integer'
   | 'version'

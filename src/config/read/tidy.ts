@@ -2,6 +2,7 @@
 import type { ConfigNode } from '../document.ts';
 import { ConfigError } from '../mistakes.ts';
 import { MAX_VALUES, TOO_LARGE } from '../yaml/limits.ts';
+import { causeIn } from './doubts.ts';
 import { readNamedFile } from './named-files.ts';
 import type { SchemaNode } from './schema-node.ts';
 import { spellingOf } from './spellings.ts';
@@ -25,8 +26,18 @@ export interface Tidied {
   refused?: boolean;
 }
 
+/** Longer text is not searched for a cause. */
+const MAX_EXPLAINED_LENGTH = 2000;
+
+function causeOf({ node, schema, json }: Tidied): string | undefined {
+  const spelling = spellingOf(schema);
+  if (!spelling || typeof json !== 'string' || json === '' || json.length > MAX_EXPLAINED_LENGTH) return undefined;
+  return causeIn(json, node, schema['x-reading']) ?? spelling.cause?.(json);
+}
+
 export function refuse(value: Tidied, message: string): void {
-  value.node.fail(message, { namedFile: value.fromFile ? 'unusable' : undefined });
+  const cause = causeOf(value);
+  value.node.fail(cause ? `${message} ${cause}` : message, { namedFile: value.fromFile ? 'unusable' : undefined });
   value.refused = true;
 }
 
@@ -44,6 +55,13 @@ export function tidyText(text: string, node: ConfigNode, schema: SchemaNode): Ti
   const value = { node, schema, json };
   if (text.trim() === '') refuse(value, 'is empty. Give it a value.');
   return value;
+}
+
+/** A comma too many is passed over, but text with no item at all gives one that is empty. */
+function splitList(text: string, item: SchemaNode): string[] {
+  const parts = spellingOf(item)?.split?.(text) ?? text.split(/[,\n]/);
+  const items = [...new Set(parts.map((part) => part.trim()))].filter(Boolean);
+  return items.length > 0 ? items : [''];
 }
 
 export class Tidier {
@@ -78,7 +96,7 @@ export class Tidier {
     if (node.kind === 'list') items = node.items().map((one) => this.tidy(one, item));
     else if (schema['x-reading'].kind === 'sections') return { node, schema, json: shapeOf(node), items: [] };
     else if (node.kind !== 'text' || node.misreading) items = [this.tidy(node, item)];
-    else items = [...new Set(node.text.split(','))].map((part) => tidyText(part.trim(), node, item));
+    else items = splitList(node.text, item).map((part) => tidyText(part, node, item));
     return { node, schema, items, json: items.map(({ json }) => json) };
   }
 

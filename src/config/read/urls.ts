@@ -1,5 +1,5 @@
 // The options that hold an http or https address.
-import type { ConfigDocument } from '../document.ts';
+import type { ConfigNode } from '../document.ts';
 import type { Reading } from './schema-node.ts';
 import { keepLoginSecret } from './secrets.ts';
 import { Unusable } from './unusable.ts';
@@ -14,7 +14,7 @@ function invalid(text: string, why: string): Unusable {
   return new Unusable(text.includes('@') ? `${why} ${ESCAPE_LOGIN}` : why);
 }
 
-export function toUrl(text: string, reading: Reading, document: ConfigDocument): string | Unusable {
+export function toUrl(text: string, reading: Reading, node: ConfigNode): string | Unusable {
   const url = URL.parse(text);
   if (!url) return invalid(text, 'is not a valid address.');
   if (!url.username && !url.password) return url.href;
@@ -22,12 +22,12 @@ export function toUrl(text: string, reading: Reading, document: ConfigDocument):
     const remedy = reading.loginOptions ? `The login goes in ${reading.loginOptions}.` : 'Remove them.';
     return new Unusable(`must not hold a user name or password. ${remedy}`);
   }
-  keepLoginSecret(document, url);
+  keepLoginSecret(node.document, url);
   return url.href;
 }
 
-export function toBaseUrl(text: string, reading: Reading, document: ConfigDocument): string | Unusable {
-  const href = toUrl(text, reading, document);
+export function toBaseUrl(text: string, reading: Reading, node: ConfigNode): string | Unusable {
+  const href = toUrl(text, reading, node);
   if (href instanceof Unusable) return href;
   return /[?#]/.test(href) ? invalid(text, 'must not have a ? or # part.') : withoutFinalSlashes(href);
 }

@@ -1,6 +1,8 @@
 // Text to a syntax tree, with the parser's errors in our words.
 import { Composer, type CST, type Document, Lexer, type LineCounter, Parser } from 'yaml';
+import { withoutJsonComments } from './json-comments.ts';
 import { MAX_DEPTH, MAX_TOKENS, OverLimit, TOO_DEEP, TOO_DENSE } from './limits.ts';
+import { causeOnLine, type Slip, SlipFinder } from './slips.ts';
 
 export const QUOTE_IT = 'Put it in quotes.';
 
@@ -19,17 +21,20 @@ const SECOND_DOCUMENT = 'a second document starts here. Remove the --- line.';
 
 export interface Parsed {
   contents: unknown;
-  errors: { offset: number; message: string }[];
+  errors: Slip[];
+  /** Lines that YAML has probably not read as they were meant, whether or not it found an error. */
+  slips: Slip[];
   /** False after a syntax error that leaves the rest of the file unclear. */
   readable: boolean;
 }
 
 /** Feeds the parser one token at a time, to stop it before it has built too much. */
-function* withinLimits(text: string, lines: LineCounter): Generator<CST.Token> {
+function* withinLimits(text: string, lines: LineCounter, finder: SlipFinder): Generator<CST.Token> {
   const parser = new Parser(lines.addNewLine);
   lines.addNewLine(0);
   let count = 0;
   for (const token of new Lexer().lex(text)) {
+    finder.see(token, parser.offset);
     for (const finished of parser.next(token)) {
       yield finished;
       if (finished.type === 'error') return;
@@ -41,13 +46,13 @@ function* withinLimits(text: string, lines: LineCounter): Generator<CST.Token> {
   yield* parser.end();
 }
 
-function firstTwoDocuments(text: string, lines: LineCounter): (Document.Parsed | undefined)[] {
+function firstTwoDocuments(text: string, lines: LineCounter, finder: SlipFinder): (Document.Parsed | undefined)[] {
   const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
   // The composer makes an Error for each stray character, and their stack traces would fill the heap.
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = 0;
   try {
-    const [first, second] = composer.compose(withinLimits(text, lines), true, text.length);
+    const [first, second] = composer.compose(withinLimits(text, lines, finder), true, text.length);
     return [first, second];
   } finally {
     Error.stackTraceLimit = stackTraceLimit;
@@ -55,15 +60,23 @@ function firstTwoDocuments(text: string, lines: LineCounter): (Document.Parsed |
 }
 
 /** Every value is kept as the text that was written. Throws OverLimit. */
-export function parse(text: string, lines: LineCounter): Parsed {
-  const [document, second] = firstTwoDocuments(text, lines);
+export function parse(written: string, lines: LineCounter): Parsed {
+  const text = withoutJsonComments(written);
+  const finder = new SlipFinder();
+  const [document, second] = firstTwoDocuments(text, lines, finder);
+  const { slips } = finder;
   const contents = document?.contents;
   const errors: Parsed['errors'] = [];
   for (const { code, pos } of document?.errors ?? []) {
-    errors.push({ offset: pos[0], message: SYNTAX[code] ?? OTHER_SYNTAX });
-    // What follows any other error is mostly its echo.
-    if (code !== 'BAD_SCALAR_START') return { contents, errors, readable: false };
+    const [offset] = pos;
+    const message = SYNTAX[code] ?? OTHER_SYNTAX;
+    if (code !== 'BAD_SCALAR_START') {
+      errors.push({ offset, message: causeOnLine(text, offset) ?? message });
+      // What follows such an error is mostly its echo.
+      return { contents, errors, slips, readable: false };
+    }
+    errors.push({ offset, message });
   }
   if (second) errors.push({ offset: second.range[0], message: SECOND_DOCUMENT });
-  return { contents, errors, readable: !second };
+  return { contents, errors, slips, readable: !second };
 }

@@ -26,6 +26,8 @@ export interface Member {
   offset: number;
 }
 
+const NO_TAGS = 'Such tags are not expanded. Write the value itself; a secret X may be in a file that X_file names.';
+
 const NOTHING: Value = { kind: 'absent', text: '', size: 1, depth: 0 };
 
 function startOf(node: unknown): number | undefined {
@@ -71,6 +73,7 @@ class Resolver {
   }
 
   private misreading({ tag, type, anchor, range }: Scalar, text: string): string | undefined {
+    if (tag && /^!(env|secret|include|vault)$/i.test(tag)) return `starts with ${tag}. ${NO_TAGS}`;
     if (tag && !tag.startsWith('tag:yaml.org')) return `starts with !, which YAML reads as a tag. ${QUOTE_IT}`;
     if (type !== 'PLAIN' || text !== '') return undefined;
     if (anchor) return `starts with &, which YAML reads as an anchor. ${QUOTE_IT}`;

@@ -39,6 +39,12 @@ test.each([
   ['the first of JSON', '{\n "a": 1,\n "b": 2\n}', 'a', undefined, '{\n "b": 2\n}'],
   ['the last of JSON', '{\n "a": 1,\n "b": 2\n}', 'b', undefined, '{\n "a": 1\n}'],
   ['the only one of JSON', '{"k": {\n "a": 1\n}}', 'k.a', undefined, '{"k": {}}'],
+  ['a value in JSON with comments', '// a\n{"a": 1 /* b */}', 'a', 2, '// a\n{"a": 2 /* b */}'],
+  ['an entry after a comment', '{\n "a": 1 // a\n}', 'b', 2, '{\n "a": 1, // a\n "b": 2\n}'],
+  ['an entry after a trailing comma', '{\n "a": 1, // a\n}', 'b', 2, '{\n "a": 1, // a\n "b": 2,\n}'],
+  ['an entry before a comment', '{\n "a": 1, // a\n // b\n "b": 2\n}', 'a', undefined, '{\n // b\n "b": 2\n}'],
+  ['the last, below a comment', '{\n "a": 1, // a\n "b": 2 // b\n}', 'b', undefined, '{\n "a": 1 // a\n}'],
+  ['JSON of comments alone', '// {}\n{ /* none */}\n', 'a', 1, '// {}\n{ /* none */\n  "a": 1\n}\n'],
 ])('changes nothing but %s', (_, before, path, value, after) => {
   expect(edited(before, path, value).toString()).toBe(after);
 });
