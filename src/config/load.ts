@@ -1,14 +1,14 @@
 import { resolve } from 'node:path';
 import { type Backend, readUsedBackends } from './backends-file.ts';
 import { openDocument } from './document.ts';
-import { type changedInputs, type Digests, InputFiles } from './inputs.ts';
+import { type Digests, InputFiles } from './inputs.ts';
 import { backendLists, readMainFile } from './main-file.ts';
 import { ConfigError, type Mistake } from './mistakes.ts';
 import { defaultStateDir } from './paths.ts';
 import { checkRelations } from './relations.ts';
 import type { Key, MainFile } from './schema.ts';
 
-export { type Backend, ConfigError, type changedInputs };
+export { type Backend, ConfigError };
 
 /** Both files, checked. Paths are absolute, and durations are milliseconds. */
 export interface Config extends Omit<MainFile, 'keys'> {
