@@ -2,7 +2,7 @@
 #
 # The main config, with every option. `emergency-access init` and `key add` write a shorter one for you.
 # Values are the defaults unless a comment says otherwise. Relative paths start at this file's folder.
-# A duration has a unit: 90s, 15m, 48h, 30d.
+# A duration has a unit: 90s, 15m (minutes), 1h30m, 30d, 2w, 6mo (of 30 days), 1y (365 days).
 #
 # Replace each … with a hash from `emergency-access hash-password`, then run `emergency-access validate`.
 version: 1
