@@ -9,7 +9,7 @@ import { show } from './pages/layout.ts';
 import { refusalPage } from './pages/refusal.ts';
 import { addApproveRoutes } from './routes/approve.ts';
 import { addHealthRoutes } from './routes/health.ts';
-import { addKeyRoutes } from './routes/key.ts';
+import { addKeyRoutes, type HolderState } from './routes/key.ts';
 import { addOwnerRoutes } from './routes/owner.ts';
 import { addTokenRoutes } from './routes/tokens.ts';
 import type { Handler } from './server.ts';
@@ -33,11 +33,11 @@ function asJson({ status, code, message, details }: Refusal): object {
   return status === 401 ? { error: message } : { success: false, error: message, code, ...details };
 }
 
-function refuse(ctx: Koa.Context, refusal: Refusal, { clock }: Services): void {
+function refuse(ctx: Koa.Context, refusal: Refusal): void {
   const { status, details } = refusal;
   ctx.status = status;
   if (details.retry_after) ctx.set('Retry-After', String(details.retry_after));
-  if (isNavigation(ctx)) show(ctx, refusalPage(refusal, clock.wall()), status);
+  if (isNavigation(ctx)) show(ctx, refusalPage(refusal, (ctx.state as HolderState).holderConfig), status);
   else ctx.body = asJson(refusal);
 }
 
@@ -63,10 +63,10 @@ export function createApp(config: Config, services: Services): Handler {
       if (ctx.path.includes('//')) ctx.path = ctx.path.replace(/\/{2,}/g, '/');
       await next();
     } catch (error) {
-      refuse(ctx, asRefusal(error, services), services);
+      refuse(ctx, asRefusal(error, services));
     }
   });
   app.use(router.routes());
-  app.use((ctx) => refuse(ctx, NOT_FOUND, services));
+  app.use((ctx) => refuse(ctx, NOT_FOUND));
   return app.callback();
 }

@@ -20,8 +20,9 @@ body { margin: 0 auto; padding: 1.25rem 1rem 3rem; max-width: 42rem; background:
 h1 { margin: .25rem 0 1rem; font-size: 1.625rem; line-height: 1.25 }
 h2 { margin: 1.75rem 0 .5rem; font-size: 1.1875rem }
 h3 { margin: 0; font-size: 1.0625rem }
-p, ul, dl { margin: .75rem 0 }
-ul { padding-left: 1.25rem }
+p, ul, ol, dl { margin: .75rem 0 }
+ul, ol { padding-left: 1.5rem }
+li + li { margin-top: .375rem }
 header, small, dt { color: var(--quiet) }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .25rem 1rem }
 dd { margin: 0 }
@@ -31,6 +32,7 @@ dd { margin: 0 }
 [role=status] { border-left: .375rem solid var(--go) }
 pre, .words { white-space: pre-wrap }
 pre { font: 1.125rem/1.5 ui-monospace, monospace; -webkit-user-select: all; user-select: all }
+.dense { font-size: .8125rem }
 .good { color: var(--good) } .bad { color: var(--bad) }
 form, .row { display: flex; flex-wrap: wrap; align-items: center; gap: .75rem }
 button, input, .button { min-height: 3rem; padding: .625rem 1.25rem; font: inherit; border-radius: .5rem }

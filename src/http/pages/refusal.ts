@@ -1,10 +1,11 @@
 // Why a browser was refused and what to do, for a reader who has never seen a status code.
 
-import type { LockView } from '../../unlock/view.ts';
-import { type Html, html } from '../../util/html.ts';
+import type { Config } from '../../config/load.ts';
+import { type Content, html } from '../../util/html.ts';
 import type { Refusal, RefusalCode } from '../../util/refusal.ts';
 import { SECOND } from '../../util/time.ts';
-import { fromNow, type Page, when } from './layout.ts';
+import { labelsOf, listInWords } from './key-words.ts';
+import { fromNow, type Page } from './layout.ts';
 
 const ASK = 'ask whoever looks after this server';
 
@@ -14,11 +15,15 @@ const AGAIN = html`<p><a href="?">Back to the key's page</a></p>`;
 const WORDS: Partial<Record<RefusalCode, [title: string, advice: string]>> = {
   invalid_credentials: [
     'The login is missing or wrong',
-    'Load this page again, and type the user name and password exactly as written, with any hyphens and capitals.',
+    `Load this page again, and type the user name and password that you were given. Check each letter and digit. In a
+    password of six groups of four, capitals, spaces and hyphens do not matter; type any other just as it is written.`,
   ],
   source_not_allowed: ['Not from this network', `This works only from certain places. Try from there, or ${ASK}.`],
   cross_site: ['Another site sent you here', 'Nothing was done. Type the address into the address bar yourself.'],
-  key_disabled: ['This key is switched off', `Its owner has disabled it. To have it switched on, ${ASK}.`],
+  key_disabled: [
+    'This key is switched off',
+    `Its owner has disabled it, so it cannot be fetched or asked for. To have it switched on, ${ASK}.`,
+  ],
   key_expired: ['This key has expired', `Its last day has passed. Look for a newer card, or ${ASK}.`],
   notification_failed: [
     'The owner could not be alerted',
@@ -28,36 +33,42 @@ const WORDS: Partial<Record<RefusalCode, [title: string, advice: string]>> = {
     'The key cannot be read',
     `Your login is right, but the key's file is missing or damaged. Please ${ASK}.`,
   ],
-  audit_failed: ['The server cannot keep its record', `Nothing is done unrecorded. Try again soon, or ${ASK}.`],
+  audit_failed: [
+    'The server cannot keep its record',
+    `It does nothing that it cannot write down. Try again soon, or ${ASK}.`,
+  ],
   internal_error: ['Something went wrong', `Try again. If it keeps failing, ${ASK}.`],
 };
 
-/** What the holder of a key that is not open can expect. */
-export function lockAdvice({ state, available_at, retry_at }: Partial<LockView>, now: number): Html {
-  if (state === 'denied') {
-    return html`<p>The owner has denied the request.${retry_at && html` You can ask again <b>${when(retry_at, now)}</b>.`}</p>`;
-  }
-  if (available_at) {
-    return html`<p>Your request has been passed on. Unless the owner objects, the key opens <b>${when(available_at, now)}</b>.</p>
-      <p>Come back to this address then. Asking again does not restart the wait.</p>`;
-  }
-  const who = state === 'waiting' ? 'once enough approvers agree, or the owner does' : 'when the owner grants it';
-  return html`<p>Your request has been passed on. The key opens ${who}, or by another rule that the owner has set.</p>
-    <p>Get in touch with them if you can, and come back to this address later.</p>`;
+const FROZEN = [
+  'This key is frozen',
+  `Its owner has shut it, and waiting will not open it. Your login is right. To have it unfrozen, ${ASK}.`,
+];
+
+/** Only for a reader who has logged in. */
+export function contactSection({ contact }: Config): Content {
+  return contact && html`<h2>Who looks after this server</h2><p class="words">${contact.trim()}</p>`;
 }
 
-export function refusalPage({ code, message, details }: Refusal, now: number): Page {
-  const footer = html`<p><small>${message} (${code}${details.failed_backends && `: ${details.failed_backends}`})</small></p>`;
-  if (code === 'locked') {
-    const title = details.state === 'denied' ? 'The request was denied' : 'The key is not open yet';
-    return { title, body: [lockAdvice(details as Partial<LockView>, now), AGAIN] };
-  }
+function explain({ code, message, details }: Refusal, config?: Config): Page {
   if (code === 'rate_limited') {
     const advice = html`<p>Try again ${fromNow(Number(details.retry_after) * SECOND)}. Nothing is locked for good.</p>`;
     return { title: 'Too many attempts', body: advice };
   }
-  const [title, advice] = WORDS[code] ?? [];
-  if (!title)
+  const [title, advice] = message === FROZEN[0] ? FROZEN : (WORDS[code] ?? []);
+  if (!title) {
     return { title: message, body: html`<p>Nothing was done. Check the address, or go back and try again.</p>` };
-  return { title, body: html`<p>${advice}</p>${code === 'notification_failed' && AGAIN}${footer}` };
+  }
+  const { failed_backends } = details;
+  const unreached = config && Array.isArray(failed_backends) && listInWords(labelsOf(failed_backends, config));
+  return { title, body: html`<p>${advice}</p>${unreached && html`<p>Not reached: ${unreached}.</p>`}` };
+}
+
+/** `config` is given only for a holder who has logged in. Nobody else is shown anything of it. */
+export function refusalPage(refusal: Refusal, config?: Config): Page {
+  const { code, status } = refusal;
+  const { title, body } = explain(refusal, config);
+  const mayPass = status >= 500 || code === 'rate_limited';
+  const forHelpers = WORDS[code] && html`<p><small>If you ask for help, mention this code: ${code}</small></p>`;
+  return { title, body: [body, config && [mayPass && AGAIN, contactSection(config)], forHelpers] };
 }
