@@ -6,6 +6,8 @@ import { chromium } from 'playwright-core';
 import { expect, onTestFinished } from 'vitest';
 import { PASSWORD } from '../../support/daemon.ts';
 
+export const PHONE = { viewport: { width: 390, height: 760 }, hasTouch: true };
+
 export const launch = () =>
   chromium.launch({
     executablePath: '/usr/bin/chromium',

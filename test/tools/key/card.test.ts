@@ -1,8 +1,12 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { sha256 } from '../../../src/keys/file.ts';
+import { seal } from '../../../src/keys/seal.ts';
+import { splitSecret } from '../../../src/keys/shares.ts';
 import { HASH, KEY_TEXT, keyConfig, makeSite, PASSWORD } from '../../support/daemon.ts';
 import { expectRefused, snapshot } from '../../support/keys.ts';
+import { wordsOf } from '../../support/markup.ts';
 
 const backup = keyConfig('backup', {
   username: "o'neil $(id)",
@@ -33,4 +37,48 @@ test('prints only the right password, into a new private file', async () => {
   expect(snapshot(site.dir)['card.html']).toContain(`<dd>${PASSWORD}</dd>`);
   expect(statSync(join(site.dir, 'card.html')).mode & 0o777).toBe(0o600);
   await expectRefused(site, card, 1, 'exists already', { input: PASSWORD });
+});
+
+test('says what the key is, from a plain file or else the config, and what to do with it', async () => {
+  const [share] = await splitSecret(Buffer.from('secret'), 3, 5);
+  const sealed = await seal(Buffer.from('x'), PASSWORD);
+  const keys = {
+    share: keyConfig('share', { file: 'share.txt', kind: 'text', unlock: [{ wait: '7d' }], open_for: '2d' }),
+    sealed: keyConfig('sealed', {
+      sealed: true,
+      sha256: sha256(sealed),
+      file: 'sealed.age',
+      kind: 'age',
+      unlock: [{ silence: '60d' }],
+    }),
+  };
+  const site = await makeSite({
+    config: { ...config, keys, contact: 'Bo <bo@example.org>', recovery_page: 'on the <blue> stick' },
+    files: { 'share.txt': share, 'sealed.age': sealed },
+  });
+  site.backends.a.label = 'the phone of <Ana>';
+  site.save();
+  const expected = {
+    share: ['one share', '3 different shares', 'Get 2 other shares', 'It closes again 2 days after it opens'],
+    sealed: ['encrypted to you', '(shown a sign of life) for 63 days', 'It closes again when the owner next checks in'],
+  };
+  for (const [id, parts] of Object.entries(expected)) {
+    const { stdout, stderr } = await site.cli(['key', 'card', id]);
+    const shared = ['recovery page: on the <blue> stick', 'Bo <bo@example.org>', 'the phone of <Ana>, b (ntfy)'];
+    for (const part of [...parts, ...shared]) expect(wordsOf(stdout)).toContain(part);
+    expect(wordsOf(stdout)).not.toMatch(/\b[45]\d\d\b|EAS1/);
+    expect(stderr).toBe('');
+  }
+});
+
+test('warns of what would leave the holder stuck', async () => {
+  const options = { disabled: true, expires: '2020-01-01', instructions: 'A line.\n'.repeat(40) };
+  const [share] = await splitSecret(Buffer.from('secret'), 2, 2);
+  const keys = { backup: keyConfig('backup', options) };
+  const site = await makeSite({ config: { ...config, keys }, files: { 'key.txt': share } });
+  const { code, stderr } = await site.cli(['key', 'card', 'backup']);
+  expect(code).toBe(0);
+  for (const part of ['is disabled', 'has expired', 'Set contact', 'set recovery_page', 'may need a second page']) {
+    expect(stderr).toContain(part);
+  }
 });

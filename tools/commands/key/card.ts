@@ -2,9 +2,9 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { loadConfig } from '../../../src/config/load.ts';
 import { findConfig } from '../../../src/config/paths.ts';
-import { asKeyPart, openKey } from '../../../src/keys/file.ts';
-import { isForRecipients } from '../../../src/keys/recipients.ts';
-import { renderCard } from '../../card/render.ts';
+import { kindOfRelease } from '../../../src/http/pages/key-words.ts';
+import { openKey } from '../../../src/keys/file.ts';
+import { type Card, renderCard } from '../../card/render.ts';
 import { createFile } from '../../edit/write.ts';
 import { checkBaseUrl } from '../../setup/answers.ts';
 import { pickKey } from '../../setup/key-files.ts';
@@ -18,11 +18,23 @@ interface CardOptions extends CommonOptions {
   withPassword?: boolean;
 }
 
-/** About what fits beside everything else, at 100 characters a line. */
-const INSTRUCTION_LINES = 8;
+/** What would leave the holder stuck. */
+function warningsAbout({ key, config, kind, printed }: Card): string[] {
+  const needsRecoveryPage = kind.kind === 'share' || kind.kind === 'age';
+  const warnings = [
+    key.disabled && 'the key is disabled, so the card will not work.',
+    printed >= (key.expires ?? Infinity) && 'the key has expired, so the card will not work.',
+    !config.contact && 'it names nobody to turn to. Set contact in the config.',
+    needsRecoveryPage &&
+      !config.recovery_page &&
+      'it cannot say where the recovery page is. Write that with "emergency-access recovery-page", and set recovery_page in the config.',
+  ];
+  return warnings.filter((warning) => warning !== false);
+}
 
 async function card(id: string | undefined, options: CardOptions): Promise<void> {
-  const { file, server, backends } = loadConfig(findConfig(options.config), { allowFaults: true });
+  const config = loadConfig(findConfig(options.config), { allowFaults: true });
+  const { file, server } = config;
   const key = await pickKey(file, id);
   const check = checkBaseUrl;
   const question = { message: 'The address that the holder will use', fallback: localUrl(server), check };
@@ -31,17 +43,17 @@ async function card(id: string | undefined, options: CardOptions): Promise<void>
   const withPassword = options.withPassword ?? (await confirm('Print the password on it? If not, it gets a blank.'));
   const password = withPassword ? await askKeyPassword(key) : undefined;
 
-  // A sealed key shows its kind only to its password.
+  // A sealed key shows its kind only to its password. Without that, the config has to say.
   const bytes = key.sealed && !password ? undefined : await openKey(key, password ?? '');
-  const page = renderCard({
+  const content: Card = {
     key,
+    config,
     url: new URL(base).href.replace(/\/+$/, '') + encodeURI(key.route),
     password,
-    told: key.backends.map((name) => `${name} (${backends.get(name)?.type})`),
-    encrypted: bytes !== undefined && isForRecipients(bytes),
-    binary: bytes !== undefined && asKeyPart(bytes).encoding !== undefined,
+    kind: bytes ? kindOfRelease(key, bytes) : key,
     printed: Date.now(),
-  });
+  };
+  const { page, fits } = renderCard(content);
 
   const out = options.out ?? (process.stdout.isTTY ? `${key.id}-card.html` : undefined);
   if (out === undefined) process.stdout.write(page);
@@ -50,12 +62,9 @@ async function card(id: string | undefined, options: CardOptions): Promise<void>
     console.error(`Wrote ${out}. Open it in a browser and print it${password ? ', then delete it' : ''}.`);
   }
   if (base === localUrl(server)) console.error('Warning: its address works only on this host. Set server.public_url.');
-  const lines =
-    key.instructions
-      ?.trim()
-      .split('\n')
-      .reduce((sum, line) => sum + Math.ceil((line.length || 1) / 100), 0) ?? 0;
-  if (lines > INSTRUCTION_LINES) console.error('Warning: the instructions are long, and may need a second page.');
+  for (const warning of warningsAbout(content)) console.error(`Warning: ${warning}`);
+  const long = key.instructions ? 'instructions' : 'contact, labels or rules';
+  if (!fits) console.error(`Warning: the ${long} are long, and may need a second page.`);
 }
 
 export function define(command: Command): void {

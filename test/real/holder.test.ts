@@ -1,0 +1,258 @@
+// A holder's way from the printed card to the secret, in Debian's Chromium as a phone, and every page on that way.
+// With SCREENSHOTS=FOLDER, each page and card is saved there.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { newPassword, newUsername } from '../../src/auth/generated-logins.ts';
+import { hashPassword } from '../../src/auth/password.ts';
+import { sha256 } from '../../src/keys/file.ts';
+import { seal } from '../../src/keys/seal.ts';
+import { splitSecret } from '../../src/keys/shares.ts';
+import { cli, exec, tempDir } from '../support/cli.ts';
+import { eventually, HASH, keyConfig, makeSite, PASSWORD } from '../support/daemon.ts';
+import { approvers } from '../support/unlock.ts';
+import { inspect, launch, PHONE, press, tabOf } from './support/browser.ts';
+import { freePort } from './support/servers.ts';
+
+const SECRET = 'The safe: 12-34-56\nGrüße & love';
+const INSTRUCTIONS = 'The secret opens the safe in the study.\nCall the notary before you take anything out.';
+const LABELS = { a: "the owner's phone", b: 'the family mailbox', c: "the owner's email" };
+
+let browser;
+beforeAll(async () => {
+  browser = await launch();
+});
+afterAll(() => browser.close());
+
+async function siteWith(keys, files, more) {
+  const port = await freePort();
+  const config = {
+    server: { port, public_url: `http://127.0.0.1:${port}` },
+    contact: 'The family office, +1 202 555 0142, office@example.org',
+    recovery_page: 'the file recover.html on the blue USB stick',
+    owner: { password_hash: HASH, backends: ['c'] },
+    keys,
+    ...more,
+  };
+  const site = await makeSite({ config, files, topics: ['ana', 'bo'] });
+  for (const [name, label] of Object.entries(LABELS)) site.backends[name].label = label;
+  site.save();
+  return site;
+}
+
+async function pageCount(page, name) {
+  const counts = [];
+  for (const format of ['A4', 'Letter']) {
+    const path = process.env.SCREENSHOTS && join(process.env.SCREENSHOTS, `card-${name}-${format}.pdf`);
+    counts.push((await page.pdf({ format, path })).toString('latin1').match(/\/Type \/Page\b/g).length);
+  }
+  return Math.max(...counts);
+}
+
+/** Runs a daemon with one sealed key under a generated login. Returns no more than can be read off its card. */
+async function cardFor(id, content, options) {
+  const password = newPassword();
+  const sealed = await seal(Buffer.from(content), password);
+  const login = { username: newUsername(id), password_hash: await hashPassword(password), sealed: true };
+  const key = keyConfig(id, {
+    ...login,
+    file: 'key.age',
+    sha256: sha256(sealed),
+    instructions: INSTRUCTIONS,
+    ...options,
+  });
+  const site = await siteWith({ [id]: key }, { 'key.age': sealed });
+  await site.start();
+  const { stdout, stderr } = await site.cli(['key', 'card', id, '--with-password'], { input: password });
+  expect(stderr).not.toContain('second page');
+
+  const card = await tabOf(browser);
+  await card.setContent(stdout);
+  await card.screenshot({ path: join(site.dir, 'card.png'), fullPage: true });
+  const scanned = await exec('zbarimg', ['--quiet', '--raw', '--nodbus', join(site.dir, 'card.png')]);
+  const [, ...typed] = await card.locator('dd').allInnerTexts();
+  expect(await pageCount(card, id)).toBe(1);
+  await inspect(card, `card-${id}`);
+  return { url: scanned.stdout.trim(), typed, text: await card.locator('main').innerText() };
+}
+
+const asPhonesType = (text) => `${text[0].toUpperCase()}${text.slice(1)} `;
+
+async function logIn({ url, typed }) {
+  const [username, password] = typed.map(asPhonesType);
+  const page = await tabOf(browser, undefined, { ...PHONE, httpCredentials: { username, password } });
+  expect((await page.goto(url)).status()).toBe(200);
+  return page;
+}
+
+async function save(page) {
+  const link = page.getByRole('link', { name: 'Save as a file' });
+  const [download] = await Promise.all([page.waitForEvent('download'), link.tap()]);
+  return { name: download.suggestedFilename(), mimeType: 'text/plain', buffer: readFileSync(await download.path()) };
+}
+
+async function copy(page) {
+  await page.locator('pre').tap();
+  return page.evaluate(() => getSelection().toString());
+}
+
+async function offlineRecoveryPage() {
+  const file = join(tempDir(), 'recover.html');
+  await cli(['recovery-page', '--out', file]);
+  const page = await tabOf(browser, undefined, { ...PHONE, offline: true });
+  await page.goto(pathToFileURL(file).href);
+  return page;
+}
+
+async function enter(page, name, text) {
+  await page.getByRole('textbox', { name, exact: true }).fill(text);
+  await page.getByRole('button', { name: /^(Continue|Open)$/ }).tap();
+}
+
+const textOf = (page) => page.locator('main').innerText();
+const secretOn = (page) => page.getByRole('region', { name: 'The secret' }).textContent();
+
+test('from two cards to two shares on two daemons, and to the secret', { timeout: 180_000 }, async () => {
+  const [a, , b] = await splitSecret(Buffer.from(SECRET), 2, 3);
+  const share = { kind: 'share', threshold: 2 };
+  const cards = [await cardFor('first', a, share), await cardFor('second', b, { ...share, unlock: [{ wait: '2s' }] })];
+  for (const { text } of cards) expect(text).toMatch(/one share.*2 different shares.*blue USB stick/s);
+
+  const first = await logIn(cards[0]);
+  await press(first, 'Alert the owner and show the key');
+  expect(await textOf(first)).toMatch(/Get one more share.*blue USB stick/s);
+  const copied = await copy(first);
+
+  const second = await logIn(cards[1]);
+  await press(second, 'Ask for the key');
+  await eventually(async () => {
+    await second.goto(cards[1].url);
+    expect(await textOf(second)).toContain('The key is open now. It closes again in 7 days');
+  });
+  await press(second, 'Alert the owner and show the key');
+  const saved = await save(second);
+
+  const recovery = await offlineRecoveryPage();
+  await enter(recovery, 'Share or encrypted text', copied);
+  await recovery.getByText('You have 1 of the 2 shares needed').waitFor();
+  await recovery.getByLabel('Choose files').setInputFiles(saved);
+  expect(await secretOn(recovery)).toBe(SECRET);
+});
+
+test('from a card to an age file, and to the secret', { timeout: 180_000 }, async () => {
+  const identity = (await exec('age-keygen', [])).stdout;
+  const { bytes } = await exec('age', ['-a', '-r', identity.match(/age1\w+/)[0]], { input: SECRET });
+  const card = await cardFor('letter', bytes, { kind: 'age' });
+  expect(card.text).toMatch(/encrypted to you.*blue USB stick/s);
+
+  const page = await logIn(card);
+  await press(page, 'Alert the owner and show the key');
+  const [copied, saved] = [await copy(page), await save(page)];
+  expect(saved).toMatchObject({ name: 'letter.age', buffer: bytes });
+
+  const recovery = await offlineRecoveryPage();
+  await enter(recovery, 'Share or encrypted text', copied);
+  await enter(recovery, 'Secret key', asPhonesType(identity.match(/^AGE-.*/m)[0].toLowerCase()));
+  expect(await secretOn(recovery)).toBe(SECRET);
+});
+
+/** One key of each kind, and under each kind of rule. */
+async function gallery() {
+  const [share] = await splitSecret(Buffer.from(SECRET), 2, 3);
+  const age = (
+    await exec('age', ['-a', '-r', (await exec('age-keygen', [])).stdout.match(/age1\w+/)[0]], { input: SECRET })
+  ).bytes;
+  const options = {
+    plain: {},
+    share: { file: 'share.txt', kind: 'share', threshold: 2, unlock: [{ wait: '7d' }], holder_backends: ['b'] },
+    age: { file: 'key.age', kind: 'age', unlock: [{ silence: '90d', grace: '14d' }], holder_backends: ['b'] },
+    team: {
+      file: 'key.bin',
+      unlock: [{ approvals: 2 }, { silence: '30d', wait: '2d' }],
+      approvers: approvers('ana', 'bo'),
+      expires: '2099-01-01',
+    },
+    disabled: { disabled: true },
+    expired: { expires: '2020-01-01' },
+  };
+  const keys = Object.entries(options).map(([id, more]) => [
+    id,
+    keyConfig(id, { instructions: INSTRUCTIONS, ...more }),
+  ]);
+  const files = { 'share.txt': share, 'key.age': age, 'key.bin': Buffer.from([0, 255, 1]) };
+  return siteWith(Object.fromEntries(keys), files, { recovery_page: 'https://example.org/recover.html' });
+}
+
+test("each of the holder's pages fits a phone, and passes axe", { timeout: 180_000 }, async () => {
+  const site = await gallery();
+  const daemon = await site.start();
+  const act = (path) => daemon.request(`/owner/keys/${path}`, { method: 'POST', auth: `owner:${PASSWORD}` });
+  const look = async (page, name, words) => {
+    expect(await textOf(page)).toContain(words);
+    await inspect(page, `holder-${name}`);
+  };
+  const tabs = {};
+  const visit = async (id) => {
+    tabs[id] ??= await tabOf(browser, id);
+    await tabs[id].goto(`${daemon.url}/${id}`);
+    return tabs[id];
+  };
+  const fetchKey = async (id) => {
+    await press(await visit(id), 'show the key');
+    return tabs[id];
+  };
+
+  await look(await visit('plain'), 'plain', 'Who will be told');
+  await look(await fetchKey('plain'), 'plain-key', 'Here is the key');
+  site.inbox.modes.c = 403;
+  for (const id of ['share', 'age', 'team']) {
+    await look(await visit(id), `${id}-locked`, 'The key is locked');
+    await press(tabs[id], 'Ask for the key');
+    await look(tabs[id], `${id}-asked`, 'The key is not open yet');
+  }
+  await eventually(async () => expect(await textOf(await visit('share'))).toContain('standing still'));
+  await look(tabs.share, 'delayed', 'at the latest');
+  await act('share/deny');
+  await look(await visit('share'), 'denied', 'The request was denied');
+  for (const id of ['share', 'age', 'team']) await act(`${id}/grant`);
+  await look(await visit('share'), 'share-open', 'The key is open now');
+  await look(await fetchKey('share'), 'share-key', 'Here is one share');
+  await look(await fetchKey('age'), 'age-key', 'Here is the encrypted key');
+  await look(await fetchKey('team'), 'file-key', 'a file, not text');
+
+  site.inbox.modes.a = 403;
+  await look(await fetchKey('plain'), 'not-alerted', "Not reached: the owner's phone");
+  await act('plain/freeze');
+  await look(await visit('plain'), 'frozen', 'This key is frozen');
+  await look(await visit('disabled'), 'disabled', 'switched off');
+  await look(await visit('expired'), 'expired', 'has expired');
+  await tabs.plain.goto(`${daemon.url}/share`);
+  await look(tabs.plain, 'wrong-login', 'The login is missing or wrong');
+});
+
+test('a card is one printed page, unless the command warns that it may not be', { timeout: 180_000 }, async () => {
+  const site = await gallery();
+  const page = await tabOf(browser);
+  const print = async (id, name) => {
+    const { stdout, stderr } = await site.cli(['key', 'card', id]);
+    await page.setContent(stdout);
+    return { warned: stderr.includes('second page'), pages: await pageCount(page, name) };
+  };
+  for (const id of ['plain', 'share', 'age', 'team']) {
+    expect(await print(id, id), id).toEqual({ warned: false, pages: 1 });
+    await inspect(page, `card-${id}`);
+  }
+
+  const results = [];
+  for (const lines of [4, 8, 10, 12, 30]) {
+    site.config.keys.share.instructions = `${INSTRUCTIONS.replace('\n', ' ')}\n`.repeat(lines);
+    site.save();
+    results.push(await print('share', `${lines}-lines`));
+  }
+  expect(results.filter(({ warned, pages }) => pages > 1 && !warned)).toEqual([]);
+  expect([results[1], results.at(-1)]).toEqual([
+    { warned: false, pages: 1 },
+    { warned: true, pages: 2 },
+  ]);
+});
