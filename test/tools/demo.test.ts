@@ -32,6 +32,9 @@ test('every line that the demo prints does what it says, with no input, and noth
     expect([page.status, page.headers['content-type']]).toEqual([200, 'text/html; charset=utf-8']);
   }
 
+  const holder = await request(pages[0][1], { auth: `holder:${password}`, headers: { 'sec-fetch-mode': 'navigate' } });
+  expect(holder.text).toMatch(/the family chat[\s\S]*Whoever started this demo/);
+
   const [, config] = output.match(/--config (\S+)/);
   expect(existsSync(config)).toBe(true);
   demo.kill('SIGINT');

@@ -14,6 +14,8 @@ import { type Message, startInbox } from '../demo/inbox.ts';
 import { newPassword } from '../setup/passwords.ts';
 import { describe, UsageError } from '../terminal/command.ts';
 
+const LABELS = { phone: "the owner's phone", chat: 'the family chat', down: 'a pager that is broken' };
+
 /** `wanted`, or another if that is taken. */
 async function freePort(wanted: number): Promise<number> {
   const server = createServer();
@@ -35,6 +37,7 @@ function configFor(port: number, password_hash: string): object {
     ...more,
   });
   return {
+    contact: 'Whoever started this demo, in the terminal where it runs.',
     server: { port, public_url: `http://127.0.0.1:${port}` },
     routes: { health_username: 'health', health_password_hash: password_hash },
     notifications: { timeout: '3s', send_all_logs: false },
@@ -93,7 +96,10 @@ async function demo(options: { port: string }): Promise<void> {
   process.on('exit', () => rmSync(dir, { recursive: true, force: true }));
   const inbox = await startInbox(showMessage);
   const password = newPassword();
-  const backends = ['phone', 'chat', 'down'].map((topic) => [topic, { backend: 'ntfy', url: inbox.url, topic }]);
+  const backends = Object.entries(LABELS).map(([topic, label]) => [
+    topic,
+    { backend: 'ntfy', label, url: inbox.url, topic },
+  ]);
   const config = configFor(await freePort(Number(options.port)), await hashPassword(password));
   const files = {
     'key.txt': `demo-key-${randomBytes(12).toString('hex')}\n`,
