@@ -5,7 +5,7 @@ import { needsRequest } from '../../unlock/rules.ts';
 import type { LockView } from '../../unlock/view.ts';
 import { type Content, type Html, html } from '../../util/html.ts';
 import { DAY, durationInWords, formatTime, SECOND } from '../../util/time.ts';
-import { BY_GRANT, listInWords, ruleInWords } from './key-words.ts';
+import { BUTTONS, BY_GRANT, listInWords, ruleInWords } from './key-words.ts';
 import { when } from './layout.ts';
 
 export interface LockOutlook {
@@ -68,7 +68,7 @@ function standing({ lock, now }: LockOutlook): Html {
     return html`<p>The owner has denied the request. You can ask again <b>${when(lock.retry_at, now)}</b>.</p>`;
   }
   if (lock.request) return html`<p>Your request has been passed on. Asking again does not restart any wait.</p>`;
-  return html`<p>No request is open. If you ask for the key, its owner is alerted.</p>`;
+  return html`<p>No request is open. To make one, press <b>${BUTTONS.ask}</b> further down.</p>`;
 }
 
 function expiry({ key: { expires }, now }: LockOutlook, opensIn = 0): Content {
