@@ -35,8 +35,8 @@ export async function stepOf(secret: string, code: string, now: number): Promise
 export interface CodeAttempt {
   /** Whose it is, in words: `the owner`, or `the approver NAME of ID`. */
   login: string;
-  /** Undefined where none is set up, and empty where its file cannot be read. */
-  secret: string | undefined;
+  /** `totp_secret` is undefined where none is set up, and empty where its file cannot be read. */
+  account: { password_hash: string; totp_secret?: string } | undefined;
   code: string;
   source: string;
 }
@@ -53,22 +53,24 @@ export class OneTimeCodes {
   }
 
   /** Uses the code up, or throws a Refusal or a StoreError. */
-  async require({ login, secret, code, source }: CodeAttempt): Promise<void> {
+  async require({ login, account, code, source }: CodeAttempt): Promise<void> {
     const { store, clock } = this.context;
-    if (secret === undefined) return;
+    const secret = account?.totp_secret;
+    if (!account || secret === undefined) return;
     if (secret === '')
       throw new Refusal('code_required', 'No one-time code can be checked, since its secret cannot be read');
     if (code === '') throw new Refusal('code_required', 'This needs a one-time code');
     const step = await stepOf(secret, code, clock.wall());
 
-    // Nothing below waits, so codes that arrive together are judged one after another.
-    const wait = this.wrongCodes.wait(login);
+    // Nothing below waits, so codes that arrive together are judged one after another. A new password starts a new count.
+    const name = `${login} ${sha256(account.password_hash).slice(0, 8)}`;
+    const wait = this.wrongCodes.wait(name);
     if (wait > 0) throw rateLimited(wait);
     const used = store.table('code');
     const last = used.get(sha256(secret)) ?? -Infinity;
     if (step !== undefined && (step > last || last - step > MAX_STEPS_AHEAD)) return used.set(sha256(secret), step);
 
-    this.wrongCodes.spend(login);
+    this.wrongCodes.spend(name);
     this.onWrong({ login, source });
     store.audit.append({ event: 'code_refused', by: login, source });
     throw new Refusal('code_required', 'The one-time code is wrong, or has been used');

@@ -2,7 +2,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Config, loadConfig } from './load.ts';
 
-const SECTIONS = ['server', 'routes', 'files', 'owner', 'notifications', 'limits', 'monitor'] as const;
+/** The parts of a Config that are compared by themselves, or are no options. */
+const NOT_SECTIONS = ['keys', 'backends', 'file', 'stateDir', 'secrets', 'inputs', 'warnings', 'faults'];
 
 function changedOptions(before: object, after: object): string[] {
   const [old, now] = [new Map(Object.entries(before)), new Map(Object.entries(after))];
@@ -11,13 +12,12 @@ function changedOptions(before: object, after: object): string[] {
   );
 }
 
-function describe(what: string, before: object | undefined, after: object | undefined): string[] {
-  if (before && after) {
-    const options = changedOptions(before, after);
-    return options.length > 0 ? [`${what}: ${options.join(', ')} changed`] : [];
-  }
-  if (before) return [`${what}: removed`];
-  return after ? [`${what}: added`] : [];
+function describe(what: string, before: unknown, after: unknown): string[] {
+  if (isDeepStrictEqual(before, after)) return [];
+  if (before === undefined) return [`${what}: added`];
+  if (after === undefined) return [`${what}: removed`];
+  const inSection = before instanceof Object && after instanceof Object;
+  return [`${what}: ${inSection ? `${changedOptions(before, after).join(', ')} ` : ''}changed`];
 }
 
 /** One line for each key, backend or section that differs. */
@@ -28,12 +28,11 @@ export function describeChanges(before: Config, after: Config): string[] {
     const { options, ...common } = backends.get(name) ?? {};
     return options && { ...common, ...options };
   };
-  const forHolders = ({ contact, recovery_page }: Config): object => ({ contact, recovery_page });
+  const sections = changedOptions(before, after).filter((name) => !NOT_SECTIONS.includes(name)) as (keyof Config)[];
   return [
     ...[...ids].flatMap((id) => describe(`key ${id}`, before.keys.get(id), after.keys.get(id))),
     ...[...names].flatMap((name) => describe(`backend ${name}`, settings(before, name), settings(after, name))),
-    ...SECTIONS.flatMap((section) => describe(section, before[section], after[section])),
-    ...describe('for holders', forHolders(before), forHolders(after)),
+    ...sections.flatMap((name) => describe(name, before[name], after[name])),
   ];
 }
 

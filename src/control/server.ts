@@ -3,6 +3,7 @@ import { rmSync } from 'node:fs';
 import { createServer, type Server, type Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import type { Context } from '../config/context.ts';
+import { defaultStateDir } from '../config/paths.ts';
 import { Failure, messageOf } from '../util/errors.ts';
 import { Refusal } from '../util/refusal.ts';
 import { MINUTE } from '../util/time.ts';
@@ -37,6 +38,11 @@ export class ControlServer {
       if (!(await this.listenAt(path))) continue;
       this.server.on('error', () => {}); // Such as running out of file descriptors, which passes.
       store.bestEffort('store').set('socket', path);
+      if (!socketPaths(config().file, defaultStateDir(config().file)).includes(path)) {
+        log.warn(
+          `Commands find the daemon only while files.state_dir can be read from the config. Let it write in ${RUNTIME_DIR}`,
+        );
+      }
       return;
     }
     log.error(

@@ -29,8 +29,6 @@ export function driftOf(key: Key, bytes: Buffer, known: KeyDigest | undefined): 
 /** Every method throws StoreError when the database cannot be used. */
 export class KeyDigests {
   private readonly table: Table<'digest'>;
-  /** A digest has gone, and may still stand in the database's files. */
-  private unerased = false;
 
   constructor(private readonly context: CommandContext) {
     this.table = context.store.table('digest');
@@ -48,12 +46,9 @@ export class KeyDigests {
       const digest = this.nextDigest(key, old);
       if (!isDeepStrictEqual(digest, known.get(key.id))) next.set(key.id, digest);
     }
-    const save = (): void => {
-      for (const [id, digest] of next) this.table.set(id, digest);
-    };
-    if (next.size > 0) store.db.transaction(save, { essential: false });
-    this.unerased ||= [...next.keys()].some((id) => known.has(id));
-    if (this.unerased) this.unerased = !store.db.erase();
+    if (next.size > 0) store.db.transaction(() => this.save(next), { essential: false });
+    const marks = store.table('store');
+    if (marks.get('unerased') && store.db.erase()) marks.set('unerased', undefined);
   }
 
   /** A command has written `file` for the key. The config in force may not name it yet. */
@@ -62,19 +57,36 @@ export class KeyDigests {
     if (known) this.table.set(id, { ...known, expected: sha256(readSmallFile(file)) });
   }
 
-  /** Takes the key's file and password hash as they are. Returns whether that changed anything. Throws a Failure. */
+  /** Takes the key's file as it is. Returns whether it had changed. Throws a Failure. */
   accept(key: Key, by: string): boolean {
     const { store } = this.context;
     const bytes = readKeyFile(key);
     const drift = driftOf(key, bytes, this.table.get(key.id));
     if (drift === 'unsealed') throw new Failure(`${key.file} is sealed. Put "sealed: true" back, and reload.`);
+    if (drift === 'password') {
+      throw new Failure(
+        `The file of ${key.id} is as it was, and its password_hash is not. Mend it with: emergency-access passwd ${key.id}`,
+      );
+    }
     if (!drift) return false;
     store.db.transaction(() => {
-      this.table.set(key.id, digestOf(key, bytes));
+      this.save(new Map([[key.id, digestOf(key, bytes)]]));
       store.audit.append({ event: 'key_accepted', key_id: key.id, by });
     });
-    this.unerased = true;
     return true;
+  }
+
+  /** The sealed file has opened with the password of the key's present hash. */
+  confirmSeal(key: Key): void {
+    const known = this.table.get(key.id);
+    if (known?.sealedFor) this.table.set(key.id, { ...known, sealedFor: sha256(key.password_hash) });
+  }
+
+  private save(digests: Map<string, KeyDigest | undefined>): void {
+    for (const [id, digest] of digests) {
+      if (this.table.get(id)) this.context.store.table('store').set('unerased', true);
+      this.table.set(id, digest);
+    }
   }
 
   private nextDigest(key: Key, old: KeyDigest | undefined): KeyDigest | undefined {

@@ -3,7 +3,6 @@ import type { Problem } from '../store/values.ts';
 
 export const DATABASE = 'database';
 export const DUMMY_FILE = 'dummy file';
-export const PUBLIC_ADDRESS = 'public address';
 
 /** Something that is no fault, but that the owner must hear of. It is told once for as long as it holds. */
 export interface Advisory {
@@ -30,6 +29,8 @@ export interface Findings {
   /** The keys whose files have changed without a command. */
   changed: Set<string>;
   dummyLength: number;
+  /** The owner's links are dead, so waits and graces stand still. */
+  outage: boolean;
 }
 
 export const CAUSES: Record<Problem['cause'], { words: string; remedy: string }> = {

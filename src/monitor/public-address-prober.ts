@@ -48,6 +48,9 @@ export class PublicAddressProber {
   /** The requests under way, by their secret. */
   private readonly expected = new Map<string, Arrival | undefined>();
   private readonly stopping = new AbortController();
+  /** Probes can overlap, and the result of an earlier one must not replace that of a later one. */
+  private turns = 0;
+  private storedTurn = 0;
 
   constructor(private readonly context: CommandContext) {}
 
@@ -72,17 +75,20 @@ export class PublicAddressProber {
       .map(({ route }) => route);
     if (!url || !config.monitor.check_public_url) return;
     const stored = this.context.store.bestEffort('watch');
-    const last = stored.get('public address');
-    const worked = last?.url === url && last.worked;
+    const turn = ++this.turns;
+    const last = (): PublicAddressResult | undefined =>
+      stored.get('public address')?.url === url ? stored.get('public address') : undefined;
 
     let result = await this.visitAll(url, routes, config);
     // One lost connection is no incident.
-    if (result.failure && worked && !last.failure) {
+    const wasIncident = last()?.worked && last()?.failure;
+    if (result.failure && (result.worked || last()?.worked) && !wasIncident) {
       await sleep(this.context.clock, SECOND);
       result = await this.visitAll(url, routes, config);
     }
-    if (this.stopping.signal.aborted || this.context.config() !== config) return;
-    stored.set('public address', { ...result, worked: worked || result.worked });
+    if (this.stopping.signal.aborted || this.context.config() !== config || turn < this.storedTurn) return;
+    this.storedTurn = turn;
+    stored.set('public address', { ...result, worked: last()?.worked || result.worked });
   }
 
   private async visitAll(url: string, routes: string[], config: Config): Promise<PublicAddressResult> {
@@ -93,12 +99,12 @@ export class PublicAddressProber {
     const failed = routes.filter((_, i) => visits[i]?.error);
     const error = visits.find((visit) => visit?.error)?.error;
     const passed = visits.find((visit) => !visit?.error);
-    const warnings = [passed?.blindness, passed && denial?.error && `deny links do not work: ${denial.error}`];
     return {
       url,
       worked: passed !== undefined,
       failure: error ? { error, routes: passed && failed } : undefined,
-      warnings: warnings.filter((warning) => typeof warning === 'string'),
+      warnings: passed?.blindness ? [passed.blindness] : [],
+      denyError: passed && denial?.error,
       expiring: passed?.expiring,
     };
   }

@@ -8,7 +8,7 @@ import type { Delivery, Notifier } from '../notify/notifier.ts';
 import { unlessBroken } from '../store/faults.ts';
 import type { CheckSummary, Incident, Problem } from '../store/values.ts';
 import type { StoredLocks } from '../unlock/stored-locks.ts';
-import { Failure, messageOf } from '../util/errors.ts';
+import { messageOf } from '../util/errors.ts';
 import type { RefusalCode } from '../util/refusal.ts';
 import { SECOND } from '../util/time.ts';
 import { Advisor } from './advisor.ts';
@@ -23,7 +23,7 @@ import { beat } from './heartbeat.ts';
 import { IncidentNotifier, type Item } from './incident-notifier.ts';
 import { advance, markTold, newsOf } from './incidents.ts';
 import { KeyDigests } from './key-digests.ts';
-import { describeProblem, type Findings, fileSubject, PUBLIC_ADDRESS } from './problems.ts';
+import { describeProblem, type Findings, fileSubject } from './problems.ts';
 import { PublicAddressProber } from './public-address-prober.ts';
 import { readStatus, type Status } from './status.ts';
 
@@ -118,11 +118,12 @@ export class SelfCheck {
     const inForce = this.context.config().keys.get(key.id) === key;
     const doubted = this.last.problems.some(({ subject }) => subject === fileSubject(key));
     if (!key.sealed || !inForce || !doubted) return;
-    try {
-      this.digests.accept(key, 'holder');
-    } catch (error) {
-      if (!(error instanceof Failure)) throw error;
-    }
+    unlessBroken(() => this.digests.confirmSeal(key));
+    const watch = this.context.store.bestEffort('watch');
+    watch.set(
+      'shut seals',
+      watch.get('shut seals')?.filter((name) => name !== sealName(key)),
+    );
     this.schedule(SHORTLY);
   }
 
@@ -200,7 +201,7 @@ export class SelfCheck {
     await this.drills.run(this.startedAt);
 
     const found = inspectAll(this.context, { backends: this.history.all(), daemon: this.daemon });
-    unlessBroken(() => this.locks.running.setOutage(found.problems.some(({ subject }) => subject === PUBLIC_ADDRESS)));
+    unlessBroken(() => this.locks.running.setOutage(found.outage));
     found.problems.unshift(...this.seen.splice(0));
     const passed = found.problems.length === 0;
     const { interval, failing_interval, recover_after } = config().monitor;

@@ -50,7 +50,8 @@ export class Attempt {
   /** By the config and the freezes that are in force now. A key that was removed meanwhile is judged as it was. */
   requireInForce(): void {
     const { config, clock, lockManager } = this.services;
-    const key = currentKey(this.key, config()) ?? this.key;
+    const atItsRoute = (): Key | undefined => [...config().keys.values()].find(({ route }) => route === this.key.route);
+    const key = currentKey(this.key, config()) ?? atItsRoute() ?? this.key;
     if (loginOf(key) !== loginOf(this.key)) throw new Refusal('invalid_credentials', 'Invalid credentials');
     if (key.disabled) throw new Refusal('key_disabled', 'This key is disabled');
     if (clock.wall() >= (key.expires ?? Infinity)) throw new Refusal('key_expired', 'This key has expired');

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'libsql';
 import { inheritOwner } from '../util/files.ts';
@@ -21,10 +21,12 @@ export class StateLock {
   create(): void {
     try {
       if (mkdirSync(this.dir, { recursive: true, mode: 0o700 })) inheritOwner(this.dir);
-      writeFileSync(this.file, '', { mode: 0o600, flag: 'wx' });
+      // With anything in it, it could not be locked.
+      if (statSync(this.file, { throwIfNoEntry: false })?.size === 0 || this.held) return;
+      writeFileSync(this.file, '', { mode: 0o600 });
       inheritOwner(this.file);
     } catch {
-      // It is there already, or the folder is unusable, which the database reports.
+      // The folder is unusable, which the database reports.
     }
   }
 

@@ -45,6 +45,8 @@ export interface StoredValues {
     'stranger entries': number;
     /** Written when the database is made, and removed once the daemon has noted it. */
     'new record': true;
+    /** A digest has gone, and may still stand in the database's files. */
+    unerased: true;
     /** The control socket of the daemon that last started here. */
     socket: string;
   };
@@ -255,6 +257,8 @@ export interface PublicAddressResult {
   /** `routes` is left out where none works. */
   failure?: { error: string; routes?: string[] };
   warnings: string[];
+  /** Why deny links do not get through, where keys' routes do. */
+  denyError?: string;
   /** When the certificate expires, if it is late for its renewal. */
   expiring?: number;
 }

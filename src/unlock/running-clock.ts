@@ -35,7 +35,8 @@ export class RunningClock {
   advance(): void {
     if (this.saveEvery === undefined) return;
     if (!this.resumed || this.clock.mono() - this.saved().mono >= this.saveEvery) this.save(2 * this.saveEvery);
-    this.resumed = true;
+    // Inside a larger transaction the reading may yet be undone, and the one before it may be from another boot.
+    this.resumed ||= !this.store.db.inTransaction();
   }
 
   now(): Moment {

@@ -124,9 +124,13 @@ export class StoredLocks {
     return undefined;
   }
 
+  /** The freeze of a key that has left the config may have moved to any key with its file. */
   freezeOf(asked: Key): Freeze | undefined {
     this.catchUp();
-    return this.freezes.get((currentKey(asked, this.context.config()) ?? asked).id);
+    const config = this.context.config();
+    const key = currentKey(asked, config);
+    const candidates = key ? [key] : [asked, ...[...config.keys.values()].filter(({ file }) => file === asked.file)];
+    return candidates.map(({ id }) => this.freezes.get(id)).find((freeze) => freeze !== undefined);
   }
 
   /** Keys that are in that state already are left as they are. */

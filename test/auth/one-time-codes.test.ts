@@ -58,6 +58,9 @@ test('works once, and wrong ones are limited and told, all across a restart', as
   expect(guesses.map(({ status }) => status).sort()).toEqual([403, 403, 403, 429, 429, 429]);
   expect((await post('deny', '')).status).toBe(200);
   expect([site.record('granted').length, site.record('code_refused').length]).toEqual([1, 5]);
+  const { password } = await json(site, ['passwd', 'owner']);
+  const renewed = { method: 'POST', auth: `owner:${password}`, ...header(codeOf(OWNER, -5)) };
+  expect((await again.request('/owner/resume', renewed)).status).toBe(403);
   expect(JSON.stringify([again.output, inbox.messages, site.record()])).not.toContain(OWNER);
 });
 

@@ -44,7 +44,9 @@ test('a second daemon on the state folder refuses to start and erases nothing; a
 
   await daemon.stop('SIGKILL');
   await json(site, ['freeze', 'plain']);
+  site.write({ 'state/daemon.lock': 'junk '.repeat(100) });
   const again = await site.start();
+  expect((await cli(['serve', '--config', second])).code).toBe(1);
   expect([(await again.get('estate')).json.state, (await again.get('plain')).status]).toEqual(['denied', 403]);
 });
 

@@ -59,6 +59,10 @@ test("a new hash of a sealed key's own password is doubted until a release shows
   site.save();
   await daemon.reload();
   await eventually(() => expect(inbox.to('health', /Incident: key file backup/)).toHaveLength(1));
+  expect(await site.cli(['key', 'accept', 'backup'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('passwd backup'),
+  });
   expect((await daemon.get('backup')).json.key_part).toBe(KEY_TEXT);
   await eventually(() => expect(inbox.to('health', /All clear: key file backup/)).toHaveLength(1));
 });

@@ -41,7 +41,8 @@ test('is a warning until it has worked, and then an incident that holds a wait a
   );
   expect([site.record(), site.inbox.to('health', /Incident/)]).toEqual([[], []]);
 
-  expect((await daemon.get('estate')).json.delayed).toBeUndefined();
+  await eventually(() => expect(site.inbox.to('health', /^.*Deny links do not work/)).toHaveLength(1));
+  expect((await daemon.get('estate')).json.delayed).toBe('address_down');
   await proxy.stop();
   await eventually(() => expect(site.inbox.to('health', /Incident: public address/)).toHaveLength(1));
   const { keys } = (await daemon.get('owner')).json;

@@ -15,7 +15,7 @@ function setUp() {
   running.advance();
   time.mono += 40 * SECOND;
   running.advance();
-  return { time, running, other: new RunningClock(store, clock) };
+  return { time, store, running, other: new RunningClock(store, clock) };
 }
 
 test('a daemon that was frozen for a week gains one lease', () => {
@@ -37,4 +37,14 @@ test('for a command it stands where the next start goes on, also after a reboot'
   const { time, other } = setUp();
   time.mono = 0;
   expect(other.now().run).toBe(40 * SECOND);
+});
+
+test('a first save after a reboot that is undone does not set it back', () => {
+  const { time, store, other } = setUp();
+  time.mono = 0;
+  other.start(MINUTE / 2);
+  store.db.transaction(() => other.advance(), { trial: true });
+  other.advance();
+  time.mono += SECOND;
+  expect(other.now().run).toBe(41 * SECOND);
 });

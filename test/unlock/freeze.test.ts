@@ -79,3 +79,24 @@ test('a removed key in flight is not judged by a neighbour that shares its login
   };
   expect((await daemon.get('estate')).status).toBe(423);
 });
+
+test.each([
+  ['frozen, and renamed with a new route and login', true, { route: '/new' }, 403],
+  ['renamed with a new login', false, {}, 401],
+])('a release in flight stops when its key is %s', async (_, freeze, options, status) => {
+  const { site, daemon, inbox, owner } = await serveLocked(
+    { unlock: [] },
+    { config: { notifications: { timeout: '50s' } } },
+  );
+  inbox.modes.b = async () => {
+    inbox.modes.b = undefined;
+    if (freeze) await owner('keys/plain/freeze');
+    site.config.keys = {
+      estate: site.config.keys.estate,
+      renamed: keyConfig('plain', { username: 'new', ...options }),
+    };
+    site.save();
+    await daemon.reload();
+  };
+  expect([(await daemon.get('plain')).status, site.record('released')]).toEqual([status, []]);
+});

@@ -72,11 +72,13 @@ function commandsOn(context: CommandContext, locks: StoredLocks): StateCommands 
   return stateCommands(context, { actions, digests, status: () => readStatus(context, locks) });
 }
 
+const CHECK_FOLDER = 'Check files.state_dir against the folder that it uses.';
+
 /** A denial that the daemon cannot see must not pass for one. Anything else may come before the first start. */
 function doubtFolder({ config }: CommandContext, locks: StoredLocks, denying: boolean): void {
   const { owner, stateDir } = config();
   if (!owner || locks.running.hasRun()) return;
-  const doubt = `No daemon has kept a lock in ${stateDir} yet. Check files.state_dir against the folder that it uses.`;
+  const doubt = `No daemon has kept a lock in ${stateDir} yet. ${CHECK_FOLDER}`;
   if (denying) throw new Failure(`${doubt} Nothing was denied.`);
   console.error(doubt);
 }
@@ -89,6 +91,8 @@ export function runOffline(file: string, { command, args }: Call): Promise<unkno
     let result: unknown;
     const done = whileUnused(context, () => {
       if (['checkin', 'pause', 'resume', 'decide'].includes(command)) doubtFolder(context, locks, args[1] === 'deny');
+      if (command === 'setFrozen' && !context.store.db.exists())
+        console.error(`No daemon has used ${context.store.db.dir} yet. ${CHECK_FOLDER}`);
       result = run(...args);
     });
     if (!done) throw new Failure('The daemon has started just now. Nothing was done: try again.');

@@ -25,21 +25,20 @@ async function approveRoute(ctx: Koa, key: Key, { guard, services }: RouteContex
   const { source, username: name } = await guard.login(ctx, endpoint, accounts);
   const fields = await readFields(ctx);
   const { locks } = services.lockManager;
-  const secret = key.approvers.get(name)?.totp_secret;
+  const account = key.approvers.get(name);
 
   if (ctx.method === 'POST') {
     const shown = fields.get('request');
     const id = requireRequest(locks.look(key), shown);
     await services.codes.require({
       login: `the approver ${name} of ${key.id}`,
-      secret,
+      account,
       code: oneTimeCode(ctx, fields),
       source,
     });
     // A reload or a denial may have come while the password and the code were checked.
     const current = currentKey(key, services.config())?.approvers.get(name);
-    if (!isDeepStrictEqual(current, key.approvers.get(name)))
-      throw new Refusal('invalid_credentials', 'Invalid credentials');
+    if (!isDeepStrictEqual(current, account)) throw new Refusal('invalid_credentials', 'Invalid credentials');
     requireRequest(locks.look(key), id);
     locks.act(key, { type: 'approve', name }, { by: 'approver', source });
     if (isNavigation(ctx)) return goBack(ctx, ctx.path.endsWith('/') ? './' : 'approve');

@@ -66,7 +66,7 @@ async function actionRoute(
   if (action.opens?.(request)) {
     await services.codes.require({
       login: 'the owner',
-      secret: owner.totp_secret,
+      account: owner,
       code: oneTimeCode(ctx, fields),
       source,
     });

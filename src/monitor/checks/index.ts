@@ -34,6 +34,7 @@ export function inspect(context: CommandContext, known: Pick<Inspection, 'backen
     readable: new Map(),
     changed: new Set(),
     dummyLength: 0,
+    outage: false,
   };
   const locks = unlessBroken(() => context.store.table('lock').all());
   for (const check of CHECKS) check({ ...context, ...known, locks }, found);

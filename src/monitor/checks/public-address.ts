@@ -1,22 +1,33 @@
 import { formatTime } from '../../util/time.ts';
-import { type Findings, PUBLIC_ADDRESS } from '../problems.ts';
+import type { Findings } from '../problems.ts';
 import { type Inspection, idsOf, keysInForce } from './check.ts';
 /** Reports the last result of PublicAddressProber. */
-export function checkPublicAddress(inspection: Inspection, { problems, warnings, advisories }: Findings): void {
+export function checkPublicAddress(inspection: Inspection, found: Findings): void {
+  const { problems, warnings, advisories } = found;
   const { server, monitor } = inspection.config();
   const result = inspection.store.bestEffort('watch').get('public address');
   const blindness = inspection.daemon?.blindness;
   if (blindness) warnings.push(blindness);
   if (!result || !monitor.check_public_url || result.url !== server.public_url) return;
-  const { url, worked, failure, expiring } = result;
+  const { url, worked, failure, denyError, expiring } = result;
+  found.outage = worked && (failure ?? denyError) !== undefined;
   warnings.push(...result.warnings.filter((warning) => warning !== blindness));
 
   if (failure && worked) {
     const blocked = keysInForce(inspection).filter(({ route }) => failure.routes?.includes(route) ?? true);
-    problems.push({ subject: PUBLIC_ADDRESS, cause: 'address', error: failure.error, blocks: idsOf(blocked) });
+    problems.push({ subject: 'public address', cause: 'address', error: failure.error, blocks: idsOf(blocked) });
   } else if (failure) {
     const remedy = 'If this host cannot reach its own address, set monitor.check_public_url: false';
     warnings.push(`server.public_url has not worked yet: ${failure.error}. ${remedy}`);
+  }
+  if (denyError) {
+    const what = `deny links do not work: ${denyError}`;
+    warnings.push(what);
+    advisories.push({
+      topic: 'deny links',
+      title: 'Deny links do not work',
+      message: `Your ${what}. Have the proxy pass on every path.`,
+    });
   }
   if (expiring) {
     const what = `certificate of ${url} expires at ${formatTime(expiring)}, and should have been renewed by now`;
