@@ -12,7 +12,7 @@ export const ntfy = backendSection({
   password: t.about("That user's password.", t.optional(t.secret())),
   priority: t.about('For urgent alerts: 1 (min) to 5 (max).', t.withDefault(priority, 3)),
   tags: t.about('Tags or emoji names, such as warning.', t.list(t.text, [])),
-  allow_uncached: t.about('Accepts a server that stores no messages.', t.withDefault(t.boolean, false)),
+  allow_uncached: t.about('Accepts a server that stores no messages. Default: false.', t.optional(t.boolean)),
 });
 
 export type NtfyOptions = OptionsOf<typeof ntfy>;
