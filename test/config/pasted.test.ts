@@ -95,6 +95,7 @@ test.each([
   ['server:\n  port\uff1a1\n', ':2: this line has a full-width colon'],
   ['server:\n  po\u200brt: 1\n', 'It has an invisible character (U+200B). Did you mean port?'],
   ['server:\n  port: “1”\n', 'a curly quote'],
+  ['version: “1”\n', 'a curly quote'],
   ['{“server”: {}}', 'a curly quote'],
   ['{"server":\u00a0{"port": 1}}', 'a no-break space'],
   ['{"version": "1"\uff0c "server": {}}', 'a full-width comma'],

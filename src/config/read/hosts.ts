@@ -5,7 +5,7 @@ import { Unusable } from './unusable.ts';
 
 /** Less brackets and a final dot, and in ASCII. A single name keeps its dot, which stops a search of domains. */
 export function tidyHost(text: string): string {
-  const host = text.trim().replace(/^\[([^\]]*:[^\]]*)\]$/, '$1');
+  const host = text.trim().replace(/^\[([^\]:]*:[^\]]*)\]$/, '$1');
   const isInternational = /^[\p{L}\p{M}\p{N}_.-]{1,253}$/u.test(host) && /\P{ASCII}/u.test(host);
   const ascii = (isInternational && domainToASCII(host)) || host;
   return ascii.replace(/^(localhost|[\w-]+(?:\.[\w-]+)+)\.$/i, '$1');

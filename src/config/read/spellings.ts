@@ -52,7 +52,7 @@ const SPELLINGS: Record<ValueKind, Spelling> = {
     tidy: (text, reading) => (/^[+-]?\d+(\.0+)?$/.test(text.trim()) ? Number(text) : tidyWord(text, reading)),
     blank: ({ minimum }) => minimum,
   },
-  version: { tidy: (text) => Number(text), blank: ({ minimum }) => minimum },
+  version: { tidy: (text) => Number(text) || text.trim(), blank: ({ minimum }) => minimum },
   boolean: { tidy: tidyBoolean, blank: () => false },
   duration: {
     convert: toMilliseconds,
