@@ -19,6 +19,10 @@ test.each(['p w\n\n', 'p w\r\n\r\n', '\np w\n \t\n'])('the secret file %j', (con
   expect([options.password, warnings]).toEqual(['p w', []]);
 });
 
+test('a secret file in a code page is refused with its cause', () => {
+  expect(() => loginFromFile(Buffer.from('grüße', 'latin1'))).toThrow('not UTF-8 or UTF-16 text');
+});
+
 test('text for people stays as it is written', () => {
   const instructions = '\nRun: cd ${HOME}\n“Then”\u00a0call.\n';
   expect(loadKey({ instructions })).toMatchObject({ instructions, warnings: [] });
@@ -96,6 +100,8 @@ test.each([
   ['server:\n  po\u200brt: 1\n', 'It has an invisible character (U+200B). Did you mean port?'],
   ['server:\n  port: “1”\n', 'a curly quote'],
   ['version: “1”\n', 'a curly quote'],
+  ['```yaml\nserver:\n  port: 1\n```\n', ':1: this line is a code fence'],
+  ['routes: {health_username: "a\\tb"}', 'a tab or another control character'],
   ['{“server”: {}}', 'a curly quote'],
   ['{"server":\u00a0{"port": 1}}', 'a no-break space'],
   ['{"version": "1"\uff0c "server": {}}', 'a full-width comma'],

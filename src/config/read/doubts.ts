@@ -37,6 +37,7 @@ export function causeIn(text: string, node: ConfigNode, reading: Reading): strin
   const lookalike = lookalikeIn(text);
   if (lookalike) return `It has ${lookalike}: retype it.`;
   if (text.includes('\n')) return 'It has more than one line.';
+  if (/\p{Cc}/u.test(text)) return 'It has a tab or another control character.';
   if (SLASH_COMMENT.test(text)) return 'In YAML, a comment starts with #.';
   if (IN_QUOTES.test(text)) return 'Its quotes are read as part of it.';
   return /[,;]$/.test(text) ? `Leave out the "${text.at(-1)}" at its end.` : undefined;

@@ -7,10 +7,11 @@ import { causeIn } from './doubts.ts';
 /** The text of the file that a node names, less one final line end. Undefined after a mistake. */
 export function readNamedFile(node: ConfigNode): string | undefined {
   const { document } = node;
-  let why = 'names a file that is empty or not text.';
+  let why: string;
   try {
     const content = document.inputs.read(document.resolvePath(node.text));
     if (content?.trim()) return content.replace(/\n$/, '');
+    why = `names a file that is ${content === undefined ? 'not UTF-8 or UTF-16 text. Save it as UTF-8' : 'empty'}.`;
   } catch (error) {
     const cause = causeIn(node.text.trim(), node, { kind: 'path' });
     why = `cannot be used: ${messageOf(error)}.${cause ? ` ${cause}` : ''}`;

@@ -50,6 +50,7 @@ export class SlipFinder {
 export function causeOnLine(text: string, offset: number): string | undefined {
   const start = text.slice(0, offset).lastIndexOf('\n') + 1;
   const [line = ''] = text.slice(start, start + 1000).split('\n');
+  if (line.startsWith('```')) return 'this line is a code fence from Markdown. Remove it, and the one at the end.';
   const unquoted = line.replace(/"[^"]*"|'[^']*'/g, '""').replace(/(^|\s)#.*/, '');
   if (/^\s*;|(^|\s)\/[/*]/.test(unquoted)) return 'this comment is not read as one. In YAML, start it with #.';
   if (/\$\{|\{\{/.test(unquoted)) return 'this line has a variable, and variables are not expanded. Write the value.';
