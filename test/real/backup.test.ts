@@ -1,10 +1,10 @@
-// Needs age and tar, and root for a mount namespace.
-import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
+// Needs age and tar, and root to mount.
+import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, statfsSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
-import { backUp, contents, IDENTITY, identityFile, restoreTo } from '../support/backup.ts';
+import { expect, onTestFinished, test } from 'vitest';
+import { backUp, contents, IDENTITY, identityFile, leftovers, RECIPIENT, restoreTo } from '../support/backup.ts';
 import { exec, MAIN, tempDir } from '../support/cli.ts';
-import { keyConfig, makeSite, writeFiles } from '../support/daemon.ts';
+import { KEY_TEXT, keyConfig, makeSite, writeFiles } from '../support/daemon.ts';
 import { withStore } from '../support/database.ts';
 import { run } from './support/servers.ts';
 
@@ -52,4 +52,59 @@ test("restores into the system's folders with the owners and modes that the serv
     'lib/emergency-access': '771:772 700',
     'lib/emergency-access/state.db': '771:772 600',
   });
+});
+
+test('with any amount of room, backup and restore do all of their work or none', async () => {
+  const dir = join(tempDir(), 'disk');
+  mkdirSync(dir);
+  await run('mount', ['-t', 'tmpfs', '-o', 'size=2m,mode=700', 'tmpfs', dir]);
+  onTestFinished(() => run('umount', ['--lazy', dir]));
+  const site = await makeSite({ dir });
+  await withStore(site, 'for (let i = 0; i < 200; i++) store.audit.append({ event: crypto.randomUUID() })');
+  const [archive, filler] = [join(dir, 'backup.age'), join(dir, 'filler')];
+  const backUpHere = () => site.cli(['backup', '--out', archive, '--to', RECIPIENT, '--force']);
+  const files = () => contents(dir, /^(?!filler|state\/)/);
+  const newestEntry = () => withStore(site, 'console.log(store.audit.recent(1))');
+
+  /** Gives it more and more room, until it succeeds. */
+  async function squeeze(command) {
+    const before = [files(), await newestEntry()];
+    for (let room = 0; room < 1 << 20; room += 12 << 10) {
+      const { bavail, bsize } = statfsSync(dir);
+      writeFileSync(filler, Buffer.alloc(bavail * bsize - room));
+      const { code, stderr } = await command();
+      rmSync(filler);
+      expect(leftovers(dir)).toEqual([]);
+      if (code === 0) return expect(room).toBeGreaterThan(0);
+      expect([code, stderr], `${room} bytes`).toEqual([1, expect.stringContaining('the disk is full')]);
+      expect([files(), await newestEntry()]).toEqual(before);
+    }
+    expect.unreachable();
+  }
+
+  expect((await backUpHere()).code).toBe(0);
+  await squeeze(backUpHere);
+  site.config.keys.later = keyConfig('later');
+  site.save();
+  site.write({ 'key.txt': 'a later key' });
+  await site.cli(['freeze', 'backup']);
+  await squeeze(() => restoreTo(dir, archive, '--force'));
+  expect(readFileSync(join(dir, 'key.txt'), 'utf8')).toBe(`${KEY_TEXT}\n`);
+  expect(await withStore(site, "console.log(store.table('freeze').names().join())")).toBe('backup');
+}, 300_000);
+
+test('a restore that cannot swap its last file puts the others back', async () => {
+  const site = await usedSite();
+  const archive = await backUp(site);
+  site.config.keys.later = keyConfig('later');
+  site.save();
+  site.write({ 'keys/schlüssel.txt': 'a later key' });
+  await withStore(site, "store.audit.append({ event: 'later' })");
+  const before = contents(site.dir, /(?<!-wal|-shm)$/);
+  // As a container has its config.
+  await run('mount', ['--bind', site.file, site.file]);
+  onTestFinished(() => run('umount', ['--lazy', site.file]));
+  const { code, stderr } = await restoreTo(site.dir, archive, '--force');
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/config.yaml.* cannot be written/)]);
+  expect(contents(site.dir, /(?<!-wal|-shm)$/)).toEqual(before);
 });

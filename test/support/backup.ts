@@ -1,6 +1,8 @@
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { generateX25519Identity, identityToRecipient } from 'age-encryption';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import { Decrypter, Encrypter, generateX25519Identity, identityToRecipient } from 'age-encryption';
+import { packTar, unpackTar } from 'modern-tar';
 import { expect } from 'vitest';
 import { cli, tempDir } from './cli.ts';
 import { writeFiles } from './daemon.ts';
@@ -31,3 +33,27 @@ export function contents(dir, pattern = /./) {
   const files = names.filter((name) => statSync(join(dir, name)).isFile());
   return Object.fromEntries(files.map((name) => [name, readFileSync(join(dir, name), 'latin1')]));
 }
+
+/** By name. */
+export async function membersOf(archive) {
+  const decrypter = new Decrypter();
+  decrypter.addIdentity(IDENTITY);
+  const entries = await unpackTar(gunzipSync(await decrypter.decrypt(readFileSync(archive))), { strict: true });
+  return new Map(entries.map(({ header, data }) => [header.name, Buffer.from(data)]));
+}
+
+/** Makes another archive of a real one, as anyone who knows the recipient could. */
+export async function altered(archive, change) {
+  const [encrypter, file, members] = [new Encrypter(), join(tempDir(), 'altered.age'), await membersOf(archive)];
+  encrypter.addRecipient(RECIPIENT);
+  const manifest = JSON.parse(members.get('manifest.json'));
+  change(manifest, members);
+  members.set('manifest.json', Buffer.from(JSON.stringify(manifest)));
+  const tar = await packTar([...members].map(([name, body]) => ({ header: { name, size: body.length }, body })));
+  writeFileSync(file, await encrypter.encrypt(gzipSync(tar)));
+  return file;
+}
+
+/** Whatever is hidden below these folders. */
+export const leftovers = (...dirs) =>
+  dirs.flatMap((dir) => readdirSync(dir, { recursive: true })).filter((name) => /(^|\/)\./.test(name));

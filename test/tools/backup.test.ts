@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { backUp, contents, RECIPIENT, restoreTo } from '../support/backup.ts';
+import { altered, backUp, contents, RECIPIENT, restoreTo } from '../support/backup.ts';
 import { cli, tempDir } from '../support/cli.ts';
 import { KEY_TEXT, keyConfig, makeSite, serveSite, startDaemon, writeFiles } from '../support/daemon.ts';
 import { damage, databaseOf, runSql, withStore } from '../support/database.ts';
@@ -56,6 +56,10 @@ test('takes a passphrase from stdin, and writes to stdout', async () => {
   const args = ['restore', 'backup.age', '--config', 'new/config.yaml'];
   expect((await cli(args, { cwd: dir, input: 'pässphrase' })).code).toBe(0);
   expect(contents(join(dir, 'new'))).toEqual(contents(site.dir));
+
+  // The same passphrase opens the old archive, which shows that nothing is lost with it.
+  const again = await site.cli(['backup', '--out', join(dir, 'backup.age'), '--force'], { input: 'pässphrase' });
+  expect([again.code, readdirSync(dir)]).toEqual([0, ['backup.age', 'new']]);
 });
 
 test('replaces an archive only when told to, and writes none that lacks a key', async () => {
@@ -100,3 +104,38 @@ test('mends a damaged database with --state-only, and keeps the newer config and
   expect(site.record('released')).toHaveLength(2);
   expect(Object.values(contents(site.dir, /before-restore-\w+$/))).toEqual(['junk']);
 });
+
+test('keeps the old archive beside the new one, once, wherever it may be the better one', async () => {
+  const keys = { backup: keyConfig('backup'), off: keyConfig('off', { file: 'off.txt', disabled: true }) };
+  const site = await makeSite({ config: { keys }, files: { 'off.txt': 'a key that is not in force' } });
+  const runDaemon = async () => (await site.start()).stop();
+  const loseState = () => rmSync(join(site.dir, 'state'), { recursive: true });
+  const addEntry = (event) => withStore(site, `store.audit.append({ event: '${event}' })`);
+  await runDaemon();
+  const archive = await backUp(site);
+  const unmarked = readFileSync(await altered(archive, () => {}));
+
+  for (const [accident, why, ...flags] of [
+    [() => {}],
+    [() => site.write({ 'key.txt': 'the-key-t' }), 'no command changed it'],
+    [() => {}],
+    [() => site.cli(['key', 'accept', 'backup']).then(() => rmSync(join(site.dir, 'off.txt'))), 'off is not in force'],
+    [loseState, 'has vanished'],
+    [runDaemon],
+    // Both records are empty.
+    [() => [loseState(), runDaemon()][1], 'has vanished'],
+    [() => addEntry('first')],
+    [() => [loseState(), addEntry('other')][1], 'has vanished'],
+    [() => {}, 'it holds the state', '--no-state'],
+    [() => writeFileSync(archive, unmarked), 'does not say which state'],
+  ]) {
+    await accident();
+    const [old, count] = [readFileSync(archive), readdirSync(dirname(archive)).length];
+    const made = await site.cli(['backup', '--out', archive, '--to', RECIPIENT, '--force', '--json', ...flags]);
+    expect([made.code, readdirSync(dirname(archive)).length - count], `${accident}`).toEqual([0, why ? 1 : 0]);
+    expect(readFileSync(archive).equals(old)).toBe(false);
+    if (!why) continue;
+    expect(made.stderr).toMatch(RegExp(`old archive is kept.*${why}`, 's'));
+    expect(readFileSync(JSON.parse(made.stdout).kept)).toEqual(old);
+  }
+}, 300_000);

@@ -1,26 +1,12 @@
-import { readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { gunzipSync, gzipSync } from 'node:zlib';
-import { Decrypter, Encrypter, generateX25519Identity } from 'age-encryption';
+import { generateX25519Identity } from 'age-encryption';
 import { expect, test } from 'vitest';
-import { pack, unpack } from '../../tools/backup/tar.ts';
-import { backUp, contents, IDENTITY, identityFile, RECIPIENT, restoreTo } from '../support/backup.ts';
+import { DAY, HOUR } from '../../src/util/time.ts';
+import { altered, backUp, contents, identityFile, restoreTo } from '../support/backup.ts';
 import { cli, tempDir } from '../support/cli.ts';
 import { eventually, HASH, KEY_TEXT, keyConfig, makeSite, serveSite, writeFiles } from '../support/daemon.ts';
-import { withStore } from '../support/database.ts';
-
-/** Makes another archive of a real one, as anyone who knows the recipient could. */
-async function altered(archive, change) {
-  const [decrypter, encrypter, file] = [new Decrypter(), new Encrypter(), join(tempDir(), 'altered.age')];
-  decrypter.addIdentity(IDENTITY);
-  encrypter.addRecipient(RECIPIENT);
-  const members = unpack(gunzipSync(await decrypter.decrypt(readFileSync(archive))));
-  const manifest = JSON.parse(members.get('manifest.json'));
-  change(manifest, members);
-  members.set('manifest.json', Buffer.from(JSON.stringify(manifest)));
-  writeFileSync(file, await encrypter.encrypt(gzipSync(Buffer.concat([...pack(members, 0)]))));
-  return file;
-}
+import { databaseOf, runSql, withStore } from '../support/database.ts';
 
 test('never revives an open key or a request that was denied since', async () => {
   const keys = {
@@ -41,11 +27,15 @@ test('never revives an open key or a request that was denied since', async () =>
   await daemon.stop();
 
   expect((await restoreTo(site.dir, archive, '--force')).code).toBe(0);
-  for (const id of ['open', 'asked']) expect(await lockOf(id)).toEqual({ open: false });
+  const closed = { open: false, login: expect.any(String) };
+  expect([await lockOf('open'), await lockOf('asked')]).toEqual([
+    closed,
+    { ...closed, deniedUntil: expect.any(Number) },
+  ]);
   expect(site.record('closed')).toMatchObject([{ key_id: 'open', by: 'restore' }]);
   const restarted = await site.start();
-  expect((await restarted.get('asked')).status).toBe(423);
-  expect(inbox.to('a', /Key requested: asked/)).toHaveLength(2);
+  expect((await restarted.get('asked')).json.state).toBe('denied');
+  expect(inbox.to('a', /Key requested: asked/)).toHaveLength(1);
 });
 
 test('replaces nothing unasked, nor under a running daemon, and keeps what it replaces', async () => {
@@ -125,4 +115,77 @@ test('restores nothing from an archive that is not sound, and says what is wrong
   const { stderr } = await cli(['restore', archive, '--identity', stranger, '--config', join(dir, 'config.yaml')]);
   expect(stderr).toContain('does not open with this identity');
   expect(contents(dir)).toEqual({});
+});
+
+test('takes an archive from a pipe, and one that was packed again in another order', async () => {
+  const site = await makeSite();
+  await withStore(site, "store.audit.append({ event: 'checkin' })");
+  const archive = await altered(await backUp(site), (_, members) => {
+    const key = members.get('config/key.txt');
+    members.delete('config/key.txt');
+    members.set('config/key.txt', key);
+  });
+  const dir = tempDir();
+  const args = ['restore', '-', '--identity', identityFile(), '--config', join(dir, 'config.yaml')];
+  expect((await cli(args, { input: readFileSync(archive) })).code).toBe(0);
+  expect(Object.keys(contents(dir))).toEqual(Object.keys(contents(site.dir, /(?<!-wal|-shm)$/)));
+});
+
+test('keeps what remains of later pauses and denials, and all freezes, through renames and damage', async () => {
+  const locked = (id) => keyConfig(id, { unlock: [{ wait: '1d' }, { silence: '30d' }], deny_for: '10d' });
+  const keys = { denied: locked('denied'), before: locked('before'), thawed: keyConfig('thawed') };
+  const site = await makeSite({ config: { keys, owner: { password_hash: HASH, backends: ['c'] } } });
+  const run = async (...args) => expect(await site.cli(args)).toMatchObject({ code: 0 });
+  const setClock = (ms) => withStore(site, `store.table('clock').set('running', { run: ${ms}, mono: 0, lease: 0 })`);
+  await setClock(5 * DAY);
+  await run('freeze', 'thawed');
+  const archive = await backUp(site);
+
+  await setClock(100 * DAY);
+  site.config.keys = { denied: keys.denied, after: keys.before, thawed: keys.thawed, added: keyConfig('added') };
+  site.save();
+  await run('unfreeze', 'thawed');
+  await run('freeze', 'after', 'added');
+  await run('deny', 'denied');
+  await run('pause', '--for', '300d');
+  await setClock(102 * DAY);
+  await runSql(databaseOf(site), "UPDATE state SET value = '{' WHERE name = 'after'; DROP TABLE audit");
+
+  const trial = await restoreTo(site.dir, archive, '--dry-run');
+  expect(trial.stderr).toContain('Not all of');
+  expect(trial.stdout.match(/^keep .*/gm).sort()).toEqual([
+    'keep    the denial of denied, with 8d left',
+    'keep    the freeze of added',
+    'keep    the freeze of before',
+    'keep    the freeze of thawed',
+    'keep    the pause, with 298d left',
+  ]);
+  expect(JSON.parse((await restoreTo(site.dir, archive, '--force', '--json')).stdout).holds).toHaveLength(5);
+
+  // The key that the backup lacked comes back.
+  site.config.keys = { ...keys, added: keyConfig('added') };
+  site.save();
+  const daemon = await site.start();
+  for (const id of ['before', 'thawed', 'added']) expect((await daemon.get(id)).json.code, id).toBe('key_disabled');
+  const { lock } = JSON.parse((await site.cli(['status', '--json'])).stdout).keys.find(({ id }) => id === 'denied');
+  const hoursTo = (time) => Math.round((Date.parse(time) - Date.now()) / HOUR);
+  expect([lock.state, hoursTo(lock.retry_at), hoursTo(lock.silence.paused_until)]).toEqual([
+    'denied',
+    8 * 24,
+    298 * 24,
+  ]);
+});
+
+test('takes the freezes from where the present config has its state', async () => {
+  const site = await makeSite();
+  await withStore(site, '');
+  const archives = [await backUp(site), await backUp(site, '--no-state')];
+  for (const archive of archives) {
+    rmSync(join(site.dir, 'state'), { recursive: true });
+    site.config.files = { state_dir: 'moved' };
+    site.save();
+    await site.cli(['freeze', 'backup']);
+    expect((await restoreTo(site.dir, archive, '--force')).code).toBe(0);
+    expect(await withStore(site, "console.log(store.table('freeze').names().join())")).toBe('backup');
+  }
 });

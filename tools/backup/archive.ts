@@ -1,17 +1,34 @@
 // A backup is a tar file, compressed with gzip and encrypted with age. docs/audit.md specifies it.
+// The state comes last, and is the only member that is never held in memory.
+import { createReadStream, statSync } from 'node:fs';
 import { basename, isAbsolute } from 'node:path';
+import { pipeline, type Transform } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
-import { pipeline } from 'node:stream/promises';
-import { createGzip, gunzipSync } from 'node:zlib';
+import { ReadableStream } from 'node:stream/web';
+import { createGunzip, createGzip } from 'node:zlib';
+import { createTarDecoder, createTarPacker, type ParsedTarEntry } from 'modern-tar';
 import { asList, asObject, parseJson } from '../../src/notify/transport/reply.ts';
-import { Failure } from '../../src/util/errors.ts';
+import { codeOf, Failure } from '../../src/util/errors.ts';
 import { oneLine } from '../../src/util/text.ts';
-import { LONGEST_NAME, pack, unpack } from './tar.ts';
+import { asDamage, type Chunks } from './encryption.ts';
 
 const FORMAT = 'emergency-access backup';
 const VERSION = 1;
 const MANIFEST = 'manifest.json';
 const STATE = 'state/state.db';
+/** Release 1.0 reads no longer name. */
+const LONGEST_NAME = 100;
+const MAX_HELD_BYTES = 1024 ** 3;
+
+/** Where an archive came from, for a later backup that would replace it. It is no secret. */
+export interface Origin {
+  /** Names the state at that time: see `markOf`. Left out if there was none. */
+  record?: string;
+  /** Whether the archive holds that state. */
+  state: boolean;
+  /** A digest of what was in doubt about its files, if anything was. */
+  doubts?: string;
+}
 
 export interface Backup {
   created: string;
@@ -20,9 +37,14 @@ export interface Backup {
   config: string;
   /** By path as the config has it: absolute, or from the main config's folder. */
   files: Map<string, Buffer>;
-  state?: Buffer;
-  /** Of the record in `state`, as far as it is whole. */
+  /** Of the record in the state, as far as it is whole. */
   head?: string;
+  origin?: Origin;
+}
+
+export interface OpenedBackup extends Backup {
+  /** The rest of the archive. It throws a Failure before its end unless the archive is whole. */
+  state?: Chunks;
 }
 
 /** Unpacked by hand, config/ is the config's folder again. No name leads out of the folder that it is unpacked in. */
@@ -32,29 +54,39 @@ function memberName(path: string, index: number): string {
   return names.find((name) => Buffer.byteLength(name) <= LONGEST_NAME) ?? `other/${index}`;
 }
 
-export function writeArchive({ files, state, ...facts }: Backup): Promise<Buffer> {
-  const listed = [...files].map(([path, bytes], index) => ({ path, member: memberName(path, index), bytes }));
-  const list = listed.map(({ path, member }) => ({ path, member }));
-  const manifest = { format: FORMAT, version: VERSION, ...facts, files: list, state: state && STATE };
-  const members = new Map<string, Buffer>([[MANIFEST, Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`)]]);
-  for (const { member, bytes } of listed) members.set(member, bytes);
-  if (state) members.set(STATE, state);
-  return pipeline(pack(members, Date.parse(facts.created)), createGzip(), (gzip) => buffer(gzip));
+/** A fault on either side reaches whoever reads the result. */
+function through(chunks: Chunks, transform: Transform): Chunks {
+  return pipeline(chunks, transform, () => {});
 }
 
-function members(compressed: Uint8Array): Map<string, Buffer> | undefined {
-  try {
-    return unpack(gunzipSync(compressed));
-  } catch {
-    return undefined;
-  }
+export function writeArchive({ files, ...facts }: Backup, stateFile: string | undefined): Chunks {
+  const listed = [...files].map(([path, bytes], index) => ({ path, member: memberName(path, index), bytes }));
+  const list = listed.map(({ path, member }) => ({ path, member }));
+  const manifest = { format: FORMAT, version: VERSION, ...facts, files: list, state: stateFile && STATE };
+  const held = [{ member: MANIFEST, bytes: Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`) }, ...listed];
+
+  const { readable, controller } = createTarPacker();
+  const add = (name: string, size: number, chunks: Chunks | Buffer[]): Promise<void> =>
+    ReadableStream.from(chunks).pipeTo(controller.add({ name, size, mode: 0o600, mtime: new Date(facts.created) }));
+  const addAll = async (): Promise<void> => {
+    for (const { member, bytes } of held) await add(member, bytes.length, [bytes]);
+    if (stateFile) await add(STATE, statSync(stateFile).size, createReadStream(stateFile));
+    controller.finalize();
+  };
+  addAll().catch((error: unknown) => controller.error(error));
+  return through(readable, createGzip());
+}
+
+export function readOrigin(value: unknown): Origin | undefined {
+  const { record, state, doubts } = asObject(value);
+  const text = (field: unknown): string | undefined => (typeof field === 'string' ? field : undefined);
+  return typeof state === 'boolean' ? { record: text(record), state, doubts: text(doubts) } : undefined;
 }
 
 /** Anyone who knows a recipient can make an archive for it, so nothing in it is taken on trust. */
-export function readArchive(compressed: Uint8Array, name: string): Backup {
-  const all = members(compressed);
-  const manifest = parseJson(all?.get(MANIFEST)?.toString() ?? '');
-  if (manifest.format !== FORMAT) throw new Failure(`${name} opens, but it is not a backup of emergency-access.`);
+function readMembers(members: Map<string, Buffer>, name: string): Backup & { stateMember?: string } {
+  const manifest = parseJson(members.get(MANIFEST)?.toString() ?? '');
+  if (manifest.format !== FORMAT) throw notABackup(name);
   if (manifest.version !== VERSION) {
     throw new Failure(`${name} has format ${Number(manifest.version)}, from a newer emergency-access. Upgrade.`);
   }
@@ -62,13 +94,8 @@ export function readArchive(compressed: Uint8Array, name: string): Backup {
     if (typeof value === 'string' && /^\P{Cc}+$/u.test(value)) return value;
     throw new Failure(`${name} is damaged: its manifest cannot be read.`);
   };
-  const member = (value: unknown): Buffer => {
-    const bytes = all?.get(text(value));
-    if (!bytes) throw new Failure(`${name} is damaged: it lacks ${oneLine(text(value))}.`);
-    return bytes;
-  };
   const listed = asList(manifest.files).map(asObject);
-  const files = new Map(listed.map((file) => [text(file.path), member(file.member)]));
+  const files = new Map(listed.map((file) => [text(file.path), memberOf(members, text(file.member), name)]));
   const config = basename(text(manifest.config));
   if (!files.has(config)) throw new Failure(`${name} is damaged: it lacks the main config.`);
   return {
@@ -76,7 +103,56 @@ export function readArchive(compressed: Uint8Array, name: string): Backup {
     host: oneLine(text(manifest.host)),
     config,
     files,
-    state: manifest.state ? member(manifest.state) : undefined,
     head: manifest.head ? text(manifest.head) : undefined,
+    origin: readOrigin(manifest.origin),
+    stateMember: manifest.state ? text(manifest.state) : undefined,
   };
+}
+
+function notABackup(name: string): Failure {
+  return new Failure(`${name} opens, but it is not a backup of emergency-access.`);
+}
+
+function memberOf(members: Map<string, Buffer>, member: string, name: string): Buffer {
+  const bytes = members.get(member);
+  if (bytes) return bytes;
+  throw new Failure(`${name} is damaged: it lacks ${oneLine(member)}.`);
+}
+
+/** False for an archive that was packed again by hand, with the state before other members. */
+function onlyStateIsLeft(members: Map<string, Buffer>): boolean {
+  const { state, files } = parseJson(members.get(MANIFEST)?.toString() ?? '');
+  return state === STATE && asList(files).every((file) => members.has(String(asObject(file).member)));
+}
+
+async function* restOf(state: Chunks, entries: AsyncIterable<ParsedTarEntry>, name: string): Chunks {
+  try {
+    yield* state;
+    for await (const { body } of entries) await body.cancel();
+  } catch (error) {
+    throw asDamage(error, name);
+  }
+}
+
+/** Reads up to the state. The names of members are only ever looked up, never used as paths. */
+export async function readArchive(compressed: Chunks, name: string): Promise<OpenedBackup> {
+  const tar = ReadableStream.from(through(compressed, createGunzip()));
+  const entries = tar.pipeThrough<ParsedTarEntry>(createTarDecoder({ strict: true })).values();
+  const members = new Map<string, Buffer>();
+  let held = 0;
+  try {
+    for (let entry = await entries.next(); !entry.done; entry = await entries.next()) {
+      const { header, body } = entry.value;
+      if (header.name === STATE && onlyStateIsLeft(members)) {
+        return { ...readMembers(members, name), state: restOf(body, entries, name) };
+      }
+      held += header.size;
+      if (held > MAX_HELD_BYTES) throw new Failure(`${name} holds more than 1 GiB of files, which is the limit.`);
+      members.set(header.name, await buffer(body));
+    }
+  } catch (error) {
+    throw members.size === 0 && codeOf(error) === 'Z_DATA_ERROR' ? notABackup(name) : asDamage(error, name);
+  }
+  const { stateMember, ...backup } = readMembers(members, name);
+  return { ...backup, state: stateMember ? ReadableStream.from([memberOf(members, stateMember, name)]) : undefined };
 }

@@ -1,28 +1,58 @@
 // The age layer of a backup.
-import { armor, Decrypter, type Encrypter } from 'age-encryption';
+import { createReadStream } from 'node:fs';
+import { ReadableStream } from 'node:stream/web';
+import { armor, Decrypter, Stanza } from 'age-encryption';
 import { findIdentities } from '../../src/keys/identities.ts';
 import { encrypterFor } from '../../src/keys/recipients.ts';
 import { asText } from '../../src/keys/wrapping.ts';
-import { Failure, messageOf } from '../../src/util/errors.ts';
+import { codeOf, Failure, messageOf } from '../../src/util/errors.ts';
 import { decodeText } from '../../src/util/text.ts';
 import { warnIfShort } from '../setup/passwords.ts';
 import { UsageError } from '../terminal/command.ts';
-import { readInput, readPipedText, withoutFinalLineEnds } from '../terminal/input.ts';
+import { inputName, readInput, readPipedText, withoutFinalLineEnds } from '../terminal/input.ts';
 import { askSecret, onTerminal } from '../terminal/prompt.ts';
 
+/** The most that an archive in age's text form may hold, since that is read whole. */
+const MAX_ARMOURED_BYTES = 256 * 1024 ** 2;
+const NOTE = 'emergency-access';
+
+export type Chunks = AsyncIterable<Uint8Array>;
+
+export interface Encryption {
+  /** For age keys, `note` goes into the header, where anyone can read it. age allows none beside a passphrase. */
+  encrypt(plain: Chunks, note: string): Promise<Chunks>;
+  /** Opens what the same passphrase has encrypted. */
+  decrypter?: Decrypter;
+}
+
 /** To the recipients, or else to a passphrase that it asks for. */
-export async function makeEncrypter(recipients: string[]): Promise<Encrypter> {
+export async function chooseEncryption(recipients: string[]): Promise<Encryption> {
   const withAge =
     'back up to a key from age-keygen, then: age -d -i THAT_KEY BACKUP | age -r "RECIPIENT" -o NEW_BACKUP';
   const encrypter = await encrypterFor(recipients, withAge).catch((error: unknown) => {
     throw error instanceof Failure ? new UsageError(error.message) : error;
   });
+  let decrypter: Decrypter | undefined;
   if (recipients.length === 0) {
     const passphrase = await askSecret('Passphrase for the backup', { twice: true });
     warnIfShort(passphrase, 'the passphrase of a backup, which holds your keys,');
     encrypter.setPassphrase(passphrase);
+    decrypter = new Decrypter();
+    decrypter.addPassphrase(passphrase);
   }
-  return encrypter;
+  const encrypt = (plain: Chunks, note: string): Promise<Chunks> => {
+    const stanza = new Stanza([NOTE, Buffer.from(note).toString('base64url')], new Uint8Array());
+    if (recipients.length > 0) encrypter.addRecipient({ wrapFileKey: () => [stanza] });
+    return encrypter.encrypt(ReadableStream.from(plain));
+  };
+  return { encrypt, decrypter };
+}
+
+/** The note in the header, from the first bytes of an archive. */
+export function noteIn(start: Buffer): string | undefined {
+  const [header = ''] = start.toString('latin1').split('\n--- ');
+  const [, note] = new RegExp(`^-> ${NOTE} ([\\w-]+)$`, 'm').exec(header) ?? [];
+  return note && Buffer.from(note, 'base64url').toString();
 }
 
 async function addPassphrases(decrypter: Decrypter): Promise<void> {
@@ -37,23 +67,66 @@ async function addIdentities(decrypter: Decrypter, file: string): Promise<void> 
   for (const identity of findIdentities(asText(await readInput(file)), file, withAge)) decrypter.addIdentity(identity);
 }
 
-/** age authenticates every byte, so what this returns is what was encrypted. */
-export async function decrypt(file: Buffer, name: string, identityFiles: string[]): Promise<Uint8Array> {
-  const decrypter = new Decrypter();
+async function* readChunks(file: string): AsyncGenerator<Buffer> {
   try {
-    const armoured = decodeText(file.subarray(0, 100))?.includes('BEGIN AGE');
-    const bytes = armoured ? Buffer.from(armor.decode(decodeText(file) ?? '')) : file;
-    const [, type] = /^age-encryption\.org\/v1\n-> (\S+)/.exec(bytes.toString('latin1', 0, 100)) ?? [];
+    yield* file === '-' ? process.stdin : createReadStream(file);
+  } catch (error) {
+    const why = codeOf(error) === 'ENOENT' ? 'does not exist' : `cannot be read (${messageOf(error)})`;
+    throw new Failure(`${inputName(file)} ${why}.`);
+  }
+}
+
+/** The age file in its binary form: its first bytes, and all of it. */
+async function readAgeFile(file: string): Promise<{ start: Buffer; all: Chunks }> {
+  const chunks = readChunks(file);
+  const read = async (size: number, ...parts: Buffer[]): Promise<Buffer> => {
+    for (let left = size; left > 0; ) {
+      const { value, done } = await chunks.next();
+      if (done) break;
+      parts.push(value);
+      left -= value.length;
+    }
+    return Buffer.concat(parts);
+  };
+  let start = await read(100);
+  if (decodeText(start.subarray(0, 100))?.includes('BEGIN AGE')) {
+    const text = await read(MAX_ARMOURED_BYTES, start);
+    if (text.length > MAX_ARMOURED_BYTES) {
+      throw new Failure(`${inputName(file)} is too large for age's text form. Encrypt it again without --armor.`);
+    }
+    start = Buffer.from(armor.decode(decodeText(text) ?? ''));
+  }
+  async function* all(): Chunks {
+    yield start;
+    yield* chunks;
+  }
+  return { start, all: all() };
+}
+
+/** What a fault in reading an archive means to its owner. */
+export function asDamage(error: unknown, name: string): Failure {
+  return error instanceof Failure ? error : new Failure(`${name} is damaged or cut short.`, { cause: error });
+}
+
+/** age authenticates each chunk before it gives it out. That none is missing is known only at the end. */
+export async function decrypt(file: string, identityFiles: string[]): Promise<Chunks> {
+  const [decrypter, name] = [new Decrypter(), inputName(file)];
+  try {
+    const { start, all } = await readAgeFile(file);
+    const [, type] = /^age-encryption\.org\/v1\n-> (\S+)/.exec(start.toString('latin1', 0, 100)) ?? [];
     if (!type) throw new Failure(`${name} is not a backup: it is not an age file.`);
+    if (file === '-' && (type === 'scrypt' || identityFiles.includes('-'))) {
+      throw new UsageError('stdin cannot bring both the backup and what opens it. Name the backup as a file.');
+    }
     if (type === 'scrypt') await addPassphrases(decrypter);
     else if (identityFiles.length === 0)
       throw new UsageError(`${name} is encrypted to age keys. Give --identity FILE.`);
     else for (const identityFile of identityFiles) await addIdentities(decrypter, identityFile);
-    return await decrypter.decrypt(bytes).catch((error: unknown) => {
+    return await decrypter.decrypt(ReadableStream.from(all)).catch((error: unknown) => {
       if (!messageOf(error).includes('no identity matched')) throw error;
       throw new Failure(`${name} does not open with this ${type === 'scrypt' ? 'passphrase' : 'identity'}.`);
     });
   } catch (error) {
-    throw error instanceof Failure ? error : new Failure(`${name} is damaged or cut short.`, { cause: error });
+    throw asDamage(error, name);
   }
 }

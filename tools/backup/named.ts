@@ -2,7 +2,7 @@
 import { basename, dirname, isAbsolute, join, normalize } from 'node:path';
 import { type ConfigNode, openDocument } from '../../src/config/document.ts';
 import type { Config } from '../../src/config/load.ts';
-import { Failure, messageOf } from '../../src/util/errors.ts';
+import { messageOf } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
 
 /** Where a restore has to put the file for the same text to name it. `from` is the file that holds the text. */
@@ -11,8 +11,12 @@ function placeOf(written: string, from: string): string {
   return isAbsolute(path) ? normalize(path) : join(dirname(from), path);
 }
 
-/** By place. A key that cannot be read is an error; `missing` hears of any other file. */
-export function readNamedFiles(config: Config, missing: (why: string) => void): Map<string, Buffer> {
+/** By place. `keyFiles` has those of the keys, by id. `missing` hears of any other file that cannot be read. */
+export function readNamedFiles(
+  config: Config,
+  keyFiles: Map<string, Buffer>,
+  missing: (why: string) => void,
+): Map<string, Buffer> {
   const name = basename(config.file);
   const files = new Map([[name, readSmallFile(config.file)]]);
   const add = (node: ConfigNode, from: string): void => {
@@ -32,11 +36,8 @@ export function readNamedFiles(config: Config, missing: (why: string) => void): 
 
   const { root } = openDocument(config.file);
   for (const [id, key] of root.at('keys').entries()) {
-    try {
-      add(key.at('file'), name);
-    } catch (error) {
-      throw new Failure(`No backup was written, since it would lack the key ${id}: ${messageOf(error)}.`);
-    }
+    const bytes = keyFiles.get(id);
+    if (bytes) files.set(placeOf(key.at('file').text, name), bytes);
   }
   for (const section of ['files', 'monitor', 'owner']) addOptional(root.at(section), name);
   for (const key of root.at('keys').entries().values()) {

@@ -7,14 +7,24 @@ import { SYSTEM_CONFIG_DIR } from '../../src/config/paths.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
 import { decodeText } from '../../src/util/text.ts';
-import { cannotWrite, createFile, type Like, makeFolder } from '../edit/write.ts';
+import { cannotWrite, type Like, makeFolder, stageFile } from '../edit/write.ts';
 import type { Backup } from './archive.ts';
+import type { Staging, Swap } from './staging.ts';
 
 const SERVICE_USER = 'emergency-access';
 
 export interface Target {
   path: string;
-  action: 'create' | 'replace' | 'same';
+  /** `skip`: the backup's file is damaged, and another is there. */
+  action: 'create' | 'replace' | 'same' | 'skip';
+}
+
+export interface FileTarget extends Target {
+  bytes: Buffer;
+}
+
+export function isWritten({ action }: Target): boolean {
+  return action === 'create' || action === 'replace';
 }
 
 export function isInside(folder: string, path: string): boolean {
@@ -70,16 +80,34 @@ export function makeFolders({ file, stateDir }: Config, withState: boolean): voi
   if (withState) makeOwned(stateDir, () => ({ owner: system ? serviceUser() : fs.statSync(folder), mode: 0o700 }));
 }
 
-/** Every file gets the main config's owner and mode. What it replaces is kept, with `aside` added to its name. */
-export function put({ path, action }: Target, bytes: Buffer, configFile: string, aside: string): void {
-  if (action === 'same') return;
-  const owner = path === configFile ? undefined : fs.statSync(configFile);
-  const shared = owner !== undefined && (owner.mode & 0o040) !== 0;
-  try {
-    if (owner) makeOwned(dirname(path), () => ({ owner, mode: shared ? 0o750 : 0o700 }));
-    if (action === 'replace') fs.renameSync(path, path + aside);
-  } catch (error) {
-    throw error instanceof Failure ? error : cannotWrite(path, error);
+/**
+ * Writes the files beside their places, and returns the swaps that put them there, the main config's last. Every file
+ * gets the main config's owner and mode. What it replaces is kept, with `aside` added to its name.
+ */
+export async function stageFiles(
+  staging: Staging,
+  plan: FileTarget[],
+  configFile: string,
+  aside: string,
+): Promise<Swap[]> {
+  const swaps: Swap[] = [];
+  for (const { path, action, bytes } of plan.filter(isWritten)) {
+    const newConfig = swaps.find(({ to }) => to === configFile)?.from;
+    const owner = path === configFile ? undefined : fs.statSync(newConfig ?? configFile);
+    const shared = owner !== undefined && (owner.mode & 0o040) !== 0;
+    try {
+      if (owner) makeOwned(dirname(path), () => ({ owner, mode: shared ? 0o750 : 0o700 }));
+    } catch (error) {
+      throw error instanceof Failure ? error : cannotWrite(path, error);
+    }
+    const from = await staging.nameFor(path);
+    await stageFile(
+      from,
+      path,
+      [bytes],
+      owner && process.getuid?.() === 0 ? { owner, mode: shared ? 0o640 : 0o600 } : {},
+    );
+    swaps.push({ from, to: path, keepAs: action === 'replace' ? path + aside : undefined });
   }
-  createFile(path, bytes, owner && process.getuid?.() === 0 ? { owner, mode: shared ? 0o640 : 0o600 } : {});
+  return swaps.reverse();
 }

@@ -1,18 +1,20 @@
-import { lstatSync } from 'node:fs';
+import { existsSync, lstatSync, realpathSync, statSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { basename, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import type { Command } from 'commander';
 import type { CommandContext } from '../../src/config/context.ts';
-import { StoreError } from '../../src/store/database.ts';
 import type { Store } from '../../src/store/store.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { formatTime } from '../../src/util/time.ts';
-import { type Backup, writeArchive } from '../backup/archive.ts';
-import { makeEncrypter } from '../backup/encryption.ts';
-import { readNamedFiles } from '../backup/named.ts';
-import { copyState } from '../backup/state.ts';
+import { type Origin, writeArchive } from '../backup/archive.ts';
+import { collectFiles } from '../backup/collect.ts';
+import { chooseEncryption } from '../backup/encryption.ts';
+import { reasonsToKeep } from '../backup/previous.ts';
+import { Staging, timeStamp } from '../backup/staging.ts';
+import { copyState, markOf } from '../backup/state.ts';
 import { withContext } from '../daemon/offline.ts';
-import { createFile, replaceFile } from '../edit/write.ts';
+import { cannotWrite, placeNew, stageFile, syncFolder } from '../edit/write.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
 import { repeated } from '../terminal/flags.ts';
 
@@ -23,48 +25,78 @@ interface Options extends CommonOptions {
   force?: boolean;
 }
 
-function stateOf(store: Store): Pick<Backup, 'state' | 'head'> {
+/** The archive's real path, so that a symbolic link stays one. Undefined for stdout. */
+function targetOf({ out, force, json }: Options): string | undefined {
+  if (out === '-') {
+    if (process.stdout.isTTY || json) throw new UsageError('--out - needs a pipe, and no --json.');
+    return undefined;
+  }
+  if (!force && lstatSync(out, { throwIfNoEntry: false })) {
+    throw new Failure(`${out} exists already. Choose another name, or give --force to replace it.`);
+  }
+  if (!existsSync(out)) return resolve(out);
+  if (!statSync(out).isFile()) throw new Failure(`${out} cannot be written: it is not a regular file.`);
+  return realpathSync(out);
+}
+
+async function stateOf(store: Store, staging: Staging): Promise<{ file: string; head?: string } | undefined> {
   try {
-    return copyState(store);
+    return store.db.exists() ? await copyState(store, staging) : undefined;
   } catch (error) {
-    if (!(error instanceof StoreError)) throw error;
+    if (!(error instanceof Failure)) throw error;
     throw new Failure(`${error.message}\nNo backup was written. With --no-state, it takes the config and keys alone.`);
   }
 }
 
-async function backup({ config, store, clock }: CommandContext, options: Options): Promise<void> {
-  const { out, force } = options;
-  if (out === '-' && (process.stdout.isTTY || options.json))
-    throw new UsageError('--out - needs a pipe, and no --json.');
-  if (out !== '-' && !force && lstatSync(out, { throwIfNoEntry: false })) {
-    throw new Failure(`${out} exists already. Choose another name, or give --force to replace it.`);
+function create(staged: string, target: string): void {
+  try {
+    placeNew(staged, target);
+    syncFolder(dirname(target));
+  } catch (error) {
+    throw cannotWrite(target, error);
   }
-  const encrypter = await makeEncrypter(options.to ?? []);
+}
 
-  const missing: string[] = [];
-  const files = readNamedFiles(config(), (why) => missing.push(why));
-  const copy = options.state ? stateOf(store) : {};
-  const facts = { created: formatTime(clock.wall()), host: hostname(), config: basename(config().file) };
-  const bytes = await encrypter.encrypt(await writeArchive({ ...facts, files, ...copy }));
-  for (const why of missing) console.error(`Not in the backup: ${why}.`);
-  if (out === '-') return void process.stdout.write(bytes);
+async function backup(context: CommandContext, options: Options, staging: Staging): Promise<void> {
+  const { config, store, clock } = context;
+  const target = targetOf(options);
+  const encryption = await chooseEncryption(options.to ?? []);
+  const { files, missing, changed, doubts, doubtsDigest } = collectFiles(context);
+  const copy = options.state ? await stateOf(store, staging) : undefined;
+  for (const doubt of doubts) console.error(`${doubt}.`);
 
-  (force ? replaceFile : createFile)(out, bytes, { mode: 0o600 });
-  const state = copy.state !== undefined;
-  const text = `Wrote ${out}. Files: ${files.size}. State: ${state ? 'included' : 'none'}.`;
-  report(options, { file: resolve(out), files: [...files.keys()], missing, state, head: copy.head }, text);
+  const [state, head] = [copy !== undefined, copy?.head];
+  const origin: Origin = { record: markOf(store, head), state, doubts: doubtsDigest };
+  const facts = { created: formatTime(clock.wall()), host: hostname(), config: basename(config().file), head, origin };
+  const archive = await encryption.encrypt(writeArchive({ ...facts, files }, copy?.file), JSON.stringify(origin));
+  if (!target) return pipeline(archive, process.stdout, { end: false });
+
+  const staged = await staging.nameFor(target);
+  const owner = statSync(target, { throwIfNoEntry: false });
+  await stageFile(staged, target, archive, { mode: 0o600, owner });
+  const reasons = options.force ? await reasonsToKeep(target, { origin, doubts, encryption, store }) : [];
+  const kept = reasons.length > 0 ? `${target}.kept-${timeStamp()}` : undefined;
+  if (options.force) await staging.swap([{ from: staged, to: target, keepAs: kept }]);
+  else create(staged, target);
+
+  if (kept) console.error(`The old archive is kept as ${kept}, since it may hold what the new one lacks:`);
+  for (const reason of reasons) console.error(`  ${reason}.`);
+  const text = `Wrote ${options.out}. Files: ${files.size}. State: ${state ? 'included' : 'none'}.`;
+  report(options, { file: resolve(options.out), files: [...files.keys()], missing, changed, state, head, kept }, text);
 }
 
 export function define(command: Command): void {
   describe(command, {
     summary: 'Write the config, the files that it names and the state into one age-encrypted archive',
-    examples: ['backup --out keys.tar.gz.age', 'backup --out keys.tar.gz.age --force --to age1…'],
+    examples: ['backup --out keys.tar.gz.age', 'backup --out keys-$(date +%Y-%m).tar.gz.age --force --to age1…'],
     config: true,
     json: true,
   })
     .requiredOption('-o, --out <file>', 'the archive, or - for stdout')
     .option('--to <recipient>', 'encrypt to this age key (repeatable; default: to a passphrase)', repeated)
     .option('--no-state', 'leave out the record and the state of the locks')
-    .option('--force', 'replace the archive if it exists')
-    .action((options: Options) => withContext(options, (context) => backup(context, options)));
+    .option('--force', 'replace the archive if it exists; in doubt, the old one is kept beside it')
+    .action((options: Options) =>
+      withContext(options, (context) => Staging.during((staging) => backup(context, options, staging))),
+    );
 }

@@ -1,20 +1,31 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
-import { loadConfig } from '../../src/config/load.ts';
+import { type Config, loadConfig } from '../../src/config/load.ts';
 import { findConfig, SYSTEM_CONFIG_DIR } from '../../src/config/paths.ts';
-import { Database } from '../../src/store/database.ts';
+import { DATABASE_FILE } from '../../src/store/database.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { type Backup, readArchive } from '../backup/archive.ts';
 import { decrypt } from '../backup/encryption.ts';
-import { compare, futureConfig, isInside, locate, makeFolders, put, type Target } from '../backup/place.ts';
-import { stateFiles, withPreparedState } from '../backup/state.ts';
-import { type CommonOptions, describe, report } from '../terminal/command.ts';
+import { install, rehearse } from '../backup/install.ts';
+import { judgeKeys, type KeyVerdict, keyMemoryOf } from '../backup/keys.ts';
+import { reportRestore } from '../backup/outcome.ts';
+import {
+  compare,
+  type FileTarget,
+  futureConfig,
+  isInside,
+  isWritten,
+  locate,
+  makeFolders,
+  type Target,
+} from '../backup/place.ts';
+import { Staging, timeStamp } from '../backup/staging.ts';
+import { stateFiles, unpackState } from '../backup/state.ts';
+import { type CommonOptions, describe } from '../terminal/command.ts';
 import { repeated } from '../terminal/flags.ts';
-import { inputName, readInput } from '../terminal/input.ts';
+import { inputName } from '../terminal/input.ts';
 import { confirm } from '../terminal/prompt.ts';
-
-const MAX_ARCHIVE_BYTES = 1024 ** 3;
 
 interface Options extends CommonOptions {
   identity?: string[];
@@ -38,59 +49,56 @@ async function requireLeave(targets: Target[], given: boolean | undefined, what:
   if (!(await confirm('Go on?'))) throw new Failure(`Nothing was restored. To allow it, give ${flag}.`);
 }
 
-async function restore(archive: string, options: Options): Promise<void> {
+function stateTarget({ stateDir }: Config): Target {
+  return { path: join(stateDir, DATABASE_FILE), action: stateFiles(stateDir).length > 0 ? 'replace' : 'create' };
+}
+
+async function allowOutside(plan: Target[], state: Target[], config: Config, options: Options): Promise<void> {
+  const folder = dirname(config.file);
+  // The state folder is the archive's choice only where the archive's config names it.
+  const chosen = [...plan, ...(config.files.state_dir && !options.stateOnly ? state : [])];
+  const outside = chosen.filter((target) => isWritten(target) && !isInside(folder, target.path));
+  await requireLeave(outside, options.allowOutside, `The backup writes outside ${folder}`, '--allow-outside');
+}
+
+/** A damaged key goes only where there is no file. */
+function spareSoundFiles(plan: FileTarget[], keys: KeyVerdict[]): FileTarget[] {
+  const damaged = new Set(keys.filter(({ fault }) => fault).map(({ key }) => key.file));
+  return plan.map((file) => (file.action === 'replace' && damaged.has(file.path) ? { ...file, action: 'skip' } : file));
+}
+
+async function restore(archive: string, options: Options, staging: Staging): Promise<void> {
+  const { stateOnly = false, dryRun = false } = options;
   const name = inputName(archive);
-  const backup = readArchive(
-    await decrypt(await readInput(archive, MAX_ARCHIVE_BYTES), name, options.identity ?? []),
-    name,
-  );
-  const { stateOnly, dryRun = false } = options;
+  const backup = await readArchive(await decrypt(archive, options.identity ?? []), name);
   if (stateOnly && !backup.state) throw new Failure(`${name} holds no state.`);
   const configFile = configTarget(options, backup);
   const files = stateOnly ? new Map<string, Buffer>() : locate(backup, configFile);
   const config = stateOnly ? loadConfig(configFile, { allowFaults: true }) : futureConfig(configFile, files);
-
-  const database = new Database(config.stateDir);
-  const plan = [...files].map(([path, bytes]) => ({ ...compare(path, bytes), bytes }));
-  const state: Target = { path: database.file, action: stateFiles(config.stateDir).length > 0 ? 'replace' : 'create' };
-  const targets: Target[] = [...plan.map(({ path, action }) => ({ path, action })), ...(backup.state ? [state] : [])];
-  const replaced = targets.filter(({ action }) => action === 'replace');
+  const compared = [...files].map(([path, bytes]) => ({ ...compare(path, bytes), bytes }));
+  const state = backup.state ? [stateTarget(config)] : [];
   if (!dryRun) {
-    // The state folder is the archive's choice only where the archive's config names it.
-    const expected = (target: Target): boolean =>
-      isInside(dirname(configFile), target.path) || (target === state && (stateOnly || !config.files.state_dir));
-    const outside = targets.filter((target) => target.action !== 'same' && !expected(target));
-    await requireLeave(
-      outside,
-      options.allowOutside,
-      `The backup writes outside ${dirname(configFile)}`,
-      '--allow-outside',
-    );
-    await requireLeave(
-      replaced,
-      options.force,
-      'The backup replaces these, which are kept under a new name',
-      '--force',
-    );
-    if (database.inUse()) throw new Failure(`${database.file} is in use. Stop the daemon, then restore.`);
+    await allowOutside(compared, state, config, options);
     makeFolders(config, backup.state !== undefined);
   }
 
-  const aside = `.before-restore-${new Date().toISOString().replace(/[-:.]/g, '')}`;
-  withPreparedState(backup, config, dryRun, (installState) => {
-    if (dryRun) return;
-    for (const target of plan) put(target, target.bytes, configFile, aside);
-    installState(aside);
-  });
+  const copy = backup.state && (await unpackState(backup.state, backup, staging, dryRun ? undefined : config.stateDir));
+  const archived = (file: string): Buffer => {
+    const bytes = files.get(file);
+    if (!bytes) throw new Failure(`${file} is missing`);
+    return bytes;
+  };
+  const keys = stateOnly ? [] : judgeKeys(config, archived, keyMemoryOf(copy));
+  const plan = spareSoundFiles(compared, keys);
+  const targets = [...plan, ...state];
+  const replaced = targets.filter(({ action }) => action === 'replace');
+  const question = 'The backup replaces these, which are kept under a new name';
+  if (!dryRun) await requireLeave(replaced, options.force, question, '--force');
 
-  const { created, host, head } = backup;
-  const lines = targets.map(({ action, path }) => `${action.padEnd(8)}${path}`);
-  report(options, { created, host, head, restored: !dryRun, files: targets }, lines.join('\n'));
-  const outcome = dryRun
-    ? 'is sound. Nothing was restored'
-    : 'is restored. Start the daemon, and run: emergency-access check';
-  if (!dryRun && replaced.length > 0) console.error(`What was replaced is kept, with ${aside} in its name.`);
-  console.error(`The backup of ${host} from ${created} ${outcome}.`);
+  const aside = `.before-restore-${timeStamp()}`;
+  const restoration = { backup, config, plan, copy };
+  const holds = dryRun ? rehearse(restoration) : await install(restoration, staging, aside);
+  reportRestore(options, { backup, targets, keys, holds, aside });
 }
 
 export function define(command: Command): void {
@@ -106,5 +114,12 @@ export function define(command: Command): void {
     .option('--state-only', 'restore the state, and leave the config and the keys as they are')
     .option('--force', 'replace what differs; it is kept under a new name')
     .option('--allow-outside', "also write files that lie outside the config's folder")
-    .action(restore);
+    .action(async (archive: string, options: Options) => {
+      try {
+        await Staging.during((staging) => restore(archive, options, staging));
+      } finally {
+        // A refusal may come before the archive has been read to its end.
+        if (archive === '-') process.stdin.destroy();
+      }
+    });
 }

@@ -11,6 +11,7 @@ const REASONS: Record<string, string> = {
   EPERM: DENIED,
   EROFS: 'the file system is read-only',
   ENOSPC: 'the disk is full',
+  EDQUOT: 'the disk quota is spent',
   ENOENT: 'its folder does not exist',
   ENOTDIR: 'a part of its path is not a folder',
   EISDIR: 'it is a folder',
@@ -38,17 +39,22 @@ export function syncFolder(folder: string): void {
   }
 }
 
+/** Gives an open file the owner and mode that it is to have at `path`. */
+function setAccess(fd: number, path: string, like: Like): void {
+  const folder = fs.statSync(dirname(path));
+  const { uid, gid } = like.owner ?? (process.getuid?.() === 0 ? folder : fs.fstatSync(fd));
+  fs.fchownSync(fd, uid, gid);
+  const forGroup = gid === folder.gid && isShared(dirname(path));
+  fs.fchmodSync(fd, like.mode ?? (forGroup ? 0o640 : 0o600));
+}
+
 /** Writes a neighbour of `path`, which `place` then puts there. */
 function write(path: string, data: string | Uint8Array, place: (temporary: string) => void, like: Like): void {
   const temporary = join(dirname(path), `.${basename(path).slice(0, 64)}.${randomBytes(6).toString('hex')}.tmp`);
   let fd: number | undefined;
   try {
     fd = fs.openSync(temporary, 'wx', 0o600);
-    const folder = fs.statSync(dirname(path));
-    const { uid, gid } = like.owner ?? (process.getuid?.() === 0 ? folder : fs.fstatSync(fd));
-    fs.fchownSync(fd, uid, gid);
-    const forGroup = gid === folder.gid && isShared(dirname(path));
-    fs.fchmodSync(fd, like.mode ?? (forGroup ? 0o640 : 0o600));
+    setAccess(fd, path, like);
     fs.writeFileSync(fd, data);
     fs.fsyncSync(fd);
     place(temporary);
@@ -63,25 +69,47 @@ function write(path: string, data: string | Uint8Array, place: (temporary: strin
   }
 }
 
+/** Writes `temporary`, for the caller to move to `path` or to remove. A Failure of `chunks` is passed on as it is. */
+export async function stageFile(
+  temporary: string,
+  path: string,
+  chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
+  like: Like = {},
+): Promise<void> {
+  let fd: number | undefined;
+  try {
+    fd = fs.openSync(temporary, 'wx', 0o600);
+    setAccess(fd, path, like);
+    for await (const chunk of chunks) fs.writeFileSync(fd, chunk);
+    fs.fsyncSync(fd);
+  } catch (error) {
+    throw error instanceof Failure ? error : cannotWrite(path, error);
+  } finally {
+    if (fd !== undefined) fs.closeSync(fd);
+  }
+}
+
 /** By default a new file belongs to its folder's owner and group, and is 0640 in a service's folder, else 0600. */
 export interface Like {
   mode?: number;
   owner?: { uid: number; gid: number };
 }
 
+/** Gives the file `temporary` the name `path`. Fails where anything has that name already. */
+export function placeNew(temporary: string, path: string): void {
+  try {
+    fs.linkSync(temporary, path);
+  } catch (error) {
+    if (codeOf(error) === 'EEXIST') throw error;
+    // No hard links here, as on a USB stick: take the name first.
+    fs.closeSync(fs.openSync(path, 'wx', 0o600));
+    fs.renameSync(temporary, path);
+  }
+}
+
 /** Fails where anything has that name already. */
 export function createFile(path: string, data: string | Uint8Array, like: Like = {}): void {
-  const place = (temporary: string): void => {
-    try {
-      fs.linkSync(temporary, path);
-    } catch (error) {
-      if (codeOf(error) === 'EEXIST') throw error;
-      // No hard links here, as on a USB stick: take the name first.
-      fs.closeSync(fs.openSync(path, 'wx', 0o600));
-      fs.renameSync(temporary, path);
-    }
-  };
-  write(path, data, place, like);
+  write(path, data, (temporary) => placeNew(temporary, path), like);
 }
 
 /** Creates the file or replaces it, keeping its owner and mode unless told others. A symbolic link stays one. */

@@ -1,0 +1,135 @@
+// Judging the keys of a backup as a release would, and what a restored state is to know of them.
+import { existsSync } from 'node:fs';
+import type { Config } from '../../src/config/load.ts';
+import type { Key } from '../../src/config/schema.ts';
+import { asKeyPart, sha256 } from '../../src/keys/file.ts';
+import { retired } from '../../src/keys/retired.ts';
+import { checkSealed } from '../../src/keys/seal.ts';
+import { sealName } from '../../src/monitor/checks/key-files.ts';
+import { driftOf } from '../../src/monitor/key-digests.ts';
+import { unlessBroken } from '../../src/store/faults.ts';
+import type { Store } from '../../src/store/store.ts';
+import type { KeyDigest } from '../../src/store/values.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { readSmallFile } from '../../src/util/files.ts';
+
+/** What a state knows of the key files. */
+export interface KeyMemory {
+  digests: Map<string, KeyDigest>;
+  shutSeals: string[];
+}
+
+export interface KeyVerdict {
+  key: Key;
+  bytes?: Buffer;
+  /** Why a release would fail. */
+  fault?: string;
+  /** It has changed, and no command changed it. */
+  changed: boolean;
+  inForce: boolean;
+}
+
+/** As much as can be read. */
+export function keyMemoryOf(store: Store | undefined): KeyMemory {
+  const digests = new Map<string, KeyDigest>();
+  if (!store || !existsSync(store.db.file)) return { digests, shutSeals: [] };
+  const table = store.table('digest');
+  for (const id of unlessBroken(() => table.names()) ?? []) {
+    const digest = unlessBroken(() => table.get(id));
+    if (digest) digests.set(id, digest);
+  }
+  return { digests, shutSeals: unlessBroken(() => store.table('watch').get('shut seals')) ?? [] };
+}
+
+/** Under its own id, or that of before a rename. */
+function digestFor(key: Key, { digests }: KeyMemory, { keys }: Config): KeyDigest | undefined {
+  return digests.get(key.id) ?? [...digests].find(([id, { file }]) => !keys.has(id) && file === key.file)?.[1];
+}
+
+/** What `readKeyFile` asks of a file. Throws a Failure. */
+function checkKeyBytes(key: Key, bytes: Buffer): Buffer {
+  if (asKeyPart(bytes).key_part === '') throw new Failure(`${key.file} is empty`);
+  if (key.sha256 && sha256(bytes) !== key.sha256.toLowerCase()) {
+    throw new Failure(`${key.file} is damaged or was replaced: its SHA-256 differs from the one in the config`);
+  }
+  if (key.sealed) checkSealed(bytes, key.file);
+  return bytes;
+}
+
+/** Throws a Failure if a release would. Returns whether the key has changed without a command. */
+function judge(key: Key, bytes: Buffer, known: KeyDigest | undefined, shutSeals: string[]): boolean {
+  checkKeyBytes(key, bytes);
+  const drift = driftOf(key, bytes, known);
+  if (drift === 'unsealed') throw new Failure(`${key.file} is sealed, and the config does not say "sealed: true"`);
+  if (drift === 'password' || (key.sealed && shutSeals.includes(sealName(key)))) {
+    throw new Failure(`${key.file} does not open with the key's password`);
+  }
+  return drift === 'content';
+}
+
+/** `read` gives the bytes of a file, or throws a Failure. */
+export function judgeKeys(config: Config, read: (file: string) => Buffer, memory: KeyMemory): KeyVerdict[] {
+  return [...config.keys.values()].map((key) => {
+    const verdict: KeyVerdict = { key, changed: false, inForce: !retired(key, Date.now()) };
+    try {
+      verdict.bytes = read(key.file);
+      return { ...verdict, changed: judge(key, verdict.bytes, digestFor(key, memory, config), memory.shutSeals) };
+    } catch (error) {
+      if (!(error instanceof Failure)) throw error;
+      return { ...verdict, fault: error.message };
+    }
+  });
+}
+
+function unlessFailure(read: () => Buffer): Buffer | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof Failure) return undefined;
+    throw error;
+  }
+}
+
+/** A command that changes a key either moves it to a new file, or leaves the old content as FILE.old1, FILE.old2, … */
+function wasRotated({ file }: Key, old: KeyDigest): boolean {
+  for (let n = 1; ; n++) {
+    const bytes = unlessFailure(() => readSmallFile(`${file}.old${n}`));
+    if (!bytes) return file !== old.file;
+    if (sha256(bytes) === old.sha256) return true;
+  }
+}
+
+export interface Witnesses {
+  archived: KeyMemory;
+  present: KeyMemory;
+  /** The present state went on from the archive's. One that began anew has taken the files as it found them. */
+  continued: boolean;
+}
+
+/**
+ * Each key's digest after a restore: that of its file, unless the file is known not to be the one that was meant.
+ * `restored` has the files that will be as the archive has them, and whether they are written for that.
+ */
+export function digestsAfterRestore(
+  config: Config,
+  restored: Map<string, { bytes: Buffer; written: boolean }>,
+  { archived, present, continued }: Witnesses,
+): Map<string, KeyDigest> {
+  const digests = new Map<string, KeyDigest>();
+  for (const key of config.keys.values()) {
+    const [then, now] = [digestFor(key, archived, config), digestFor(key, present, config)];
+    const file = restored.get(key.file);
+    const bytes = unlessFailure(() => checkKeyBytes(key, file?.bytes ?? readSmallFile(key.file)));
+    const objects = (known: KeyDigest): boolean => !bytes || driftOf(key, bytes, known) !== undefined;
+
+    let witnesses = [now, then && !wasRotated(key, then) ? then : undefined];
+    if (now && continued && !objects(now)) witnesses = [];
+    else if (file) witnesses = [then ?? (file.written ? undefined : now)];
+    // A digest of the plain key goes once the key is sealed.
+    const meant = witnesses.find((known) => known && objects(known) && (known.sealedFor || !key.sealed));
+    const sealedFor = key.sealed ? sha256(key.password_hash) : undefined;
+    if (meant) digests.set(key.id, { ...meant, file: key.file });
+    else if (bytes) digests.set(key.id, { file: key.file, sha256: sha256(bytes), sealedFor });
+  }
+  return digests;
+}
