@@ -58,7 +58,7 @@ not_working() {
   fail "the service is not working. Correct the above, then: sudo systemctl restart $name"
 }
 
-# A reload succeeds if the daemon, inside its sandbox, can read every file that the config names.
+# A reload succeeds if the daemon, inside its sandbox, can read every key file.
 check_service() {
   systemctl reload "$name" || not_working
   say "It is running. Check it with: sudo $name check"

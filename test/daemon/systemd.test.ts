@@ -1,8 +1,8 @@
 // What the daemon tells systemd. test/real/systemd shows what systemd makes of it.
-import { chmodSync, existsSync, mkdirSync, readFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { cli } from '../support/cli.ts';
+import { exec, MAIN, ROOT } from '../support/cli.ts';
 import { eventually, KEY_TEXT, makeSite } from '../support/daemon.ts';
 
 /** The environment of a unit whose systemd-notify writes down what it is given. */
@@ -17,14 +17,11 @@ function unitOf(site) {
   };
 }
 
-test('it reports readiness once, reloads by its link, and pings while a stop waits for a release', async () => {
+test('it reports readiness once, and pings while a stop waits for a release', async () => {
   const site = await makeSite();
   const { env, told } = unitOf(site);
   const daemon = await site.start({ env });
   await eventually(() => expect(new Set(told())).toEqual(new Set(['READY=1', 'WATCHDOG=1'])));
-
-  const link = join(env.RUNTIME_DIRECTORY, 'loaded-config');
-  expect(await cli(['reload', '--config', link])).toMatchObject({ code: 0 });
 
   let confirm;
   site.inbox.modes.a = () => new Promise((resolve) => (confirm = resolve));
@@ -38,6 +35,24 @@ test('it reports readiness once, reloads by its link, and pings while a stop wai
   expect((await answer).json.key_part).toBe(KEY_TEXT);
   expect(await exited).toEqual([0, null]);
   expect(told().filter((state) => state !== 'WATCHDOG=1')).toEqual(['READY=1']);
+});
+
+test("the unit's reload finds a daemon with any config, and fails for an unreadable key file", async () => {
+  const site = await makeSite();
+  const { env } = unitOf(site);
+  const daemon = await site.start({ env });
+  const unit = readFileSync(join(ROOT, 'systemd/emergency-access.service'), 'utf8')
+    .replaceAll('\\\n', '')
+    .replaceAll('/usr/local/bin/emergency-access', `${process.execPath} ${MAIN}`)
+    .replaceAll('%t/emergency-access', env.RUNTIME_DIRECTORY);
+  const reload = () => exec('sh', ['-ec', unit.match(/(?<=^ExecReload=).*/gm).join('\n')]);
+
+  site.config.keys.backup.username = 'renamed';
+  site.save();
+  expect(await reload()).toMatchObject({ code: 0 });
+  expect((await daemon.get('backup')).status).toBe(401);
+  rmSync(join(site.dir, 'key.txt'));
+  expect(await reload()).toMatchObject({ code: 1, stdout: expect.stringContaining('key.txt') });
 });
 
 test('a daemon that cannot start never says that it is ready', async () => {

@@ -8,8 +8,7 @@ cd /root || exit 1
 . test/real/systemd/helpers.sh
 
 installs_on_a_bare_server() {
-  install_program 2>&1 | tee said
-  grep "Next: sudo $ea init" said
+  install_program 2>&1 | says "Next: sudo $ea init"
   same "$(stat -c '%U:%G %a' $etc $etc/keys /var/lib/$ea | xargs)" "root:$ea 750 root:$ea 750 $ea:$ea 700"
   systemctl is-enabled $ea.service $ea-health.timer
   same "$(find $lib ! -type l \( ! -user root -o -perm /022 \))" ''
@@ -236,7 +235,7 @@ upgrades_a_running_service() {
     sed -i 's/"version": "[^"]*"/"version": "99.0.0"/' package/package.json
     tar -c package | gzip -1 >new.tgz
     sh $lib/tools/install.sh new.tgz
-  fi
+  fi 2>&1 | says 'It is running'
   same "$($ea --version)" 99.0.0
   replaced "$pid"
   same "$(fingerprint)" "$before"
@@ -248,10 +247,10 @@ restarts_for_a_new_node_unless_the_config_is_wrong() {
   local pid
   pid=$(main_pid)
   echo 'misspelt: 1' >>$etc/config.yaml
-  upgrade_node 2>&1 | grep 'NOT restarted'
+  upgrade_node 2>&1 | says 'NOT restarted'
   sed -i '$d' $etc/config.yaml
   same "$(main_pid)" "$pid"
-  upgrade_node
+  upgrade_node 2>&1 | says 'It is running'
   replaced "$pid"
   releases backup
 }
@@ -259,7 +258,7 @@ restarts_for_a_new_node_unless_the_config_is_wrong() {
 runs_on_a_host_without_systemd_notify() {
   only_with install.sh
   mv /usr/bin/systemd-notify .
-  install_program
+  install_program 2>&1 | says 'It is running'
   releases backup
   mv systemd-notify /usr/bin
   same "$(systemctl show --value --property=Type $ea)" exec
@@ -293,7 +292,7 @@ uninstalls_and_keeps_keys_and_state() {
 }
 
 takes_them_up_again() {
-  install_program
+  install_program 2>&1 | says 'It is running'
   systemctl is-enabled $ea.service $ea-health.timer
   releases sealed
   record_begins_with record
@@ -317,7 +316,7 @@ upgrades_from_install_sh_of_the_last_release() {
   before=$(fingerprint)
   same "$($ea --version)" 1.0.0
 
-  install_program
+  install_program 2>&1 | says 'It is running'
   same "$(readlink -f /usr/local/bin/$ea)" $lib/dist/tools/main.js
   same "$(find /usr/lib /usr/local/lib -maxdepth 1 -name "$ea*")" $lib
   same "$(systemctl show --value --property=Type $ea)" notify
@@ -342,7 +341,7 @@ leaves_a_python_server_alone_until_its_config_is_valid() {
 
 adopts_a_python_server() {
   echo '  topic: old' >>$etc/ntfy.yml
-  install_program
+  install_program 2>&1 | says 'It is running'
   systemctl is-enabled $ea.service $ea-health.timer
   grep python3 $unit.before
   same "$(stat -c '%U:%G %a' $etc/config.json $etc/backup-key.txt | sort -u)" "root:$ea 640"

@@ -9,6 +9,7 @@ key=the-key-that-must-not-leak
 
 same() { [[ $1 == "$2" ]]; }
 fails() { ! "$@"; }
+says() { cat >said && cat said && grep -F "$1" said; }
 # Usage: fails_with TEXT COMMAND...
 fails_with() { ! "${@:2}" >failure 2>&1 && cat failure && grep -F "$1" failure; }
 SKIPPED=77
