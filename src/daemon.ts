@@ -137,6 +137,7 @@ export async function startDaemon(
 
   async function stop(): Promise<void> {
     log.info({ forward: false }, 'Stopping');
+    notifier.beginStop();
     monitor.publicAddress.stop();
     await server.close();
     await control.close();

@@ -70,7 +70,7 @@ export function readBackend(document: ConfigDocument, name: string): Backend | u
     name,
     type,
     label,
-    title: title ?? (document.root.at('title').text || undefined),
+    title: title ?? (document.root.at('title').text.replace(/\n+$/, '') || undefined),
     ca,
     fault: document.mistakes.slice(before).find(({ namedFile }) => namedFile === 'unreadable')?.message,
     options,

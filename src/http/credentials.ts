@@ -5,7 +5,7 @@ import type { Context as Koa } from 'koa';
 import basicAuth from 'koa-basic-auth';
 import { spellsGeneratedName } from '../auth/generated-logins.ts';
 import { sha256 } from '../keys/file.ts';
-import type { Credentials } from '../keys/identity.ts';
+import type { Credentials } from '../keys/key-identity.ts';
 
 /** Longer than any login, however it is spaced. */
 const MAX_NAME = 512;

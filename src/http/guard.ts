@@ -6,7 +6,7 @@ import type { Authenticator } from '../auth/authenticator.ts';
 import type { FailedLogin, FailedLogins } from '../auth/failed-logins.ts';
 import { matchPassword } from '../auth/password.ts';
 import type { Config } from '../config/load.ts';
-import type { Credentials } from '../keys/identity.ts';
+import type { Credentials } from '../keys/key-identity.ts';
 import { inRanges, parseAddress } from '../util/addresses.ts';
 import { Refusal } from '../util/refusal.ts';
 import { limitBody } from './body.ts';

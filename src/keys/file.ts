@@ -17,7 +17,11 @@ export function isBlank(bytes: Buffer): boolean {
 
 /** A key's file as it is on disk, checked as far as can be without the password. Throws a Failure. */
 export function readKeyFile(key: Pick<Key, 'file' | 'sha256' | 'sealed'>): Buffer {
-  const bytes = readSmallFile(key.file);
+  return checkKeyBytes(key, readSmallFile(key.file));
+}
+
+/** Returns the bytes of a key's file if a release could use them. Throws a Failure. */
+export function checkKeyBytes(key: Pick<Key, 'file' | 'sha256' | 'sealed'>, bytes: Buffer): Buffer {
   if (isBlank(bytes)) throw new Failure(`${key.file} is empty`);
   if (key.sha256 && sha256(bytes) !== key.sha256.toLowerCase()) {
     throw new Failure(`${key.file} is damaged or was replaced: its SHA-256 differs from the one in the config`);

@@ -7,7 +7,7 @@ import { type BackendHistory, confirmationOf, isApproachable, troubleOf } from '
 import type { BackendProber } from './backend-prober.ts';
 import type { DaemonFacts } from './checks/check.ts';
 import { inspectAll } from './checks/index.ts';
-import { Host, type HostFacts } from './host.ts';
+import { Host, type HostFacts } from './host-facts.ts';
 import { hasPassed } from './incidents.ts';
 import { DUMMY_FILE, describeProblem, type Findings } from './problems.ts';
 

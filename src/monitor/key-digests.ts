@@ -11,7 +11,7 @@ import { readSmallFile } from '../util/files.ts';
 /** `password`: a sealed file is the same, and its password hash is not. `unsealed`: it is no longer called sealed. */
 export type Drift = 'content' | 'password' | 'unsealed';
 
-function digestOf(key: Key, bytes: Buffer): KeyDigest {
+export function digestOf(key: Key, bytes: Buffer): KeyDigest {
   const digest: KeyDigest = { file: key.file, sha256: sha256(bytes) };
   if (key.sealed) digest.sealedFor = sha256(key.password_hash);
   return digest;

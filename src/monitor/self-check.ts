@@ -6,6 +6,7 @@ import { fileError } from '../keys/file.ts';
 import { Budget } from '../notify/budget.ts';
 import type { Delivery, Notifier } from '../notify/notifier.ts';
 import { unlessBroken } from '../store/faults.ts';
+import { sweepScratch } from '../store/scratch.ts';
 import type { CheckSummary, Incident, Problem } from '../store/values.ts';
 import type { StoredLocks } from '../unlock/stored-locks.ts';
 import { messageOf } from '../util/errors.ts';
@@ -78,6 +79,7 @@ export class SelfCheck {
     this.startedAt = this.context.clock.wall();
     this.prober.reset();
     unlessBroken(() => this.digests.update());
+    sweepScratch(this.context.store.db.dir);
     this.note({ next: this.startedAt + SHORTLY });
     this.schedule(SHORTLY);
   }

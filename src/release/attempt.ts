@@ -5,7 +5,7 @@ import type { Context } from '../config/context.ts';
 import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import { openKey } from '../keys/file.ts';
-import { currentKey, loginOf } from '../keys/identity.ts';
+import { currentKey, loginOf } from '../keys/key-identity.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import { StoreError } from '../store/database.ts';
 import type { Draft } from '../store/values.ts';

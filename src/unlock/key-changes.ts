@@ -3,7 +3,7 @@
 
 import type { CommandContext } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
-import { identityOf, loginOf } from '../keys/identity.ts';
+import { identityOf, loginOf } from '../keys/key-identity.ts';
 import { isDamaged } from '../store/faults.ts';
 import type { Store } from '../store/store.ts';
 import type { KeyIdentity } from '../store/values.ts';

@@ -2,7 +2,7 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import type { Context } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
-import { currentKey, loginOf } from '../keys/identity.ts';
+import { currentKey, loginOf } from '../keys/key-identity.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import type { Draft, UnlockRequest } from '../store/values.ts';
 import { messageOf } from '../util/errors.ts';

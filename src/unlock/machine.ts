@@ -1,7 +1,7 @@
 // A lock's next state, as a pure function of its state, an event and the time.
 
 import type { Rule } from '../config/schema.ts';
-import { loginOf } from '../keys/identity.ts';
+import { loginOf } from '../keys/key-identity.ts';
 import type { Lock, Moment } from '../store/values.ts';
 import { DAY } from '../util/time.ts';
 import type { Policy } from './rules.ts';

@@ -6,7 +6,7 @@ import type { Key } from '../config/schema.ts';
 import { Refusal } from '../util/refusal.ts';
 import { suggest } from '../util/suggest.ts';
 import { oneLine } from '../util/text.ts';
-import { formatTime, parseDuration, parseTime } from '../util/time.ts';
+import { formatTime, parseDuration, parseTime, whyNoDuration, whyNoTime } from '../util/time.ts';
 import type { Actor, StoredLocks } from './stored-locks.ts';
 import type { LockView } from './view.ts';
 
@@ -21,10 +21,12 @@ export function keyNamed(id: string, { keys }: Config): Key {
 
 /** The length of a pause, from its end as a date, a time or a duration. */
 function pauseLength(end: string, now: number): number {
-  const length = parseDuration(end) ?? (parseTime(end.trim()) ?? Number.NaN) - now;
+  const length = parseDuration(end.replace(/^\s*in\s/i, '')) ?? (parseTime(end) ?? Number.NaN) - now;
   if (length > 0) return length;
+  if (!Number.isNaN(length)) throw new Refusal('bad_request', 'The end of a pause must lie in the future');
   const needed = 'A pause needs an end: a date such as 2031-01-31, or a duration such as 30d';
-  throw new Refusal('bad_request', Number.isNaN(length) ? needed : 'The end of a pause must lie in the future');
+  const cause = whyNoDuration(end) ?? whyNoTime(end);
+  throw new Refusal('bad_request', cause ? `${needed}. ${cause.replace(/\.$/, '')}` : needed);
 }
 
 /** Each method throws a Refusal or a StoreError, and has then changed nothing. */

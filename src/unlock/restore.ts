@@ -1,8 +1,9 @@
 // What becomes of the locks when a state comes back from a backup. Whatever could open a key goes. Whatever shuts one
 // stays, whether the backup has it or the state that the backup replaces.
+
 import type { CommandContext } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
-import { identityOf } from '../keys/identity.ts';
+import { identityOf } from '../keys/key-identity.ts';
 import type { Store } from '../store/store.ts';
 import type { Freeze, KeyIdentity } from '../store/values.ts';
 import { followKeys, formerIds } from './key-changes.ts';

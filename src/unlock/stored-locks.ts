@@ -5,7 +5,7 @@ import type { CommandContext } from '../config/context.ts';
 import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import { sha256 } from '../keys/file.ts';
-import { currentKey } from '../keys/identity.ts';
+import { currentKey } from '../keys/key-identity.ts';
 import type { Table } from '../store/table.ts';
 import type { Freeze, Lock, Moment, UnlockRequest } from '../store/values.ts';
 import { formatTime } from '../util/time.ts';
@@ -142,17 +142,6 @@ export class StoredLocks {
         this.freezes.set(id, frozen ? { at: clock.wall() } : undefined);
         store.audit.append({ event: frozen ? 'frozen' : 'unfrozen', key_id: id, ...actor });
       }
-    });
-  }
-
-  /** For a database that came from a backup: nothing is open or asked for, and the owner has just been seen. */
-  afterRestore(): void {
-    this.context.store.db.transaction(() => {
-      for (const name of this.outbox.names()) this.outbox.set(name, undefined);
-      this.applyAll(
-        this.keys().map((key) => [key, { type: 'restored' }]),
-        { by: 'restore' },
-      );
     });
   }
 

@@ -9,6 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import argon2 from 'argon2';
 import { Store } from '../../dist/src/store/store.js';
 import { systemClock } from '../../dist/src/util/clock.js';
+import { backups } from './backup.js';
 import * as rig from './rig.js';
 
 const { inTurns, makeSite, median, release, start, timed } = rig;
@@ -185,7 +186,17 @@ async function atRest() {
   }
 }
 
-const MEASURES = { releases, generated, atRest, apprise, floods, refusals, footprint, record };
+const MEASURES = {
+  releases,
+  generated,
+  atRest,
+  apprise,
+  floods,
+  refusals,
+  footprint,
+  record,
+  backups: () => backups({ row, ratio }),
+};
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(MEASURES);
 if (chosen.some((name) => !MEASURES[name])) throw new Error(`Choose from: ${Object.keys(MEASURES).join(', ')}`);
 await rig.run('sh', ['-c', 'command -v wrk && command -v apprise']).catch(() => {

@@ -31,7 +31,7 @@ test('answers 200 with what was proved, and sends to the health backends only', 
   expect(json.host.disk.size).toBeGreaterThan(0);
   expect(headers['cache-control']).toBe('no-store');
   expect(text).not.toMatch(new RegExp(`${KEY_TEXT}|tk_secret`));
-  expect(inbox.messages).toEqual([expect.objectContaining({ topic: 'health', priority: 3 })]);
+  expect(inbox.news()).toEqual([expect.objectContaining({ topic: 'health', priority: 3 })]);
 });
 
 test('answers 503 with every fault, and 200 as soon as they are mended', async () => {

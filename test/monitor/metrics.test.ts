@@ -14,7 +14,7 @@ test('gives the status to Prometheus, with no probe and no message, and with nam
   });
   await eventually(() => expect(inbox.to('health', /Incident/)).toHaveLength(1));
   await daemon.get('backup');
-  const before = [ntfy.requests.length, inbox.messages.length];
+  const before = [ntfy.requests.length, inbox.news().length];
 
   const { status, headers, text } = await daemon.request('/health/metrics', { auth: `health:${PASSWORD}` });
   expect([status, headers['content-type']]).toEqual([200, 'text/plain; version=0.0.4; charset=utf-8']);
@@ -32,5 +32,5 @@ test('gives the status to Prometheus, with no probe and no message, and with nam
     ]),
   );
   expect(text).not.toMatch(/planted|tk_secret|NaN/);
-  expect([ntfy.requests.length, inbox.messages.length]).toEqual(before);
+  expect([ntfy.requests.length, inbox.news().length]).toEqual(before);
 });

@@ -7,8 +7,7 @@ import { eventually, KEY_TEXT, keyConfig, makeSite, PASSWORD, serveSite, writeFi
 import { QUICK, startHeartbeat } from '../support/monitor.ts';
 import { startProvider } from '../support/providers/index.ts';
 
-/** All but the one message that every first start sends. */
-const news = (inbox) => inbox.to('health').filter(({ title }) => title !== 'A new record has begun');
+const news = (inbox) => inbox.news().filter(({ topic }) => topic === 'health');
 const titles = (inbox) => news(inbox).map(({ title }) => title);
 
 test('tells of an incident once: not through the log, not after a restart, but when it blocks more', async () => {

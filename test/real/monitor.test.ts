@@ -19,7 +19,7 @@ async function serve(topic, token, monitor = {}) {
       monitor: { ...heartbeat.monitor, ...monitor },
     },
   });
-  return { ...served, heartbeat, titles: () => served.inbox.messages.map(({ title }) => title) };
+  return { ...served, heartbeat, titles: () => served.inbox.news().map(({ title }) => title) };
 }
 
 test('a removed token gives one incident and stops the heartbeat; a new one and a reload give one all-clear', async () => {
@@ -29,7 +29,7 @@ test('a removed token gives one incident and stops the heartbeat; a new one and 
   await ntfy.revokeToken(token);
   await heartbeat.checks('down', 15);
   expect(titles()).toEqual(['Incident: backend phone']);
-  expect(inbox.messages[0].message).toMatch(/login refused.*HTTP 401.*\n.*released: backup/);
+  expect(inbox.news()[0].message).toMatch(/login refused.*HTTP 401.*\n.*released: backup/);
   expect(heartbeat.calls.slice(heartbeat.calls.indexOf('down'))).not.toContain('up');
 
   site.backends.phone.token = await ntfy.makeToken();

@@ -40,6 +40,8 @@ export async function startInbox() {
     url,
     messages,
     modes,
+    /** All but the one message that every first start sends. */
+    news: () => messages.filter(({ title }) => title !== 'A new record has begun'),
     /** The messages of one topic, or those of them whose title or text matches. */
     to: (topic, pattern = /./) => messages.filter((m) => m.topic === topic && pattern.test(`${m.title}\n${m.message}`)),
     /** Sections for a backends file. */

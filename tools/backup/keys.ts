@@ -2,11 +2,10 @@
 import { existsSync } from 'node:fs';
 import type { Config } from '../../src/config/load.ts';
 import type { Key } from '../../src/config/schema.ts';
-import { asKeyPart, sha256 } from '../../src/keys/file.ts';
+import { checkKeyBytes, sha256 } from '../../src/keys/file.ts';
 import { retired } from '../../src/keys/retired.ts';
-import { checkSealed } from '../../src/keys/seal.ts';
-import { sealName } from '../../src/monitor/checks/key-files.ts';
-import { driftOf } from '../../src/monitor/key-digests.ts';
+import { sealFault } from '../../src/monitor/checks/key-files.ts';
+import { digestOf, driftOf } from '../../src/monitor/key-digests.ts';
 import { unlessBroken } from '../../src/store/faults.ts';
 import type { Store } from '../../src/store/store.ts';
 import type { KeyDigest } from '../../src/store/values.ts';
@@ -46,24 +45,12 @@ function digestFor(key: Key, { digests }: KeyMemory, { keys }: Config): KeyDiges
   return digests.get(key.id) ?? [...digests].find(([id, { file }]) => !keys.has(id) && file === key.file)?.[1];
 }
 
-/** What `readKeyFile` asks of a file. Throws a Failure. */
-function checkKeyBytes(key: Key, bytes: Buffer): Buffer {
-  if (asKeyPart(bytes).key_part === '') throw new Failure(`${key.file} is empty`);
-  if (key.sha256 && sha256(bytes) !== key.sha256.toLowerCase()) {
-    throw new Failure(`${key.file} is damaged or was replaced: its SHA-256 differs from the one in the config`);
-  }
-  if (key.sealed) checkSealed(bytes, key.file);
-  return bytes;
-}
-
 /** Throws a Failure if a release would. Returns whether the key has changed without a command. */
 function judge(key: Key, bytes: Buffer, known: KeyDigest | undefined, shutSeals: string[]): boolean {
   checkKeyBytes(key, bytes);
   const drift = driftOf(key, bytes, known);
-  if (drift === 'unsealed') throw new Failure(`${key.file} is sealed, and the config does not say "sealed: true"`);
-  if (drift === 'password' || (key.sealed && shutSeals.includes(sealName(key)))) {
-    throw new Failure(`${key.file} does not open with the key's password`);
-  }
+  const fault = sealFault(key, drift, shutSeals);
+  if (fault) throw new Failure(fault);
   return drift === 'content';
 }
 
@@ -127,9 +114,8 @@ export function digestsAfterRestore(
     else if (file) witnesses = [then ?? (file.written ? undefined : now)];
     // A digest of the plain key goes once the key is sealed.
     const meant = witnesses.find((known) => known && objects(known) && (known.sealedFor || !key.sealed));
-    const sealedFor = key.sealed ? sha256(key.password_hash) : undefined;
     if (meant) digests.set(key.id, { ...meant, file: key.file });
-    else if (bytes) digests.set(key.id, { file: key.file, sha256: sha256(bytes), sealedFor });
+    else if (bytes) digests.set(key.id, digestOf(key, bytes));
   }
   return digests;
 }

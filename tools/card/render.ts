@@ -35,7 +35,7 @@ function introduction({ key, kind }: Card): Html {
   const what = words.whatItIs(kind);
   return html`<p>This card lets you fetch a key (a secret text or file) that its owner put aside for an emergency.
 Keep the card as you would a house key. ${key.sealed && html`<b>If the password is lost, so is the key: nobody can reset it.</b>`}</p>
-${what && html`<p>${what}</p>`}`;
+${what && html`<p>${what} ${words.beforeYouStart(kind)}</p>`}`;
 }
 
 function steps({ key, config, password, kind }: Card): Html {
@@ -44,11 +44,11 @@ function steps({ key, config, password, kind }: Card): Html {
   const pressing = key.unlock
     ? [
         html`Press <b>${ask}</b>. The page says when to come back. (If it is open already, go to step 4.)`,
-        html`When it is open, log in again and press <b>${release}</b>.`,
+        html`On that date, do steps 1 and 2 again and press <b>${release}</b>.`,
       ]
-    : [html`Press <b>${release}</b>. There is no waiting time: it comes within a minute.`];
+    : [html`Press <b>${release}</b>. There is no waiting time: the key appears within a minute.`];
   const all = [
-    "Point your phone's camera at the square code, or type the address into a web browser.",
+    "Point your phone's camera at the square code and tap the link, or type the address into a browser.",
     html`Enter the user name and the password.${spelling && ` In the password, capitals, spaces and hyphens ${spelling}.`}`,
     ...pressing,
     html`Press <b>Save as a file</b>${kind.kind !== 'file' && ', or copy the text'}.`,
@@ -64,7 +64,7 @@ function closing({ unlock = [], open_for }: Key): Html {
   }
   const bySilence =
     !unlock.every(needsRequest) && "If the owner's silence opened it, it stays open until they check in.";
-  return html`<b>It closes again ${lasts} after it opens</b>, so come back in time, or you must ask anew. ${bySilence}`;
+  return html`<b>It closes again ${lasts} after it opens</b>, so come back in time, or you must ask anew. What you have saved keeps working. ${bySilence}`;
 }
 
 function opening(key: Key): Content {
@@ -73,7 +73,7 @@ function opening(key: Key): Content {
   const timed = key.unlock.some((rule) => rule.wait || rule.silence);
   return html`<h2>When it opens</h2>
 <p>The key is locked. ${ways.length > 0 && html`It opens <b>${ways.join('; or ')}</b>.`}
-${timed && 'It can take longer if the owner cannot be reached. The page gives the earliest date, and looking at it tells nobody.'}
+${timed && 'It opens even if the owner never answers, but later if their warning cannot be sent. Logging in to see the date alerts nobody.'}
 ${words.BY_GRANT}</p>
 <p>${closing(key)}</p>`;
 }
@@ -89,7 +89,7 @@ ${also && `Asking also tells ${also}.`} ${notified && `When it opens, a message 
 
 function trouble({ key, config: { contact } }: Card): Html {
   return html`<h2>If it does not work</h2>
-<p>If the page asks for the password again, check each letter and digit. If no page comes, try another network, or later.
+<p>If the page asks for the password again, check each letter and digit; if it keeps failing, this card may be out of date. If no page comes, switch between Wi-Fi and mobile data, or try later.
 If the browser warns that the site is not safe, stop: do not enter the password.</p>
 ${key.allow_from && html`<p>It works only from these network addresses: ${key.allow_from.join(', ')}.</p>`}
 ${key.expires !== undefined && html`<p><b>This card stops working on ${dayInWords(key.expires)}.</b></p>`}
@@ -99,7 +99,7 @@ ${contact ? html`<p class="note"><b>For help, contact:</b> ${contact.trim()}</p>
 function footer({ key, url, kind: { kind }, printed }: Card): Html {
   const saved = kind === 'age' ? 'key.age' : kind === 'file' ? 'key.bin' : undefined;
   const target = saved ? `-f -o ${saved} ${shellWord(`${url}?format=raw`)}` : shellWord(url);
-  return html`<p>Only for someone who prefers a terminal: <code>curl -u ${shellWord(key.username)} ${target}</code>
+  return html`<p>Only for computer experts: <code>curl -u ${shellWord(key.username)} ${target}</code>
 ${kind === 'age' && html`and then <code>age -d -i YOUR-KEY-FILE key.age</code>`}</p>
 <p>Made by emergency-access on ${dayInWords(printed)}. A newer card for this key replaces this one.</p>`;
 }

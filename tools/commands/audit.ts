@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import type { AuditEntry, AuditRow } from '../../src/store/audit.ts';
 import type { Store } from '../../src/store/store.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { parseDuration, parseTime } from '../../src/util/time.ts';
+import { parseDuration, parseTime, whyNoDuration, whyNoTime } from '../../src/util/time.ts';
 import { asJson, asLine, type Filter, headingLine, Selection } from '../audit/list.ts';
 import { parseHead, verifyRecord } from '../audit/verify.ts';
 import { withContext } from '../daemon/offline.ts';
@@ -32,10 +32,11 @@ const whole =
 const moment =
   (flag: string) =>
   (value: string): string => {
-    const ms = parseTime(value) ?? Date.now() - (parseDuration(value) ?? Number.NaN);
+    const ms = parseTime(value) ?? Date.now() - (parseDuration(value.replace(/\sago\s*$/i, '')) ?? Number.NaN);
     if (!Number.isNaN(ms)) return new Date(ms).toISOString();
+    const cause = whyNoDuration(value) ?? whyNoTime(value) ?? '';
     throw new UsageError(
-      `${flag} must be a date such as 2031-01-31, a time such as 2031-01-31T12:00Z, or an age such as 7d.`,
+      `${flag} must be a date such as 2031-01-31, a time such as 2031-01-31T12:00Z, or an age such as 7d. ${cause}`.trim(),
     );
   };
 

@@ -7,11 +7,11 @@ import { join } from 'node:path';
 import { styleText } from 'node:util';
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
+import { newPassword } from '../../src/auth/generated-logins.ts';
 import { hashPassword } from '../../src/auth/password.ts';
 import { startDaemon } from '../../src/daemon.ts';
 import type { LogLine } from '../../src/util/log.ts';
 import { type Message, startInbox } from '../demo/inbox.ts';
-import { newPassword } from '../setup/passwords.ts';
 import { describe, UsageError } from '../terminal/command.ts';
 
 const LABELS = { phone: "the owner's phone", chat: 'the family chat', down: 'a pager that is broken' };

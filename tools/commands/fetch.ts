@@ -5,7 +5,7 @@ import { HttpClient } from '../../src/notify/transport/http.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
 import { decodeText } from '../../src/util/text.ts';
-import { HOUR, parseDuration } from '../../src/util/time.ts';
+import { HOUR, parseDuration, whyNoDuration } from '../../src/util/time.ts';
 import { type KeyHost, parseKeyHost, requestShares, WrongLogin } from '../recover/key-host.ts';
 import { addFiles, printSecret, tolerate } from '../recover/shares.ts';
 import { describe, UsageError } from '../terminal/command.ts';
@@ -37,7 +37,11 @@ async function fetchSecret(addresses: string[], options: Options): Promise<void>
   const twice = hosts.find(({ url }, i) => hosts.findIndex((other) => other.url === url) < i);
   if (twice) throw new UsageError(`${twice.url} is given twice.`);
   const timeout = parseDuration(options.timeout) ?? 0;
-  if (timeout <= 0 || timeout > HOUR) throw new UsageError('--timeout must be a time such as 90s, up to 1h.');
+  if (timeout <= 0 || timeout > HOUR) {
+    throw new UsageError(
+      `--timeout must be a time such as 90s, up to 1h. ${whyNoDuration(options.timeout) ?? ''}`.trim(),
+    );
+  }
   const client = new HttpClient(options.caFile && decodeText(readSmallFile(options.caFile)));
   const piped = await pipedPasswords(hosts.length);
   const collector = new ShareCollector();

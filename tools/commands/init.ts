@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
+import { newUsername } from '../../src/auth/generated-logins.ts';
 import { CONFIG_VERSION } from '../../src/config/constants.ts';
 import { findConfig } from '../../src/config/paths.ts';
 import { Failure } from '../../src/util/errors.ts';
@@ -11,7 +12,6 @@ import { checkBaseUrl } from '../setup/answers.ts';
 import * as backends from '../setup/backend.ts';
 import { daemonRuns } from '../setup/key-files.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
-import { newUsername } from '../setup/passwords.ts';
 import { sendTestAlert } from '../setup/test-alert.ts';
 import { addOwner, makeOwner, ownerBlock } from '../setup/unlock.ts';
 import { describe, type EditOptions, UsageError } from '../terminal/command.ts';

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { randomText } from '../../src/auth/generated-logins.ts';
 import { findConfig } from '../../src/config/paths.ts';
 import { CHECKIN_ROUTE } from '../../src/config/relations.ts';
 import { sha256 } from '../../src/keys/file.ts';
@@ -11,7 +12,6 @@ import { applyEdit } from '../daemon/reload.ts';
 import { editConfig, readMain } from '../edit/edit.ts';
 import { checkName } from '../setup/backend.ts';
 import { block, publicUrl } from '../setup/logins.ts';
-import { randomText } from '../setup/passwords.ts';
 import { type CommonOptions, describe, type EditOptions, report, UsageError } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
 import { ask, choose } from '../terminal/prompt.ts';

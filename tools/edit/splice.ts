@@ -10,6 +10,7 @@ import {
   parseDocument,
   visit,
   type YAMLMap,
+  type YAMLSeq,
 } from 'yaml';
 import { withoutJsonComments } from '../../src/config/yaml/json-comments.ts';
 
@@ -74,11 +75,34 @@ class Splicer {
     if (isScalar(old) && old.value && typeof whole !== 'object') {
       return this.put(startOf(old), end, map.flow || old.type !== 'PLAIN' ? json : this.inline(whole));
     }
-    if (isSeq(old) && !old.flow && Array.isArray(whole) && old.items.every((item, i) => `${item}` === whole[i])) {
-      const added = whole.slice(old.items.length).map((item) => `${this.indentAt(startOf(old))}- ${this.inline(item)}`);
-      return added.length > 0 ? this.addLine(end, added.join('\n')) : this.text;
+    if (
+      isSeq(old) &&
+      old.items.every(isScalar) &&
+      Array.isArray(whole) &&
+      whole.every((one) => typeof one === 'string')
+    ) {
+      if (!old.flow && whole.length > 0) return this.changeLines(old, whole);
+      const onOneLine = old.flow && !this.text.slice(startOf(old), end).includes('\n');
+      const quoted = `[${whole.map((one) => JSON.stringify(one)).join(', ')}]`;
+      if (onOneLine) return this.put(startOf(old), end, map.flow ? quoted : this.inline(whole));
     }
     return this.put(startOf(pair), end, entry);
+  }
+
+  /** A list with a line for each item keeps its lines, and so their comments. Only a line too many goes. */
+  private changeLines(list: YAMLSeq, values: string[]): string {
+    const surplus = Math.max(list.items.length - values.length, 0);
+    const gone = list.items.filter((item) => !values.includes(`${item}`)).slice(0, surplus);
+    const kept = list.items.filter((item) => !gone.includes(item));
+    const added = values.slice(kept.length).map((one) => `${this.indentAt(startOf(list))}- ${this.inline(one)}`);
+    let text = added.length > 0 ? this.addLine(this.endOf(list), added.join('\n')) : this.text;
+    // From the end, so that the places before stay where they are.
+    for (const item of list.items.toReversed()) {
+      const [value, start, end] = [values[kept.indexOf(item)], startOf(item), this.endOf(item)];
+      if (value === undefined) text = text.slice(0, this.lineStart(start)) + text.slice(this.lineEnd(end) + 1);
+      else if (value !== `${item}`) text = text.slice(0, start) + this.inline(value) + text.slice(end);
+    }
+    return text;
   }
 
   /** As it is written after a colon. */

@@ -20,5 +20,3 @@ export function checkPassword(password: string): string {
 export async function askNewPassword(): Promise<string> {
   return checkPassword(await askSecret('New password', { twice: true }));
 }
-
-export { looksGenerated, newPassword, newUsername, randomText } from '../../src/auth/generated-logins.ts';

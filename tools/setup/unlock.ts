@@ -1,5 +1,6 @@
 // A key's unlock rules, approvers and holder, and the owner whom they need, from flags.
 import type { Command } from 'commander';
+import { newUsername } from '../../src/auth/generated-logins.ts';
 import type { MainFile } from '../../src/config/schema.ts';
 import { Failure } from '../../src/util/errors.ts';
 import type { Edit } from '../edit/edit.ts';
@@ -9,7 +10,6 @@ import { assignment, commaList, repeated } from '../terminal/flags.ts';
 import { onTerminal } from '../terminal/prompt.ts';
 import { pickBackends } from './backend.ts';
 import { block, newSecret, publicUrl, type Secret } from './logins.ts';
-import { newUsername } from './passwords.ts';
 
 export interface UnlockFlags {
   unlock?: string[];
@@ -45,7 +45,10 @@ export function unlockOptions(command: Command): Command {
 function parseRule(text: string): Data {
   const expected = '--unlock takes a rule such as wait=7d, approvals=2,within=24h or silence=60d, or the word grant';
   // Also as the config has it: "wait: 7d".
-  const conditions = text.split(',').map((one) => assignment(one.replace(/^([\w\s]+):/, '$1='), expected));
+  const conditions = text
+    .replace(/,\s*$/, '')
+    .split(/,(?!\s*\d)/)
+    .map((one) => assignment(one.replace(/^([\w\s]+):/, '$1='), expected));
   if (new Map(conditions).size < conditions.length) throw new UsageError('--unlock has one condition twice in a rule.');
   return Object.fromEntries(
     conditions.map(([name, value]) => [name, /^\s*\d+\s*$/.test(value) ? Number(value) : value.trim()]),

@@ -1,11 +1,7 @@
 import * as t from '../option-types.ts';
 import { backendSection, type OptionsOf } from './common.ts';
 
-const server = t.matching(
-  /^([\w.-]+|[\da-fA-F.]*:[\da-fA-F:.]+(%[\w.:-]+)?)$/,
-  'a host name alone, such as smtp.example.org. The port is smtp_port',
-  'host',
-);
+const server = t.host('a host name alone, such as smtp.example.org. The port is smtp_port');
 
 const ADDRESS = /[^\s\p{Cc}<>@,;:"()\\]+@[\p{L}\p{N}._-]+/u.source;
 const mailbox = t.matching<{ name: string; address: string }>(

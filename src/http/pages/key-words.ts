@@ -1,4 +1,5 @@
 // What the holder's pages and the printed card both say of a key, so that they agree.
+
 import type { Config } from '../../config/load.ts';
 import type { Key, Rule } from '../../config/schema.ts';
 import { type KeyKind, kindOf } from '../../keys/kind.ts';
@@ -31,6 +32,14 @@ export function whatItIs({ kind, threshold }: KeyKind): Html | undefined {
       it.${threshold && ` Inside is one share of a secret, which takes ${needed} to read.`}`;
   }
   return kind === 'file' ? html`This key is <b>a file</b>, not text that can be shown.` : undefined;
+}
+
+/** For a card: what takes time to find, and so should not come as a surprise at the last step. */
+export function beforeYouStart({ kind, threshold }: KeyKind): Html | undefined {
+  if (kind !== 'share' && kind !== 'age') return undefined;
+  const others =
+    (kind === 'share' || threshold) && ' Tell the holders of the other cards today: they may have to wait too.';
+  return html`<b>Read all steps first.</b> If the recovery page is a file, do them on a computer.${others}`;
 }
 
 /** An address opens in a new tab, so that the key stays on its page. */

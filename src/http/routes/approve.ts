@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Context as Koa } from 'koa';
 import type Router from 'koa-router';
 import type { Key } from '../../config/schema.ts';
-import { currentKey } from '../../keys/identity.ts';
+import { currentKey } from '../../keys/key-identity.ts';
 import type { LockView } from '../../unlock/view.ts';
 import { Refusal } from '../../util/refusal.ts';
 import { oneTimeCode, readFields } from '../body.ts';

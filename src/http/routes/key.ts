@@ -3,7 +3,7 @@ import type Router from 'koa-router';
 import type { Config } from '../../config/load.ts';
 import type { Key } from '../../config/schema.ts';
 import { asKeyPart } from '../../keys/file.ts';
-import { currentKey } from '../../keys/identity.ts';
+import { currentKey } from '../../keys/key-identity.ts';
 import { Attempt, type Requester } from '../../release/attempt.ts';
 import { release } from '../../release/release.ts';
 import { outlook } from '../../unlock/outlook.ts';

@@ -11,22 +11,26 @@ export function sealName(key: Key): string {
   return sha256(`${key.sha256} ${key.password_hash}`);
 }
 
-type Fault = Pick<Problem, 'cause' | 'error'>;
+/** Why a sealed file would not give its key, as far as is known without the password. */
+export function sealFault(key: Key, drift: Drift | undefined, shutSeals: string[]): string | undefined {
+  if (drift === 'unsealed') return `${key.file} is sealed, and the config no longer says "sealed: true"`;
+  const shut = `${key.file} does not open with the key's password`;
+  if (drift === 'password') return `${shut}: its password_hash has changed, and the file was not sealed anew`;
+  return key.sealed && shutSeals.includes(sealName(key)) ? shut : undefined;
+}
 
-function judge(key: Key, known: KeyDigest | undefined, shutSeals: string[]): { fault?: Fault; changed?: boolean } {
-  let drift: Drift | undefined;
+function judge(
+  key: Key,
+  known: KeyDigest | undefined,
+  shutSeals: string[],
+): { fault?: Pick<Problem, 'cause' | 'error'>; changed?: boolean } {
   try {
-    drift = driftOf(key, readKeyFile(key), known);
+    const drift = driftOf(key, readKeyFile(key), known);
+    const error = sealFault(key, drift, shutSeals);
+    return error ? { fault: { cause: 'seal', error } } : { changed: drift === 'content' };
   } catch (error) {
     return { fault: { cause: 'file', error: messageOf(error) } };
   }
-  const sealFault = (error: string): { fault: Fault } => ({ fault: { cause: 'seal', error } });
-  if (drift === 'unsealed') return sealFault(`${key.file} is sealed, and the config no longer says "sealed: true"`);
-  if (drift === 'password')
-    return sealFault(`the key's password_hash has changed, and ${key.file} is still sealed with the old password`);
-  if (key.sealed && shutSeals.includes(sealName(key)))
-    return sealFault(`${key.file} does not open with the key's password`);
-  return { changed: drift === 'content' };
 }
 
 export function checkKeyFiles({ config, clock, store }: Inspection, found: Findings): void {

@@ -6,6 +6,6 @@ export function basicLogin(user: string, password = ''): string {
 }
 
 /** The same for the login in an address, if it has one. A % that starts no escape stands for itself. */
-export function loginOf({ username, password }: URL): string | undefined {
+export function basicLoginOf({ username, password }: URL): string | undefined {
   return username || password ? basicLogin(percentDecode(username), percentDecode(password)) : undefined;
 }

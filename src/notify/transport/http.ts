@@ -1,6 +1,6 @@
 // The one way out to an HTTP provider: no redirects, a bounded reply, and failures sorted by cause.
 import type { Dispatcher } from 'undici';
-import { loginOf } from './basic-login.ts';
+import { basicLoginOf } from './basic-login.ts';
 import { connectOptions } from './connect.ts';
 import { beforeDeadline, networkFailure } from './network-errors.ts';
 import { ReplyTooLarge } from './not-confirmed.ts';
@@ -75,7 +75,7 @@ export class HttpClient {
       path: url.pathname + url.search,
       method,
       signal,
-      headers: { 'user-agent': 'emergency-access', 'content-type': type, authorization: loginOf(url), ...headers },
+      headers: { 'user-agent': 'emergency-access', 'content-type': type, authorization: basicLoginOf(url), ...headers },
       body,
     });
     const chunks: Buffer[] = [];
@@ -98,7 +98,7 @@ export class HttpClient {
       (proxy
         ? new ProxyAgent({
             uri: proxy.origin,
-            token: loginOf(proxy),
+            token: basicLoginOf(proxy),
             proxyTls: connectOptions(proxy.protocol === 'https:'),
             requestTls: connect,
             proxyTunnel: false,

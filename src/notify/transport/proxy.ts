@@ -2,7 +2,7 @@
 import { isIP } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { inRanges, isLoopback } from '../../util/addresses.ts';
-import { loginOf } from './basic-login.ts';
+import { basicLoginOf } from './basic-login.ts';
 import { connectOptions } from './connect.ts';
 import { NotConfirmed } from './not-confirmed.ts';
 
@@ -44,7 +44,7 @@ export function proxyFor(url: URL): URL | undefined {
 /** A raw connection to `target`, which is `host:port`, through the proxy's CONNECT. */
 export async function tunnel(proxy: URL, target: string, signal: AbortSignal): Promise<Duplex> {
   const { Client } = await import('undici');
-  const headers = { host: target, 'proxy-authorization': loginOf(proxy) };
+  const headers = { host: target, 'proxy-authorization': basicLoginOf(proxy) };
   const client = new Client(proxy.origin, { connect: connectOptions(proxy.protocol === 'https:') });
   try {
     // Without `servername`, undici checks the proxy's certificate against the target's name.

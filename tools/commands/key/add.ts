@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
+import { newUsername } from '../../../src/auth/generated-logins.ts';
 import { type Config, loadConfig } from '../../../src/config/load.ts';
 import { findConfig } from '../../../src/config/paths.ts';
 import { readKeyFile, sha256 } from '../../../src/keys/file.ts';
@@ -23,7 +24,6 @@ import {
 import { applyAndRetire, asWritten, ensureReadable, freePath } from '../../setup/key-files.ts';
 import { askOpening } from '../../setup/key-questions.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE } from '../../setup/logins.ts';
-import { newUsername } from '../../setup/passwords.ts';
 import * as locks from '../../setup/unlock.ts';
 import { describe, type EditOptions, UsageError } from '../../terminal/command.ts';
 import { commaList } from '../../terminal/flags.ts';

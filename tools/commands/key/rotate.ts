@@ -1,6 +1,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
+import { looksGenerated } from '../../../src/auth/generated-logins.ts';
 import { findConfig } from '../../../src/config/paths.ts';
 import type { Key } from '../../../src/config/schema.ts';
 import { openKey } from '../../../src/keys/file.ts';
@@ -24,7 +25,6 @@ import {
 } from '../../setup/key-content.ts';
 import { pickKey, requireUnchanged, switchFile, usersOf } from '../../setup/key-files.ts';
 import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
-import { looksGenerated } from '../../setup/passwords.ts';
 import { describe, type EditOptions, report, UsageError } from '../../terminal/command.ts';
 import { commaList } from '../../terminal/flags.ts';
 import { withoutFinalLineEnds } from '../../terminal/input.ts';
