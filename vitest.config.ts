@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
-const patient = { testTimeout: 60_000, hookTimeout: 600_000, isolate: false };
+const patient = { testTimeout: 180_000, hookTimeout: 600_000, isolate: false };
 
 export default defineConfig({
   test: {

@@ -104,6 +104,11 @@ test.each([
 });
 
 test('a backup takes every one of them', () => {
-  const files = readNamedFiles(loadConfig(site().file), expect.unreachable);
+  const config = loadConfig(site().file);
+  const files = readNamedFiles(
+    config,
+    new Map([...config.keys.keys()].map((id) => [id, Buffer.from('key')])),
+    expect.unreachable,
+  );
   expect([...files.keys()].sort()).toEqual([...Object.keys(FILES), 'key.txt'].sort());
 });

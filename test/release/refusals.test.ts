@@ -68,7 +68,7 @@ test('a route is text: it matches in any letter case or with a final slash, and 
   const { daemon } = await serveSite({ config: { keys } });
   const status = async (path) => (await daemon.get('k', { path: encodeURI(path) })).status;
   expect([await status('/a:b(c)*/schlüssel'), await status('/A:B(c)*/schlüssel/')]).toEqual([200, 200]);
-  for (const path of ['/aX/schlüssel', '/a:b(c)*/schlüssel/x', '/', '//a:b(c)*/schlüssel'])
+  for (const path of ['/aX/schlüssel', '/a:b(c)*/schlüssel/x', '/', '//host/a:b(c)*/schlüssel'])
     expect(await status(path)).toBe(404);
 });
 
