@@ -3,7 +3,6 @@
 import type { Context } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
 import { fileError } from '../keys/file.ts';
-import { Budget } from '../notify/budget.ts';
 import type { Delivery, Notifier } from '../notify/notifier.ts';
 import { unlessBroken } from '../store/faults.ts';
 import { sweepScratch } from '../store/scratch.ts';
@@ -17,14 +16,15 @@ import { BackendHistory } from './backend-history.ts';
 import { BackendProber } from './backend-prober.ts';
 import type { DaemonFacts } from './checks/check.ts';
 import { databaseProblem, inspectAll } from './checks/index.ts';
-import { sealName } from './checks/key-files.ts';
+import { markSeal } from './checks/key-files.ts';
 import { DrillScheduler } from './drill-scheduler.ts';
+import { logIncidents, logWarnings, onceADay } from './findings-log.ts';
 import { HealthCheck } from './health-check.ts';
 import { beat } from './heartbeat.ts';
 import { IncidentNotifier, type Item } from './incident-notifier.ts';
 import { advance, markTold, newsOf } from './incidents.ts';
 import { KeyDigests } from './key-digests.ts';
-import { describeProblem, type Findings, fileSubject } from './problems.ts';
+import { type Findings, fileSubject } from './problems.ts';
 import { PublicAddressProber } from './public-address-prober.ts';
 import { readStatus, type Status } from './status.ts';
 
@@ -107,10 +107,7 @@ export class SelfCheck {
     if (code === 'key_unreadable') {
       const error = fileError(key);
       if (error) this.see({ subject: fileSubject(key), cause: 'file', error, blocks: [key.id] });
-      else if (key.sealed) {
-        const notes = this.context.store.bestEffort('watch');
-        notes.set('shut seals', [...new Set([...(notes.get('shut seals') ?? []), sealName(key)])].slice(-100));
-      }
+      else if (key.sealed) markSeal(this.context.store, key, 'shut');
     }
     this.schedule(SHORTLY);
   }
@@ -121,11 +118,7 @@ export class SelfCheck {
     const doubted = this.last.problems.some(({ subject }) => subject === fileSubject(key));
     if (!key.sealed || !inForce || !doubted) return;
     unlessBroken(() => this.digests.confirmSeal(key));
-    const watch = this.context.store.bestEffort('watch');
-    watch.set(
-      'shut seals',
-      watch.get('shut seals')?.filter((name) => name !== sealName(key)),
-    );
+    markSeal(this.context.store, key, 'opens');
     this.schedule(SHORTLY);
   }
 
@@ -212,7 +205,9 @@ export class SelfCheck {
     const now = clock.wall();
     const incidents = advance(before, found.problems, now, recover_after);
     if (JSON.stringify(incidents) !== JSON.stringify(before)) notes.set('incidents', incidents);
-    this.logChanges(before, incidents, found);
+    logIncidents(this.context, before, incidents);
+    logWarnings(this.context, this.last.warnings, found);
+    this.last = found;
 
     const news = incidents.flatMap((incident): Item[] => {
       const item = newsOf(incident, now);
@@ -223,7 +218,7 @@ export class SelfCheck {
     const settled = told && advised && incidents.every(({ state }) => state === 'closed');
     const wait = Math.min(interval, settled ? Infinity : failing_interval, this.drills.untilNext());
     // It is no incident, as the service raises its own alarm. But one that has lost the check raises none.
-    if (heartbeat) this.context.log.warn({ forward: this.onceADay('heartbeat') }, heartbeat);
+    if (heartbeat) this.context.log.warn({ forward: onceADay(this.context, 'heartbeat') }, heartbeat);
     this.note({ at: now, passed, next: clock.wall() + wait, heartbeat });
     this.schedule(wait);
   }
@@ -235,29 +230,6 @@ export class SelfCheck {
     for (const [incident] of news) markTold(incident, via, this.context.clock.wall());
     this.context.store.bestEffort('watch').set('incidents', incidents);
     return true;
-  }
-
-  private logChanges(before: Incident[], after: Incident[], found: Findings): void {
-    const { log } = this.context;
-    for (const incident of after) {
-      const { id, state, subject, blocks } = incident;
-      if (state === before.find((old) => old.id === id)?.state) continue;
-      const fields = { incident: id, state, blocks, forward: false };
-      if (state === 'open') log.error(fields, `Incident: ${describeProblem(incident)}`);
-      else log.info(fields, `Incident ${state}: ${subject}`);
-    }
-    // A figure that changes does not make a new warning.
-    const gist = (warning: string): string => warning.replace(/ \(?\d+ /g, ' ');
-    const known = new Set(this.last.warnings.map(gist));
-    for (const warning of found.warnings) {
-      const forward = warning === found.lowDisk && this.onceADay('disk');
-      if (forward || !known.has(gist(warning))) log.warn({ forward }, warning);
-    }
-    this.last = found;
-  }
-
-  private onceADay(topic: string): boolean {
-    return new Budget(this.context, topic, { hour: 1, day: 1 }).spend('warning');
   }
 
   private note(change: CheckSummary): void {

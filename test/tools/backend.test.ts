@@ -99,3 +99,12 @@ test('wherever remove is killed, the config loads', async () => {
     [null, 'c', false],
   ]);
 });
+
+test('add refuses a second --secret, which would replace the first', async () => {
+  await expectRefused(
+    await makeSite(),
+    backend('add p --type pushover --secret user_key --secret api_token'),
+    2,
+    'only once',
+  );
+});

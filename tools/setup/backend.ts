@@ -11,7 +11,7 @@ import { suggest } from '../../src/util/suggest.ts';
 import { Draft } from '../edit/draft.ts';
 import { type Edit, readMain } from '../edit/edit.ts';
 import { UsageError } from '../terminal/command.ts';
-import { assignment, repeated } from '../terminal/flags.ts';
+import { assignment, once, repeated } from '../terminal/flags.ts';
 import { ask, askSecret, choose, chooseMany, onTerminal, type Question } from '../terminal/prompt.ts';
 import { checkOption } from './answers.ts';
 
@@ -96,5 +96,9 @@ export function backendOptions(command: Command): Command {
   return command
     .option('--type <type>', `the backend's type: ${TYPES.join(', ')}`)
     .option('--set <option=value>', 'an option of that type; repeatable', repeated)
-    .option('--secret <option>', 'take this option from stdin or a hidden prompt, to keep it off the command line');
+    .option(
+      '--secret <option>',
+      'take this option from stdin or a hidden prompt, to keep it off the command line',
+      once('--secret'),
+    );
 }

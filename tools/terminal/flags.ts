@@ -19,3 +19,11 @@ export function assignment(text: string, expected: string): [string, string] {
   const lookalike = lookalikeIn(text);
   throw new UsageError(`${expected}.${lookalike ? ` It has ${lookalike}: retype it.` : ''}`);
 }
+
+/** For a flag whose second use would silently replace the first. */
+export function once(flag: string): (value: string, earlier?: string) => string {
+  return (value, earlier) => {
+    if (earlier !== undefined) throw new UsageError(`${flag} can be given only once.`);
+    return value;
+  };
+}

@@ -1,6 +1,7 @@
 import type { Key } from '../../config/schema.ts';
 import { readKeyFile, sha256 } from '../../keys/file.ts';
 import { retired } from '../../keys/retired.ts';
+import type { Store } from '../../store/store.ts';
 import type { KeyDigest, Problem } from '../../store/values.ts';
 import { messageOf } from '../../util/errors.ts';
 import { type Drift, driftOf } from '../key-digests.ts';
@@ -9,6 +10,13 @@ import type { Inspection } from './check.ts';
 /** Only a release can show that a sealed file does not open. It stays so until the file or the password changes. */
 export function sealName(key: Key): string {
   return sha256(`${key.sha256} ${key.password_hash}`);
+}
+
+/** Notes what a release has shown of a sealed file. */
+export function markSeal(store: Store, key: Key, result: 'shut' | 'opens'): void {
+  const watch = store.bestEffort('watch');
+  const others = (watch.get('shut seals') ?? []).filter((name) => name !== sealName(key));
+  watch.set('shut seals', result === 'shut' ? [...others, sealName(key)].slice(-100) : others);
 }
 
 /** Why a sealed file would not give its key, as far as is known without the password. */
