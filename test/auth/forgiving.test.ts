@@ -22,6 +22,7 @@ test('a generated login forgives case, spaces and separators, for a sealed key t
       file: 'key.age',
     }),
     chosen: keyConfig('chosen', { username: 'zoë', password_hash: await cheapHash('grüße €-x') }),
+    grouped: keyConfig('grouped', { password_hash: await cheapHash('blue-moon') }),
     latin: keyConfig('latin', { username: 'zoë', password_hash: await cheapHash('grüße') }),
   };
   const { daemon } = await serveSite({
@@ -37,6 +38,7 @@ test('a generated login forgives case, spaces and separators, for a sealed key t
     ['latin', Buffer.from('zoë:grüße', 'latin1')],
   ];
   const wrong = [
+    ['grouped', 'grouped:Blue Moon'],
     ['disk', `disk_k7m2xr:${GENERATED}`],
     ['disk', `${NAME}:${GENERATED}6`],
     ['disk', `${NAME}:${GENERATED.replace('a', 'b')}`],

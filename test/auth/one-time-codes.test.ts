@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { request } from 'node:http';
 import { TOTP } from 'otpauth';
 import { expect, test } from 'vitest';
 import { stepOf } from '../../src/auth/one-time-codes.ts';
@@ -69,4 +71,25 @@ test('a secret whose file is gone stops neither the start nor a denial, and lets
   const empty = new TOTP({ secret: '' }).generate();
   expect((await owner('keys/estate/grant', header(empty))).json.code).toBe('code_required');
   expect((await owner('keys/estate/deny')).status).toBe(200);
+});
+
+test('a grant or an approval is refused if its login has just been changed', async () => {
+  const { daemon, site } = await serve();
+  await daemon.get('estate');
+  // The daemon asks for the body once it has the request, and gets it only after the reload.
+  const slowly = async (user, path) => {
+    const options = { method: 'POST', auth: `${user}:${PASSWORD}`, headers: { expect: '100-continue' }, agent: false };
+    const sent = request(daemon.url + path, options);
+    await once(sent, 'continue');
+    return async (secret) => (await once(sent.end(`code=${codeOf(secret)}`), 'response'))[0].resume().statusCode;
+  };
+  const [grant, approve] = await Promise.all([
+    slowly('owner', '/owner/keys/estate/grant'),
+    slowly('ana', '/estate/approve'),
+  ]);
+  site.config.owner.username = 'another';
+  site.config.keys.estate.approvers.ana.totp_secret = OWNER;
+  site.save();
+  await daemon.reload();
+  expect([await grant(OWNER), await approve(ANA), (await daemon.get('estate')).status]).toEqual([401, 401, 423]);
 });

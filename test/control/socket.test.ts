@@ -1,5 +1,5 @@
-import { copyFileSync, lstatSync, rmSync, symlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { chmodSync, copyFileSync, lstatSync, rmSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { openSocket } from '../../src/control/client.ts';
 import { socketPaths } from '../../src/control/protocol.ts';
@@ -79,4 +79,12 @@ test('a daemon that hangs or has lost its socket is an error, and nothing is don
   for (const { daemon, site } of [hung, lost]) {
     expect([(await daemon.get('estate')).status, site.record('granted')]).toEqual([423, []]);
   }
+});
+
+test('is not put where anybody could pose as the daemon, and is still found', async () => {
+  const site = await makeSite();
+  chmodSync(site.dir, 0o1777);
+  await site.start();
+  expect(socketsOf(site).map(dirname)).not.toContain(site.dir);
+  expect((await json(site, ['status'])).running).toBe(true);
 });
