@@ -119,7 +119,7 @@ const ACCIDENTS = {
     told: /HTTP 404/,
     remedy: (w) => (w.proxy.strips = true),
   },
-  'another site answers 200': { ...proxyAnswers(() => [200]), told: ADDRESS },
+  'another site answers 200': { ...proxyAnswers(() => [200]), told: /does not lead to this daemon.*HTTP 200/ },
   'it redirects': { ...proxyAnswers(() => [308, { location: '/' }]), told: /HTTP 308/ },
   'it holds back one route': {
     ...proxyAnswers(({ url }) => url.includes('/backup') && [403]),

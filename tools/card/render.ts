@@ -33,8 +33,8 @@ function dayInWords(time: number): string {
 
 function introduction({ key, kind }: Card): Html {
   const what = words.whatItIs(kind);
-  return html`<p>This card lets you fetch a key (a secret text or file) that its owner put aside for an emergency.
-Keep the card as you would a house key. ${key.sealed && html`<b>If the password is lost, so is the key: nobody can reset it.</b>`}</p>
+  return html`<p>This card fetches a secret key, put aside for an emergency.
+Keep it as you would a house key. ${key.sealed && html`<b>If the password is lost, so is the key: nobody can reset it.</b>`}</p>
 ${what && html`<p>${what} ${words.beforeYouStart(kind)}</p>`}`;
 }
 
@@ -48,7 +48,7 @@ function steps({ key, config, password, kind }: Card): Html {
       ]
     : [html`Press <b>${release}</b>. There is no waiting time: the key appears within a minute.`];
   const all = [
-    "Point your phone's camera at the square code and tap the link, or type the address into a browser.",
+    "Point your phone's camera at the square code and tap the link, or type the address.",
     html`Enter the user name and the password.${spelling && ` In the password, capitals, spaces and hyphens ${spelling}.`}`,
     ...pressing,
     html`Press <b>Save as a file</b>${kind.kind !== 'file' && ', or copy the text'}.`,
@@ -64,7 +64,7 @@ function closing({ unlock = [], open_for }: Key): Html {
   }
   const bySilence =
     !unlock.every(needsRequest) && "If the owner's silence opened it, it stays open until they check in.";
-  return html`<b>It closes again ${lasts} after it opens</b>, so come back in time, or you must ask anew. What you have saved keeps working. ${bySilence}`;
+  return html`<b>It closes again ${lasts} after it opens</b>, so fetch it in time, or you must ask anew. ${bySilence}`;
 }
 
 function opening(key: Key): Content {
@@ -73,7 +73,7 @@ function opening(key: Key): Content {
   const timed = key.unlock.some((rule) => rule.wait || rule.silence);
   return html`<h2>When it opens</h2>
 <p>The key is locked. ${ways.length > 0 && html`It opens <b>${ways.join('; or ')}</b>.`}
-${timed && 'It opens even if the owner never answers, but later if their warning cannot be sent. Logging in to see the date alerts nobody.'}
+${timed && 'It needs no answer from the owner, but is later if they cannot be warned. Looking up the date alerts nobody.'}
 ${words.BY_GRANT}</p>
 <p>${closing(key)}</p>`;
 }
@@ -83,14 +83,14 @@ function whoIsTold({ key, config }: Card): Html {
   const notified = key.unlock && words.listInWords(words.labelsOf(key.holder_backends, config));
   return html`<h2>Who is told</h2>
 <p>When you ${key.unlock && 'ask for or '}fetch the key, an alert with the time and your network address goes to:
-<b>${words.labelsOf(key.backends, config).join(', ')}</b>. That is as the owner intended.
+<b>${words.labelsOf(key.backends, config).join(', ')}</b>.
 ${also && `Asking also tells ${also}.`} ${notified && `When it opens, a message goes to ${notified}.`}</p>`;
 }
 
 function trouble({ key, config: { contact } }: Card): Html {
   return html`<h2>If it does not work</h2>
-<p>If the page asks for the password again, check each letter and digit; if it keeps failing, this card may be out of date. If no page comes, switch between Wi-Fi and mobile data, or try later.
-If the browser warns that the site is not safe, stop: do not enter the password.</p>
+<p>If the login fails, check each character; the card may be out of date. If no page comes, try mobile data, or later.
+If the browser calls the site unsafe, do not enter the password.</p>
 ${key.allow_from && html`<p>It works only from these network addresses: ${key.allow_from.join(', ')}.</p>`}
 ${key.expires !== undefined && html`<p><b>This card stops working on ${dayInWords(key.expires)}.</b></p>`}
 ${contact ? html`<p class="note"><b>For help, contact:</b> ${contact.trim()}</p>` : html`<p>For help, ask whoever looks after the server.</p>`}`;

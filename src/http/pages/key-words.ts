@@ -37,9 +37,8 @@ export function whatItIs({ kind, threshold }: KeyKind): Html | undefined {
 /** For a card: what takes time to find, and so should not come as a surprise at the last step. */
 export function beforeYouStart({ kind, threshold }: KeyKind): Html | undefined {
   if (kind !== 'share' && kind !== 'age') return undefined;
-  const others =
-    (kind === 'share' || threshold) && ' Tell the holders of the other cards today: they may have to wait too.';
-  return html`<b>Read all steps first.</b> If the recovery page is a file, do them on a computer.${others}`;
+  const others = (kind === 'share' || threshold) && ' Tell the other holders today.';
+  return html`If the recovery page is a file, use a computer.${others}`;
 }
 
 /** An address opens in a new tab, so that the key stays on its page. */
