@@ -63,7 +63,7 @@ export class RunningClock {
   }
 
   private save(lease: number): void {
-    this.table.set('running', { run: this.now().run, mono: this.clock.mono(), lease });
+    this.store.db.transaction(() => this.table.set('running', { run: this.now().run, mono: this.clock.mono(), lease }));
   }
 
   private saved(): ClockReading {

@@ -59,7 +59,8 @@ export class StoredLocks {
     this.running.advance();
     const config = this.context.config();
     if (this.followed === config) return;
-    followKeys(this.context, this.running.now().run);
+    // Even reading may be the first use, and on a full disk only a transaction makes room to open the database.
+    this.context.store.db.transaction(() => followKeys(this.context, this.running.now().run));
     // Inside a larger transaction it may yet be undone.
     if (!this.context.store.db.inTransaction()) this.followed = config;
   }
