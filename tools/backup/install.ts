@@ -8,7 +8,7 @@ import type { KeyDigest } from '../../src/store/values.ts';
 import { carryHolds, closeLocks, type Holds, readHolds } from '../../src/unlock/restore.ts';
 import { systemClock } from '../../src/util/clock.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { syncState } from '../daemon/offline.ts';
+import { syncState } from '../client/offline.ts';
 import type { Backup } from './archive.ts';
 import { digestsAfterRestore, keyMemoryOf } from './keys.ts';
 import { type FileTarget, isWritten, stageFiles } from './place.ts';

@@ -3,7 +3,7 @@ import { findConfig } from '../../src/config/paths.ts';
 import type { HealthReport } from '../../src/monitor/health-check.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { oneLine } from '../../src/util/text.ts';
-import { runCheck } from '../daemon/connect.ts';
+import { runCheck } from '../client/connect.ts';
 import { type CommonOptions, describe, report } from '../terminal/command.ts';
 import { progress } from '../terminal/prompt.ts';
 import { table } from '../terminal/table.ts';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { defineDecision } from '../daemon/owner-actions.ts';
+import { defineDecision } from '../client/owner-actions.ts';
 
 export function define(command: Command): void {
   defineDecision(command, 'deny', {

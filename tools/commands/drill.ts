@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { findConfig } from '../../src/config/paths.ts';
 import { CAUSES } from '../../src/monitor/problems.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { runDrill } from '../daemon/connect.ts';
+import { runDrill } from '../client/connect.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
 import { progress } from '../terminal/prompt.ts';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { defineFreeze } from '../daemon/owner-actions.ts';
+import { defineFreeze } from '../client/owner-actions.ts';
 
 export function define(command: Command): void {
   defineFreeze(command, true, 'is frozen: no password or rule opens it until you unfreeze it.', {

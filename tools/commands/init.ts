@@ -5,7 +5,7 @@ import { newUsername } from '../../src/auth/generated-logins.ts';
 import { CONFIG_VERSION } from '../../src/config/constants.ts';
 import { findConfig } from '../../src/config/paths.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { applyEdit } from '../daemon/reload.ts';
+import { applyEdit } from '../client/reload.ts';
 import { editConfig, readMain } from '../edit/edit.ts';
 import { makeFolder } from '../edit/write.ts';
 import { checkBaseUrl } from '../setup/answers.ts';

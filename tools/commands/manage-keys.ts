@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import { findConfig } from '../../src/config/paths.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { oneLine } from '../../src/util/text.ts';
-import { askDaemon, baseOf } from '../daemon/http-client.ts';
+import { askDaemon, baseOf } from '../client/http-client.ts';
 import { readMain } from '../edit/edit.ts';
 import { createFile, makeFolder } from '../edit/write.ts';
 import { generate } from '../setup/key-content.ts';

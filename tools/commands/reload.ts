@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../src/config/paths.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { describeReload, reloadDaemon } from '../daemon/reload.ts';
+import { describeReload, reloadDaemon } from '../client/reload.ts';
 import { type CommonOptions, describe, report } from '../terminal/command.ts';
 
 async function reload(options: CommonOptions): Promise<void> {

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { runCommand } from '../daemon/connect.ts';
-import { reportSilences } from '../daemon/owner-actions.ts';
+import { runCommand } from '../client/connect.ts';
+import { reportSilences } from '../client/owner-actions.ts';
 import { type CommonOptions, describe } from '../terminal/command.ts';
 
 export function define(command: Command): void {

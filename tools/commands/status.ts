@@ -4,7 +4,7 @@ import type { IncidentStatus, Status } from '../../src/monitor/status.ts';
 import { DELAYS, type LockView } from '../../src/unlock/view.ts';
 import { oneLine } from '../../src/util/text.ts';
 import { formatDuration } from '../../src/util/time.ts';
-import { runCommand } from '../daemon/connect.ts';
+import { runCommand } from '../client/connect.ts';
 import { type CommonOptions, describe, report } from '../terminal/command.ts';
 import { table } from '../terminal/table.ts';
 import { unconfirmed } from '../terminal/unconfirmed.ts';

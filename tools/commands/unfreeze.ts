@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { defineFreeze } from '../daemon/owner-actions.ts';
+import { defineFreeze } from '../client/owner-actions.ts';
 
 export function define(command: Command): void {
   defineFreeze(command, false, 'is not frozen: its password and rules apply.', {

@@ -1,4 +1,4 @@
-// Every change to the config goes through `editConfig`, and then `applyEdit` of daemon/reload.ts.
+// Every change to the config goes through `editConfig`, and then `applyEdit` of client/reload.ts.
 import { existsSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { ConfigDocument, openDocument } from '../../src/config/document.ts';
@@ -9,7 +9,7 @@ import type { Key, MainFile } from '../../src/config/schema.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
 import { oneLine } from '../../src/util/text.ts';
-import { syncState } from '../daemon/offline.ts';
+import { syncState } from '../client/offline.ts';
 import { Draft } from './draft.ts';
 import { withLock } from './lock.ts';
 import { createFile, makeFolder } from './write.ts';

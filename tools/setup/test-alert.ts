@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { CAUSES } from '../../src/monitor/problems.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { runDrill } from '../daemon/connect.ts';
+import { runDrill } from '../client/connect.ts';
 import { confirm, progress } from '../terminal/prompt.ts';
 
 /** The last step of setting up a backend. Throws unless each confirms; what was saved stays. */

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/paths.ts';
-import { applyEdit } from '../../daemon/reload.ts';
+import { applyEdit } from '../../client/reload.ts';
 import { editConfig, readMain } from '../../edit/edit.ts';
 import { addBackend, askBackend, type BackendFlags, backendOptions } from '../../setup/backend.ts';
 import { offerTestAlert, type TestFlags, testOptions } from '../../setup/test-alert.ts';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/paths.ts';
 import { Failure } from '../../../src/util/errors.ts';
-import { applyEdit } from '../../daemon/reload.ts';
+import { applyEdit } from '../../client/reload.ts';
 import { type Edit, editConfig, readMain } from '../../edit/edit.ts';
 import { editBackends, pickBackend, rolesOf, type Use, usesOf } from '../../setup/backend-uses.ts';
 import { listed, warn } from '../../setup/key-advice.ts';

@@ -5,7 +5,7 @@ import { openDocument } from '../../../src/config/document.ts';
 import { findConfig } from '../../../src/config/paths.ts';
 import type { CompiledSchema } from '../../../src/config/read/schema-node.ts';
 import { suggest } from '../../../src/util/suggest.ts';
-import { applyEdit } from '../../daemon/reload.ts';
+import { applyEdit } from '../../client/reload.ts';
 import { editConfig, readMain } from '../../edit/edit.ts';
 import { checkOption } from '../../setup/answers.ts';
 import { editBackends, pickBackend } from '../../setup/backend-uses.ts';

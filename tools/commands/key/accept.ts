@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { runCommand } from '../../daemon/connect.ts';
+import { runCommand } from '../../client/connect.ts';
 import { type CommonOptions, describe, report } from '../../terminal/command.ts';
 
 async function accept(id: string, options: CommonOptions): Promise<void> {

@@ -5,7 +5,7 @@ import { type Config, loadConfig } from '../../../src/config/load.ts';
 import { findConfig } from '../../../src/config/paths.ts';
 import { readKeyFile, sha256 } from '../../../src/keys/file.ts';
 import { Failure } from '../../../src/util/errors.ts';
-import { applyEdit } from '../../daemon/reload.ts';
+import { applyEdit } from '../../client/reload.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { addBackend, checkName, pickBackends } from '../../setup/backend.ts';
 import { type HolderFlags, holderOptions, needsRecoveryPage, noteForHolders } from '../../setup/holder.ts';

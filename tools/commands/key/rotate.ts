@@ -9,7 +9,7 @@ import { isForRecipients } from '../../../src/keys/recipients.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { readSmallFile } from '../../../src/util/files.ts';
 import { decodeText } from '../../../src/util/text.ts';
-import { applyEdit } from '../../daemon/reload.ts';
+import { applyEdit } from '../../client/reload.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { createFile, replaceFile } from '../../edit/write.ts';
 import { encodingWarnings, listed, warn } from '../../setup/key-advice.ts';

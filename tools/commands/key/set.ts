@@ -6,7 +6,7 @@ import type { Key } from '../../../src/config/schema.ts';
 import { fileError, readKeyFile } from '../../../src/keys/file.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { suggest } from '../../../src/util/suggest.ts';
-import { applyEdit } from '../../daemon/reload.ts';
+import { applyEdit } from '../../client/reload.ts';
 import { type Edit, editConfig, readMain } from '../../edit/edit.ts';
 import type { Data } from '../../edit/splice.ts';
 import { type HolderFlags, holderOptions, noteForHolders } from '../../setup/holder.ts';
