@@ -80,9 +80,12 @@ export function releasedKind(plain: Buffer, to: string[] | undefined): KeyKind {
   return to ? { kind: 'age', threshold: undefined } : kindOf(plain);
 }
 
-/** Makes the key's `kind` and `threshold` true. Plain text needs no note. */
-export function noteKind({ main }: Edit, key: Partial<KeyKind> & Pick<Key, 'id'>, { kind, threshold }: KeyKind): void {
-  if (kind !== (key.kind ?? 'text')) main.set(['keys', key.id, 'kind'], kind === 'text' ? undefined : kind);
+/** Makes the key's `kind` and `threshold` true. Text needs a note only where a seal hides it. */
+export function noteKind({ main }: Edit, key: Partial<KeyKind> & Pick<Key, 'id' | 'sealed'>, found: KeyKind): void {
+  const { kind, threshold } = found;
+  const needsNote = kind !== 'text' || key.sealed;
+  const note = needsNote ? kind : undefined;
+  if (key.kind !== kind && key.kind !== note) main.set(['keys', key.id, 'kind'], note);
   if (threshold !== key.threshold) main.set(['keys', key.id, 'threshold'], threshold);
 }
 

@@ -25,7 +25,8 @@ test('the kind and threshold in the config stay those of what a release gives', 
   expect(await after('key rotate k --stdin', 'text')).toEqual([undefined, undefined]);
   const to = await identityToRecipient(await generateIdentity());
   expect(await after(`key rotate k --stdin --to ${to}`, SHARE)).toEqual(['age', undefined]);
-  expect(await after('key seal k')).toEqual(['age', undefined]);
+  expect(await after('key set k threshold=3')).toEqual(['age', 3]);
+  expect(await after('key seal k')).toEqual(['age', 3]);
   await expectRefused(site, 'key rotate k --generate hex --new-password'.split(' '), 2, '--to is missing');
 });
 

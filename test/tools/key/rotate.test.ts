@@ -1,9 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { generateIdentity, identityToRecipient } from 'age-encryption';
+import { armor, generateIdentity, identityToRecipient } from 'age-encryption';
 import { expect, test } from 'vitest';
-import { unseal } from '../../../src/keys/seal.ts';
-import { KEY_TEXT, keyConfig, makeSite, serveSite } from '../../support/daemon.ts';
+import { sha256 } from '../../../src/keys/file.ts';
+import { encryptTo } from '../../../src/keys/recipients.ts';
+import { seal, unseal } from '../../../src/keys/seal.ts';
+import { KEY_TEXT, keyConfig, makeSite, PASSWORD, serveSite } from '../../support/daemon.ts';
 import { expectRefused, fetchKey, json, snapshot } from '../../support/keys.ts';
 
 test('a plain key changes at once, and every old one is kept', async () => {
@@ -45,4 +47,24 @@ test("a key for its holders' eyes does not become plain text through a forgotten
   await expectRefused(site, ['key', 'rotate', 'h', '--generate', 'hex'], 2, '--to is missing');
   const { file } = await json(site, ['key', 'rotate', 'h', '--generate', 'hex', '--to', to]);
   expect(readFileSync(file, 'utf8')).toMatch(/^-----BEGIN AGE/);
+});
+
+test('nor where the old key cannot be opened and the config has no kind, or it is a binary age file', async () => {
+  const to = await identityToRecipient(await generateIdentity());
+  const armoured = await encryptTo(Buffer.from('x'), [to]);
+  const sealed = await seal(armoured, PASSWORD);
+  const keys = {
+    sealed: keyConfig('sealed', { file: 'sealed.age', sealed: true, sha256: sha256(sealed) }),
+    lost: keyConfig('lost', { file: 'lost.age' }),
+    binary: keyConfig('binary', { file: 'binary' }),
+  };
+  const files = { 'sealed.age': sealed, binary: armor.decode(`${armoured}`) };
+  const site = await makeSite({ config: { keys }, files });
+  const rotate = (id) => ['key', 'rotate', id, '--generate', 'ssh', '--new-password'];
+  for (const id of Object.keys(keys)) await expectRefused(site, rotate(id), 2, '--to is missing');
+  await json(site, ['key', 'set', 'sealed', 'kind=text']);
+  await json(site, rotate('sealed'));
+
+  await json(site, ['key', 'add', 'new', '--generate', 'ssh', '--seal', '--backends', 'a']);
+  await json(site, rotate('new'));
 });

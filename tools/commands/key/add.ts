@@ -111,7 +111,7 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
       sha256: encrypted ? sha256(stored) : undefined,
       ...unlock.options,
     });
-    noteKind(edit, { id }, kind);
+    noteKind(edit, { id, sealed }, kind);
 
     const advice = adviceOnDraft(edit, id);
     advice.warnings.push(...encodingWarnings(id, plain));

@@ -4,8 +4,8 @@ import { type Command, Option } from 'commander';
 import { looksGenerated } from '../../../src/auth/generated-logins.ts';
 import { findConfig } from '../../../src/config/paths.ts';
 import type { Key } from '../../../src/config/schema.ts';
-import { openKey } from '../../../src/keys/file.ts';
-import { isForRecipients } from '../../../src/keys/recipients.ts';
+import { fileError, openKey } from '../../../src/keys/file.ts';
+import { kindOf } from '../../../src/keys/kind.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { readSmallFile } from '../../../src/util/files.ts';
 import { decodeText } from '../../../src/util/text.ts';
@@ -36,6 +36,9 @@ interface RotateOptions extends EditOptions, ContentFlags {
   newPassword?: boolean;
 }
 
+/** In bytes: age's header, nonce and tag, once for the seal and once for a holder. */
+const SHORTEST_SEALED_AGE_FILE = 382;
+
 async function sealingPassword(key: Key, { passwordFile, stdin }: RotateOptions): Promise<string> {
   if (stdin && !passwordFile && !onTerminal()) {
     throw new UsageError(`${key.id} is sealed, and stdin holds the new key. Add --password-file or --new-password.`);
@@ -46,11 +49,23 @@ async function sealingPassword(key: Key, { passwordFile, stdin }: RotateOptions)
   return password;
 }
 
+/** Throws where that cannot be told. `password` is the present one, if it was given. */
+async function isForHolders(key: Key, password: string | undefined): Promise<boolean> {
+  const old = key.sealed && !password ? undefined : await openKey(key, password ?? '').catch(() => undefined);
+  const kind = old ? kindOf(old).kind : key.kind;
+  if (kind) return kind === 'age';
+
+  const tooShort = !fileError(key) && statSync(key.file).size < SHORTEST_SEALED_AGE_FILE;
+  const inDoubt = key.sealed ? !tooShort : key.file.endsWith('.age');
+  if (!inDoubt) return false;
+  throw new UsageError(
+    `${key.id} may be encrypted to its holders, and --to is missing. Give it, or if the key is not, say so first: emergency-access key set ${key.id} kind=text`,
+  );
+}
+
 /** A key that only its holders could open must not turn into plain text through a forgotten flag. */
-async function askRecipients(key: Key, plain: Buffer, password = ''): Promise<string[] | undefined> {
-  const old = await openKey(key, password).catch(() => undefined);
-  const wasEncrypted = old ? isForRecipients(old) : key.kind === 'age';
-  if (!wasEncrypted || isForRecipients(plain)) return undefined;
+async function askRecipients(key: Key, plain: Buffer, password: string | undefined): Promise<string[] | undefined> {
+  if (kindOf(plain).kind === 'age' || !(await isForHolders(key, password))) return undefined;
   const message = "The holders' age public keys, separated by commas";
   const answer = await ask({ message, flag: `${key.id} is encrypted to its holders, and --to`, lines: 'join' });
   return commaList(answer.replace(/\s+(?=age1)/g, ','));

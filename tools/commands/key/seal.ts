@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/paths.ts';
 import type { Key } from '../../../src/config/schema.ts';
+import { kindOfRelease } from '../../../src/http/pages/key-words.ts';
 import { openKey, readKeyFile } from '../../../src/keys/file.ts';
-import { kindOf } from '../../../src/keys/kind.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { noteKind, protect, SEAL_WARNING } from '../../setup/key-content.ts';
@@ -29,7 +29,7 @@ export async function sealAnew(file: string, key: Key, options: SealOptions): Pr
     edit.main.set(['keys', key.id, 'password_hash'], password_hash);
     edit.main.set(['keys', key.id, 'sealed'], true);
     // From now on, nothing can look at it.
-    noteKind(edit, key, kindOf(plain));
+    noteKind(edit, { ...key, sealed: true }, kindOfRelease(key, plain));
     edit.output = options.json
       ? JSON.stringify({ key_id: key.id, username: key.username, password, file: path })
       : block(`Key ${key.id}`, { 'User name': key.username, Password: password, File: path });
