@@ -1,3 +1,5 @@
+import { chmodSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
 import { crashAt } from '../support/crash.ts';
@@ -107,4 +109,17 @@ test('add refuses a second --secret, which would replace the first', async () =>
     2,
     'only once',
   );
+});
+
+test('add warns of a missing file, and of a secret on the command line or in a file that others can read', async () => {
+  const site = await makeSite();
+  const add = (words) => json(site, backend(`add ${words} --set topic=t --type ntfy --set url=${site.inbox.url}`));
+  chmodSync(join(site.dir, 'ntfy.yml'), 0o644);
+  expect((await add('lost --set token_file=nowhere --set ca_file=neither')).warnings.sort()).toEqual([
+    expect.stringMatching(/^lost.ca_file .*neither does not exist/),
+    expect.stringMatching(/^lost.token_file .*nowhere does not exist/),
+  ]);
+  const exposed = [expect.stringMatching(/history.*--secret token$/), expect.stringMatching(/ntfy.yml has mode 644/)];
+  expect((await add('typed --set token=tk_s3cret')).warnings).toEqual(exposed);
+  expect((await json(site, backend('set typed token=tk_other'))).warnings).toEqual(exposed);
 });

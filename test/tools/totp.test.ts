@@ -1,3 +1,4 @@
+import { chmodSync } from 'node:fs';
 import { TOTP } from 'otpauth';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
@@ -21,13 +22,14 @@ test('saves nothing without a right code, or for a login that has no use for one
 test("an approver's codes replace a lost file, are in force at once, and can be removed", async () => {
   const ana = { password_hash: HASH, backends: ['ana'], totp_secret_file: 'lost' };
   const { site, daemon, as } = await serveLocked({ unlock: [{ approvals: 1 }], approvers: { ana } });
+  chmodSync(site.file, 0o644);
   const terminal = inTerminal(['totp', 'add', 'estate', '--approver', 'ana', '--config', site.file]);
   await terminal.answer('The code that the app shows', 'none\r');
   await terminal.waitFor(/That code is wrong[\s\S]*The code that the app shows/);
   const [, secret] = /Secret: +(\w+)/.exec(terminal.screen());
   const used = new TOTP({ secret }).generate();
   terminal.send(`${used.slice(0, 3)} ${used.slice(3)}\r`);
-  expect((await terminal.end()).code).toBe(0);
+  expect(await terminal.end()).toMatchObject({ code: 0, screen: expect.stringContaining('can read the secret') });
   expect(loadConfig(site.file).keys.get('estate').approvers.get('ana').totp_secret).toBe(secret);
 
   await daemon.get('estate');

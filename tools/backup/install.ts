@@ -1,4 +1,5 @@
 // The last part of a restore, once all is checked and allowed.
+
 import type { CommandContext } from '../../src/config/context.ts';
 import type { Config } from '../../src/config/load.ts';
 import { sha256 } from '../../src/keys/file.ts';
@@ -8,7 +9,7 @@ import type { KeyDigest } from '../../src/store/values.ts';
 import { carryHolds, closeLocks, type Holds, readHolds } from '../../src/unlock/restore.ts';
 import { systemClock } from '../../src/util/clock.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { syncState } from '../client/offline.ts';
+import { syncState } from '../edit/sync.ts';
 import type { Backup } from './archive.ts';
 import { digestsAfterRestore, keyMemoryOf } from './keys.ts';
 import { type FileTarget, isWritten, stageFiles } from './place.ts';
@@ -104,6 +105,6 @@ export async function install(restoration: Restoration, staging: Staging, aside:
     return holds;
   });
   // A restored state is in line with the files already.
-  if (!copy) syncState(config.file);
+  if (!copy) await syncState(config.file, config.stateDir);
   return holds;
 }

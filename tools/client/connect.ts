@@ -19,7 +19,7 @@ export async function findDaemon(file: string): Promise<ControlClient | undefine
   for (let tries = 1; ; tries++) {
     const daemon = await ControlClient.find(socketPaths(file, defaultStateDir(file)));
     if (daemon) return daemon;
-    const used = (await import('./offline.ts')).stateInUse(file);
+    const used = (await import('./state.ts')).stateInUse(file);
     if (!used) return undefined;
     const other = used.socket && (await ControlClient.find([used.socket]));
     if (other) return other;

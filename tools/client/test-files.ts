@@ -6,7 +6,7 @@ import { BackendProber } from '../../src/monitor/backend-prober.ts';
 import { type DrillRequest, drill } from '../../src/monitor/drill.ts';
 import { HealthCheck, type HealthReport } from '../../src/monitor/health-check.ts';
 import { type Delivery, Notifier } from '../../src/notify/notifier.ts';
-import { whileUnused, withContext } from './offline.ts';
+import { whileUnused, withContext } from './state.ts';
 
 export function checkFiles(file: string): Promise<HealthReport> {
   return withContext({ config: file }, async (context) => {

@@ -7,7 +7,7 @@ import { Failure } from '../../src/util/errors.ts';
 import { parseDuration, parseTime, whyNoDuration, whyNoTime } from '../../src/util/time.ts';
 import { asJson, asLine, type Filter, headingLine, Selection } from '../audit/list.ts';
 import { parseHead, verifyRecord } from '../audit/verify.ts';
-import { withContext } from '../client/offline.ts';
+import { withContext } from '../client/state.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
 import { commaList, repeated } from '../terminal/flags.ts';
 

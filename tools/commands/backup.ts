@@ -13,7 +13,7 @@ import { chooseEncryption } from '../backup/encryption.ts';
 import { reasonsToKeep } from '../backup/previous.ts';
 import { Staging, timeStamp } from '../backup/staging.ts';
 import { copyState, markOf } from '../backup/state.ts';
-import { withContext } from '../client/offline.ts';
+import { withContext } from '../client/state.ts';
 import { cannotWrite, placeNew, stageFile, syncFolder } from '../edit/write.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
 import { repeated } from '../terminal/flags.ts';

@@ -1,9 +1,10 @@
 // The Python server's generate_passwords tool.
+
 import { resolve } from 'node:path';
 import { type Command, Option } from 'commander';
 import { hashPassword } from '../../src/auth/password.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { applyEdit } from '../client/reload.ts';
+import { applyEdit } from '../edit/apply.ts';
 import { editConfig, readKey } from '../edit/edit.ts';
 import { refuseDrift } from '../setup/key-drift.ts';
 import { block, newSecret, type Secret, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';

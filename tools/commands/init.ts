@@ -5,8 +5,8 @@ import { newUsername } from '../../src/auth/generated-logins.ts';
 import { CONFIG_VERSION } from '../../src/config/constants.ts';
 import { findConfig } from '../../src/config/paths.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { applyEdit } from '../client/reload.ts';
-import { editConfig, readMain } from '../edit/edit.ts';
+import { applyEdit } from '../edit/apply.ts';
+import { editConfig, readEdited } from '../edit/edit.ts';
 import { makeFolder } from '../edit/write.ts';
 import { checkBaseUrl } from '../setup/answers.ts';
 import * as backends from '../setup/backend.ts';
@@ -14,7 +14,7 @@ import { daemonRuns } from '../setup/key-files.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
 import { sendTestAlert } from '../setup/test-alert.ts';
 import { addOwner, makeOwner, ownerBlock } from '../setup/unlock.ts';
-import { describe, type EditOptions, UsageError } from '../terminal/command.ts';
+import { describe, type EditOptions, UsageError, warn } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
 import { ask, confirm, onTerminal } from '../terminal/prompt.ts';
 import { addKey } from './key/add.ts';
@@ -59,7 +59,7 @@ async function init(options: InitOptions): Promise<void> {
   const { password, password_hash } = await newSecret();
   const username = newUsername('health');
 
-  await editConfig(
+  const warnings = await editConfig(
     file,
     (edit) => {
       if (existsSync(file)) throw taken;
@@ -71,10 +71,10 @@ async function init(options: InitOptions): Promise<void> {
         monitor: { drill_every: '30d' },
       };
       for (const [name, section] of Object.entries(sections)) edit.main.set([name], section);
-      if (added) backends.addBackend(edit, added);
+      const warnings = added ? backends.addBackend(edit, added) : [];
       if (owner) addOwner(edit, owner);
 
-      const main = readMain(file, edit.main.source);
+      const main = readEdited(edit);
       const url = publicUrl(main.server, main.routes.health_route);
       const logins = {
         health: { username, password },
@@ -83,10 +83,12 @@ async function init(options: InitOptions): Promise<void> {
       const blocks = [block('Health check', { Address: url, 'User name': username, Password: password })];
       if (owner) blocks.push(ownerBlock(main, owner));
       edit.output = options.json ? JSON.stringify({ file, ...logins }) : blocks.join('\n');
+      return warnings;
     },
     BLANK,
   );
   console.error(`${SHOWN_ONCE}\nWrote ${file}, and ${writeHealthCurl(file, password)} for the health timer.`);
+  warn(warnings);
   const running = await daemonRuns(file);
   if (running) await applyEdit(file, options);
 

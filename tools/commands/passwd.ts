@@ -3,7 +3,7 @@ import { findConfig } from '../../src/config/paths.ts';
 import type { Key } from '../../src/config/schema.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
-import { applyEdit } from '../client/reload.ts';
+import { applyEdit } from '../edit/apply.ts';
 import { type Edit, editConfig, readKey, readMain } from '../edit/edit.ts';
 import { refuseDrift } from '../setup/key-drift.ts';
 import { requireUnchanged } from '../setup/key-files.ts';

@@ -8,10 +8,11 @@ import { sha256 } from '../../src/keys/file.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
 import { runCommand } from '../client/connect.ts';
-import { applyEdit } from '../client/reload.ts';
-import { editConfig, noSuchKey, readMain } from '../edit/edit.ts';
+import { applyEdit } from '../edit/apply.ts';
+import { editConfig, noSuchKey, readEdited, readMain } from '../edit/edit.ts';
 import { block } from '../setup/logins.ts';
-import { describe, type EditOptions, report, UsageError } from '../terminal/command.ts';
+import { openFileWarnings } from '../setup/secret-advice.ts';
+import { describe, type EditOptions, report, UsageError, warn } from '../terminal/command.ts';
 import { readLine } from '../terminal/input.ts';
 import { ask, onTerminal } from '../terminal/prompt.ts';
 
@@ -51,10 +52,10 @@ function findLogin(file: string, { owner, keys }: MainFile, name: string, approv
 
 /** Undefined removes it. */
 function saveSecret(file: string, name: string, { approver }: TotpOptions, secret: string | undefined): Promise<void> {
-  return editConfig(file, ({ main }) => {
-    const { path } = findLogin(file, readMain(file, main.source), name, approver);
-    main.set([...path, 'totp_secret'], secret);
-    main.set([...path, 'totp_secret_file'], undefined);
+  return editConfig(file, (edit) => {
+    const { path } = findLogin(file, readEdited(edit), name, approver);
+    edit.main.set([...path, 'totp_secret'], secret);
+    edit.main.set([...path, 'totp_secret_file'], undefined);
   });
 }
 
@@ -97,6 +98,7 @@ async function add(name: string, options: TotpOptions): Promise<void> {
   await saveSecret(file, name, options, secret);
   const actions = options.approver ? 'approve' : 'grant, unfreeze or resume';
   console.error(`To ${actions} over HTTP, ${who} now needs a code. The one just given is used up.`);
+  warn(openFileWarnings(file));
   await applyEdit(file, options);
   await runCommand(options, 'useCode', sha256(secret), step);
 }

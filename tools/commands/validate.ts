@@ -5,9 +5,9 @@ import { findConfig } from '../../src/config/paths.ts';
 import { fileError, readKeyFile } from '../../src/keys/file.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
-import { describeRules, encodingWarnings, optionWarnings, warn } from '../setup/key-advice.ts';
+import { describeRules, encodingWarnings, optionWarnings } from '../setup/key-advice.ts';
 import { describeDrift, findDrifts } from '../setup/key-drift.ts';
-import { type CommonOptions, describe } from '../terminal/command.ts';
+import { type CommonOptions, describe, warn } from '../terminal/command.ts';
 
 function fileErrors({ keys, files }: Config): string[] {
   const attempt = (name: string, read: () => unknown): string[] => {

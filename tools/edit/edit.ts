@@ -1,17 +1,20 @@
-// Every change to the config goes through `editConfig`, and then `applyEdit` of client/reload.ts.
+// Every change to the config goes through `editConfig`, and then `applyEdit` of apply.ts.
+
 import { existsSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { ConfigDocument, openDocument } from '../../src/config/document.ts';
 import { type LoadOptions, loadConfig } from '../../src/config/load.ts';
 import { readMainFile } from '../../src/config/main-file.ts';
 import { ConfigError, formatMistake, type Mistake } from '../../src/config/mistakes.ts';
+import { defaultStateDir } from '../../src/config/paths.ts';
 import type { Key, MainFile } from '../../src/config/schema.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
+import { readSmallFile } from '../../src/util/files.ts';
 import { suggest } from '../../src/util/suggest.ts';
 import { oneLine } from '../../src/util/text.ts';
-import { syncState } from '../client/offline.ts';
 import { Draft } from './draft.ts';
 import { withLock } from './lock.ts';
+import { syncState } from './sync.ts';
 import { createFile, makeFolder } from './write.ts';
 
 export interface Edit {
@@ -26,15 +29,24 @@ export interface Edit {
   alsoUse: string[];
   /** Files to create before the config names them. */
   files: Map<string, Buffer>;
-  /** Runs once the edit is checked and those files exist. If it throws, they are removed again. */
-  beforeSave?(): void;
+  /** These run once the edit is checked and those files exist. If one throws, they are removed again. */
+  beforeSave: (() => void)[];
   /** For stdout. It is printed before the config is saved, so that no crash leaves a password that nobody saw. */
   output?: string;
 }
 
 /** The main config, with blanks for its mistakes: a command may be about to mend one. */
-export function readMain(file: string, document = openDocument(file)): MainFile {
-  return readMainFile(document);
+export function readMain(file: string): MainFile {
+  return readMainFile(openDocument(file));
+}
+
+/** The same, as the edit has left it so far. */
+export function readEdited({ main }: Edit): MainFile {
+  return readMainFile(main.source);
+}
+
+export function stateDirOf(file: string, main = readMain(file)): string {
+  return main.files.state_dir || defaultStateDir(file);
 }
 
 export function noSuchKey(file: string, id: string, known: string[]): Failure {
@@ -66,9 +78,10 @@ function mistakes(file: string, options: LoadOptions): Mistake[] {
 function check({ main, backends, alsoUse, mustBeRight }: Edit): Mistake[] {
   const drafts = new Map([main, backends ?? main].map(({ file, source }) => [file, source.text]));
   const allowFaults = mustBeRight === undefined;
+  const after = mistakes(main.file, { drafts, alsoUse, allowFaults });
+  if (after.length === 0) return [];
   const old = existsSync(main.file) ? mistakes(main.file, { allowFaults }) : [];
   const before = new Set(old.map(({ message }) => message));
-  const after = mistakes(main.file, { drafts, alsoUse, allowFaults });
   const isOurs = ({ option = '' }: Mistake): boolean | undefined =>
     mustBeRight?.some((name) => option === name || option.startsWith(`${name}[`));
   const added = after.filter((mistake) => !before.has(mistake.message) || isOurs(mistake));
@@ -93,7 +106,7 @@ function commit({ main, backends, dropsBackend, files, beforeSave, output }: Edi
       createFile(path, bytes);
       created.push(path);
     }
-    beforeSave?.();
+    for (const step of beforeSave) step();
     if (output) show(output);
     shown = output !== undefined;
     for (const draft of dropsBackend ? [main, backends] : [backends, main]) draft?.save();
@@ -107,14 +120,15 @@ function commit({ main, backends, dropsBackend, files, beforeSave, output }: Edi
 
 /** Runs `change` on the config as it is under the lock, checks the result, and saves it. `blank` begins a new one. */
 export async function editConfig<T>(file: string, change: (edit: Edit) => T, blank?: string): Promise<T> {
-  if (blank === undefined) openDocument(file);
+  // A missing config is named as such, and not as a folder that cannot be locked.
+  if (blank === undefined) readSmallFile(file);
   else makeFolder(dirname(file));
-  return withLock(dirname(existsSync(file) ? realpathSync(file) : file), () => {
-    const edit: Edit = { main: new Draft(file, blank), alsoUse: [], files: new Map() };
+  return withLock(dirname(existsSync(file) ? realpathSync(file) : file), async () => {
+    const edit: Edit = { main: new Draft(file, blank), alsoUse: [], files: new Map(), beforeSave: [] };
     const result = change(edit);
     const left = check(edit);
     // What is stored must be known to belong to the old logins before they go.
-    syncState(file);
+    await syncState(file, stateDirOf(file, readEdited(edit)));
     commit(edit);
     if (left.length > 0)
       console.error(['Saved, but the config has other mistakes:', ...left.map(formatMistake)].join('\n'));

@@ -31,7 +31,7 @@ function otherHolder(folder: string): string | undefined {
   });
 }
 
-export async function withLock<T>(folder: string, work: () => T): Promise<T> {
+export async function withLock<T>(folder: string, work: () => T | Promise<T>): Promise<T> {
   const marker = join(folder, `.edit-${process.pid}.lock`);
   for (const start = performance.now(); performance.now() - start < 2 * STALE_AFTER; await sleep(randomInt(20, 200))) {
     try {
@@ -41,7 +41,7 @@ export async function withLock<T>(folder: string, work: () => T): Promise<T> {
       throw cannotWrite(folder, error);
     }
     try {
-      if (!otherHolder(folder)) return work();
+      if (!otherHolder(folder)) return await work();
     } finally {
       rmSync(marker, { force: true });
     }

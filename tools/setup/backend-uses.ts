@@ -4,7 +4,7 @@ import { Failure } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
 import { oneLine } from '../../src/util/text.ts';
 import { Draft } from '../edit/draft.ts';
-import { type Edit, readMain } from '../edit/edit.ts';
+import { type Edit, readEdited, readMain } from '../edit/edit.ts';
 import { choose } from '../terminal/prompt.ts';
 import { knownBackends } from './backend.ts';
 
@@ -54,7 +54,7 @@ export async function pickBackend(config: string, given: string | undefined): Pr
 
 /** Opens the backends file for an edit. It must have these backends. */
 export function editBackends(edit: Edit, ...names: string[]): Draft {
-  const draft = new Draft(readMain(edit.main.file, edit.main.source).notifications.config_path);
+  const draft = new Draft(readEdited(edit).notifications.config_path);
   const gone = names.find((name) => !draft.at(name).written);
   if (gone) throw new Failure(`The backend ${gone} was removed just now.`);
   edit.backends = draft;

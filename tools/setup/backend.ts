@@ -1,19 +1,22 @@
 // A new section of the backends file, from flags and questions.
+
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { backendSchemas } from '#generated/config-schema.js';
 import { LOUD_PRIORITY } from '../../src/config/backend-relations.ts';
-import { backendNames } from '../../src/config/backends-file.ts';
+import { backendNames, readBackend } from '../../src/config/backends-file.ts';
 import { NAME } from '../../src/config/constants.ts';
 import { openDocument } from '../../src/config/document.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
 import { Draft } from '../edit/draft.ts';
-import { type Edit, readMain } from '../edit/edit.ts';
+import { type Edit, readEdited } from '../edit/edit.ts';
 import { UsageError } from '../terminal/command.ts';
 import { assignment, once, repeated } from '../terminal/flags.ts';
-import { ask, askSecret, choose, chooseMany, onTerminal, type Question } from '../terminal/prompt.ts';
+import { ask, askSecret, chooseMany, chooseName, onTerminal, type Question } from '../terminal/prompt.ts';
 import { checkOption } from './answers.ts';
+import { ensureFilesReadable } from './option-changes.ts';
+import { secretWarnings } from './secret-advice.ts';
 
 export interface BackendFlags {
   type?: string;
@@ -24,6 +27,8 @@ export interface BackendFlags {
 export interface NewBackend {
   name: string;
   section: Record<string, string>;
+  /** The options that --set gave. */
+  typed: string[];
 }
 
 /** Not required, but most people need them. */
@@ -34,6 +39,7 @@ const USUAL: Record<string, string[]> = {
   matrix: ['token'],
   email: ['smtp_port', 'username', 'password'],
 };
+const LOUD: Record<string, number> = LOUD_PRIORITY;
 const SECOND_NAMES: Record<string, string> = { ntfy_sh: 'ntfy', smtp: 'email' };
 const TYPES = [...backendSchemas.keys()].filter((type) => !SECOND_NAMES[type]);
 
@@ -51,14 +57,14 @@ export async function pickBackends(backendsFile: string, question: Question): Pr
   return chooseMany(question, names);
 }
 
+async function askType(name: string | undefined, flag: string | undefined): Promise<string> {
+  if (flag !== undefined) return flag.toLowerCase();
+  if (name && backendSchemas.has(name)) return name;
+  return chooseName({ message: 'Where should alerts go?', flag: '--type' }, TYPES);
+}
+
 export async function askBackend(given: string | undefined, flags: BackendFlags): Promise<NewBackend> {
-  const type =
-    flags.type?.toLowerCase() ??
-    (given && backendSchemas.has(given) ? given : undefined) ??
-    (await choose(
-      { message: 'Where should alerts go?', flag: '--type' },
-      TYPES.map((value) => ({ value })),
-    ));
+  const type = await askType(given, flags.type);
   const definition = backendSchemas.get(type);
   if (!definition) throw new UsageError(`--type is not a known type. ${suggest(type, TYPES)}`);
   const name = given ?? (await ask({ message: 'A name for this backend', fallback: type, check: checkName }));
@@ -66,12 +72,11 @@ export async function askBackend(given: string | undefined, flags: BackendFlags)
   if (name === 'backends' || name === 'title') throw new UsageError(`"${name}" is reserved. Choose another name.`);
 
   const section = Object.fromEntries((flags.set ?? []).map((one) => assignment(one, '--set takes OPTION=VALUE')));
+  const typed = Object.keys(section);
   if (flags.secret) section[flags.secret] = await askSecret(flags.secret);
   const mainName = SECOND_NAMES[type] ?? type;
   const usual = flags.set ? [] : (USUAL[mainName] ?? []);
-  const loud = Object.entries(LOUD_PRIORITY)
-    .find(([one]) => one === mainName)?.[1]
-    .toString();
+  const loud = LOUD[mainName]?.toString();
   for (const [option, schema] of onTerminal() ? Object.entries(definition.schema.properties ?? {}) : []) {
     const { optional, secret } = schema['x-reading'];
     if (option in section || `${option}_file` in section || (optional && !usual.includes(option))) continue;
@@ -81,15 +86,32 @@ export async function askBackend(given: string | undefined, flags: BackendFlags)
     if (answer) section[option] = answer;
   }
   if (loud) section.priority ??= loud;
-  return { name, section: { backend: type, ...section } };
+  return { name, section: { backend: type, ...section }, typed };
 }
 
-export function addBackend(edit: Edit, { name, section }: NewBackend): void {
-  const { config_path } = readMain(edit.main.file, edit.main.source).notifications;
-  edit.backends = new Draft(config_path, '# Each section is a backend. Add one with: emergency-access backend add\n');
-  if (edit.backends.at(name).written) throw new Failure(`${config_path} has a backend "${name}" already.`);
-  edit.backends.set([name], section);
+/** Returns warnings. A file that it names may come later, as a credential does. */
+export function addBackend(edit: Edit, { name, section, typed }: NewBackend): string[] {
+  const { config_path } = readEdited(edit).notifications;
+  const draft = new Draft(config_path, '# Each section is a backend. Add one with: emergency-access backend add\n');
+  if (draft.at(name).written) throw new Failure(`${config_path} has a backend "${name}" already.`);
+  draft.set([name], section);
+  edit.backends = draft;
   edit.alsoUse.push(name);
+
+  const schemas = new Map(Object.entries(backendSchemas.get(`${section.backend}`)?.schema.properties ?? {}));
+  const changes = Object.entries(section).map(([option, value]) => ({
+    path: [option],
+    value,
+    schema: schemas.get(option),
+    onCommandLine: typed.includes(option),
+  }));
+  ensureFilesReadable(edit, draft, changes);
+  readBackend(draft.source, name);
+  const unreadable = draft.source.mistakes.filter(({ namedFile }) => namedFile === 'unreadable');
+  return [
+    ...unreadable.map(({ message }) => `${message} Until that is mended, ${name} can send nothing.`),
+    ...secretWarnings(config_path, changes),
+  ];
 }
 
 export function backendOptions(command: Command): Command {

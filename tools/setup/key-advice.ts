@@ -1,8 +1,10 @@
 // A key's rules said back in words, and what is accepted but probably not meant.
+
 import type { Key, Owner, Rule } from '../../src/config/schema.ts';
 import { utf16Text } from '../../src/keys/kind.ts';
 import { durationInWords, formatTime, HOUR } from '../../src/util/time.ts';
-import { type Edit, readMain } from '../edit/edit.ts';
+import { type Edit, readEdited } from '../edit/edit.ts';
+import { listed, warn } from '../terminal/command.ts';
 
 export interface Advice {
   rules: string[];
@@ -57,25 +59,16 @@ export function encodingWarnings(id: string, plain: Buffer): string[] {
 }
 
 /** On the key as an edit has left it. A mistake in it is for the edit's check to name. */
-export function adviceOnDraft({ main }: Edit, id: string): Advice {
-  const { keys, owner } = readMain(main.file, main.source);
+export function adviceOnDraft(edit: Edit, id: string): Advice {
+  const { keys, owner } = readEdited(edit);
   const section = keys.get(id);
   if (!section) return { rules: [], warnings: [] };
   const key = { ...section, id, backends: [] };
   return { rules: describeRules(key), warnings: optionWarnings(key, owner) };
 }
 
-/** For a field of JSON that is left out when empty. */
-export function listed(lines: string[]): string[] | undefined {
-  return lines.length > 0 ? lines : undefined;
-}
-
 export function adviceFields({ rules, warnings }: Advice): Partial<Advice> {
   return { rules: listed(rules), warnings: listed(warnings) };
-}
-
-export function warn(warnings: string[]): void {
-  for (const warning of warnings) console.error(`Warning: ${warning}`);
 }
 
 export function sayAdvice({ rules, warnings }: Advice): void {

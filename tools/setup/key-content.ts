@@ -83,9 +83,8 @@ export function releasedKind(plain: Buffer, to: string[] | undefined): KeyKind {
 /** Makes the key's `kind` and `threshold` true. Text needs a note only where a seal hides it. */
 export function noteKind({ main }: Edit, key: Partial<KeyKind> & Pick<Key, 'id' | 'sealed'>, found: KeyKind): void {
   const { kind, threshold } = found;
-  const needsNote = kind !== 'text' || key.sealed;
-  const note = needsNote ? kind : undefined;
-  if (key.kind !== kind && key.kind !== note) main.set(['keys', key.id, 'kind'], note);
+  const unnoted = key.sealed ? undefined : 'text';
+  if (kind !== (key.kind ?? unnoted)) main.set(['keys', key.id, 'kind'], kind === unnoted ? undefined : kind);
   if (threshold !== key.threshold) main.set(['keys', key.id, 'threshold'], threshold);
 }
 

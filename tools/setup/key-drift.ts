@@ -1,29 +1,15 @@
 // Changes to a key that no command made, as far as the state folder knows of them.
+
 import type { Key } from '../../src/config/schema.ts';
 import { fileError, readKeyFile } from '../../src/keys/file.ts';
 import { type Drift, driftOf } from '../../src/monitor/key-digests.ts';
-import { Store } from '../../src/store/store.ts';
-import type { KeyDigest } from '../../src/store/values.ts';
-import { systemClock } from '../../src/util/clock.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { stateDirOf } from './key-files.ts';
-
-/** Empty where there is no state yet, or this user cannot read it. */
-function knownDigests(stateDir: string): Map<string, KeyDigest> {
-  const store = new Store(stateDir, systemClock);
-  try {
-    return store.db.exists() ? store.table('digest').all() : new Map();
-  } catch (error) {
-    if (error instanceof Failure) return new Map();
-    throw error;
-  } finally {
-    store.close();
-  }
-}
+import { peekTable } from '../client/state.ts';
+import { stateDirOf } from '../edit/edit.ts';
 
 /** By id. A key whose file is unusable is left out. */
 export function findDrifts(stateDir: string, keys: Key[]): Map<string, Drift> {
-  const known = knownDigests(stateDir);
+  const known = peekTable(stateDir, 'digest');
   const drifts = new Map<string, Drift>();
   for (const key of keys) {
     const digest = known.get(key.id) ?? [...known.values()].find(({ file }) => file === key.file);

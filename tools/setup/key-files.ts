@@ -1,16 +1,17 @@
 // Where key files go, who can read them, and what becomes of those no longer in use.
+
 import { spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, lstatSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import { defaultStateDir } from '../../src/config/paths.ts';
 import type { Key } from '../../src/config/schema.ts';
 import { sha256 } from '../../src/keys/file.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { inheritOwner } from '../../src/util/files.ts';
 import { findDaemon } from '../client/connect.ts';
-import { applyEdit, type WrittenKey } from '../client/reload.ts';
-import { type Edit, noSuchKey, readKey, readMain } from '../edit/edit.ts';
+import { applyEdit } from '../edit/apply.ts';
+import { type Edit, noSuchKey, readEdited, readKey, readMain, stateDirOf } from '../edit/edit.ts';
+import type { WrittenKey } from '../edit/sync.ts';
 import { type EditOptions, UsageError } from '../terminal/command.ts';
 import { choose, confirm } from '../terminal/prompt.ts';
 
@@ -106,16 +107,14 @@ export async function applyAndRetire(
   console.error(existsSync(target) ? `Deleted the link ${path}, and kept ${target}. ${risk}` : `Deleted ${path}.`);
 }
 
-export function stateDirOf(config: string): string {
-  return readMain(config).files.state_dir || defaultStateDir(config);
-}
-
 /**
  * Under sudo, sees to it that the daemon can open a file: one that was copied into the config's folder is given
  * that folder's group, and one elsewhere is refused. The daemon's user is taken to be the owner of the state folder.
  */
-export function ensureReadable(config: string, path: string, otherwise: string): void {
-  const service = process.getuid?.() === 0 ? statSync(stateDirOf(config), { throwIfNoEntry: false }) : undefined;
+export function ensureReadable(edit: Edit, path: string, otherwise: string): void {
+  if (process.getuid?.() !== 0) return;
+  const config = edit.main.file;
+  const service = statSync(stateDirOf(config, readEdited(edit)), { throwIfNoEntry: false });
   if (!service?.uid) return;
   const { uid, gid } = service;
   const refused = (): boolean => spawnSync('test', ['-r', path], { uid, gid }).status === 1;

@@ -1,12 +1,14 @@
 // The guided part of `key add`: when the key opens, and what its holder is told.
+
 import type { Config } from '../../src/config/load.ts';
 import type { KeyKind } from '../../src/keys/kind.ts';
 import { durationInWords, parseDuration } from '../../src/util/time.ts';
+import { warn } from '../terminal/command.ts';
 import { ask, choose, chooseMany, confirm } from '../terminal/prompt.ts';
 import { checkCount, checkDuration } from './answers.ts';
 import { askBackend, checkName, knownBackends, type NewBackend, pickBackends } from './backend.ts';
 import { type HolderFlags, needsRecoveryPage } from './holder.ts';
-import { tooShort, warn } from './key-advice.ts';
+import { tooShort } from './key-advice.ts';
 import type { UnlockFlags } from './unlock.ts';
 
 /** The flags that the answers stand for. */

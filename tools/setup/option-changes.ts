@@ -1,4 +1,5 @@
 // The OPTION=VALUE and --unset OPTION of `key set` and `backend set`.
+import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { SchemaNode } from '../../src/config/read/schema-node.ts';
 import { suggest } from '../../src/util/suggest.ts';
@@ -16,6 +17,7 @@ export interface Change {
   value: Data | undefined;
   /** Unknown for a leftover that is being removed. */
   schema?: SchemaNode;
+  onCommandLine?: boolean;
 }
 
 export function changeOptions(command: Command): Command {
@@ -73,6 +75,11 @@ export function toSet(section: SchemaNode, name: string, text: string): Change {
   return { path, schema, value: toData(text, schema) };
 }
 
+/** For the OPTION=VALUE arguments. */
+export function toSetAll(section: SchemaNode, assignments: string[]): Change[] {
+  return assignments.map((text) => ({ ...toSet(section, ...splitAssignment(text)), onCommandLine: true }));
+}
+
 /** `isWritten` lets an option go that the schema does not know, such as a misspelt one. */
 export function toUnset(section: SchemaNode, name: string, isWritten: (path: string[]) => boolean): Change {
   const { path, schema } = locate(section, name);
@@ -97,6 +104,16 @@ function requireDistinct(changes: Change[]): void {
   if (both) throw new UsageError(`Give ${both.path.join('.')} or ${otherForm(both)?.join('.')}, and not both.`);
 }
 
+/** Has the edit see to it that the daemon can read the files that these changes of `draft` name. */
+export function ensureFilesReadable(edit: Edit, draft: Draft, changes: Change[]): void {
+  for (const { value, schema } of changes) {
+    // systemd reads a credential for the daemon.
+    if (schema?.['x-reading'].kind !== 'path' || `${value}`.startsWith('$')) continue;
+    const file = draft.source.resolvePath(`${value}`);
+    if (existsSync(file)) edit.beforeSave.push(() => ensureReadable(edit, file, 'move it beside the config'));
+  }
+}
+
 export interface Applied {
   set: string[];
   unset: string[];
@@ -106,7 +123,6 @@ export interface Applied {
 export function applyChanges(edit: Edit, draft: Draft, base: string[], changes: Change[]): Applied {
   requireDistinct(changes);
   const applied: Applied = { set: [], unset: [] };
-  const files: string[] = [];
   const remove = (path: string[] | undefined): void => {
     if (!path || !draft.at(...base, ...path).written) return;
     draft.set([...base, ...path], undefined);
@@ -114,13 +130,10 @@ export function applyChanges(edit: Edit, draft: Draft, base: string[], changes: 
   };
   const given = changes.filter(({ value }) => value !== undefined);
   for (const change of given) {
-    const { path, value, schema } = change;
+    const { path, value } = change;
     draft.set([...base, ...path], value);
     applied.set.push(path.join('.'));
     remove(otherForm(change));
-    // systemd reads a credential for the daemon.
-    if (schema?.['x-reading'].kind === 'path' && !`${value}`.startsWith('$'))
-      files.push(draft.source.resolvePath(`${value}`));
   }
   for (const change of changes.filter((one) => !given.includes(one))) {
     remove(change.path);
@@ -128,9 +141,7 @@ export function applyChanges(edit: Edit, draft: Draft, base: string[], changes: 
       remove(otherForm(change));
   }
   edit.mustBeRight = applied.set.map((name) => [...base, name].join('.'));
-  edit.beforeSave = () => {
-    for (const file of files) ensureReadable(edit.main.file, file, 'move it beside the config');
-  };
+  ensureFilesReadable(edit, draft, given);
   return applied;
 }
 

@@ -43,3 +43,12 @@ export function describe(command: Command, { summary, examples, config, json, ed
 export function report({ json }: CommonOptions, data: unknown, text: string): void {
   console.log(json ? JSON.stringify(data) : text);
 }
+
+export function warn(warnings: string[]): void {
+  for (const warning of warnings) console.error(`Warning: ${warning}`);
+}
+
+/** For a field of JSON that is left out when empty. */
+export function listed(lines: string[]): string[] | undefined {
+  return lines.length > 0 ? lines : undefined;
+}

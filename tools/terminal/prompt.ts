@@ -123,6 +123,11 @@ export async function choose<T extends string>(question: Question, options: Choi
   return (await prompt<string>((clack, streams) => clack.select<string>({ message, options, ...streams }))) as T;
 }
 
+export function chooseName(question: Question, names: string[]): Promise<string> {
+  const choices = names.map((value) => ({ value }));
+  return choose(question, choices);
+}
+
 /** At least one. All are ticked at first if there is only one. */
 export async function chooseMany(question: Question, values: string[]): Promise<string[]> {
   if (!onTerminal()) throw missing(question);

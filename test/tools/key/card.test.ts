@@ -76,8 +76,9 @@ test('warns of what would leave the holder stuck', async () => {
   const [share] = await splitSecret(Buffer.from('secret'), 2, 2);
   const keys = { backup: keyConfig('backup', options) };
   const site = await makeSite({ config: { ...config, keys }, files: { 'key.txt': share } });
+  await site.cli(['freeze', 'backup']);
   const { code, stderr } = await site.cli(['key', 'card', 'backup']);
-  expect(code).toBe(0);
+  expect([code, stderr]).toEqual([0, expect.stringContaining('is frozen')]);
   for (const part of ['is disabled', 'has expired', 'Set contact', 'set recovery_page', 'may need a second page']) {
     expect(stderr).toContain(part);
   }

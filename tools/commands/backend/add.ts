@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/paths.ts';
-import { applyEdit } from '../../client/reload.ts';
-import { editConfig, readMain } from '../../edit/edit.ts';
+import { applyEdit } from '../../edit/apply.ts';
+import { editConfig, readEdited, readMain } from '../../edit/edit.ts';
 import { addBackend, askBackend, type BackendFlags, backendOptions } from '../../setup/backend.ts';
 import { offerTestAlert, type TestFlags, testOptions } from '../../setup/test-alert.ts';
-import { describe, type EditOptions, report } from '../../terminal/command.ts';
+import { describe, type EditOptions, listed, report, warn } from '../../terminal/command.ts';
 
 interface AddOptions extends EditOptions, BackendFlags, TestFlags {
   health?: boolean;
@@ -12,19 +12,25 @@ interface AddOptions extends EditOptions, BackendFlags, TestFlags {
 
 async function add(given: string | undefined, options: AddOptions): Promise<void> {
   const file = findConfig(options.config);
+  // A config that cannot be read is refused before any question.
   readMain(file);
   const backend = await askBackend(given, options);
   const { name, section } = backend;
-  const health = await editConfig(file, (edit) => {
-    addBackend(edit, backend);
-    const { health_backends } = readMain(file, edit.main.source).notifications;
+  const { health, warnings } = await editConfig(file, (edit) => {
+    const warnings = addBackend(edit, backend);
+    const { health_backends } = readEdited(edit).notifications;
     // Without one, nobody would hear of a fault.
-    const wanted = options.health ?? health_backends.length === 0;
-    if (wanted) edit.main.set(['notifications', 'health_backends'], [...new Set([...health_backends, name])]);
-    return wanted;
+    const health = options.health ?? health_backends.length === 0;
+    if (health) edit.main.set(['notifications', 'health_backends'], [...new Set([...health_backends, name])]);
+    return { health, warnings };
   });
   const role = health ? ' Health messages and faults go there too.' : '';
-  report(options, { name, type: section.backend, health }, `Added the backend ${name}.${role}`);
+  report(
+    options,
+    { name, type: section.backend, health, warnings: listed(warnings) },
+    `Added the backend ${name}.${role}`,
+  );
+  warn(warnings);
   await applyEdit(file, options);
   await offerTestAlert(file, name, options);
 }

@@ -1,12 +1,11 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/paths.ts';
 import { Failure } from '../../../src/util/errors.ts';
-import { applyEdit } from '../../client/reload.ts';
-import { type Edit, editConfig, readMain } from '../../edit/edit.ts';
+import { applyEdit } from '../../edit/apply.ts';
+import { type Edit, editConfig, readEdited, readMain } from '../../edit/edit.ts';
 import { editBackends, pickBackend, rolesOf, type Use, usesOf } from '../../setup/backend-uses.ts';
-import { listed, warn } from '../../setup/key-advice.ts';
 import { offerTestAlert, type TestFlags, testOptions } from '../../setup/test-alert.ts';
-import { describe, type EditOptions, report, UsageError } from '../../terminal/command.ts';
+import { describe, type EditOptions, listed, report, UsageError, warn } from '../../terminal/command.ts';
 import { confirm, onTerminal } from '../../terminal/prompt.ts';
 
 interface RemoveOptions extends EditOptions, TestFlags {
@@ -38,7 +37,7 @@ async function remove(given: string | undefined, options: RemoveOptions): Promis
   if (onTerminal() && !options.yes && !(await confirm(question))) throw new Failure('Nothing was changed.');
 
   const uses = await editConfig(file, (edit) => {
-    const uses = usesToReplace(name, usesOf(name, readMain(file, edit.main.source)), other);
+    const uses = usesToReplace(name, usesOf(name, readEdited(edit)), other);
     if (other) replace(edit, uses, name, other);
     editBackends(edit, name).set([name], undefined);
     edit.dropsBackend = true;

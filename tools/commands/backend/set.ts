@@ -5,14 +5,14 @@ import { openDocument } from '../../../src/config/document.ts';
 import { findConfig } from '../../../src/config/paths.ts';
 import type { CompiledSchema } from '../../../src/config/read/schema-node.ts';
 import { suggest } from '../../../src/util/suggest.ts';
-import { applyEdit } from '../../client/reload.ts';
+import { applyEdit } from '../../edit/apply.ts';
 import { editConfig, readMain } from '../../edit/edit.ts';
 import { checkOption } from '../../setup/answers.ts';
 import { editBackends, pickBackend } from '../../setup/backend-uses.ts';
-import { listed, warn } from '../../setup/key-advice.ts';
 import * as changing from '../../setup/option-changes.ts';
+import { secretWarnings } from '../../setup/secret-advice.ts';
 import { offerTestAlert, type TestFlags, testOptions } from '../../setup/test-alert.ts';
-import { describe, type EditOptions, report, UsageError } from '../../terminal/command.ts';
+import { describe, type EditOptions, listed, report, UsageError, warn } from '../../terminal/command.ts';
 import { repeated } from '../../terminal/flags.ts';
 import { ask, askSecret, choose, onTerminal } from '../../terminal/prompt.ts';
 
@@ -57,12 +57,12 @@ async function setBackend(given: string | undefined, assignments: string[], opti
   const file = findConfig(options.config);
   const name = await pickBackend(file, given);
   const document = openDocument(readMain(file).notifications.config_path);
-  const pairs = assignments.map(changing.splitAssignment);
-  const definition = definitionOf(new Map(pairs).get('backend') ?? backendTypeOf(document, name));
+  const newType = new Map(assignments.map(changing.splitAssignment)).get('backend');
+  const definition = definitionOf(newType ?? backendTypeOf(document, name));
   const { schema } = definition;
   const { unset = [], secret = [] } = options;
 
-  const typed = pairs.map((pair) => changing.toSet(schema, ...pair));
+  const typed = changing.toSetAll(schema, assignments);
   const isWritten = (path: string[]): boolean => document.root.at(name, ...path).written;
   const removals = unset.map((option) => changing.toUnset(schema, option, isWritten));
   const changes = [...typed, ...removals, ...(await askSecrets(definition, secret))];
@@ -72,9 +72,7 @@ async function setBackend(given: string | undefined, assignments: string[], opti
     edit.alsoUse.push(name);
     return changing.applyChanges(edit, editBackends(edit, name), [name], changes);
   });
-  const warnings = typed
-    .filter((change) => change.schema?.['x-reading'].secret)
-    .map(({ path }) => `other users of this host can see a command line. For a secret, use: --secret ${path}`);
+  const warnings = secretWarnings(document.file, changes);
   report(
     options,
     { name, ...applied, warnings: listed(warnings) },

@@ -5,7 +5,7 @@ import { type Config, loadConfig } from '../../../src/config/load.ts';
 import { findConfig } from '../../../src/config/paths.ts';
 import { readKeyFile, sha256 } from '../../../src/keys/file.ts';
 import { Failure } from '../../../src/util/errors.ts';
-import { applyEdit } from '../../client/reload.ts';
+import { applyEdit } from '../../edit/apply.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { addBackend, checkName, pickBackends } from '../../setup/backend.ts';
 import { type HolderFlags, holderOptions, needsRecoveryPage, noteForHolders } from '../../setup/holder.ts';
@@ -92,10 +92,10 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
   const { file, advice } = await editConfig(config.file, (edit) => {
     if (edit.main.at('keys', id).written) throw new Failure(`There is a key ${id} already.`);
     const file = inPlace ?? target ?? freePath(config.file, id, encrypted);
-    edit.beforeSave = () => ensureReadable(config.file, file, STORE_BESIDE);
+    edit.beforeSave.push(() => ensureReadable(edit, file, STORE_BESIDE));
     if (!inPlace) edit.files.set(file, stored);
     if (owner) locks.addOwner(edit, owner);
-    if (answers.newBackend) addBackend(edit, answers.newBackend);
+    const ofBackend = answers.newBackend ? addBackend(edit, answers.newBackend) : [];
     noteForHolders(edit, options);
     edit.main.set(['keys', id], {
       route,
@@ -114,7 +114,7 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
     noteKind(edit, { id, sealed }, kind);
 
     const advice = adviceOnDraft(edit, id);
-    advice.warnings.push(...encodingWarnings(id, plain));
+    advice.warnings.push(...encodingWarnings(id, plain), ...ofBackend);
     const [logins, blocks] = locks.newLogins(config, route, unlock, owner);
     const result = { key_id: id, route, username, password, public_key, ...logins, ...adviceFields(advice) };
     const Address = publicUrl(config.server, route);

@@ -4,12 +4,14 @@ import { loadConfig } from '../../../src/config/load.ts';
 import { findConfig } from '../../../src/config/paths.ts';
 import { kindOfRelease } from '../../../src/http/pages/key-words.ts';
 import { openKey } from '../../../src/keys/file.ts';
-import { type Card, renderCard } from '../../card/render.ts';
+import type { Card } from '../../card/render.ts';
+import { peekTable } from '../../client/state.ts';
 import { createFile } from '../../edit/write.ts';
 import { checkBaseUrl } from '../../setup/answers.ts';
+import { needsRecoveryPage } from '../../setup/holder.ts';
 import { pickKey } from '../../setup/key-files.ts';
 import { askKeyPassword, localUrl } from '../../setup/logins.ts';
-import { type CommonOptions, describe, UsageError } from '../../terminal/command.ts';
+import { type CommonOptions, describe, UsageError, warn } from '../../terminal/command.ts';
 import { ask, confirm } from '../../terminal/prompt.ts';
 
 interface CardOptions extends CommonOptions {
@@ -20,12 +22,13 @@ interface CardOptions extends CommonOptions {
 
 /** What would leave the holder stuck. */
 function warningsAbout({ key, config, kind, printed }: Card): string[] {
-  const needsRecoveryPage = kind.kind === 'share' || kind.kind === 'age';
   const warnings = [
     key.disabled && 'the key is disabled, so the card will not work.',
     printed >= (key.expires ?? Infinity) && 'the key has expired, so the card will not work.',
+    peekTable(config.stateDir, 'freeze').has(key.id) &&
+      `the key is frozen, so the card will not work until: emergency-access unfreeze ${key.id}`,
     !config.contact && 'it names nobody to turn to. Set contact in the config.',
-    needsRecoveryPage &&
+    needsRecoveryPage(kind) &&
       !config.recovery_page &&
       'it cannot say where the recovery page is. Write that with "emergency-access recovery-page", and set recovery_page in the config.',
   ];
@@ -36,10 +39,9 @@ async function card(id: string | undefined, options: CardOptions): Promise<void>
   const config = loadConfig(findConfig(options.config), { allowFaults: true });
   const { file, server } = config;
   const key = await pickKey(file, id);
-  const check = checkBaseUrl;
-  const question = { message: 'The address that the holder will use', fallback: localUrl(server), check };
+  const question = { message: 'The address that the holder will use', fallback: localUrl(server), check: checkBaseUrl };
   const base = options.url ?? server.public_url ?? (await ask(question));
-  if (check(base)) throw new UsageError(`--url is unusable. ${check(base)}`);
+  if (checkBaseUrl(base)) throw new UsageError(`--url is unusable. ${checkBaseUrl(base)}`);
   const withPassword = options.withPassword ?? (await confirm('Print the password on it? If not, it gets a blank.'));
   const password = withPassword ? await askKeyPassword(key) : undefined;
 
@@ -53,6 +55,7 @@ async function card(id: string | undefined, options: CardOptions): Promise<void>
     kind: bytes ? kindOfRelease(key, bytes) : key,
     printed: Date.now(),
   };
+  const { renderCard } = await import('../../card/render.ts');
   const { page, fits } = renderCard(content);
 
   const out = options.out ?? (process.stdout.isTTY ? `${key.id}-card.html` : undefined);
@@ -61,10 +64,10 @@ async function card(id: string | undefined, options: CardOptions): Promise<void>
     createFile(resolve(out), page, { mode: 0o600 });
     console.error(`Wrote ${out}. Open it in a browser and print it${password ? ', then delete it' : ''}.`);
   }
-  if (base === localUrl(server)) console.error('Warning: its address works only on this host. Set server.public_url.');
-  for (const warning of warningsAbout(content)) console.error(`Warning: ${warning}`);
+  if (base === localUrl(server)) warn(['its address works only on this host. Set server.public_url.']);
+  warn(warningsAbout(content));
   const long = key.instructions ? 'instructions' : 'contact, labels or rules';
-  if (!fits) console.error(`Warning: the ${long} are long, and may need a second page.`);
+  if (!fits) warn([`the ${long} are long, and may need a second page.`]);
 }
 
 export function define(command: Command): void {

@@ -9,10 +9,10 @@ import { kindOf } from '../../../src/keys/kind.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { readSmallFile } from '../../../src/util/files.ts';
 import { decodeText } from '../../../src/util/text.ts';
-import { applyEdit } from '../../client/reload.ts';
+import { applyEdit } from '../../edit/apply.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { createFile, replaceFile } from '../../edit/write.ts';
-import { encodingWarnings, listed, warn } from '../../setup/key-advice.ts';
+import { encodingWarnings } from '../../setup/key-advice.ts';
 import {
   askContent,
   askFile,
@@ -25,7 +25,7 @@ import {
 } from '../../setup/key-content.ts';
 import { pickKey, requireUnchanged, switchFile, usersOf } from '../../setup/key-files.ts';
 import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
-import { describe, type EditOptions, report, UsageError } from '../../terminal/command.ts';
+import { describe, type EditOptions, listed, report, UsageError, warn } from '../../terminal/command.ts';
 import { commaList } from '../../terminal/flags.ts';
 import { withoutFinalLineEnds } from '../../terminal/input.ts';
 import { ask, onTerminal } from '../../terminal/prompt.ts';
@@ -104,7 +104,7 @@ export async function rotateKey(id: string | undefined, options: RotateOptions):
     const mayReplace = !key.sha256 && !to && !fresh && options.reload !== false;
     if (mayReplace && existsSync(key.file) && usersOf(config, key.file).length === 1) {
       noteKind(edit, key, kind);
-      edit.beforeSave = () => report(options, ...texts(key.file, replaceInPlace(key.file, stored)));
+      edit.beforeSave.push(() => report(options, ...texts(key.file, replaceInPlace(key.file, stored))));
       return key.file;
     }
     const path = switchFile(edit, key, stored, key.sealed || to !== undefined);

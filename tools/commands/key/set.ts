@@ -6,15 +6,16 @@ import type { Key } from '../../../src/config/schema.ts';
 import { fileError, readKeyFile } from '../../../src/keys/file.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { suggest } from '../../../src/util/suggest.ts';
-import { applyEdit } from '../../client/reload.ts';
-import { type Edit, editConfig, readMain } from '../../edit/edit.ts';
+import { applyEdit } from '../../edit/apply.ts';
+import { type Edit, editConfig, readEdited, readMain, stateDirOf } from '../../edit/edit.ts';
 import type { Data } from '../../edit/splice.ts';
 import { type HolderFlags, holderOptions, noteForHolders } from '../../setup/holder.ts';
 import { adviceFields, adviceOnDraft, sayAdvice } from '../../setup/key-advice.ts';
 import { findDrifts, refuseDrift } from '../../setup/key-drift.ts';
-import { pickKeyId, stateDirOf } from '../../setup/key-files.ts';
+import { pickKeyId } from '../../setup/key-files.ts';
 import { SHOWN_ONCE } from '../../setup/logins.ts';
 import * as changing from '../../setup/option-changes.ts';
+import { secretWarnings } from '../../setup/secret-advice.ts';
 import * as locks from '../../setup/unlock.ts';
 import { describe, type EditOptions, UsageError } from '../../terminal/command.ts';
 import { commaList } from '../../terminal/flags.ts';
@@ -30,8 +31,8 @@ const KEY = mainSchema.schema.properties?.keys?.additionalProperties as SchemaNo
 const SERVE_RULES = ['open_for', 'deny_for', 'holder_backends'];
 
 /** With blanks for its mistakes, which this command may be about to mend. */
-function keyIn({ main }: Edit, id: string): Key {
-  const { keys, notifications } = readMain(main.file, main.source);
+function keyIn(edit: Edit, id: string): Key {
+  const { keys, notifications } = readEdited(edit);
   const key = keys.get(id);
   if (!key) throw new Failure(`The key ${id} was removed just now.`);
   return { ...key, id, backends: key.backends ?? notifications.key_backends };
@@ -40,7 +41,7 @@ function keyIn({ main }: Edit, id: string): Key {
 function typedChanges(edit: Edit, key: Key, assignments: string[], unset: string[]): Change[] {
   const isWritten = (path: string[]): boolean => edit.main.at('keys', key.id, ...path).written;
   const changes = [
-    ...assignments.map((one) => changing.toSet(KEY, ...changing.splitAssignment(one))),
+    ...changing.toSetAll(KEY, assignments),
     ...unset.map((name) => changing.toUnset(KEY, name, isWritten)),
   ];
   for (const { path, value } of changes) {
@@ -125,12 +126,9 @@ async function setKey(given: string | undefined, assignments: string[], options:
     const after = keyIn(edit, id);
     // What is wrong in itself is better named by the edit's check.
     if (edit.main.at('keys', id, 'unlock').sound) requireUsedApprovers(after);
-    const { beforeSave } = edit;
-    edit.beforeSave = () => {
-      requireSameContent(file, before, after);
-      beforeSave?.();
-    };
+    edit.beforeSave.unshift(() => requireSameContent(file, before, after));
     const advice = adviceOnDraft(edit, id);
+    advice.warnings.push(...secretWarnings(file, changes, 'emergency-access totp add'));
     if (before.unlock && !after.unlock) advice.rules.push(`${id} now opens at once, with its password alone.`);
     const [logins, blocks] = locks.newLogins(main, after.route, unlock, owner);
     edit.output = options.json

@@ -1,0 +1,33 @@
+// Bringing a saved edit into force.
+import { Failure } from '../../src/util/errors.ts';
+import { findDaemon } from '../client/connect.ts';
+import { describeReload, reloadDaemon } from '../client/reload.ts';
+import type { EditOptions } from '../terminal/command.ts';
+import { stateDirOf } from './edit.ts';
+import { syncState, type WrittenKey } from './sync.ts';
+
+/** Tells the daemon that the change of this file is meant. False if none runs. */
+async function announceKey(file: string, written: WrittenKey): Promise<boolean> {
+  const daemon = await findDaemon(file);
+  await daemon?.call('expectKey', written.id, written.file).catch((error: unknown) => {
+    // Such as a broken database, which the daemon reports itself.
+    if (!(error instanceof Failure)) throw error;
+  });
+  return daemon !== undefined;
+}
+
+/** The last step of every edit. Says what came into force, and throws a Failure if the daemon did not take the files. */
+export async function applyEdit(file: string, { reload = true }: EditOptions, written?: WrittenKey): Promise<void> {
+  try {
+    const mayRun = written ? await announceKey(file, written) : true;
+    const reloaded = reload && mayRun && (await reloadDaemon(file));
+    if (reloaded) return console.error(describeReload(reloaded));
+    await syncState(file, stateDirOf(file), written);
+    if (reload) console.error('No daemon is running. This takes effect when it starts.');
+    else console.error('Saved. A running daemon goes on as before, until: emergency-access reload');
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    const state = 'The change is saved, but NOT in force: old passwords and rules still hold, and new ones do not yet.';
+    throw new Failure(`${error.message}\n${state} Once that is mended, run: emergency-access reload`);
+  }
+}
