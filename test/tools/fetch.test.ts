@@ -142,3 +142,11 @@ test('takes plain HTTP for loopback only', () => {
   }
   expect(() => parseKeyHost('ftp://u@localhost/k', 'It')).toThrow(/must look like/);
 });
+
+test('a --ca-file that is not PEM is refused, and does not fall back on the usual authorities', async () => {
+  const dir = tempDir();
+  writeFiles(dir, { 'ca.der': Buffer.from([0x30, 0x82, 0x01, 0xff]) });
+  const address = login(await standIn((_, response) => response.end()));
+  const result = await fetchFrom([address], { flags: ['--ca-file', join(dir, 'ca.der')] });
+  expect(result).toMatchObject({ code: 1, stderr: expect.stringContaining('is not a PEM certificate') });
+});

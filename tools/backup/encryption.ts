@@ -1,15 +1,14 @@
 // The age layer of a backup.
-import { createReadStream } from 'node:fs';
 import { ReadableStream } from 'node:stream/web';
 import { armor, Decrypter, Stanza } from 'age-encryption';
 import { findIdentities } from '../../src/keys/identities.ts';
 import { encrypterFor } from '../../src/keys/recipients.ts';
 import { asText } from '../../src/keys/wrapping.ts';
-import { codeOf, Failure, messageOf } from '../../src/util/errors.ts';
+import { Failure, messageOf } from '../../src/util/errors.ts';
 import { decodeText } from '../../src/util/text.ts';
 import { warnIfShort } from '../setup/passwords.ts';
 import { UsageError } from '../terminal/command.ts';
-import { inputName, readInput, readPipedText, withoutFinalLineEnds } from '../terminal/input.ts';
+import { inputName, readChunks, readInput, readPipedText, withoutFinalLineEnds } from '../terminal/input.ts';
 import { askSecret, onTerminal } from '../terminal/prompt.ts';
 
 /** The most that an archive in age's text form may hold, since that is read whole. */
@@ -65,15 +64,6 @@ async function addPassphrases(decrypter: Decrypter): Promise<void> {
 async function addIdentities(decrypter: Decrypter, file: string): Promise<void> {
   const withAge = 'age -d -i IDENTITY BACKUP | age -p -o NEW_BACKUP, and restore that';
   for (const identity of findIdentities(asText(await readInput(file)), file, withAge)) decrypter.addIdentity(identity);
-}
-
-async function* readChunks(file: string): AsyncGenerator<Buffer> {
-  try {
-    yield* file === '-' ? process.stdin : createReadStream(file);
-  } catch (error) {
-    const why = codeOf(error) === 'ENOENT' ? 'does not exist' : `cannot be read (${messageOf(error)})`;
-    throw new Failure(`${inputName(file)} ${why}.`);
-  }
 }
 
 /** The age file in its binary form: its first bytes, and all of it. */

@@ -71,16 +71,15 @@ function prepare({ backup, config, plan }: Restoration, copy: Store, present: Pr
 /** For a backup without a state. The present one stays, and learns that the keys' changes are meant. */
 function prepareInPlace({ backup, config, plan }: Restoration, present: PresentState): void {
   const store = new Store(config.stateDir, systemClock);
-  const written = new Map(plan.filter(isWritten).map(({ path, bytes }) => [path, bytes]));
   try {
     for (const { dir, holds } of present.salvage(backup, 0)) {
       if (dir !== config.stateDir) carryHolds(contextOn(store, config), holds);
     }
     for (const [id, digest] of keyMemoryOf(store).digests) {
       const file = config.keys.get(id)?.file ?? digest.file;
-      const bytes =
-        written.get(file) ?? (file === digest.file ? undefined : plan.find(({ path }) => path === file)?.bytes);
-      if (bytes) unlessBroken(() => store.table('digest').set(id, { ...digest, expected: sha256(bytes) }));
+      const target = plan.find(({ path }) => path === file);
+      const changes = target && (isWritten(target) || file !== digest.file);
+      if (changes) unlessBroken(() => store.table('digest').set(id, { ...digest, expected: sha256(target.bytes) }));
     }
   } finally {
     store.close();

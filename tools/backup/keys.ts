@@ -109,9 +109,11 @@ export function digestsAfterRestore(
     const bytes = unlessFailure(() => checkKeyBytes(key, file?.bytes ?? readSmallFile(key.file)));
     const objects = (known: KeyDigest): boolean => !bytes || driftOf(key, bytes, known) !== undefined;
 
-    let witnesses = [now, then && !wasRotated(key, then) ? then : undefined];
+    let witnesses: (KeyDigest | undefined)[];
     if (now && continued && !objects(now)) witnesses = [];
-    else if (file) witnesses = [then ?? (file.written ? undefined : now)];
+    else if (file?.written) witnesses = [then];
+    else if (file) witnesses = [then ?? now];
+    else witnesses = then && wasRotated(key, then) ? [now] : [now, then];
     // A digest of the plain key goes once the key is sealed.
     const meant = witnesses.find((known) => known && objects(known) && (known.sealedFor || !key.sealed));
     if (meant) digests.set(key.id, { ...meant, file: key.file });

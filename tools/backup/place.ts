@@ -48,8 +48,9 @@ export function futureConfig(configFile: string, files: Map<string, Buffer>): Co
 export function compare(path: string, bytes: Buffer): Target {
   const there = fs.lstatSync(path, { throwIfNoEntry: false });
   if (there?.isDirectory()) throw new Failure(`${path} is a folder, where the backup has a file. Move it away.`);
+  if (!there) return { path, action: 'create' };
   try {
-    return { path, action: !there ? 'create' : readSmallFile(path).equals(bytes) ? 'same' : 'replace' };
+    return { path, action: readSmallFile(path).equals(bytes) ? 'same' : 'replace' };
   } catch {
     return { path, action: 'replace' };
   }
@@ -101,12 +102,8 @@ export async function stageFiles(
       throw error instanceof Failure ? error : cannotWrite(path, error);
     }
     const from = await staging.nameFor(path);
-    await stageFile(
-      from,
-      path,
-      [bytes],
-      owner && process.getuid?.() === 0 ? { owner, mode: shared ? 0o640 : 0o600 } : {},
-    );
+    const like = owner && process.getuid?.() === 0 ? { owner, mode: shared ? 0o640 : 0o600 } : {};
+    await stageFile(from, path, [bytes], like);
     swaps.push({ from, to: path, keepAs: action === 'replace' ? path + aside : undefined });
   }
   return swaps.reverse();

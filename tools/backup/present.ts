@@ -1,7 +1,6 @@
 // The state that a restore finds in place: keeping others out of it, and saving what must outlast it.
 import { existsSync } from 'node:fs';
 import type { Config } from '../../src/config/load.ts';
-import { defaultStateDir } from '../../src/config/paths.ts';
 import type { Key } from '../../src/config/schema.ts';
 import { Database } from '../../src/store/database.ts';
 import { isDamaged, StoreError } from '../../src/store/faults.ts';
@@ -11,7 +10,7 @@ import { type Holds, readHolds } from '../../src/unlock/restore.ts';
 import { systemClock } from '../../src/util/clock.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { SECOND } from '../../src/util/time.ts';
-import { readMain } from '../edit/edit.ts';
+import { readMain, stateDirOf } from '../edit/edit.ts';
 import type { Backup } from './archive.ts';
 import { type KeyMemory, keyMemoryOf } from './keys.ts';
 import { continues } from './state.ts';
@@ -33,9 +32,9 @@ export class PresentState {
   constructor({ file, stateDir }: Config) {
     let dir = stateDir;
     try {
-      const { files, keys } = readMain(file);
-      if (keys.size > 0) dir = files.state_dir || defaultStateDir(file);
-      for (const [id, key] of keys) this.keys.set(id, { ...key, id, backends: [] });
+      const main = readMain(file);
+      if (main.keys.size > 0) dir = stateDirOf(file, main);
+      for (const [id, key] of main.keys) this.keys.set(id, { ...key, id, backends: [] });
     } catch (error) {
       if (!(error instanceof Failure)) throw error;
     }

@@ -32,6 +32,12 @@ export async function findDaemon(file: string): Promise<ControlClient | undefine
   }
 }
 
+export async function daemonRuns(file: string): Promise<boolean> {
+  const daemon = await findDaemon(file);
+  daemon?.close();
+  return daemon !== undefined;
+}
+
 /** False for a daemon that was found by its state folder, and has another config. */
 export function runs(daemon: ControlClient, file: string): boolean {
   return realPath(daemon.config) === realPath(file);
@@ -47,10 +53,10 @@ export async function runCommand<Name extends keyof StateCommands>(
   const daemon = await findDaemon(file);
   if (daemon && !runs(daemon, file))
     console.error(`The daemon on this state folder runs ${daemon.config}, and answers by that.`);
-  const result = daemon
-    ? daemon.call(name, ...args)
-    : (await import('./offline.ts')).runOffline(file, { command: name, args });
-  return (await result) as ReturnType<StateCommands[Name]>;
+  type Result = ReturnType<StateCommands[Name]>;
+  if (daemon) return (await daemon.call(name, ...args)) as Result;
+  const { runOffline } = await import('./offline.ts');
+  return (await runOffline(file, { command: name, args })) as Result;
 }
 
 const OTHER_FILES =

@@ -31,8 +31,10 @@ export function baseOf({ server }: MainFile, given?: string): string {
 /** Follows no redirect. `auth` is `user:password`. */
 export function askDaemon(main: MainFile, url: string, auth: string): Promise<Answer> {
   const signal = AbortSignal.timeout(main.notifications.timeout + MINUTE);
+  const secure = url.startsWith('https:');
+  const get = secure ? httpsGet : httpGet;
   const options = {
-    ...connectOptions(url.startsWith('https:')),
+    ...connectOptions(secure),
     auth,
     signal,
     agent: false,
@@ -41,7 +43,7 @@ export function askDaemon(main: MainFile, url: string, auth: string): Promise<An
   return progress(`Asking ${url}`, async () => {
     try {
       const response = await new Promise<IncomingMessage>((resolve, reject) => {
-        (url.startsWith('https:') ? httpsGet : httpGet)(url, options, resolve).on('error', reject);
+        get(url, options, resolve).on('error', reject);
       });
       // The parser's error is dropped, since it would quote the answer.
       return { status: response.statusCode ?? 0, body: Object(await json(response).catch(() => ({}))) };

@@ -11,7 +11,8 @@ import { Failure } from '../../src/util/errors.ts';
 import { whileUnused, withContext } from './state.ts';
 
 function commandsOn(context: CommandContext, locks: StoredLocks): StateCommands {
-  const [actions, digests] = [new OwnerActions(context, locks), new KeyDigests(context)];
+  const actions = new OwnerActions(context, locks);
+  const digests = new KeyDigests(context);
   return stateCommands(context, { actions, digests, status: () => readStatus(context, locks) });
 }
 

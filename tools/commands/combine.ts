@@ -9,7 +9,8 @@ import { ask, onTerminal } from '../terminal/prompt.ts';
 /** Says what is wrong with a line, unless it gave a new share and has no typo, or the shares are enough anyway. */
 function addLine(collector: ShareCollector, line: string, name: string): string | undefined {
   const before = collector.progress.count;
-  const [typos, repeats]: [string[], string[]] = [[], []];
+  const typos: string[] = [];
+  const repeats: string[] = [];
   for (const found of findShares(line, name)) {
     try {
       if (found instanceof Failure) typos.push(found.message);

@@ -8,7 +8,7 @@ import { styleText } from 'node:util';
 import type { Command } from 'commander';
 import { stringify } from 'yaml';
 import { newPassword } from '../../src/auth/generated-logins.ts';
-import { hashPassword } from '../../src/auth/password.ts';
+import { hashGeneratedPassword } from '../../src/auth/password.ts';
 import { startDaemon } from '../../src/daemon.ts';
 import type { LogLine } from '../../src/util/log.ts';
 import { type Message, startInbox } from '../demo/inbox.ts';
@@ -100,7 +100,7 @@ async function demo(options: { port: string }): Promise<void> {
     topic,
     { backend: 'ntfy', label, url: inbox.url, topic },
   ]);
-  const config = configFor(await freePort(Number(options.port)), await hashPassword(password));
+  const config = configFor(await freePort(Number(options.port)), await hashGeneratedPassword(password));
   const files = {
     'key.txt': `demo-key-${randomBytes(12).toString('hex')}\n`,
     'ntfy.yml': stringify(Object.fromEntries(backends)),

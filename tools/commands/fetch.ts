@@ -32,6 +32,13 @@ async function pipedPasswords(count: number): Promise<string[] | undefined> {
   );
 }
 
+/** Never empty, since then every usual authority would be trusted. */
+function readAuthorities(file: string): string {
+  const pem = decodeText(readSmallFile(file));
+  if (!pem?.includes('CERTIFICATE-----')) throw new Failure(`${file} is not a PEM certificate.`);
+  return pem;
+}
+
 async function fetchSecret(addresses: string[], options: Options): Promise<void> {
   const hosts = addresses.map((address, i) => parseKeyHost(address, `Address ${i + 1}`, options.user));
   const twice = hosts.find(({ url }, i) => hosts.findIndex((other) => other.url === url) < i);
@@ -42,7 +49,7 @@ async function fetchSecret(addresses: string[], options: Options): Promise<void>
       `--timeout must be a time such as 90s, up to 1h. ${whyNoDuration(options.timeout) ?? ''}`.trim(),
     );
   }
-  const client = new HttpClient(options.caFile && decodeText(readSmallFile(options.caFile)));
+  const client = new HttpClient(options.caFile === undefined ? undefined : readAuthorities(options.caFile));
   const piped = await pipedPasswords(hosts.length);
   const collector = new ShareCollector();
   await addFiles(collector, options.share ?? []);

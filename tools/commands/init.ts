@@ -5,16 +5,16 @@ import { newUsername } from '../../src/auth/generated-logins.ts';
 import { CONFIG_VERSION } from '../../src/config/constants.ts';
 import { findConfig } from '../../src/config/paths.ts';
 import { Failure } from '../../src/util/errors.ts';
+import { daemonRuns } from '../client/connect.ts';
 import { applyEdit } from '../edit/apply.ts';
 import { editConfig, readEdited } from '../edit/edit.ts';
 import { makeFolder } from '../edit/write.ts';
 import { checkBaseUrl } from '../setup/answers.ts';
 import * as backends from '../setup/backend.ts';
-import { daemonRuns } from '../setup/key-files.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
 import { sendTestAlert } from '../setup/test-alert.ts';
 import { addOwner, makeOwner, ownerBlock } from '../setup/unlock.ts';
-import { describe, type EditOptions, UsageError, warn } from '../terminal/command.ts';
+import { describe, type EditOptions, formatResult, UsageError, warn } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
 import { ask, confirm, onTerminal } from '../terminal/prompt.ts';
 import { addKey } from './key/add.ts';
@@ -82,7 +82,7 @@ async function init(options: InitOptions): Promise<void> {
       };
       const blocks = [block('Health check', { Address: url, 'User name': username, Password: password })];
       if (owner) blocks.push(ownerBlock(main, owner));
-      edit.output = options.json ? JSON.stringify({ file, ...logins }) : blocks.join('\n');
+      edit.output = formatResult(options, { file, ...logins }, blocks.join('\n'));
       return warnings;
     },
     BLANK,

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../src/config/paths.ts';
-import type { Key } from '../../src/config/schema.ts';
+import type { Key, MainFile } from '../../src/config/schema.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
 import { applyEdit } from '../edit/apply.ts';
@@ -10,12 +10,12 @@ import { requireUnchanged } from '../setup/key-files.ts';
 import { block, newSecret, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
 import { askNewPassword } from '../setup/passwords.ts';
 import { addOwner, makeOwner } from '../setup/unlock.ts';
-import { describe, type EditOptions, UsageError } from '../terminal/command.ts';
+import { describe, formatResult, UsageError } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
-import { choose } from '../terminal/prompt.ts';
+import { chooseName } from '../terminal/prompt.ts';
 import { type SealOptions, sealAnew } from './key/seal.ts';
 
-interface PasswdOptions extends EditOptions, SealOptions {
+interface PasswdOptions extends SealOptions {
   stdin?: boolean;
   key?: boolean;
   approver?: string;
@@ -29,8 +29,7 @@ interface Account {
   store(edit: Edit, hash: string): void;
 }
 
-async function ownerAccount(file: string, backends?: string[]): Promise<Account> {
-  const { owner, notifications } = readMain(file);
+async function ownerAccount({ owner, notifications }: MainFile, backends?: string[]): Promise<Account> {
   if (owner) {
     const store = ({ main }: Edit, hash: string): void => {
       main.set(['owner', 'password_hash'], hash);
@@ -43,9 +42,9 @@ async function ownerAccount(file: string, backends?: string[]): Promise<Account>
   return { heading: 'Owner', username: made.username, store };
 }
 
-function healthAccount(file: string): Account {
+function healthAccount({ routes }: MainFile): Account {
   const store = ({ main }: Edit, hash: string): void => main.set(['routes', 'health_password_hash'], hash);
-  return { heading: 'Health check', username: readMain(file).routes.health_username, store };
+  return { heading: 'Health check', username: routes.health_username, store };
 }
 
 function keyAccount(key: Key, { approver, backends }: PasswdOptions): Account {
@@ -68,11 +67,17 @@ function keyAccount(key: Key, { approver, backends }: PasswdOptions): Account {
   };
 }
 
-export async function passwd(given: string | undefined, options: PasswdOptions): Promise<void> {
+function kindOfLogin(name: string, { approver, key }: PasswdOptions): 'approver' | 'key' | 'health' | 'owner' {
+  if (approver !== undefined) return 'approver';
+  return !key && (name === 'health' || name === 'owner') ? name : 'key';
+}
+
+async function passwd(given: string | undefined, options: PasswdOptions): Promise<void> {
   const file = findConfig(options.config);
-  const names = [...readMain(file).keys.keys(), 'health', 'owner'].map((value) => ({ value }));
-  const name = given ?? (await choose({ message: 'Whose password?', flag: 'The name' }, names));
-  const kind = options.approver ? 'approver' : options.key || (name !== 'health' && name !== 'owner') ? 'key' : name;
+  const main = readMain(file);
+  const names = [...main.keys.keys(), 'health', 'owner'];
+  const name = given ?? (await chooseName({ message: 'Whose password?', flag: 'The name' }, names));
+  const kind = kindOfLogin(name, options);
   if (options.backends && kind !== 'owner' && kind !== 'approver') {
     throw new UsageError('--backends is for the owner or an approver.');
   }
@@ -85,15 +90,14 @@ export async function passwd(given: string | undefined, options: PasswdOptions):
 
   let account: Account;
   if (key) account = keyAccount(key, options);
-  else account = kind === 'owner' ? await ownerAccount(file, options.backends) : healthAccount(file);
+  else account = kind === 'owner' ? await ownerAccount(main, options.backends) : healthAccount(main);
   const secret = await newSecret(options.stdin ? await askNewPassword() : undefined);
   await editConfig(file, (edit) => {
     account.store(edit, secret.password_hash);
     const { heading, key_id, username } = account;
     const password = options.stdin ? undefined : secret.password;
-    edit.output = options.json
-      ? JSON.stringify({ key_id, username, password })
-      : block(heading, { 'User name': username, Password: password ?? 'as you gave it' });
+    const text = block(heading, { 'User name': username, Password: password ?? 'as you gave it' });
+    edit.output = formatResult(options, { key_id, username, password }, text);
   });
   if (!options.stdin) console.error(SHOWN_ONCE);
   if (kind === 'health') console.error(`Wrote ${writeHealthCurl(file, secret.password)} for the health timer.`);

@@ -1,7 +1,7 @@
-import { createHash } from 'node:crypto';
 import { lstatSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
+import { sha256 } from '../../src/keys/file.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { createFile, replaceFile } from '../edit/write.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
@@ -20,14 +20,15 @@ function writePage(options: Options): void {
     return;
   }
   const there = lstatSync(out, { throwIfNoEntry: false });
-  if (there && !force && !(there.isFile() && there.size === page.length && readFileSync(out).equals(page))) {
+  const isSame = there?.isFile() && there.size === page.length && readFileSync(out).equals(page);
+  if (there && !force && !isSame) {
     throw new Failure(`${out} exists already. Choose another name, or give --force to replace it.`);
   }
   // It holds no secret, and a web server has to read it.
   (there ? replaceFile : createFile)(out, page, { mode: 0o644 });
-  const sha256 = createHash('sha256').update(page).digest('hex');
-  const text = `Wrote ${out}. Give it to the holders now, or put it on a static site that holds no share.\nSHA-256: ${sha256}`;
-  report(options, { file: resolve(out), sha256 }, text);
+  const digest = sha256(page);
+  const text = `Wrote ${out}. Give it to the holders now, or put it on a static site that holds no share.\nSHA-256: ${digest}`;
+  report(options, { file: resolve(out), sha256: digest }, text);
 }
 
 export function define(command: Command): void {

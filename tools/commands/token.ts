@@ -12,9 +12,16 @@ import { applyEdit } from '../edit/apply.ts';
 import { editConfig, readMain } from '../edit/edit.ts';
 import { checkName } from '../setup/backend.ts';
 import { block, publicUrl } from '../setup/logins.ts';
-import { type CommonOptions, describe, type EditOptions, report, UsageError } from '../terminal/command.ts';
+import {
+  type CommonOptions,
+  describe,
+  type EditOptions,
+  formatResult,
+  report,
+  UsageError,
+} from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
-import { ask, choose } from '../terminal/prompt.ts';
+import { ask, chooseName } from '../terminal/prompt.ts';
 import { table } from '../terminal/table.ts';
 
 interface AddOptions extends EditOptions {
@@ -41,9 +48,8 @@ async function add(given: string | undefined, options: AddOptions): Promise<void
       allow_get: options.allowGet,
       allow_from: options.allowFrom,
     });
-    edit.output = options.json
-      ? JSON.stringify({ name, token, url })
-      : block(`Token ${name}`, { Address: url, 'Check in': `curl -fsS -X POST ${shellWord(url)}` });
+    const text = block(`Token ${name}`, { Address: url, 'Check in': `curl -fsS -X POST ${shellWord(url)}` });
+    edit.output = formatResult(options, { name, token, url }, text);
   });
   console.error('It is shown only this once. Tie it to something that you do: a timer would check in without you.');
   await applyEdit(file, options);
@@ -70,8 +76,7 @@ async function revoke(given: string | undefined, options: EditOptions): Promise<
   const file = findConfig(options.config);
   const names = [...(readMain(file).owner?.checkin_tokens.keys() ?? [])];
   if (names.length === 0) throw new Failure('There are no tokens.');
-  const choices = names.map((value) => ({ value }));
-  const name = given ?? (await choose({ message: 'Which token?', flag: "The token's name" }, choices));
+  const name = given ?? (await chooseName({ message: 'Which token?', flag: "The token's name" }, names));
   if (!names.includes(name)) throw new Failure(`There is no such token. ${suggest(name, names)}`);
   await editConfig(file, ({ main }) => main.set([...TOKENS, name], undefined));
   report(options, { name }, `Revoked the token ${name}.`);

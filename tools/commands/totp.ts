@@ -32,14 +32,15 @@ interface Login {
 
 const WRONG = "That code is wrong. Check the clocks of the app's device and of this host.";
 
-function findLogin(file: string, { owner, keys }: MainFile, name: string, approver: string | undefined): Login {
+function findLogin(file: string, main: MainFile, name: string, approver: string | undefined): Login {
+  const { owner, keys } = main;
   if (approver === undefined) {
     if (name !== 'owner') throw new UsageError('Codes are for "owner", or with a key\'s id for --approver NAME.');
     if (!owner) throw new Failure('There is no owner. Add one: emergency-access passwd owner');
     return { who: 'the owner', label: 'owner', path: ['owner'], hasSecret: owner.totp_secret !== undefined };
   }
   const approvers = keys.get(name)?.approvers;
-  if (!approvers) throw noSuchKey(file, name, [...keys.keys()]);
+  if (!approvers) throw noSuchKey(file, name, main);
   const section = approvers.get(approver);
   if (!section) throw new Failure(`${name} has no such approver. ${suggest(approver, [...approvers.keys()])}`);
   return {

@@ -10,18 +10,16 @@ import { describeDrift, findDrifts } from '../setup/key-drift.ts';
 import { type CommonOptions, describe, warn } from '../terminal/command.ts';
 
 function fileErrors({ keys, files }: Config): string[] {
-  const attempt = (name: string, read: () => unknown): string[] => {
-    try {
-      read();
-      return [];
-    } catch (error) {
-      return [`${name}: ${messageOf(error)}.`];
-    }
-  };
-  return [
-    ...[...keys.values()].flatMap((key) => attempt(`keys.${key.id}.file`, () => readKeyFile(key))),
-    ...attempt('files.dummy_file', () => files.dummy_file && readSmallFile(files.dummy_file)),
-  ];
+  const errors = [...keys.values()].flatMap((key) => {
+    const error = fileError(key);
+    return error ? [`keys.${key.id}.file: ${error}.`] : [];
+  });
+  try {
+    if (files.dummy_file) readSmallFile(files.dummy_file);
+  } catch (error) {
+    errors.push(`files.dummy_file: ${messageOf(error)}.`);
+  }
+  return errors;
 }
 
 function warningsOf({ warnings, keys, owner, stateDir }: Config): string[] {

@@ -49,19 +49,25 @@ export function stateDirOf(file: string, main = readMain(file)): string {
   return main.files.state_dir || defaultStateDir(file);
 }
 
-export function noSuchKey(file: string, id: string, known: string[]): Failure {
-  return new Failure(`${file} has no key "${oneLine(id, 64)}". ${suggest(id, known)}`);
+/** With its id and backends, as a loaded config has it. */
+export function keyIn({ keys, notifications }: MainFile, id: string): Key | undefined {
+  const key = keys.get(id);
+  return key && { ...key, id, backends: key.backends ?? notifications.key_backends };
+}
+
+export function noSuchKey(file: string, id: string, { keys }: MainFile): Failure {
+  return new Failure(`${file} has no key "${oneLine(id, 64)}". ${suggest(id, [...keys.keys()])}`);
 }
 
 /** One key. Its section must be right, but for its password hashes and secret files. */
 export function readKey(file: string, id: string, text?: string): Key {
   const document = text === undefined ? openDocument(file) : new ConfigDocument(file, text);
-  const { keys, notifications } = readMainFile(document);
-  const key = keys.get(id);
-  if (!key) throw noSuchKey(file, id, [...keys.keys()]);
+  const main = readMainFile(document);
+  const key = keyIn(main, id);
+  if (!key) throw noSuchKey(file, id, main);
   const own = document.mistakes.filter(({ option, namedFile }) => option?.startsWith(`keys.${id}.`) && !namedFile);
   if (own.some(({ option }) => !option?.endsWith('.password_hash'))) throw new ConfigError(own);
-  return { ...key, id, backends: key.backends ?? notifications.key_backends };
+  return key;
 }
 
 function mistakes(file: string, options: LoadOptions): Mistake[] {
@@ -82,8 +88,8 @@ function check({ main, backends, alsoUse, mustBeRight }: Edit): Mistake[] {
   if (after.length === 0) return [];
   const old = existsSync(main.file) ? mistakes(main.file, { allowFaults }) : [];
   const before = new Set(old.map(({ message }) => message));
-  const isOurs = ({ option = '' }: Mistake): boolean | undefined =>
-    mustBeRight?.some((name) => option === name || option.startsWith(`${name}[`));
+  const isOurs = ({ option = '' }: Mistake): boolean =>
+    (mustBeRight ?? []).some((name) => option === name || option.startsWith(`${name}[`));
   const added = after.filter((mistake) => !before.has(mistake.message) || isOurs(mistake));
   if (added.length > 0) throw new Failure([...added.map(({ message }) => message), 'Nothing was changed.'].join('\n'));
   return after;
@@ -123,7 +129,8 @@ export async function editConfig<T>(file: string, change: (edit: Edit) => T, bla
   // A missing config is named as such, and not as a folder that cannot be locked.
   if (blank === undefined) readSmallFile(file);
   else makeFolder(dirname(file));
-  return withLock(dirname(existsSync(file) ? realpathSync(file) : file), async () => {
+  const folder = dirname(existsSync(file) ? realpathSync(file) : file);
+  return withLock(folder, async () => {
     const edit: Edit = { main: new Draft(file, blank), alsoUse: [], files: new Map(), beforeSave: [] };
     const result = change(edit);
     const left = check(edit);

@@ -1,8 +1,10 @@
 // Asking one daemon for its share.
+
 import { unescape as unescapeUrl } from 'node:querystring';
 import { findShares } from '../../src/keys/find-shares.ts';
 import type { Share } from '../../src/keys/share.ts';
 import { asText } from '../../src/keys/wrapping.ts';
+import { basicLogin } from '../../src/notify/transport/basic-login.ts';
 import type { Http } from '../../src/notify/transport/http.ts';
 import type { Reply } from '../../src/notify/transport/reply.ts';
 import { isLoopback } from '../../src/util/addresses.ts';
@@ -45,7 +47,7 @@ function refusal({ status, json, headers }: Reply): string {
 
 /** A real release, with its alerts. Throws a Failure that names the daemon and says why it gave no share. */
 export async function requestShares({ url, user }: KeyHost, password: string, http: Http): Promise<Share[]> {
-  const authorization = `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
+  const authorization = basicLogin(user, password);
   const reply = await http('GET', url, { headers: { authorization } }).catch((error: unknown) => {
     throw new Failure(`${url} is out of reach: ${oneLine(messageOf(error).replace('set ca_file', 'give --ca-file'))}.`);
   });

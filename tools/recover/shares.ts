@@ -4,7 +4,6 @@ import type { Recovered, ShareCollector } from '../../src/keys/shares.ts';
 import { asText } from '../../src/keys/wrapping.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { MAX_FILE_BYTES } from '../../src/util/files.ts';
-
 import { inputName, readInput } from '../terminal/input.ts';
 
 /** Room for the longest share as UTF-16, with a line break after each group. */

@@ -5,8 +5,8 @@ import { suggest } from '../../src/util/suggest.ts';
 import { oneLine } from '../../src/util/text.ts';
 import { Draft } from '../edit/draft.ts';
 import { type Edit, readEdited, readMain } from '../edit/edit.ts';
-import { choose } from '../terminal/prompt.ts';
-import { knownBackends } from './backend.ts';
+import { chooseName } from '../terminal/prompt.ts';
+import { requireBackends } from './backend.ts';
 
 export interface Use {
   /** For people, such as `holder of estate`. */
@@ -42,21 +42,18 @@ export function rolesOf(uses: Use[]): string[] {
 /** The backend that a command names, or else one picked from a list. */
 export async function pickBackend(config: string, given: string | undefined): Promise<string> {
   const { config_path } = readMain(config).notifications;
-  const names = knownBackends(config_path);
-  if (names.length === 0) throw new Failure('There is no backend yet. Add one with: emergency-access backend add');
-  const choices = names.map((value) => ({ value }));
-  const name = given ?? (await choose({ message: 'Which backend?', flag: "The backend's name" }, choices));
+  const names = requireBackends(config_path);
+  const name = given ?? (await chooseName({ message: 'Which backend?', flag: "The backend's name" }, names));
   // Where the name was forgotten, what stands in its place may be a secret.
   const shown = /^[^=]{1,64}$/.test(name) ? `"${oneLine(name)}"` : 'of that name';
   if (!names.includes(name)) throw new Failure(`${config_path} has no backend ${shown}. ${suggest(name, names)}`);
   return name;
 }
 
-/** Opens the backends file for an edit. It must have these backends. */
-export function editBackends(edit: Edit, ...names: string[]): Draft {
+/** Opens the backends file for an edit. It must have this backend. */
+export function editBackends(edit: Edit, name: string): Draft {
   const draft = new Draft(readEdited(edit).notifications.config_path);
-  const gone = names.find((name) => !draft.at(name).written);
-  if (gone) throw new Failure(`The backend ${gone} was removed just now.`);
+  if (!draft.at(name).written) throw new Failure(`The backend ${name} was removed just now.`);
   edit.backends = draft;
   return draft;
 }

@@ -51,10 +51,14 @@ export function knownBackends(backendsFile: string): string[] {
   return existsSync(backendsFile) ? backendNames(openDocument(backendsFile)) : [];
 }
 
-export async function pickBackends(backendsFile: string, question: Question): Promise<string[]> {
+export function requireBackends(backendsFile: string): string[] {
   const names = knownBackends(backendsFile);
   if (names.length === 0) throw new Failure('There is no backend yet. Add one with: emergency-access backend add');
-  return chooseMany(question, names);
+  return names;
+}
+
+export function pickBackends(backendsFile: string, question: Question): Promise<string[]> {
+  return chooseMany(question, requireBackends(backendsFile));
 }
 
 async function askType(name: string | undefined, flag: string | undefined): Promise<string> {

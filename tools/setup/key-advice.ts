@@ -3,7 +3,7 @@
 import type { Key, Owner, Rule } from '../../src/config/schema.ts';
 import { utf16Text } from '../../src/keys/kind.ts';
 import { durationInWords, formatTime, HOUR } from '../../src/util/time.ts';
-import { type Edit, readEdited } from '../edit/edit.ts';
+import { type Edit, keyIn, readEdited } from '../edit/edit.ts';
 import { listed, warn } from '../terminal/command.ts';
 
 export interface Advice {
@@ -60,11 +60,9 @@ export function encodingWarnings(id: string, plain: Buffer): string[] {
 
 /** On the key as an edit has left it. A mistake in it is for the edit's check to name. */
 export function adviceOnDraft(edit: Edit, id: string): Advice {
-  const { keys, owner } = readEdited(edit);
-  const section = keys.get(id);
-  if (!section) return { rules: [], warnings: [] };
-  const key = { ...section, id, backends: [] };
-  return { rules: describeRules(key), warnings: optionWarnings(key, owner) };
+  const main = readEdited(edit);
+  const key = keyIn(main, id);
+  return key ? { rules: describeRules(key), warnings: optionWarnings(key, main.owner) } : { rules: [], warnings: [] };
 }
 
 export function adviceFields({ rules, warnings }: Advice): Partial<Advice> {

@@ -44,7 +44,8 @@ export function generate(type: string): Content {
 
 /** Undefined where the key is in a file: `inFile` says that a flag named one. */
 export async function askContent(flags: ContentFlags, inFile: boolean, fileFlag: string): Promise<Content | undefined> {
-  let origin = flags.generate ?? (flags.stdin ? 'stdin' : inFile ? 'file' : undefined);
+  let origin = flags.stdin ? 'stdin' : flags.generate;
+  if (inFile) origin ??= 'file';
   origin ??= await choose({ message: 'Where does the key come from?', flag: `${fileFlag}, --stdin or --generate` }, [
     { value: 'file', label: 'A file' },
     { value: 'stdin', label: 'I will type or paste it' },

@@ -8,17 +8,17 @@ import type { Key } from '../../src/config/schema.ts';
 import { sha256 } from '../../src/keys/file.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { inheritOwner } from '../../src/util/files.ts';
-import { findDaemon } from '../client/connect.ts';
+import { daemonRuns } from '../client/connect.ts';
 import { applyEdit } from '../edit/apply.ts';
 import { type Edit, noSuchKey, readEdited, readKey, readMain, stateDirOf } from '../edit/edit.ts';
 import type { WrittenKey } from '../edit/sync.ts';
 import { type EditOptions, UsageError } from '../terminal/command.ts';
-import { choose, confirm } from '../terminal/prompt.ts';
+import { chooseName, confirm } from '../terminal/prompt.ts';
 
 function askKeyId(config: string): Promise<string> {
-  const choices = [...readMain(config).keys.keys()].map((value) => ({ value }));
-  if (choices.length === 0) throw new UsageError('There are no keys yet. Add one with: emergency-access key add');
-  return choose({ message: 'Which key?', flag: "The key's id" }, choices);
+  const ids = [...readMain(config).keys.keys()];
+  if (ids.length === 0) throw new UsageError('There are no keys yet. Add one with: emergency-access key add');
+  return chooseName({ message: 'Which key?', flag: "The key's id" }, ids);
 }
 
 /** The key that a command names, or else one picked from a list. */
@@ -29,8 +29,8 @@ export async function pickKey(config: string, id: string | undefined): Promise<K
 /** The same for a key whose section may have mistakes. */
 export async function pickKeyId(config: string, id: string | undefined): Promise<string> {
   if (id === undefined) return askKeyId(config);
-  const { keys } = readMain(config);
-  if (!keys.has(id)) throw noSuchKey(config, id, [...keys.keys()]);
+  const main = readMain(config);
+  if (!main.keys.has(id)) throw noSuchKey(config, id, main);
   return id;
 }
 
@@ -57,7 +57,6 @@ export function requireUnchanged({ main }: Edit, key: Key): void {
 /** Points a key at a new file. The old one stays, so a crash at any moment leaves config and file matching. */
 export function switchFile(edit: Edit, key: Key, bytes: Buffer, encrypted: boolean): string {
   const { file } = edit.main;
-  requireUnchanged(edit, key);
   const path = freePath(file, key.id, encrypted);
   edit.files.set(path, bytes);
   edit.main.set(['keys', key.id, 'file'], asWritten(file, path));
@@ -69,12 +68,6 @@ export function switchFile(edit: Edit, key: Key, bytes: Buffer, encrypted: boole
 export function usersOf(config: string, path: string): string[] {
   const real = (one: string): string => (existsSync(one) ? realpathSync(one) : one);
   return [...readMain(config).keys].filter(([, key]) => real(key.file) === real(path)).map(([id]) => id);
-}
-
-export async function daemonRuns(config: string): Promise<boolean> {
-  const daemon = await findDaemon(config);
-  daemon?.close();
-  return daemon !== undefined;
 }
 
 /** A file that the config no longer names. */

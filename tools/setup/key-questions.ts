@@ -64,7 +64,8 @@ async function askRule(backendsFile: string, approvers: string[], first: boolean
 }
 
 async function askRules(backendsFile: string, given: string[] = []): Promise<UnlockFlags> {
-  const [unlock, approver]: [string[], string[]] = [[], [...given]];
+  const unlock: string[] = [];
+  const approver = [...given];
   do {
     const rule = await askRule(backendsFile, approver, unlock.length === 0);
     if (!rule) return {};

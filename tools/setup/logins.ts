@@ -1,8 +1,7 @@
-// New logins, and the addresses at which they are used.
+// New logins, and the addresses at which they are used. Argon2 is loaded only by a command that needs a hash.
 import { isIPv6 } from 'node:net';
 import { dirname, join } from 'node:path';
 import { newPassword, passwordSpellings } from '../../src/auth/generated-logins.ts';
-import { hashGeneratedPassword, hashPassword, matchPassword } from '../../src/auth/password.ts';
 import type { Key, MainFile } from '../../src/config/schema.ts';
 import { openKey } from '../../src/keys/file.ts';
 import { Failure } from '../../src/util/errors.ts';
@@ -19,6 +18,7 @@ export const SHOWN_ONCE = 'Passwords are shown only this once.';
 
 /** With a generated password, unless one is `chosen`. */
 export async function newSecret(chosen?: string): Promise<Secret> {
+  const { hashGeneratedPassword, hashPassword } = await import('../../src/auth/password.ts');
   if (chosen !== undefined) return { password: chosen, password_hash: await hashPassword(chosen) };
   const password = newPassword();
   return { password, password_hash: await hashGeneratedPassword(password) };
@@ -27,6 +27,7 @@ export async function newSecret(chosen?: string): Promise<Secret> {
 /** A key's present password: `given`, or else from a prompt or stdin. Throws if it is wrong. */
 export async function askKeyPassword(key: Key, given?: string): Promise<string> {
   const typed = given ?? (await askSecret(`The present password of ${key.id}`));
+  const { matchPassword } = await import('../../src/auth/password.ts');
   const password = key.password_hash && (await matchPassword(key.password_hash, typed));
   if (password) return password;
   // The hash may have been changed by hand. What opens a sealed file is its password, whatever the config says.

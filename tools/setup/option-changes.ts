@@ -135,7 +135,7 @@ export function applyChanges(edit: Edit, draft: Draft, base: string[], changes: 
     applied.set.push(path.join('.'));
     remove(otherForm(change));
   }
-  for (const change of changes.filter((one) => !given.includes(one))) {
+  for (const change of changes.filter(({ value }) => value === undefined)) {
     remove(change.path);
     if (change.schema?.['x-reading'].secret && !applied.set.includes(`${change.path.join('.')}_file`))
       remove(otherForm(change));

@@ -1,11 +1,11 @@
 import { Failure } from '../../src/util/errors.ts';
+import { warn } from '../terminal/command.ts';
 import { askSecret } from '../terminal/prompt.ts';
 
 const WEAK_BELOW = 12;
 
 export function warnIfShort(password: string, what = 'it'): void {
-  if ([...password].length >= WEAK_BELOW) return;
-  console.error(`Warning: under ${WEAK_BELOW} characters, ${what} is easy to guess.`);
+  if ([...password].length < WEAK_BELOW) warn([`under ${WEAK_BELOW} characters, ${what} is easy to guess.`]);
 }
 
 /** Returns a password that someone chose, if a login can carry it. */

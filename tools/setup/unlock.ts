@@ -85,7 +85,8 @@ export async function makeOwner(
     message: 'As the owner, you get a login of your own. Where do your reminders and warnings go?',
     flag: '--backends',
   };
-  const backends = given ?? (onTerminal() || !fallback.length ? await pickBackends(backendsFile, question) : fallback);
+  const mustAsk = onTerminal() || fallback.length === 0;
+  const backends = given ?? (mustAsk ? await pickBackends(backendsFile, question) : fallback);
   return { username: newUsername('owner'), backends, ...(await newSecret()) };
 }
 

@@ -39,9 +39,14 @@ export function describe(command: Command, { summary, examples, config, json, ed
   return command.addHelpText('after', `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.join('\n')}`);
 }
 
-/** Prints a result on stdout: `data` with `--json`, else `text`. */
-export function report({ json }: CommonOptions, data: unknown, text: string): void {
-  console.log(json ? JSON.stringify(data) : text);
+/** `data` with `--json`, else `text`. */
+export function formatResult({ json }: CommonOptions, data: unknown, text: string): string {
+  return json ? JSON.stringify(data) : text;
+}
+
+/** Prints that on stdout. */
+export function report(options: CommonOptions, data: unknown, text: string): void {
+  console.log(formatResult(options, data, text));
 }
 
 export function warn(warnings: string[]): void {

@@ -55,11 +55,18 @@ export async function readPipedText(what: string): Promise<string> {
 }
 
 /** A file that is named on the command line. A pipe will do, and `-` is stdin. */
-export async function readInput(file: string, limit = MAX_FILE_BYTES): Promise<Buffer> {
-  const bytes = await readUpTo(file === '-' ? process.stdin : createReadStream(file), limit).catch((error: unknown) => {
+export async function* readChunks(file: string): AsyncGenerator<Buffer> {
+  try {
+    yield* file === '-' ? process.stdin : createReadStream(file);
+  } catch (error) {
     const why = codeOf(error) === 'ENOENT' ? 'does not exist' : `cannot be read (${messageOf(error)})`;
     throw new Failure(`${inputName(file)} ${why}.`);
-  });
+  }
+}
+
+/** All of such a file. */
+export async function readInput(file: string, limit = MAX_FILE_BYTES): Promise<Buffer> {
+  const bytes = await readUpTo(readChunks(file), limit);
   if (!bytes) throw new Failure(`${inputName(file)} is larger than ${limit / 1024 / 1024} MiB, which is the limit.`);
   return bytes;
 }

@@ -47,14 +47,12 @@ export class Keyboard {
   /** What the prompt reads. */
   readonly input = new PassThrough();
   private readonly decoder = new StringDecoder();
-  private readonly toKeys: (burst: Burst) => string;
   private raw = '';
   private gathering: Promise<void> | undefined;
   private entered = false;
 
   /** Takes over the terminal until `close`. `toKeys` says what the prompt gets for a burst. */
-  constructor(toKeys: (burst: Burst) => string) {
-    this.toKeys = toKeys;
+  constructor(private readonly toKeys: (burst: Burst) => string) {
     process.stdin.setRawMode(true).on('data', this.receive).on('end', this.cancel).resume();
     if (process.stderr.isTTY) process.stderr.write(BRACKETS_ON);
   }

@@ -117,6 +117,11 @@ export async function confirm(message: string, initial = false): Promise<boolean
   return prompt<boolean>((clack, streams) => clack.confirm({ message, initialValue: initial, ...streams }));
 }
 
+/** On a terminal, goes on only with a yes. A script goes on. */
+export async function confirmEdit(message: string, initial = false): Promise<void> {
+  if (onTerminal() && !(await confirm(message, initial))) throw new Failure('Nothing was changed.');
+}
+
 export async function choose<T extends string>(question: Question, options: Choice<T>[]): Promise<T> {
   if (!onTerminal()) throw missing(question);
   const { message } = question;

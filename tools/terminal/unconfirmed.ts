@@ -1,4 +1,5 @@
 import { oneLine } from '../../src/util/text.ts';
+
 /** A line for each backend that no real message has proved, with the command that does. */
 export function unconfirmed(backends: [name: string, { confirm_with?: string }][]): string[] {
   return backends.flatMap(([name, { confirm_with }]) =>

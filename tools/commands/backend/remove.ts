@@ -1,12 +1,13 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/paths.ts';
+import type { MainFile } from '../../../src/config/schema.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { applyEdit } from '../../edit/apply.ts';
 import { type Edit, editConfig, readEdited, readMain } from '../../edit/edit.ts';
 import { editBackends, pickBackend, rolesOf, type Use, usesOf } from '../../setup/backend-uses.ts';
 import { offerTestAlert, type TestFlags, testOptions } from '../../setup/test-alert.ts';
 import { describe, type EditOptions, listed, report, UsageError, warn } from '../../terminal/command.ts';
-import { confirm, onTerminal } from '../../terminal/prompt.ts';
+import { confirmEdit } from '../../terminal/prompt.ts';
 
 interface RemoveOptions extends EditOptions, TestFlags {
   replaceWith?: string;
@@ -14,7 +15,8 @@ interface RemoveOptions extends EditOptions, TestFlags {
 }
 
 /** Throws where something uses the backend, and nothing is to take its place. */
-function usesToReplace(name: string, uses: Use[], other: string | undefined): Use[] {
+function usesToReplace(name: string, main: MainFile, other: string | undefined): Use[] {
+  const uses = usesOf(name, main);
   if (uses.length === 0 || other) return uses;
   const remedy = 'Give --replace-with OTHER, or take it out of those first';
   throw new Failure(`${name} is used by: ${rolesOf(uses).join(', ')}. ${remedy}. Nothing was changed.`);
@@ -32,12 +34,12 @@ async function remove(given: string | undefined, options: RemoveOptions): Promis
   const name = await pickBackend(file, given);
   const other = options.replaceWith === undefined ? undefined : await pickBackend(file, options.replaceWith);
   if (other === name) throw new UsageError('--replace-with must name another backend.');
-  usesToReplace(name, usesOf(name, readMain(file)), other);
+  usesToReplace(name, readMain(file), other);
   const question = `Remove ${name} with its settings${other ? `, and use ${other} in its place` : ''}?`;
-  if (onTerminal() && !options.yes && !(await confirm(question))) throw new Failure('Nothing was changed.');
+  if (!options.yes) await confirmEdit(question);
 
   const uses = await editConfig(file, (edit) => {
-    const uses = usesToReplace(name, usesOf(name, readEdited(edit)), other);
+    const uses = usesToReplace(name, readEdited(edit), other);
     if (other) replace(edit, uses, name, other);
     editBackends(edit, name).set([name], undefined);
     edit.dropsBackend = true;

@@ -25,11 +25,11 @@ import { applyAndRetire, asWritten, ensureReadable, freePath } from '../../setup
 import { askOpening } from '../../setup/key-questions.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE } from '../../setup/logins.ts';
 import * as locks from '../../setup/unlock.ts';
-import { describe, type EditOptions, UsageError } from '../../terminal/command.ts';
+import { describe, type EditOptions, formatResult, UsageError } from '../../terminal/command.ts';
 import { commaList } from '../../terminal/flags.ts';
 import { ask, confirm, onTerminal, progress } from '../../terminal/prompt.ts';
 
-export interface AddOptions extends EditOptions, ContentFlags, HolderFlags, locks.UnlockFlags {
+interface AddOptions extends EditOptions, ContentFlags, HolderFlags, locks.UnlockFlags {
   file?: string;
   backends?: string[];
   seal?: boolean;
@@ -49,7 +49,8 @@ async function askId({ keys }: Config, given?: string): Promise<string> {
     return checkName(id) ?? (keys.has(id) ? `There is a key ${id} already. Choose another name.` : undefined);
   };
   const id = given ?? (await ask({ message: 'A name for the key, such as backup', flag: "The key's id", check }));
-  if (check(id)) throw new (keys.has(id) ? Failure : UsageError)(check(id));
+  const why = check(id);
+  if (why) throw keys.has(id) ? new Failure(why) : new UsageError(why);
   return id;
 }
 
@@ -64,7 +65,8 @@ async function askKey(options: AddOptions): Promise<Content & { existing?: strin
 async function askBackends({ notifications }: Config, given?: string[]): Promise<string[]> {
   const { config_path, key_backends } = notifications;
   const question = { message: 'Who is alerted? Every one must confirm before a release', flag: '--backends' };
-  return given ?? (!onTerminal() && key_backends.length > 0 ? key_backends : pickBackends(config_path, question));
+  if (given) return given;
+  return !onTerminal() && key_backends.length > 0 ? key_backends : pickBackends(config_path, question);
 }
 
 export async function addKey(given: string | undefined, typed: AddOptions): Promise<void> {
@@ -125,7 +127,7 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
       File: file,
       Public: public_key,
     });
-    edit.output = options.json ? JSON.stringify(result) : [own, ...blocks].join('\n');
+    edit.output = formatResult(options, result, [own, ...blocks].join('\n'));
     return { file, advice };
   });
 
@@ -133,14 +135,15 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
   if (!config.server.public_url)
     console.error('That is the address on this host. Set server.public_url to the one for holders.');
   sayAdvice(advice);
-  const old = existing && encrypted ? { path: existing, risk: 'It holds the key unencrypted.' } : undefined;
-  await (old ? applyAndRetire(config.file, options, old, { id, file }) : applyEdit(config.file, options, { id, file }));
+  if (existing && encrypted) {
+    await applyAndRetire(config.file, options, { path: existing, risk: 'It holds the key unencrypted.' }, { id, file });
+  } else await applyEdit(config.file, options, { id, file });
   const steps = [
     answers.newBackend && `Try the backend:    emergency-access drill --backends ${answers.newBackend.name}`,
     // A test of a locked key would start its wait.
     `Now try it:         ${options.unlock ? `emergency-access grant ${id} && ` : ''}emergency-access key test ${id}`,
     options.unlock && `Then lock it again: emergency-access deny ${id}`,
-    `${options.unlock}`.includes('silence') && 'To check in:        emergency-access checkin',
+    options.unlock?.some((rule) => rule.includes('silence')) && 'To check in:        emergency-access checkin',
     `The holder's sheet: emergency-access key card ${id}`,
     needsRecoveryPage(kind) && 'The recovery page:  emergency-access recovery-page --out recover.html',
   ];

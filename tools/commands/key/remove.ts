@@ -1,10 +1,9 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/paths.ts';
-import { Failure } from '../../../src/util/errors.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { applyAndRetire, pickKey, requireUnchanged } from '../../setup/key-files.ts';
 import { describe, type EditOptions, report } from '../../terminal/command.ts';
-import { confirm, onTerminal } from '../../terminal/prompt.ts';
+import { confirmEdit } from '../../terminal/prompt.ts';
 
 interface RemoveOptions extends EditOptions {
   removeFile?: boolean;
@@ -15,7 +14,7 @@ export async function removeKey(id: string | undefined, options: RemoveOptions):
   const file = findConfig(options.config);
   const key = await pickKey(file, id);
   const question = `Remove ${key.id}${options.removeFile ? `, and delete ${key.file} for good` : ' from the config'}?`;
-  if (onTerminal() && !options.yes && !(await confirm(question))) throw new Failure('Nothing was changed.');
+  if (!options.yes) await confirmEdit(question);
   await editConfig(file, (edit) => {
     requireUnchanged(edit, key);
     edit.main.set(['keys', key.id], undefined);

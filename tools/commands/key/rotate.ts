@@ -25,7 +25,7 @@ import {
 } from '../../setup/key-content.ts';
 import { pickKey, requireUnchanged, switchFile, usersOf } from '../../setup/key-files.ts';
 import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
-import { describe, type EditOptions, listed, report, UsageError, warn } from '../../terminal/command.ts';
+import { describe, type EditOptions, formatResult, listed, UsageError, warn } from '../../terminal/command.ts';
 import { commaList } from '../../terminal/flags.ts';
 import { withoutFinalLineEnds } from '../../terminal/input.ts';
 import { ask, onTerminal } from '../../terminal/prompt.ts';
@@ -94,24 +94,24 @@ export async function rotateKey(id: string | undefined, options: RotateOptions):
   const kind = releasedKind(plain, to);
   const warnings = encodingWarnings(key.id, plain);
 
-  const texts = (file: string, old_file: string): [object, string] => [
-    { key_id: key.id, file, old_file, password: fresh?.password, public_key, warnings: listed(warnings) },
-    block(`Key ${key.id}`, { File: file, 'Old key': old_file, Password: fresh?.password, Public: public_key }),
-  ];
+  const result = (file: string, old_file: string): string =>
+    formatResult(
+      options,
+      { key_id: key.id, file, old_file, password: fresh?.password, public_key, warnings: listed(warnings) },
+      block(`Key ${key.id}`, { File: file, 'Old key': old_file, Password: fresh?.password, Public: public_key }),
+    );
   const written = await editConfig(config, (edit) => {
     requireUnchanged(edit, key);
+    noteKind(edit, key, kind);
     // One rename does it where nothing in the config must match the file. A running daemon sees that at once.
     const mayReplace = !key.sha256 && !to && !fresh && options.reload !== false;
     if (mayReplace && existsSync(key.file) && usersOf(config, key.file).length === 1) {
-      noteKind(edit, key, kind);
-      edit.beforeSave.push(() => report(options, ...texts(key.file, replaceInPlace(key.file, stored))));
+      edit.beforeSave.push(() => console.log(result(key.file, replaceInPlace(key.file, stored))));
       return key.file;
     }
     const path = switchFile(edit, key, stored, key.sealed || to !== undefined);
-    noteKind(edit, key, kind);
-    const [data, text] = texts(path, key.file);
     if (fresh) edit.main.set(['keys', key.id, 'password_hash'], fresh.password_hash);
-    edit.output = options.json ? JSON.stringify(data) : text;
+    edit.output = result(path, key.file);
     return path;
   });
   if (fresh)

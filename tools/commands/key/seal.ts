@@ -7,10 +7,10 @@ import { Failure } from '../../../src/util/errors.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { noteKind, protect, SEAL_WARNING } from '../../setup/key-content.ts';
 import { refuseDrift } from '../../setup/key-drift.ts';
-import { applyAndRetire, pickKey, switchFile } from '../../setup/key-files.ts';
+import { applyAndRetire, pickKey, requireUnchanged, switchFile } from '../../setup/key-files.ts';
 import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
-import { describe, type EditOptions } from '../../terminal/command.ts';
-import { confirm, onTerminal } from '../../terminal/prompt.ts';
+import { describe, type EditOptions, formatResult } from '../../terminal/command.ts';
+import { confirmEdit } from '../../terminal/prompt.ts';
 
 export interface SealOptions extends EditOptions {
   removeFile?: boolean;
@@ -25,14 +25,14 @@ export async function sealAnew(file: string, key: Key, options: SealOptions): Pr
   const stored = await protect(plain, undefined, password);
   await editConfig(file, (edit) => {
     if (!readKeyFile(key).equals(before)) throw new Failure(`${key.file} was changed just now. Try again.`);
+    requireUnchanged(edit, key);
     const path = switchFile(edit, key, stored, true);
     edit.main.set(['keys', key.id, 'password_hash'], password_hash);
     edit.main.set(['keys', key.id, 'sealed'], true);
     // From now on, nothing can look at it.
     noteKind(edit, { ...key, sealed: true }, kindOfRelease(key, plain));
-    edit.output = options.json
-      ? JSON.stringify({ key_id: key.id, username: key.username, password, file: path })
-      : block(`Key ${key.id}`, { 'User name': key.username, Password: password, File: path });
+    const text = block(`Key ${key.id}`, { 'User name': key.username, Password: password, File: path });
+    edit.output = formatResult(options, { key_id: key.id, username: key.username, password, file: path }, text);
   });
   console.error(`${SHOWN_ONCE}\n${SEAL_WARNING}`);
   const risk = key.sealed ? 'The old password still opens it.' : 'It holds the key unsealed.';
@@ -45,8 +45,7 @@ async function sealKey(id: string | undefined, options: SealOptions): Promise<vo
   const key = await pickKey(file, id);
   if (key.sealed)
     throw new Failure(`${key.id} is sealed already. For a new password: emergency-access passwd ${key.id}`);
-  const question = `${key.id} gets a new password, and losing that loses the key. Seal it?`;
-  if (onTerminal() && !(await confirm(question, true))) throw new Failure('Nothing was changed.');
+  await confirmEdit(`${key.id} gets a new password, and losing that loses the key. Seal it?`, true);
   await sealAnew(file, key, options);
 }
 

@@ -7,7 +7,7 @@ import { fileError, readKeyFile } from '../../../src/keys/file.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { suggest } from '../../../src/util/suggest.ts';
 import { applyEdit } from '../../edit/apply.ts';
-import { type Edit, editConfig, readEdited, readMain, stateDirOf } from '../../edit/edit.ts';
+import { type Edit, editConfig, keyIn, readEdited, readMain, stateDirOf } from '../../edit/edit.ts';
 import type { Data } from '../../edit/splice.ts';
 import { type HolderFlags, holderOptions, noteForHolders } from '../../setup/holder.ts';
 import { adviceFields, adviceOnDraft, sayAdvice } from '../../setup/key-advice.ts';
@@ -17,7 +17,7 @@ import { SHOWN_ONCE } from '../../setup/logins.ts';
 import * as changing from '../../setup/option-changes.ts';
 import { secretWarnings } from '../../setup/secret-advice.ts';
 import * as locks from '../../setup/unlock.ts';
-import { describe, type EditOptions, UsageError } from '../../terminal/command.ts';
+import { describe, type EditOptions, formatResult, UsageError } from '../../terminal/command.ts';
 import { commaList } from '../../terminal/flags.ts';
 
 interface SetOptions extends EditOptions, HolderFlags, locks.UnlockFlags {
@@ -31,11 +31,10 @@ const KEY = mainSchema.schema.properties?.keys?.additionalProperties as SchemaNo
 const SERVE_RULES = ['open_for', 'deny_for', 'holder_backends'];
 
 /** With blanks for its mistakes, which this command may be about to mend. */
-function keyIn(edit: Edit, id: string): Key {
-  const { keys, notifications } = readEdited(edit);
-  const key = keys.get(id);
+function editedKey(edit: Edit, id: string): Key {
+  const key = keyIn(readEdited(edit), id);
   if (!key) throw new Failure(`The key ${id} was removed just now.`);
-  return { ...key, id, backends: key.backends ?? notifications.key_backends };
+  return key;
 }
 
 function typedChanges(edit: Edit, key: Key, assignments: string[], unset: string[]): Change[] {
@@ -116,14 +115,14 @@ async function setKey(given: string | undefined, assignments: string[], options:
   const owner = await locks.ownerIfNeeded(main, options, backends ?? main.notifications.key_backends);
 
   const { advice, newLogin } = await editConfig(file, (edit) => {
-    const before = keyIn(edit, id);
+    const before = editedKey(edit, id);
     const changes = [...typedChanges(edit, before, assignments, unset), ...flagChanges(before, unlock, instructions)];
     if (owner) locks.addOwner(edit, owner);
     const applied = changing.applyChanges(edit, edit.main, ['keys', id], changes);
     noteForHolders(edit, options);
     applied.set.push(...(contact ? ['contact'] : []), ...(recoveryPage ? ['recovery_page'] : []));
 
-    const after = keyIn(edit, id);
+    const after = editedKey(edit, id);
     // What is wrong in itself is better named by the edit's check.
     if (edit.main.at('keys', id, 'unlock').sound) requireUsedApprovers(after);
     edit.beforeSave.unshift(() => requireSameContent(file, before, after));
@@ -131,9 +130,8 @@ async function setKey(given: string | undefined, assignments: string[], options:
     advice.warnings.push(...secretWarnings(file, changes, 'emergency-access totp add'));
     if (before.unlock && !after.unlock) advice.rules.push(`${id} now opens at once, with its password alone.`);
     const [logins, blocks] = locks.newLogins(main, after.route, unlock, owner);
-    edit.output = options.json
-      ? JSON.stringify({ key_id: id, ...applied, ...logins, ...adviceFields(advice) })
-      : [changing.describeApplied(`Key ${id}`, applied), ...blocks].join('\n');
+    const text = [changing.describeApplied(`Key ${id}`, applied), ...blocks].join('\n');
+    edit.output = formatResult(options, { key_id: id, ...applied, ...logins, ...adviceFields(advice) }, text);
     return { advice, newLogin: before.route !== after.route || before.username !== after.username };
   });
   if (owner || unlock.approvers.size > 0) console.error(SHOWN_ONCE);

@@ -5,10 +5,10 @@ import { asKeyPart, openKey } from '../../../src/keys/file.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { oneLine } from '../../../src/util/text.ts';
 import { findDaemon } from '../../client/connect.ts';
-import { type Answer, askDaemon, baseOf } from '../../client/http-client.ts';
+import type { Answer } from '../../client/http-client.ts';
 import { readMain } from '../../edit/edit.ts';
 import { pickKey } from '../../setup/key-files.ts';
-import { type CommonOptions, describe, report } from '../../terminal/command.ts';
+import { type CommonOptions, describe, report, warn } from '../../terminal/command.ts';
 import { askSecret } from '../../terminal/prompt.ts';
 
 export interface TestOptions extends CommonOptions {
@@ -38,6 +38,7 @@ async function hasChanged(file: string, id: string): Promise<boolean> {
 export async function testKey(id: string | undefined, options: TestOptions, password?: string): Promise<void> {
   const file = findConfig(options.config);
   const [main, key] = [readMain(file), await pickKey(file, id)];
+  const { askDaemon, baseOf } = await import('../../client/http-client.ts');
   const url = baseOf(main, options.url) + encodeURI(key.route);
   password ??= await askSecret(`The password of ${key.id}`);
   const start = performance.now();
@@ -63,16 +64,12 @@ export async function testKey(id: string | undefined, options: TestOptions, pass
   };
   if (released && matches_file !== false) {
     if (file_changed) {
-      console.error(
-        `Warning: ${key.file} has changed without a command, so this may not be the key. If it is, run: emergency-access key accept ${key.id}`,
-      );
+      const remedy = `If it is, run: emergency-access key accept ${key.id}`;
+      warn([`${key.file} has changed without a command, so this may not be the key. ${remedy}`]);
     }
     const same = matches_file && !file_changed ? ' It matches its file.' : '';
-    return report(
-      options,
-      result,
-      oneLine(`${key.id} was released in ${ms} ms.${same} Alerted: ${notified_backends}.`, 999),
-    );
+    const text = `${key.id} was released in ${ms} ms.${same} Alerted: ${notified_backends}.`;
+    return report(options, result, oneLine(text, 999));
   }
   if (options.json) report(options, result, '');
   if (released) throw new Failure(`${key.id} was released, but it is not what ${key.file} holds. ${STALE}`);
