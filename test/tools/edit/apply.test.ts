@@ -3,7 +3,7 @@ import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cli } from '../../support/cli.ts';
-import { KEY_TEXT, keyConfig, serveSite } from '../../support/daemon.ts';
+import { KEY_TEXT, keyConfig, makeSite, serveSite } from '../../support/daemon.ts';
 import { fetchKey, json } from '../../support/keys.ts';
 import { inTerminal } from '../../support/terminal.ts';
 
@@ -88,4 +88,18 @@ test.each([
   const [, username, password] = /Key first[\s\S]*User name: +(\S+)\s+Password: +(\S+)/.exec(screen);
   const answer = await fetchKey(daemon, { route: '/emergency-key-first', username, password });
   expect([code, answer.status]).toEqual([0, status]);
+});
+
+test('with no daemon, an edit loads the config once, and twice more where there is a state to bring in line', async () => {
+  // Only a whole load opens the backends file.
+  const count = `const fs = require('node:fs'), { openSync } = fs;
+    fs.openSync = (path, ...rest) => (/ntfy.yml$/.test(path) && console.error('LOAD'), openSync(path, ...rest));`;
+  const site = await makeSite({ files: { 'count.cjs': count } });
+  const env = { NODE_OPTIONS: `--require ${JSON.stringify(join(site.dir, 'count.cjs'))}` };
+  const loads = async () =>
+    (await site.cli(['key', 'rotate', 'backup', '--generate', 'hex'], { env })).stderr.match(/LOAD/g).length;
+  expect(await loads()).toBe(1);
+  await json(site, ['freeze', 'backup']);
+  expect(await loads()).toBe(3);
+  expect((await json(site, ['validate'])).warnings).toEqual([]);
 });
