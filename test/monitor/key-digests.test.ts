@@ -15,7 +15,7 @@ test('a change by hand releases, and warns over a rename until it is accepted; o
   expect(await warningsOf(daemon)).toEqual([]);
 
   site.write({ 'key.txt': 'the stump' });
-  await eventually(() => expect(inbox.to('health', /^Key file changed: backup/)).toHaveLength(1));
+  await eventually(() => expect(inbox.to('health', /Key file changed: backup/)).toHaveLength(1));
   const tested = await site.cli(['key', 'test', 'backup', '--url', daemon.url], { input: PASSWORD });
   expect(tested).toMatchObject({ code: 0, stderr: expect.stringContaining('may not be the key') });
   expect(tested.stdout).not.toContain('matches');

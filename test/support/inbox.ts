@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 
 /**
  * An ntfy server for tests of everything but the backends themselves. Each topic stands for one backend.
@@ -10,6 +10,7 @@ import { onTestFinished } from 'vitest';
 export async function startInbox() {
   const messages = [];
   const modes = {};
+  const hookErrors = [];
   const server = createServer(async (request, response) => {
     const body = request.method === 'POST' ? JSON.parse(await text(request).catch(() => '{}')) : undefined;
     // A probe names no topic, so each backend's token does.
@@ -30,11 +31,20 @@ export async function startInbox() {
     const time = Math.floor(Date.now() / 1000);
     const message = { id: `m${messages.length}`, time, expires: time + 43_200, event: 'message', ...body };
     messages.push(message);
-    await mode?.(message);
-    reply(200, message);
+    try {
+      await mode?.(message);
+      reply(200, message);
+    } catch (error) {
+      hookErrors.push(error);
+      request.socket.destroy();
+    }
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close().closeAllConnections());
+  onTestFinished(() => {
+    server.close().closeAllConnections();
+    // The end of a test kills its daemon, which cuts off whatever a function was still asking of it.
+    expect(hookErrors.filter(({ code }) => code !== 'ECONNRESET' && code !== 'ECONNREFUSED')).toEqual([]);
+  });
   const url = `http://127.0.0.1:${server.address().port}`;
   return {
     url,

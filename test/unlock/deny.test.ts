@@ -35,7 +35,7 @@ test('a deny link touches neither a later request nor a grant', async () => {
 
 test('a denial while the request is still being announced holds', async () => {
   const { daemon, inbox, denyLink } = await serveLocked(WAIT);
-  inbox.modes.a = () => daemon.request(denyLink(), { method: 'POST' });
+  inbox.modes.a = ({ title }) => title.startsWith('Key requested') && daemon.request(denyLink(), { method: 'POST' });
   expect((await daemon.get('estate')).json.state).toBe('denied');
 });
 
