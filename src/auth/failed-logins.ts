@@ -4,7 +4,7 @@ import type { Context } from '../config/context.ts';
 import { Budget } from '../notify/budget.ts';
 import { Digest } from '../notify/digest.ts';
 import type { Notifier } from '../notify/notifier.ts';
-import { StoreError } from '../store/database.ts';
+import { StoreError } from '../store/faults.ts';
 import { neighbourhood } from '../util/addresses.ts';
 import { HOUR, MINUTE, SECOND } from '../util/time.ts';
 import { RateLimiter } from './rate-limiter.ts';

@@ -1,7 +1,7 @@
 // The logins that commands make. They are in lower case with fixed separators, so neither carries any of the secret,
 // and both can be forgiven.
 import { randomInt } from 'node:crypto';
-import { sha256 } from '../keys/file.ts';
+import { sha256 } from '../util/sha256.ts';
 
 /** No 0, o, 1, l or i, which look alike on paper. */
 const ALPHABET = 'abcdefghjkmnpqrstuvwxyz23456789';

@@ -1,9 +1,9 @@
 // One-time codes as authenticator apps make them: SHA-1, six digits, 30 seconds. The library is loaded on first use.
 
 import type { CommandContext } from '../config/context.ts';
-import { sha256 } from '../keys/file.ts';
 import { type Allowance, Budget } from '../notify/budget.ts';
 import { Refusal, rateLimited } from '../util/refusal.ts';
+import { sha256 } from '../util/sha256.ts';
 import { SECOND } from '../util/time.ts';
 
 const PERIOD = 30 * SECOND;

@@ -1,6 +1,6 @@
 // Checks and defaults that span more than one option of a backend.
-import { createHash } from 'node:crypto';
 import { hostname } from 'node:os';
+import { sha256 } from '../util/sha256.ts';
 import type { EmailOptions } from './backends/email.ts';
 import type { GotifyOptions } from './backends/gotify.ts';
 import type { BackendType } from './backends/index.ts';
@@ -60,7 +60,7 @@ function matrix(options: MatrixOptions, node: ConfigNode): void {
     node.at('token').warn("is from a client's session, and expires within hours. Use userId and password.");
 
   // A login may end the device's earlier ones, so each section on each host has a device of its own.
-  const digest = createHash('sha256').update(`${hostname()} ${node.path}.device_id`).digest('hex');
+  const digest = sha256(`${hostname()} ${node.path}.device_id`);
   options.device_id ??= `emergency-access-${digest.slice(0, 12)}`;
 }
 

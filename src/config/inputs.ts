@@ -1,14 +1,10 @@
 // The files that a config is made from, and whether they have changed since.
-import { createHash } from 'node:crypto';
 import { readSmallFile } from '../util/files.ts';
+import { sha256 } from '../util/sha256.ts';
 import { decodeText } from '../util/text.ts';
 
 /** By path, the SHA-256 in hex of the bytes that were read. Undefined for a file that could not be read. */
 export type Digests = Map<string, string | undefined>;
-
-function sha256(bytes: Buffer): string {
-  return createHash('sha256').update(bytes).digest('hex');
-}
 
 /** Reads each file once, so that its digest stands for every use of it. */
 export class InputFiles {

@@ -8,8 +8,6 @@ import { defaultStateDir } from './paths.ts';
 import { checkRelations } from './relations.ts';
 import type { Key, MainFile } from './schema.ts';
 
-export { type Backend, ConfigError };
-
 /** Both files, checked. Paths are absolute, and durations are milliseconds. */
 export interface Config extends Omit<MainFile, 'keys'> {
   file: string;

@@ -1,10 +1,10 @@
 // The control socket: where it is, and what is said on it. A connection has three lines of JSON: the daemon's
 // greeting, one call and its answer. A call is sent only after the greeting, so a daemon that hangs and wakes up later
 // finds no old order waiting.
-import { createHash } from 'node:crypto';
 import { closeSync, openSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import type { RefusalCode } from '../util/refusal.ts';
+import { sha256 } from '../util/sha256.ts';
 
 /** systemd makes it for the service. */
 export const RUNTIME_DIR = '/run/emergency-access';
@@ -44,7 +44,7 @@ function isGuarded(folder: string): boolean {
 /** The places for a config's socket, best first. They follow from its path, so the file need not be readable. */
 export function socketPaths(configFile: string, stateDir: string): string[] {
   const real = realPath(configFile);
-  const name = `.control-${createHash('sha256').update(real).digest('hex').slice(0, 12)}.sock`;
+  const name = `.control-${sha256(real).slice(0, 12)}.sock`;
   return [RUNTIME_DIR, dirname(real), stateDir].filter(isGuarded).map((folder) => join(folder, name));
 }
 

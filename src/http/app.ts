@@ -1,7 +1,7 @@
 import Koa from 'koa';
 import Router from 'koa-router';
 import type { Config } from '../config/load.ts';
-import { StoreError } from '../store/database.ts';
+import { StoreError } from '../store/faults.ts';
 import { messageOf } from '../util/errors.ts';
 import { Refusal } from '../util/refusal.ts';
 import { Guard, isNavigation } from './guard.ts';

@@ -4,8 +4,8 @@ import parseBasic from 'basic-auth';
 import type { Context as Koa } from 'koa';
 import basicAuth from 'koa-basic-auth';
 import { spellsGeneratedName } from '../auth/generated-logins.ts';
-import { sha256 } from '../keys/file.ts';
 import type { Credentials } from '../keys/key-identity.ts';
+import { sha256 } from '../util/sha256.ts';
 
 /** Longer than any login, however it is spaced. */
 const MAX_NAME = 512;

@@ -8,7 +8,7 @@ import { matchPassword } from '../auth/password.ts';
 import type { Config } from '../config/load.ts';
 import type { Credentials } from '../keys/key-identity.ts';
 import { inRanges, parseAddress } from '../util/addresses.ts';
-import { Refusal } from '../util/refusal.ts';
+import { INVALID_CREDENTIALS, Refusal } from '../util/refusal.ts';
 import { limitBody } from './body.ts';
 import { findAccount, readCredentials } from './credentials.ts';
 import type { HttpServer } from './server.ts';
@@ -102,7 +102,7 @@ export class Guard {
       this.note('invalid_credentials', source, endpoint);
     }
     ctx.set('WWW-Authenticate', `Basic realm="${encodeURI(endpoint.route)}", charset="UTF-8"`);
-    throw new Refusal('invalid_credentials', 'Invalid credentials');
+    throw INVALID_CREDENTIALS;
   }
 
   /** Returns what the token in the path has `found`, or throws, under the same limit and floor as a password. */
@@ -138,13 +138,13 @@ export class Guard {
   /** A browser adds a remembered login to whatever any site makes it send. Only following a link is harmless. */
   private isCrossSite(ctx: Koa): boolean {
     const {
-      'sec-fetch-site': routeContext,
+      'sec-fetch-site': site,
       'sec-fetch-mode': mode,
       'sec-fetch-dest': target = 'document',
       origin,
     } = ctx.headers;
-    if (routeContext === 'same-origin' || routeContext === 'none') return false;
-    if (routeContext !== undefined) return !(ctx.method === 'GET' && mode === 'navigate' && target === 'document');
+    if (site === 'same-origin' || site === 'none') return false;
+    if (site !== undefined) return !(ctx.method === 'GET' && mode === 'navigate' && target === 'document');
     if (origin === undefined) return false;
     const own = [URL.parse(this.config.server.public_url ?? '')?.host, ctx.headers.host];
     return !own.includes(URL.parse(origin)?.host ?? '');

@@ -1,13 +1,9 @@
-import { createHash } from 'node:crypto';
 import type { Key } from '../config/schema.ts';
 import { Failure, messageOf } from '../util/errors.ts';
 import { readSmallFile } from '../util/files.ts';
+import { sha256 } from '../util/sha256.ts';
 import { decodeText } from '../util/text.ts';
 import { checkSealed, unseal } from './seal.ts';
-
-export function sha256(data: Uint8Array | string): string {
-  return createHash('sha256').update(data).digest('hex');
-}
 
 /** Nothing but white space and a byte-order mark, in UTF-8, UTF-16 or UTF-32. */
 export function isBlank(bytes: Buffer): boolean {

@@ -3,7 +3,7 @@
 import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import type { KeyIdentity } from '../store/values.ts';
-import { sha256 } from './file.ts';
+import { sha256 } from '../util/sha256.ts';
 
 export interface Credentials {
   username: string;

@@ -2,10 +2,6 @@
 import type { Encrypter } from 'age-encryption';
 import { Failure } from '../util/errors.ts';
 
-export function isForRecipients(bytes: Buffer): boolean {
-  return bytes.toString('latin1', 0, 64).startsWith('-----BEGIN AGE ENCRYPTED FILE-----');
-}
-
 /** Kinds that the age program takes, and the library does not. */
 function kindForAgeItself(recipient: string): string | undefined {
   if (/(^|\s)ssh-(ed25519|rsa)\b|BEGIN SSH2 PUBLIC KEY/.test(recipient)) return 'an SSH key';

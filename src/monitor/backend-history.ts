@@ -63,7 +63,7 @@ export class BackendHistory {
   private waiting: [Delivery, number][] = [];
   private copy?: [string, BackendRecord][];
 
-  /** A `scratch` ledger starts from the stored one, and keeps its changes to itself. */
+  /** A `scratch` history starts from the stored one, and keeps its changes to itself. */
   constructor(
     private readonly context: CommandContext,
     private readonly options = { scratch: false },

@@ -2,11 +2,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { CommandContext } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
-import { readKeyFile, sha256 } from '../keys/file.ts';
+import { readKeyFile } from '../keys/file.ts';
 import type { Table } from '../store/table.ts';
 import type { KeyDigest } from '../store/values.ts';
 import { Failure } from '../util/errors.ts';
 import { readSmallFile } from '../util/files.ts';
+import { sha256 } from '../util/sha256.ts';
 
 /** `password`: a sealed file is the same, and its password hash is not. `unsealed`: it is no longer called sealed. */
 export type Drift = 'content' | 'password' | 'unsealed';

@@ -4,8 +4,8 @@ import type { Backend } from '../config/backends-file.ts';
 import type { CommandContext } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
 import { retired } from '../keys/retired.ts';
-import { StoreError } from '../store/database.ts';
-import type { BackendRecord, CountKind, Happening, Incident, Problem, Quota } from '../store/values.ts';
+import { StoreError } from '../store/faults.ts';
+import type { BackendRecord, Happening, Incident, Problem, Quota } from '../store/values.ts';
 import type { StoredLocks } from '../unlock/stored-locks.ts';
 import type { LockView } from '../unlock/view.ts';
 import { messageOf } from '../util/errors.ts';
@@ -90,8 +90,7 @@ const timeOf = (ms: number | undefined): string | undefined => (ms === undefined
 function viewBackend(backend: Backend, entry: BackendRecord | undefined, now: number): BackendStatus {
   const { proof, delivered, quota } = entry ?? {};
   const trouble = troubleOf(entry);
-  const tally = (kind: CountKind): BackendStatus[CountKind] => countsOf(entry, kind, now);
-  const [probes, messages] = [tally('probes'), tally('messages')];
+  const [probes, messages] = [countsOf(entry, 'probes', now), countsOf(entry, 'messages', now)];
   const passed = probes.passed + messages.passed;
   const all = passed + probes.failed + messages.failed;
   return {

@@ -1,8 +1,8 @@
 // The contract between a provider's file and the code that all providers share.
 
 import type { Backend } from '../config/backends-file.ts';
-import { sha256 } from '../keys/file.ts';
 import type { Link, Quota } from '../store/values.ts';
+import { sha256 } from '../util/sha256.ts';
 import type { Http } from './transport/http.ts';
 
 export interface Alert {

@@ -1,8 +1,9 @@
 // Deadline and retry for every backend.
 
+import type { Backend } from '../config/backends-file.ts';
 import type { CommandContext } from '../config/context.ts';
 import { ownerPageLink } from '../config/links.ts';
-import type { Backend, Config } from '../config/load.ts';
+import type { Config } from '../config/load.ts';
 import type { Cause, Draft, Quota } from '../store/values.ts';
 import { sleep } from '../util/clock.ts';
 import { messageOf } from '../util/errors.ts';

@@ -7,11 +7,11 @@ import type { Key } from '../config/schema.ts';
 import { openKey } from '../keys/file.ts';
 import { currentKey, loginOf } from '../keys/key-identity.ts';
 import type { Notifier } from '../notify/notifier.ts';
-import { StoreError } from '../store/database.ts';
+import { StoreError } from '../store/faults.ts';
 import type { Draft } from '../store/values.ts';
 import type { LockManager } from '../unlock/lock-manager.ts';
 import { messageOf } from '../util/errors.ts';
-import { Refusal, type RefusalCode, rateLimited } from '../util/refusal.ts';
+import { INVALID_CREDENTIALS, Refusal, type RefusalCode, rateLimited } from '../util/refusal.ts';
 
 export interface Requester {
   source: string;
@@ -52,7 +52,7 @@ export class Attempt {
     const { config, clock, lockManager } = this.services;
     const atItsRoute = (): Key | undefined => [...config().keys.values()].find(({ route }) => route === this.key.route);
     const key = currentKey(this.key, config()) ?? atItsRoute() ?? this.key;
-    if (loginOf(key) !== loginOf(this.key)) throw new Refusal('invalid_credentials', 'Invalid credentials');
+    if (loginOf(key) !== loginOf(this.key)) throw INVALID_CREDENTIALS;
     if (key.disabled) throw new Refusal('key_disabled', 'This key is disabled');
     if (clock.wall() >= (key.expires ?? Infinity)) throw new Refusal('key_expired', 'This key has expired');
     if (lockManager.locks.freezeOf(key)) throw new Refusal('key_disabled', 'This key is frozen');

@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import type { Clock } from '../util/clock.ts';
+import { sha256 } from '../util/sha256.ts';
 import { type Database, text } from './database.ts';
 
 export interface AuditEvent {
@@ -26,7 +26,7 @@ const IS_CHECK_IN = ['checkin', 'paused', 'resumed'].map((event) => `instr(entry
 
 /** The hash of an entry. The first entry's `previous` is empty. */
 export function chainHash(previous: string, entry: string): string {
-  return createHash('sha256').update(`${previous}\n${entry}`).digest('hex');
+  return sha256(`${previous}\n${entry}`);
 }
 
 /** Names an entry and, through the chain, all before it: its number and 128 bits of its hash. */

@@ -10,8 +10,6 @@ import { damaged, explain, isFull, isLocked, StoreError } from './faults.ts';
 import { MIGRATIONS } from './migrations.ts';
 import { Reserve } from './reserve.ts';
 
-export { StoreError };
-
 export const DATABASE_FILE = 'state.db';
 
 type Parameter = string | number | null;

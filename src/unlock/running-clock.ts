@@ -2,6 +2,7 @@ import type { Store } from '../store/store.ts';
 import type { Table } from '../store/table.ts';
 import type { ClockReading, Moment } from '../store/values.ts';
 import type { Clock } from '../util/clock.ts';
+
 /**
  * The time for which the daemon has run, over all its starts. It stands still while the daemon is down, suspended
  * or unable to save it, and so also for a command that works without a daemon.

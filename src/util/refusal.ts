@@ -37,3 +37,6 @@ export class Refusal {
 export function rateLimited(waitMs: number): Refusal {
   return new Refusal('rate_limited', 'Too many attempts', { retry_after: Math.max(1, Math.ceil(waitMs / 1000)) });
 }
+
+/** The same for every way in which a login can be wrong. */
+export const INVALID_CREDENTIALS = new Refusal('invalid_credentials', 'Invalid credentials');

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import argon2 from 'argon2';
 import { expect, test } from 'vitest';
-import { sha256 } from '../../src/keys/file.ts';
 import { seal } from '../../src/keys/seal.ts';
+import { sha256 } from '../../src/util/sha256.ts';
 import { KEY_TEXT, keyConfig, makeSite, serveSite } from '../support/daemon.ts';
 import { json } from '../support/keys.ts';
 

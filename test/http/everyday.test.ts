@@ -1,6 +1,6 @@
 // What proxies, uptime monitors, cron jobs and bookmarks really send.
 import { expect, test } from 'vitest';
-import { sha256 } from '../../src/keys/file.ts';
+import { sha256 } from '../../src/util/sha256.ts';
 import { KEY_TEXT, PASSWORD, serveSite } from '../support/daemon.ts';
 import { NAVIGATE, serveLocked } from '../support/unlock.ts';
 

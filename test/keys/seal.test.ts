@@ -2,8 +2,9 @@ import { join } from 'node:path';
 import { Encrypter } from 'age-encryption';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
-import { openKey, sha256 } from '../../src/keys/file.ts';
+import { openKey } from '../../src/keys/file.ts';
 import { seal } from '../../src/keys/seal.ts';
+import { sha256 } from '../../src/util/sha256.ts';
 import { ROOT } from '../support/cli.ts';
 import { keyConfig, PASSWORD, serveSite } from '../support/daemon.ts';
 

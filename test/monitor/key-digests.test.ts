@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { hashPassword } from '../../src/auth/password.ts';
-import { sha256 } from '../../src/keys/file.ts';
 import { seal } from '../../src/keys/seal.ts';
+import { sha256 } from '../../src/util/sha256.ts';
 import { contents } from '../support/backup.ts';
 import { eventually, KEY_TEXT, keyConfig, PASSWORD, serveSite } from '../support/daemon.ts';
 import { json } from '../support/keys.ts';

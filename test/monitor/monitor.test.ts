@@ -1,8 +1,8 @@
 import { renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { sha256 } from '../../src/keys/file.ts';
 import { seal } from '../../src/keys/seal.ts';
+import { sha256 } from '../../src/util/sha256.ts';
 import { eventually, KEY_TEXT, keyConfig, makeSite, PASSWORD, serveSite, writeFiles } from '../support/daemon.ts';
 import { QUICK, startHeartbeat } from '../support/monitor.ts';
 import { startProvider } from '../support/providers/index.ts';

@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { sha256 } from '../../src/keys/file.ts';
+import { sha256 } from '../../src/util/sha256.ts';
 import { exec } from '../support/cli.ts';
 import { keyConfig, makeSite, PASSWORD, writeFiles } from '../support/daemon.ts';
 import { fetchKey, json } from '../support/keys.ts';

@@ -3,10 +3,10 @@ import { eventually, HASH, KEY_TEXT, keyConfig, serveSite } from '../support/dae
 import { backendFor, FACTS, failureOf } from '../support/providers/backend.ts';
 import { siteWith } from '../support/providers/site.ts';
 import { textOfMail } from '../support/providers/smtp.ts';
+import { freePort } from '../support/proxy.ts';
 import { curlKey } from './support/curl.ts';
 import { startExim } from './support/exim.ts';
 import { startNtfy } from './support/ntfy.ts';
-import { freePort } from './support/servers.ts';
 import { startAiosmtpd } from './support/smtp.ts';
 
 let ntfy;

@@ -2,7 +2,7 @@
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { sha256 } from '../../src/keys/file.ts';
+import { sha256 } from '../../src/util/sha256.ts';
 import { exec } from '../support/cli.ts';
 import { eventually, HASH, KEY_TEXT, keyConfig } from '../support/daemon.ts';
 import { approvers, serveLocked } from '../support/unlock.ts';

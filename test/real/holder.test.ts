@@ -6,14 +6,14 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { newPassword, newUsername } from '../../src/auth/generated-logins.ts';
 import { hashPassword } from '../../src/auth/password.ts';
-import { sha256 } from '../../src/keys/file.ts';
 import { seal } from '../../src/keys/seal.ts';
 import { splitSecret } from '../../src/keys/shares.ts';
+import { sha256 } from '../../src/util/sha256.ts';
 import { cli, exec, tempDir } from '../support/cli.ts';
 import { eventually, HASH, keyConfig, makeSite, PASSWORD } from '../support/daemon.ts';
+import { freePort } from '../support/proxy.ts';
 import { approvers } from '../support/unlock.ts';
 import { inspect, launch, PHONE, press, tabOf } from './support/browser.ts';
-import { freePort } from './support/servers.ts';
 
 const SECRET = 'The safe: 12-34-56\nGrüße & love';
 const INSTRUCTIONS = 'The secret opens the safe in the study.\nCall the notary before you take anything out.';

@@ -12,7 +12,7 @@ import {
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { StoreError } from '../../src/store/database.ts';
+import { StoreError } from '../../src/store/faults.ts';
 import { Store } from '../../src/store/store.ts';
 import { systemClock } from '../../src/util/clock.ts';
 import { ROOT, tempDir } from '../support/cli.ts';

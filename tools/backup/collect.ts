@@ -2,9 +2,9 @@
 import { statSync } from 'node:fs';
 import type { CommandContext } from '../../src/config/context.ts';
 import { changedInputs } from '../../src/config/inputs.ts';
-import { sha256 } from '../../src/keys/file.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
+import { sha256 } from '../../src/util/sha256.ts';
 import { judgeKeys, keyMemoryOf } from './keys.ts';
 import { readNamedFiles } from './named.ts';
 

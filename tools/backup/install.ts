@@ -2,13 +2,13 @@
 
 import type { CommandContext } from '../../src/config/context.ts';
 import type { Config } from '../../src/config/load.ts';
-import { sha256 } from '../../src/keys/file.ts';
 import { unlessBroken } from '../../src/store/faults.ts';
 import { Store } from '../../src/store/store.ts';
 import type { KeyDigest } from '../../src/store/values.ts';
 import { carryHolds, closeLocks, type Holds, readHolds } from '../../src/unlock/restore.ts';
 import { systemClock } from '../../src/util/clock.ts';
 import { Failure } from '../../src/util/errors.ts';
+import { sha256 } from '../../src/util/sha256.ts';
 import { syncState } from '../edit/sync.ts';
 import type { Backup } from './archive.ts';
 import { digestsAfterRestore, keyMemoryOf } from './keys.ts';

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import type { Config } from '../../src/config/load.ts';
 import type { Key } from '../../src/config/schema.ts';
-import { checkKeyBytes, sha256 } from '../../src/keys/file.ts';
+import { checkKeyBytes } from '../../src/keys/file.ts';
 import { retired } from '../../src/keys/retired.ts';
 import { sealFault } from '../../src/monitor/checks/key-files.ts';
 import { digestOf, driftOf } from '../../src/monitor/key-digests.ts';
@@ -11,6 +11,7 @@ import type { Store } from '../../src/store/store.ts';
 import type { KeyDigest } from '../../src/store/values.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
+import { sha256 } from '../../src/util/sha256.ts';
 
 /** What a state knows of the key files. */
 export interface KeyMemory {

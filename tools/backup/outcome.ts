@@ -1,4 +1,5 @@
 // What `restore` says when it is done.
+
 import type { Holds } from '../../src/unlock/restore.ts';
 import { oneLine } from '../../src/util/text.ts';
 import { formatDuration } from '../../src/util/time.ts';

@@ -2,7 +2,6 @@
 import { existsSync, lstatSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { sha256 } from '../../src/keys/file.ts';
 import { type AuditRow, formatHead } from '../../src/store/audit.ts';
 import { DATABASE_FILE, text } from '../../src/store/database.ts';
 import { damaged, isDamaged, isFull, unlessBroken } from '../../src/store/faults.ts';
@@ -10,6 +9,7 @@ import { Store } from '../../src/store/store.ts';
 import { systemClock } from '../../src/util/clock.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { inheritOwner } from '../../src/util/files.ts';
+import { sha256 } from '../../src/util/sha256.ts';
 import { verifyRecord } from '../audit/verify.ts';
 import { stageFile } from '../edit/write.ts';
 import type { Backup } from './archive.ts';

@@ -1,8 +1,8 @@
 import { lstatSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { sha256 } from '../../src/keys/file.ts';
 import { Failure } from '../../src/util/errors.ts';
+import { sha256 } from '../../src/util/sha256.ts';
 import { createFile, replaceFile } from '../edit/write.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { type Config, ConfigError, loadConfig } from '../../src/config/load.ts';
-import { formatMistake } from '../../src/config/mistakes.ts';
+import { type Config, loadConfig } from '../../src/config/load.ts';
+import { ConfigError, formatMistake } from '../../src/config/mistakes.ts';
 import { findConfig } from '../../src/config/paths.ts';
 import { fileError, readKeyFile } from '../../src/keys/file.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';

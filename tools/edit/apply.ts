@@ -1,4 +1,5 @@
 // Bringing a saved edit into force.
+
 import { Failure } from '../../src/util/errors.ts';
 import { findDaemon } from '../client/connect.ts';
 import { describeReload, reloadDaemon } from '../client/reload.ts';

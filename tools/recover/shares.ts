@@ -1,4 +1,5 @@
 // What combine and fetch share: reading shares, and printing the secret.
+
 import { findShares } from '../../src/keys/find-shares.ts';
 import type { Recovered, ShareCollector } from '../../src/keys/shares.ts';
 import { asText } from '../../src/keys/wrapping.ts';

@@ -5,9 +5,9 @@ import { chmodSync, existsSync, lstatSync, realpathSync, rmSync, statSync } from
 import { dirname, join, relative } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { Key } from '../../src/config/schema.ts';
-import { sha256 } from '../../src/keys/file.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { inheritOwner } from '../../src/util/files.ts';
+import { sha256 } from '../../src/util/sha256.ts';
 import { daemonRuns } from '../client/connect.ts';
 import { applyEdit } from '../edit/apply.ts';
 import { type Edit, noSuchKey, readEdited, readKey, readMain, stateDirOf } from '../edit/edit.ts';

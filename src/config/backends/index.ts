@@ -1,4 +1,5 @@
 // Only the build runs this file and those that it imports: elsewhere, import them with `import type`.
+
 import { discord } from './discord.ts';
 import { email } from './email.ts';
 import { gotify } from './gotify.ts';

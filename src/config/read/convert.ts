@@ -1,4 +1,5 @@
 // Step 3: what ajv has accepted becomes what the program uses. Defaults are filled in, and blanks for mistakes.
+
 import { warnOfDoubts } from './doubts.ts';
 import { whatIsWrong } from './findings.ts';
 import type { SchemaNode } from './schema-node.ts';

@@ -1,4 +1,5 @@
 // For each kind of value: how its spellings become one, and what the program gets for it.
+
 import { parseDuration, parseTime, whyNoDuration, whyNoTime } from '../../util/time.ts';
 import type { ConfigNode } from '../document.ts';
 import { isAffordable } from '../password-hash.ts';

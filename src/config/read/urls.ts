@@ -1,4 +1,5 @@
 // The options that hold an http or https address.
+
 import type { ConfigNode } from '../document.ts';
 import type { Reading } from './schema-node.ts';
 import { keepLoginSecret } from './secrets.ts';

@@ -4,7 +4,7 @@ import type Router from 'koa-router';
 import type { Key } from '../../config/schema.ts';
 import { currentKey } from '../../keys/key-identity.ts';
 import type { LockView } from '../../unlock/view.ts';
-import { Refusal } from '../../util/refusal.ts';
+import { INVALID_CREDENTIALS, Refusal } from '../../util/refusal.ts';
 import { oneTimeCode, readFields } from '../body.ts';
 import { isNavigation } from '../guard.ts';
 import { goBack, show } from '../pages/layout.ts';
@@ -38,7 +38,7 @@ async function approveRoute(ctx: Koa, key: Key, { guard, services }: RouteContex
     });
     // A reload or a denial may have come while the password and the code were checked.
     const current = currentKey(key, services.config())?.approvers.get(name);
-    if (!isDeepStrictEqual(current, account)) throw new Refusal('invalid_credentials', 'Invalid credentials');
+    if (!isDeepStrictEqual(current, account)) throw INVALID_CREDENTIALS;
     requireRequest(locks.look(key), id);
     locks.act(key, { type: 'approve', name }, { by: 'approver', source });
     if (isNavigation(ctx)) return goBack(ctx, ctx.path.endsWith('/') ? './' : 'approve');

@@ -5,7 +5,7 @@ import type { Owner } from '../../config/schema.ts';
 import { unlessBroken } from '../../store/faults.ts';
 import type { OwnerActions } from '../../unlock/owner-actions.ts';
 import type { Actor } from '../../unlock/stored-locks.ts';
-import { Refusal } from '../../util/refusal.ts';
+import { INVALID_CREDENTIALS } from '../../util/refusal.ts';
 import { MAX_CHECKIN_BYTES, oneTimeCode, readFields } from '../body.ts';
 import { isNavigation } from '../guard.ts';
 import { goBack, show } from '../pages/layout.ts';
@@ -72,8 +72,7 @@ async function actionRoute(
     });
     // A reload may have changed the login while it was being checked. Shutting is allowed all the same.
     const login = (one?: Owner): unknown[] => [one?.username, one?.password_hash, one?.totp_secret];
-    if (!isDeepStrictEqual(login(owner), login(services.config().owner)))
-      throw new Refusal('invalid_credentials', 'Invalid credentials');
+    if (!isDeepStrictEqual(login(owner), login(services.config().owner))) throw INVALID_CREDENTIALS;
   }
   const answer = action.run(request);
   const steps = path.split('/');

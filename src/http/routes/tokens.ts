@@ -3,7 +3,7 @@
 import type { Context as Koa } from 'koa';
 import type Router from 'koa-router';
 import { CHECKIN_ROUTE, DENY_ROUTE } from '../../config/relations.ts';
-import { sha256 } from '../../keys/file.ts';
+import { sha256 } from '../../util/sha256.ts';
 import { MAX_CHECKIN_BYTES } from '../body.ts';
 import { isNavigation } from '../guard.ts';
 import { show } from '../pages/layout.ts';

@@ -4,6 +4,7 @@ import type { Key } from '../../config/schema.ts';
 import { retired } from '../../keys/retired.ts';
 import type { BackendRecord, Lock } from '../../store/values.ts';
 import type { Findings } from '../problems.ts';
+
 /** What only the running daemon knows. */
 export interface DaemonFacts {
   /** The config that it started with. */

@@ -1,12 +1,14 @@
 import type { Key } from '../../config/schema.ts';
-import { readKeyFile, sha256 } from '../../keys/file.ts';
+import { readKeyFile } from '../../keys/file.ts';
 import { retired } from '../../keys/retired.ts';
 import type { Store } from '../../store/store.ts';
 import type { KeyDigest, Problem } from '../../store/values.ts';
 import { messageOf } from '../../util/errors.ts';
+import { sha256 } from '../../util/sha256.ts';
 import { type Drift, driftOf } from '../key-digests.ts';
 import { type Findings, fileSubject } from '../problems.ts';
 import type { Inspection } from './check.ts';
+
 /** Only a release can show that a sealed file does not open. It stays so until the file or the password changes. */
 export function sealName(key: Key): string {
   return sha256(`${key.sha256} ${key.password_hash}`);

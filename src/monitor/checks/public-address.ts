@@ -1,6 +1,7 @@
 import { formatTime } from '../../util/time.ts';
 import type { Findings } from '../problems.ts';
 import { type Inspection, idsOf, keysInForce } from './check.ts';
+
 /** Reports the last result of PublicAddressProber. */
 export function checkPublicAddress(inspection: Inspection, found: Findings): void {
   const { problems, warnings, advisories } = found;

@@ -1,4 +1,5 @@
 // Whether a message in a Matrix room reaches anybody, and whether the account may write one.
+
 import { NotConfirmed, ReplyTooLarge } from '../transport/not-confirmed.ts';
 import { asList, asObject, type Json } from '../transport/reply.ts';
 import { accepted, failure, type Session } from './matrix-session.ts';

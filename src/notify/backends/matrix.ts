@@ -1,5 +1,5 @@
 import type { MatrixOptions } from '../../config/backends/matrix.ts';
-import { sha256 } from '../../keys/file.ts';
+import { sha256 } from '../../util/sha256.ts';
 import { SECOND } from '../../util/time.ts';
 import type { Alert, Confirmation, Provider } from '../backend.ts';
 import { fit } from '../fit.ts';

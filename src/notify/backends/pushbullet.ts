@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import type { PushbulletOptions } from '../../config/backends/pushbullet.ts';
+import { sha256 } from '../../util/sha256.ts';
 import { SECOND } from '../../util/time.ts';
 import type { Provider } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';
@@ -39,7 +39,7 @@ export const pushbullet: Provider<PushbulletOptions> = {
   async send({ access_token, device_iden, email, api_url }, alert, { http }) {
     const body = fit(alert, { limit: 4000 });
     // A guid that the account has seen returns the old push, so each target of an alert needs its own.
-    const guid = createHash('sha256').update(`${alert.id} ${device_iden} ${email}`).digest('hex').slice(0, 32);
+    const guid = sha256(`${alert.id} ${device_iden} ${email}`).slice(0, 32);
     const reply = await http('POST', `${api_url}/v2/pushes`, {
       headers: { 'access-token': access_token },
       json: { type: 'note', title: titleOf(alert), body, guid, device_iden, email },

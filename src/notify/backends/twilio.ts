@@ -1,4 +1,5 @@
 // SMS. Twilio takes a message at once and learns its fate later, so each try asks how the earlier ones have fared.
+
 import type { TwilioOptions } from '../../config/backends/twilio.ts';
 import type { Alert, Provider, Tools } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';

@@ -1,4 +1,5 @@
 import type { Cause } from '../../store/values.ts';
+
 /** The provider did not confirm. The message may quote its reply: secrets are blanked before anyone sees it. */
 export class NotConfirmed extends Error {
   constructor(

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { exec, ROOT, tempDir } from '../../support/cli.ts';
 import { eventually } from '../../support/daemon.ts';
-import { debian, freePort, startServer } from './servers.ts';
+import { freePort } from '../../support/proxy.ts';
+import { debian, startServer } from './servers.ts';
 
 /**
  * Runs Debian's Caddy on loopback until the test ends, with Caddyfile.example and all of its forms switched on.

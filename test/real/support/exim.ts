@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { debian, freePort, run, startServer } from './servers.ts';
+import { freePort } from '../../support/proxy.ts';
+import { debian, run, startServer } from './servers.ts';
 
 const NOBODY = 65_534;
 

@@ -1,7 +1,8 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { debian, freePort, run, startServer } from './servers.ts';
+import { freePort } from '../../support/proxy.ts';
+import { debian, run, startServer } from './servers.ts';
 
 /**
  * Starts Debian's ntfy on loopback, closed to strangers. `user` may write to every topic, and `token` is one of

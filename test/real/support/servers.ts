@@ -1,7 +1,7 @@
 // What every real server needs: its package, a port, and a process that is waited for and ended.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { connect, createServer } from 'node:net';
+import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { cleanEnv, exec } from '../../support/cli.ts';
@@ -21,14 +21,6 @@ export async function debian(suite, packages, env = {}) {
     timeout: 590_000,
   });
   return stdout.trim();
-}
-
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return port;
 }
 
 /** Starts a program and waits until it listens on `port`. Resolves with a function that ends it. */

@@ -3,7 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { makeCertificate } from '../../support/providers/certificate.ts';
-import { debian, freePort, startServer } from './servers.ts';
+import { freePort } from '../../support/proxy.ts';
+import { debian, startServer } from './servers.ts';
 
 /** Starts Debian's aiosmtpd, which demands STARTTLS and a login. Call `stop` at the end. */
 export async function startAiosmtpd() {

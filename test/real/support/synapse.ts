@@ -1,7 +1,8 @@
 import { createHmac } from 'node:crypto';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { debian, freePort, run, startServer } from './servers.ts';
+import { freePort } from '../../support/proxy.ts';
+import { debian, run, startServer } from './servers.ts';
 
 /**
  * Starts Synapse from Debian sid in a chroot, which needs root. It has no federation, and its usual rate limits.

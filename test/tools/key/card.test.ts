@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { sha256 } from '../../../src/keys/file.ts';
 import { seal } from '../../../src/keys/seal.ts';
 import { splitSecret } from '../../../src/keys/shares.ts';
+import { sha256 } from '../../../src/util/sha256.ts';
 import { HASH, KEY_TEXT, keyConfig, makeSite, PASSWORD } from '../../support/daemon.ts';
 import { expectRefused, snapshot } from '../../support/keys.ts';
 import { wordsOf } from '../../support/markup.ts';

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { armor, generateIdentity, identityToRecipient } from 'age-encryption';
 import { expect, test } from 'vitest';
-import { sha256 } from '../../../src/keys/file.ts';
 import { encryptTo } from '../../../src/keys/recipients.ts';
 import { seal, unseal } from '../../../src/keys/seal.ts';
+import { sha256 } from '../../../src/util/sha256.ts';
 import { KEY_TEXT, keyConfig, makeSite, PASSWORD, serveSite } from '../../support/daemon.ts';
 import { expectRefused, fetchKey, json, snapshot } from '../../support/keys.ts';
 

@@ -2,7 +2,7 @@ import { renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../../src/config/load.ts';
-import { sha256 } from '../../../src/keys/file.ts';
+import { sha256 } from '../../../src/util/sha256.ts';
 import { cli } from '../../support/cli.ts';
 import { HASH, KEY_TEXT, keyConfig, makeSite, serveSite } from '../../support/daemon.ts';
 import { expectRefused, fetchKey, json, snapshot } from '../../support/keys.ts';

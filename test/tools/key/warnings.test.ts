@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { isBlank, sha256 } from '../../../src/keys/file.ts';
+import { isBlank } from '../../../src/keys/file.ts';
 import { seal } from '../../../src/keys/seal.ts';
+import { sha256 } from '../../../src/util/sha256.ts';
 import { HASH, KEY_TEXT, keyConfig, makeSite, PASSWORD, serveSite } from '../../support/daemon.ts';
 import { fetchKey, json, snapshot } from '../../support/keys.ts';
 

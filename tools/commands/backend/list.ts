@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { backendNames, backendTypeOf } from '../../../src/config/backends-file.ts';
 import { openDocument } from '../../../src/config/document.ts';
-import { ConfigError } from '../../../src/config/load.ts';
+import { ConfigError } from '../../../src/config/mistakes.ts';
 import { findConfig } from '../../../src/config/paths.ts';
 import { readMain } from '../../edit/edit.ts';
 import { rolesOf, usesOf } from '../../setup/backend-uses.ts';

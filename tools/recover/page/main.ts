@@ -1,4 +1,5 @@
 // The recovery page's script: it passes what the person gives to a Recovery, and shows the outcome.
+
 import { messageOf } from '../../../src/util/errors.ts';
 import { type Input, Recovery } from './recovery.ts';
 import { element, show, showLines } from './view.ts';

@@ -1,4 +1,5 @@
 // The way from what a person was given to the secret. It knows nothing of the page.
+
 import { findShares } from '../../../src/keys/find-shares.ts';
 import { findIdentities } from '../../../src/keys/identities.ts';
 import { NotAShare, setHeader } from '../../../src/keys/share.ts';

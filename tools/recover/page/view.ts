@@ -1,4 +1,5 @@
 // Shows where a recovery stands. Whatever came from the person goes in as text.
+
 import { inGroups } from '../../../src/keys/share.ts';
 import type { ShareCollector } from '../../../src/keys/shares.ts';
 import { decodeText } from '../../../src/util/text.ts';
