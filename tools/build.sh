@@ -8,7 +8,7 @@ cd "$(dirname "$0")/.."
 [ -x node_modules/.bin/tsc ] || npm ci --global=false --prefix . --include=dev --ignore-scripts >&2
 
 # A removed or renamed file shows in the time of its folder.
-if [ -f dist/.built ] && [ -z "$(find src tools tsconfig.json npm-shrinkwrap.json -newer dist/.built)" ]; then exit 0; fi
+if [ -f dist/.built ] && [ -z "$(find src tools tsconfig.json package.json npm-shrinkwrap.json -newer dist/.built)" ]; then exit 0; fi
 
 mkdir -p dist/generated
 touch dist/.building
@@ -18,8 +18,6 @@ find dist -name '*.js' ! -path 'dist/generated/*' | while read -r output; do
 done
 node_modules/.bin/tsc --noCheck --incremental --tsBuildInfoFile dist/.tsbuildinfo >&2
 # Each of these writes into dist/generated/.
-for step in dist/tools/build/generate-*.js; do
-  [ ! -f "$step" ] || node "$step"
-done
+for step in config-schema program recovery-page notices; do node "dist/tools/build/generate-$step.js"; done
 chmod +x dist/tools/main.js
 mv dist/.building dist/.built

@@ -48,6 +48,19 @@ test.each(['pa$$word', '$ecret', 'a%20b%', 'a{b}$', 'KEY=', 'grüße'])('the pas
 });
 
 test.each([
+  ['password: abc #planted', 'abc', 1],
+  ['password: abc\t#1 planted', 'abc', 1],
+  ['password: abc # a remark', 'abc', 0],
+  ['password: "abc #1" #remark', 'abc #1', 0],
+  ['password: abc#1', 'abc#1', 0],
+])('%j gives %j, and %i warnings of a comment', (line, password, count) => {
+  const { options, warnings } = loadBackend(`${NTFY}  priority: 5 #loud\n  user: ana\n  ${line}\n`);
+  expect(options.password).toBe(password);
+  expect(warnings).toEqual(Array(count).fill(expect.stringMatching(/:7: b.password ends before #.*in quotes/)));
+  expect(warnings.join()).not.toContain('planted');
+});
+
+test.each([
   ['planted ', 'a space at its start or end'],
   ['planted\nlogin: ana', 'more than one line'],
   ['plan\u200bted', 'an invisible character'],

@@ -3,13 +3,11 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { linkSync, lstatSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { scratchPath, sweepScratch } from '../../src/store/scratch.ts';
 import { StateLock } from '../../src/store/state-lock.ts';
 import { cannotWrite, syncFolder } from '../edit/write.ts';
+import { generatedFile } from '../terminal/generated.ts';
 import type { Move, Order } from './janitor.ts';
-
-const JANITOR = fileURLToPath(new URL('janitor.js', import.meta.url));
 
 export interface Swap extends Move {
   /** The new name of what is at `to` now. */
@@ -30,7 +28,7 @@ function undo(done: Swap[]): void {
 
 export class Staging {
   /** It shares stderr, so whoever waits for the command's output to end waits for it too. */
-  private readonly janitor = spawn(process.execPath, [JANITOR], {
+  private readonly janitor = spawn(process.execPath, [generatedFile('janitor.js')], {
     detached: true,
     stdio: ['pipe', 'ignore', 'inherit'],
     env: { ...process.env, NODE_OPTIONS: '' },

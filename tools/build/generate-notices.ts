@@ -25,7 +25,7 @@ function dependencies(): string[] {
 
 /** esbuild leaves their paths in its output. The recovery page carries its own notices. */
 function bundled(): string[] {
-  return read('dist/generated/config-schema.js').match(/node_modules\/(@[\w.-]+\/)?[\w.-]+/g) ?? [];
+  return read('dist/generated/program.cjs').match(/(node_modules\/(@[\w.-]+\/)?[\w.-]+\/)+/g) ?? [];
 }
 
 function notice(folder: string): string {

@@ -56,6 +56,8 @@ async function list({ db }: Store, options: ListOptions): Promise<void> {
   const limit = options.limit ?? (process.stdout.isTTY && !json ? SCREENFUL : Infinity);
   const selection = new Selection(db, options);
   const width = process.stdout.isTTY && !options.wide ? process.stdout.columns || 80 : undefined;
+  // Nobody reads the rest.
+  process.stdout.on('error', () => process.exit());
   let heading = json ? '' : `${headingLine(width)}\n`;
   /** Returns the last entry's number. */
   const print = async (after: number, end: number, most: number): Promise<number> => {

@@ -5,6 +5,7 @@ import { Failure } from '../../src/util/errors.ts';
 import { sha256 } from '../../src/util/sha256.ts';
 import { createFile, replaceFile } from '../edit/write.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
+import { generatedFile } from '../terminal/generated.ts';
 
 interface Options extends CommonOptions {
   out: string;
@@ -13,7 +14,7 @@ interface Options extends CommonOptions {
 
 function writePage(options: Options): void {
   const { out, force, json } = options;
-  const page = readFileSync(new URL('../../generated/recovery-page.html', import.meta.url));
+  const page = readFileSync(generatedFile('recovery-page.html'));
   if (out === '-') {
     if (json) throw new UsageError('--out - cannot be given with --json.');
     process.stdout.write(page);

@@ -60,6 +60,10 @@ export function warnOfDoubts(text: string, node: ConfigNode, reading: Reading): 
     node.warn(`is used as written: variables ${notExpanded(node, reading)}`);
     return;
   }
+  const mayHaveSpaces = reading.kind === 'text' || reading.kind === 'prose';
+  if (mayHaveSpaces && node.value?.cutAtComment) {
+    node.warn('ends before #, where YAML starts a comment. If the rest belongs to it, put all of it in quotes.');
+  }
   const atEnd = reading.kind !== 'prose' && ODD_END.test(text) ? lookalikeIn(text) : undefined;
   const extra = atEnd ?? (reading.secret ? extraInSecret(text) : undefined);
   if (extra) node.warn(`has ${extra}, which is used as part of it. Remove that, unless it is meant.`);

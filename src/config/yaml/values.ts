@@ -8,6 +8,8 @@ export interface Value {
   text: string;
   /** Set where YAML took the start of an unquoted value for syntax. */
   misreading?: string;
+  /** Unquoted text that is followed by what may be its rest, as in `Room #12`. */
+  cutAtComment?: boolean;
   items?: Member[];
   /** With those that `<<` merges in. */
   entries?: Map<string, Member>;
@@ -69,17 +71,23 @@ class Resolver {
     const text = String(node.value ?? '');
     const misreading = this.misreading(node, text);
     const isNull = node.type === 'PLAIN' && /^(|~|null)$/i.test(text) && !misreading;
-    return { kind: isNull ? 'absent' : 'text', text, misreading, size: sizeOf(text), depth: 0 };
+    const cutAtComment = this.isCutAtComment(node);
+    return { kind: isNull ? 'absent' : 'text', text, misreading, cutAtComment, size: sizeOf(text), depth: 0 };
   }
 
-  private misreading({ tag, type, anchor, range }: Scalar, text: string): string | undefined {
+  /** People put a space after the # of a comment that they mean. */
+  private isCutAtComment({ type, range }: Scalar): boolean {
+    const end = range?.[1] ?? 0;
+    return type === 'PLAIN' && /^[ \t]*#\S/.test(this.source.slice(end, end + 200));
+  }
+
+  private misreading(node: Scalar, text: string): string | undefined {
+    const { tag, type, anchor } = node;
     if (tag && /^!(env|secret|include|vault)$/i.test(tag)) return `starts with ${tag}. ${NO_TAGS}`;
     if (tag && !tag.startsWith('tag:yaml.org')) return `starts with !, which YAML reads as a tag. ${QUOTE_IT}`;
     if (type !== 'PLAIN' || text !== '') return undefined;
     if (anchor) return `starts with &, which YAML reads as an anchor. ${QUOTE_IT}`;
-    const end = range?.[1] ?? 0;
-    const comment = /^[ \t]*#\S/.test(this.source.slice(end, end + 200));
-    return comment ? `is empty: YAML reads # and all after it as a comment. ${QUOTE_IT}` : undefined;
+    return this.isCutAtComment(node) ? `is empty: YAML reads # and all after it as a comment. ${QUOTE_IT}` : undefined;
   }
 
   private collection(node: YAMLSeq | YAMLMap): Value {

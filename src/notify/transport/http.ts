@@ -1,4 +1,5 @@
 // The one way out to an HTTP provider: no redirects, a bounded reply, and failures sorted by cause.
+import { setFlagsFromString } from 'node:v8';
 import type { Dispatcher } from 'undici';
 import { basicLoginOf } from './basic-login.ts';
 import { connectOptions } from './connect.ts';
@@ -91,6 +92,8 @@ export class HttpClient {
 
   private async agent(url: URL, proxy: URL | undefined, connections: number | undefined): Promise<Dispatcher> {
     const { Agent, ProxyAgent } = await import('undici');
+    // Or V8 spends 0.2 s of CPU on optimising undici's parser, which reads a few short replies an hour.
+    setFlagsFromString('--no-wasm-tier-up --no-wasm-dynamic-tiering');
     const connect = connectOptions(url.protocol === 'https:', this.ca);
     const name = `${url.protocol} ${proxy} ${connections}`;
     const agent =
