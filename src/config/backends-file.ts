@@ -1,5 +1,5 @@
 // Reads the backends file, in the format of dschep/ntfy: each top-level section is a backend.
-import { backendSchemas } from '#generated/config-schema.js';
+import { backendSchemas } from '#generated/config-schema.cjs';
 import { Failure, messageOf } from '../util/errors.ts';
 import { oneLine } from '../util/text.ts';
 import { checkOptions } from './backend-relations.ts';

@@ -1,5 +1,5 @@
 // Written by tools/build/generate-config-schema.ts.
-declare module '#generated/config-schema.js' {
+declare module '#generated/config-schema.cjs' {
   type CompiledSchema<T> = import('./read/schema-node.ts').CompiledSchema<T>;
   type CommonOptions = import('./backends/common.ts').CommonOptions;
 

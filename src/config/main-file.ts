@@ -1,5 +1,5 @@
 // Reads the main config by itself. Its options are in schema.ts.
-import { mainSchema } from '#generated/config-schema.js';
+import { mainSchema } from '#generated/config-schema.cjs';
 import type { BackendList } from './backends-file.ts';
 import type { ConfigDocument, ConfigNode } from './document.ts';
 import { ConfigError } from './mistakes.ts';

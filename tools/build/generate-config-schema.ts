@@ -28,8 +28,8 @@ export const backendSchemas = new Map([${types.map(([type, schema]) => `['${type
 // Bundling takes in the few lines of ajv that the validators call.
 await build({
   stdin: { contents, resolveDir: fileURLToPath(new URL('.', import.meta.url)) },
-  outfile: fileURLToPath(new URL('../../generated/config-schema.js', import.meta.url)),
+  outfile: fileURLToPath(new URL('../../generated/config-schema.cjs', import.meta.url)),
   bundle: true,
-  format: 'esm',
+  platform: 'node',
   minifyWhitespace: true,
 });

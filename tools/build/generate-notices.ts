@@ -25,7 +25,8 @@ function dependencies(): string[] {
 
 /** esbuild leaves their paths in its output. The recovery page carries its own notices. */
 function bundled(): string[] {
-  return read('dist/generated/program.cjs').match(/(node_modules\/(@[\w.-]+\/)?[\w.-]+\/)+/g) ?? [];
+  const code = ['program', 'age', 'config-schema'].map((name) => read(`dist/generated/${name}.cjs`)).join();
+  return code.match(/(node_modules\/(@[\w.-]+\/)?[\w.-]+\/)+/g) ?? [];
 }
 
 function notice(folder: string): string {

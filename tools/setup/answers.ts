@@ -1,5 +1,5 @@
 // Judges the answer to a question as the config's reader will.
-import { mainSchema } from '#generated/config-schema.js';
+import { mainSchema } from '#generated/config-schema.cjs';
 import { ConfigDocument } from '../../src/config/document.ts';
 import type { CompiledSchema } from '../../src/config/read/schema-node.ts';
 import { readSection } from '../../src/config/read/section.ts';

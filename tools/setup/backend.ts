@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { backendSchemas } from '#generated/config-schema.js';
+import { backendSchemas } from '#generated/config-schema.cjs';
 import { LOUD_PRIORITY } from '../../src/config/backend-relations.ts';
 import { backendNames, readBackend } from '../../src/config/backends-file.ts';
 import { NAME } from '../../src/config/constants.ts';

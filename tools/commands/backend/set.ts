@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { backendSchemas } from '#generated/config-schema.js';
+import { backendSchemas } from '#generated/config-schema.cjs';
 import { backendTypeOf } from '../../../src/config/backends-file.ts';
 import { openDocument } from '../../../src/config/document.ts';
 import { findConfig } from '../../../src/config/paths.ts';

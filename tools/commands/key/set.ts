@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { mainSchema } from '#generated/config-schema.js';
+import { mainSchema } from '#generated/config-schema.cjs';
 import { findConfig } from '../../../src/config/paths.ts';
 import type { SchemaNode } from '../../../src/config/read/schema-node.ts';
 import type { Key } from '../../../src/config/schema.ts';
