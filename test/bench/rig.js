@@ -30,8 +30,12 @@ process.on('exit', () => {
   rmSync(root, { recursive: true, force: true });
 });
 
-export function launch(program, args, stdio = 'ignore') {
-  const child = spawn(program, args, { stdio });
+/** Servers run with the variables that the unit sets. */
+const unit = readFileSync(here('../../systemd/emergency-access.service'), 'utf8');
+const UNIT_ENV = Object.fromEntries([...unit.matchAll(/^Environment=(\w+)=(.*)/gm)].map((match) => match.slice(1)));
+
+export function launch(program, args, stdio = 'ignore', env = {}) {
+  const child = spawn(program, args, { stdio, env: { ...process.env, ...env } });
   children.add(child.on('exit', () => children.delete(child)));
   return child;
 }
@@ -127,7 +131,7 @@ export async function timed(work) {
 /** Starts a site or the bare app. `startMs` is the time to its first answer. */
 export async function start(site) {
   const began = performance.now();
-  const child = launch(process.execPath, site.args);
+  const child = launch(process.execPath, site.args, 'ignore', UNIT_ENV);
   for (let tries = 0; !(await ask(site, '/nothing').catch(() => 0)); tries++) {
     if (tries > 5000 || child.exitCode !== null) throw new Error(`${site.args.join(' ')} did not start`);
     await sleep(4);
