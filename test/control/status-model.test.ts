@@ -16,7 +16,7 @@ const kinds = (weight, ...names) => ({
   arbitrary: fc.record({ do: fc.constantFrom(...names), key, rules: fc.constantFrom(...RULES) }),
 });
 const step = fc.oneof(
-  kinds(7, 'disable', 'rules', 'rules', 'rename', 'username'),
+  kinds(7, 'disable', 'rules', 'rules', 'rename', 'login'),
   kinds(9, 'grant', 'grant', 'grant', 'deny', 'freeze', 'unfreeze', 'unfreeze'),
   kinds(4, 'reload'),
   kinds(1, 'passwd', 'passwd --no-reload', 'restart', 'kill'),
@@ -44,7 +44,10 @@ test('status is true after every step', { timeout: 240_000 }, async () => {
     const running = (await call('status')).keys.find(({ route }) => route === ROUTES[key]);
     if (what === 'disable') section.disabled = !section.disabled && n % 2 === 0;
     if (what === 'rules') section.unlock = rules;
-    if (what === 'username') section.username = written[key].username = `user${n}`;
+    if (what === 'login') {
+      written[key] = { username: `user${n}`, password: PASSWORD };
+      Object.assign(section, { username: written[key].username, password_hash: HASH });
+    }
     if (what === 'rename') site.config.keys = { ...site.config.keys, [id]: undefined, [`key${n}`]: section };
     site.config = JSON.parse(JSON.stringify(site.config));
     site.save();

@@ -6,12 +6,13 @@ const open = (daemon, id) => daemon.get(id, { headers: NAVIGATE });
 const press = (daemon, id, page, headers = NAVIGATE) =>
   daemon.get(id, { method: 'POST', headers, body: `button=${page.text.match(/name="button" value="(.+?)"/)[1]}` });
 
-test('a navigation only shows a button, whose POST releases once', async () => {
+test("a navigation only shows a button, even with a button's value in its link, and the POST releases once", async () => {
   const { daemon, inbox, site } = await serveSite();
   const page = await open(daemon, 'backup');
   const prefetched = await daemon.get('backup', { headers: { 'sec-purpose': 'prefetch' } });
   const raw = await open(daemon, 'backup?format=raw');
-  for (const { status, text, headers } of [page, prefetched, raw]) {
+  const linked = await open(daemon, `backup?button=${page.text.match(/name="button" value="(.+?)"/)[1]}`);
+  for (const { status, text, headers } of [page, prefetched, raw, linked]) {
     expect([status, text.includes(KEY_TEXT)]).toEqual([200, false]);
     expect(headers['content-security-policy']).toMatch(/^default-src 'none'; style-src 'sha256-/);
     expect(headers['cache-control']).toBe('no-store');
@@ -90,13 +91,6 @@ test('another site can link to a page, but cannot make a browser fetch, request,
   }
   expect(inbox.to('a')).toHaveLength(1);
   expect(site.record().filter(({ event }) => event !== 'refused')).toMatchObject([{ event: 'request_opened' }]);
-});
-
-test("a link that carries a button's value does not press it", async () => {
-  const { daemon, inbox } = await serveSite();
-  const [, button] = (await open(daemon, 'backup')).text.match(/name="button" value="(.+?)"/);
-  const { status, text } = await open(daemon, `backup?button=${button}`);
-  expect([status, text.includes(KEY_TEXT), inbox.to('a')]).toEqual([200, false, []]);
 });
 
 test("markup in a key, its instructions or its file's name stays text", async () => {

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { makeSite, serveSite } from '../support/daemon.ts';
 import { damage, databaseOf, runSql, withStore } from '../support/database.ts';
@@ -7,11 +7,18 @@ import { damage, databaseOf, runSql, withStore } from '../support/database.ts';
 const verify = (site, ...heads) =>
   site.cli(['audit', 'verify', '--json', ...heads.flatMap((head) => ['--head', head])]);
 
-/** Longer than one page. */
+let record;
+
+/** Longer than one page. It is written once, and copied. */
 async function siteWithRecord() {
   const site = await makeSite();
   const fill = "for (let n = 1; n <= 600; n++) console.log(store.audit.append({ event: 'released', key_id: 'k' + n }))";
-  return { site, heads: [undefined, ...(await withStore(site, fill)).split('\n')] };
+  record ??= {
+    heads: [undefined, ...(await withStore(site, fill)).split('\n')],
+    bytes: readFileSync(databaseOf(site)),
+  };
+  site.write({ 'state/state.db': record.bytes });
+  return { site, heads: record.heads };
 }
 
 test("verifies the record against an alert's head while the daemon runs, and by the manual's formula", async () => {

@@ -20,8 +20,10 @@ test('the right password opens one request, and asking again neither alerts nor 
   expect(site.record('request_opened')).toMatchObject([{ key_id: 'estate', source: '127.0.0.1' }]);
 });
 
-test('no wait starts unless every backend confirms the request', async () => {
+test('no wait starts without the password, nor unless every backend confirms the request', async () => {
   const { daemon, inbox, site, denyLink } = await serveLocked({ unlock: [{ wait: '7d' }] });
+  expect((await daemon.get('estate', { auth: 'estate:wrong' })).status).toBe(401);
+  expect(inbox.to('a')).toEqual([]);
   inbox.modes.b = 403;
   expect((await daemon.get('estate')).json).toMatchObject({ code: 'notification_failed', failed_backends: ['b'] });
   expect(site.record('request_opened')).toEqual([]);
@@ -31,12 +33,6 @@ test('no wait starts unless every backend confirms the request', async () => {
   inbox.modes.b = undefined;
   expect((await daemon.get('estate')).json.state).toBe('waiting');
   expect(inbox.to('b', /Key requested/)).toHaveLength(1);
-});
-
-test('a wrong password opens no request', async () => {
-  const { daemon, inbox } = await serveLocked({ unlock: [{ wait: '7d' }] });
-  expect((await daemon.get('estate', { auth: 'estate:wrong' })).status).toBe(401);
-  expect(inbox.to('a')).toEqual([]);
 });
 
 test('opens after the wait, tells the holder once even across a restart, and still alerts on release', async () => {

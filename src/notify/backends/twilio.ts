@@ -31,10 +31,10 @@ const HINTS: Record<string, string> = {
 
 /** One character outside GSM-7 more than doubles the price. Punctuation is replaced; letters stay as they are. */
 const PLAIN: [RegExp, string][] = [
-  [/…/g, '...'],
-  [/[‘’`]/g, "'"],
-  [/[“”„]/g, '"'],
-  [/[‐-―]/g, '-'],
+  [/\u2026/g, '...'],
+  [/[\u2018\u2019`]/g, "'"],
+  [/[\u201c-\u201e]/g, '"'],
+  [/[\u2010-\u2015]/g, '-'],
   [/[^\S\n]/g, ' '],
 ];
 
