@@ -1,9 +1,14 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
-// A thousand starts of the program spend much of their time on fresh memory. With these, glibc asks for less of it, in
-// larger pages. The first is in the unit too.
-const env = { MALLOC_ARENA_MAX: '1', GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1' };
+const env = {
+  // Neither may lead a test to a real installation.
+  STATE_DIRECTORY: '',
+  CREDENTIALS_DIRECTORY: '',
+  // As in the unit, and with large pages, since a start of the program spends much of its time on page faults.
+  MALLOC_ARENA_MAX: '1',
+  GLIBC_TUNABLES: 'glibc.malloc.hugetlb=1',
+};
 const patient = { env, testTimeout: 180_000, hookTimeout: 600_000, isolate: false };
 
 export default defineConfig({

@@ -3,7 +3,7 @@ import argon2 from 'argon2';
 import { expect, test } from 'vitest';
 import { seal } from '../../src/keys/seal.ts';
 import { sha256 } from '../../src/util/sha256.ts';
-import { KEY_TEXT, keyConfig, makeSite, serveSite } from '../support/daemon.ts';
+import { hostSite, KEY_TEXT, keyConfig, makeSite } from '../support/daemon.ts';
 import { json } from '../support/keys.ts';
 
 const NAME = 'disk_k7m2xq';
@@ -25,7 +25,7 @@ test('a generated login forgives case, spaces and separators, for a sealed key t
     grouped: keyConfig('grouped', { password_hash: await cheapHash('blue-moon') }),
     latin: keyConfig('latin', { username: 'zoë', password_hash: await cheapHash('grüße') }),
   };
-  const { daemon } = await serveSite({
+  const { daemon } = await hostSite({
     config: { keys, limits: { releases_per_minute: 99, failures_per_minute: 99 } },
     files: { 'key.age': sealed },
   });
@@ -56,7 +56,7 @@ test('a generated login forgives case, spaces and separators, for a sealed key t
 
 test('a try in two spellings is one failure, and all spellings of a name are one name', async () => {
   const keys = { disk: keyConfig('disk', { username: NAME, password_hash: await cheapHash(GENERATED) }) };
-  const { daemon } = await serveSite({ config: { keys, limits: { failures_per_minute: 3 } } });
+  const { daemon } = await hostSite({ config: { keys, limits: { failures_per_minute: 3 } } });
   const guess = GENERATED.replace('a', 'b').toUpperCase();
   const names = [NAME, 'Disk_k7m2xq', `${' '.repeat(200)}${NAME}`, 'disk-k7m2xq', 'ｄiskk7m2xq'];
   const answers = await Promise.all(names.map((name) => daemon.request('/disk', basic(`${name}:${guess}`))));

@@ -1,7 +1,7 @@
 import argon2 from 'argon2';
 import { expect, test } from 'vitest';
 import { hashPassword } from '../../src/auth/password.ts';
-import { KEY_TEXT, keyConfig, PASSWORD, serveSite } from '../support/daemon.ts';
+import { hostSite, KEY_TEXT, keyConfig, PASSWORD } from '../support/daemon.ts';
 
 const SALT = '00112233445566778899aabbccddeeff';
 const basic = (text) => ({
@@ -18,7 +18,7 @@ test("accepts the Python server's hashes, with the salt as text or as bytes", as
       password_hash: `${SALT}:349385d8369097aac69c91b9cf79c08cc236bd0eea62faca19643b117ca1f56e`,
     }),
   };
-  const { daemon } = await serveSite({ config: { keys } });
+  const { daemon } = await hostSite({ config: { keys } });
   for (const id of Object.keys(keys)) {
     expect((await daemon.get(id, { auth: `${id}:correct horse` })).json.key_part).toBe(KEY_TEXT);
     expect((await daemon.get(id, { auth: `${id}:correct horse ` })).status).toBe(401);
@@ -29,14 +29,14 @@ test('new hashes are Argon2id at 64 MiB, and a password may hold colons and any 
   const password_hash = await hashPassword('pä:ss:wörd 🔑');
   expect(password_hash).toMatch(/^\$argon2id\$v=19\$m=65536,.*t=3/);
   expect(await argon2.verify(password_hash, 'pä:ss:wörd 🔑')).toBe(true);
-  const { daemon } = await serveSite({ config: { keys: { k: keyConfig('k', { username: 'zoë', password_hash }) } } });
+  const { daemon } = await hostSite({ config: { keys: { k: keyConfig('k', { username: 'zoë', password_hash }) } } });
   for (const form of ['NFC', 'NFD']) {
     expect((await daemon.get('k', basic(`zoë:${'pä:ss:wörd 🔑'.normalize(form)}`))).status).toBe(200);
   }
 });
 
 test("every wrong login gets the same 401, no sooner than the floor, and no key's backend hears of it", async () => {
-  const { daemon, inbox } = await serveSite({ config: { keys: { one: keyConfig('one'), two: keyConfig('two') } } });
+  const { daemon, inbox } = await hostSite({ config: { keys: { one: keyConfig('one'), two: keyConfig('two') } } });
   const wrong = ['one:wrong', 'one:', `:${PASSWORD}`, `two:${PASSWORD}`, `ONE:${PASSWORD}`, `health:${PASSWORD}`, ':'];
   const timed = async (login) => {
     const start = performance.now();

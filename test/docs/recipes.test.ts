@@ -1,4 +1,4 @@
-// The recipes of docs/unlock.md as they are printed, with their real times, in the real process.
+// The recipes of docs/unlock.md as they are printed, with their real times.
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
@@ -14,7 +14,7 @@ const SLOW = { timeout: 180_000 };
 async function serve(recipe) {
   const [key] = Object.values(recipe.keys);
   const config = { ...recipe, server: { public_url: PUBLIC_URL } };
-  const site = await makeSite({ config, topics: backendsIn(recipe), files: { [key.file]: KEY_TEXT } });
+  const site = await makeSite({ hosted: true, config, topics: backendsIn(recipe), files: { [key.file]: KEY_TEXT } });
   let daemon = await site.start();
   const post = (path, user) => daemon.request(path, { method: 'POST', auth: user && `${user}:${PASSWORD}` });
   return {

@@ -1,11 +1,11 @@
 // What proxies, uptime monitors, cron jobs and bookmarks really send.
 import { expect, test } from 'vitest';
 import { sha256 } from '../../src/util/sha256.ts';
-import { KEY_TEXT, PASSWORD, serveSite } from '../support/daemon.ts';
-import { NAVIGATE, serveLocked } from '../support/unlock.ts';
+import { hostSite, KEY_TEXT, PASSWORD } from '../support/daemon.ts';
+import { hostLocked, NAVIGATE } from '../support/unlock.ts';
 
 const checkin_tokens = { post: { hash: sha256('post') }, get: { hash: sha256('get'), allow_get: true } };
-const serve = () => serveLocked({ unlock: [{ silence: '60d' }] }, { owner: { checkin_tokens } });
+const serve = () => hostLocked({ unlock: [{ silence: '60d' }] }, { owner: { checkin_tokens } });
 
 test('a doubled slash leads to the route, with all of its guards', async () => {
   const { daemon, as } = await serve();
@@ -20,7 +20,7 @@ test('a doubled slash leads to the route, with all of its guards', async () => {
 });
 
 test('HEAD on the health route gives its status and sends no health message; on a key it releases nothing', async () => {
-  const { daemon, inbox } = await serveSite();
+  const { daemon, inbox } = await hostSite();
   const head = async (path, user) =>
     (await daemon.request(path, { method: 'HEAD', auth: `${user}:${PASSWORD}` })).status;
   expect([
@@ -60,7 +60,7 @@ test('a token in a browser shows one button, and with allow_get checks in at onc
 test.each([{ 'x-real-ip': '192.0.2.1' }, { forwarded: 'for=192.0.2.1' }])(
   'a proxy that sets only %j gets a warning, and no trust',
   async (headers) => {
-    const { daemon, site } = await serveSite();
+    const { daemon, site } = await hostSite();
     await daemon.get('backup', { headers });
     expect(site.record('released')).toMatchObject([{ source: '127.0.0.1' }]);
     expect((await daemon.get('health')).json.warnings).toEqual([expect.stringContaining('X-Forwarded-For')]);

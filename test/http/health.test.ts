@@ -2,12 +2,12 @@ import { chmodSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { DAY } from '../../src/util/time.ts';
-import { eventually, HASH, KEY_TEXT, keyConfig, makeSite, PASSWORD, serveSite } from '../support/daemon.ts';
+import { eventually, HASH, hostSite, KEY_TEXT, keyConfig, makeSite, PASSWORD } from '../support/daemon.ts';
 
 const greetings = (inbox) => inbox.to('health', /Health check completed/);
 
 test('answers 200 with what was proved, and sends to the health backends only', async () => {
-  const { daemon, inbox } = await serveSite({
+  const { daemon, inbox } = await hostSite({
     config: { files: { dummy_file: 'dummy.txt' } },
     files: { 'dummy.txt': '\ufeff  grüß 🔑\r\n' },
   });
@@ -36,7 +36,7 @@ test('answers 200 with what was proved, and sends to the health backends only', 
 
 test('answers 503 with every fault, and 200 as soon as they are mended', async () => {
   const keys = { backup: keyConfig('backup'), lost: keyConfig('lost', { file: 'lost.txt', backends: ['c'] }) };
-  const { site, daemon, inbox } = await serveSite({ config: { keys, files: { dummy_file: 'dummy.txt' } } });
+  const { site, daemon, inbox } = await hostSite({ config: { keys, files: { dummy_file: 'dummy.txt' } } });
   Object.assign(inbox.modes, { b: 401, health: 500 });
   const { status, json } = await daemon.get('health');
   expect(status).toBe(503);
@@ -62,7 +62,7 @@ test('answers 503 with every fault, and 200 as soon as they are mended', async (
 });
 
 test('checks nothing without its own login', async () => {
-  const { daemon, inbox } = await serveSite();
+  const { daemon, inbox } = await hostSite();
   const asked = ['/health', '/health/metrics'].flatMap((path) =>
     [undefined, 'health:wrong', `backup:${PASSWORD}`].map((auth) => daemon.request(path, { auth })),
   );
@@ -74,12 +74,12 @@ test('checks nothing without its own login', async () => {
 });
 
 test('is absent without a password hash', async () => {
-  const { daemon } = await serveSite({ config: { routes: {} } });
+  const { daemon } = await hostSite({ config: { routes: {} } });
   expect((await daemon.request('/health-check')).status).toBe(404);
 });
 
 test('keeps to health_message_interval, across a restart', async () => {
-  const { site, daemon, inbox } = await serveSite({ config: { notifications: { health_message_interval: '24h' } } });
+  const { site, daemon, inbox } = await hostSite({ config: { notifications: { health_message_interval: '24h' } } });
   expect((await daemon.get('health')).json.health_backends_notified).toEqual(['health']);
   await daemon.stop();
   const { status, json } = await (await site.start()).get('health');
@@ -89,7 +89,7 @@ test('keeps to health_message_interval, across a restart', async () => {
 test('warns of loose modes and of keys that expire or are disabled, and still passes', async () => {
   const expires = new Date(Date.now() + 10 * DAY).toISOString().slice(0, 10);
   const keys = { soon: keyConfig('soon', { expires }), off: keyConfig('off', { disabled: true, file: 'gone.txt' }) };
-  const site = await makeSite({ config: { keys } });
+  const site = await makeSite({ hosted: true, config: { keys } });
   chmodSync(join(site.dir, 'key.txt'), 0o644);
   chmodSync(site.file, 0o640);
   const { status, json } = await (await site.start()).get('health');
@@ -105,6 +105,7 @@ test('covers the backends of the owner, holders and approvers', async () => {
   const approvers = { ana: { password_hash: HASH, backends: ['ana'] } };
   const locked = { backends: ['a'], unlock: [{ approvals: 1 }], holder_backends: ['b'], approvers };
   const site = await makeSite({
+    hosted: true,
     config: { owner: { password_hash: HASH, backends: ['c'] }, keys: { estate: keyConfig('estate', locked) } },
   });
   Object.assign(site.backends, site.inbox.backends('ana'));
@@ -115,7 +116,7 @@ test('covers the backends of the owner, holders and approvers', async () => {
 });
 
 test('fails when a release could not be recorded', async () => {
-  const { site, daemon, inbox } = await serveSite();
+  const { site, daemon, inbox } = await hostSite();
   rmSync(join(site.dir, 'state/state.db'));
   const { status, json } = await daemon.get('health');
   expect([status, json.details]).toEqual([503, [expect.stringMatching(/^database \(disk\)/)]]);

@@ -11,7 +11,7 @@ async function serve(options, { files, recovery_page = 'https://example.org/reco
   const keys = Object.fromEntries(Object.entries(options).map(([id, more]) => [id, keyConfig(id, more)]));
   const owner = { password_hash: HASH, backends: ['c'] };
   const config = { keys, owner, contact: CONTACT, recovery_page, server: { public_url: 'https://keys.example.org' } };
-  const site = await makeSite({ config, files, topics: ['ana', 'bo'] });
+  const site = await makeSite({ hosted: true, config, files, topics: ['ana', 'bo'] });
   site.backends.a.label = 'the phone of <Ana>';
   site.backends.c.label = "the owner's mail";
   site.save();

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
-import { KEY_TEXT, keyConfig, serveSite } from '../support/daemon.ts';
-import { approvers, NAVIGATE, serveLocked } from '../support/unlock.ts';
+import { hostSite, KEY_TEXT, keyConfig } from '../support/daemon.ts';
+import { approvers, hostLocked, NAVIGATE } from '../support/unlock.ts';
 
 const open = (daemon, id) => daemon.get(id, { headers: NAVIGATE });
 const press = (daemon, id, page, headers = NAVIGATE) =>
   daemon.get(id, { method: 'POST', headers, body: `button=${page.text.match(/name="button" value="(.+?)"/)[1]}` });
 
 test("a navigation only shows a button, even with a button's value in its link, and the POST releases once", async () => {
-  const { daemon, inbox, site } = await serveSite();
+  const { daemon, inbox, site } = await hostSite();
   const page = await open(daemon, 'backup');
   const prefetched = await daemon.get('backup', { headers: { 'sec-purpose': 'prefetch' } });
   const raw = await open(daemon, 'backup?format=raw');
@@ -27,7 +27,7 @@ test("a navigation only shows a button, even with a button's value in its link, 
 });
 
 test('a button works for its own key only, and only with the login', async () => {
-  const { daemon, inbox } = await serveSite({ config: { keys: { one: keyConfig('one'), two: keyConfig('two') } } });
+  const { daemon, inbox } = await hostSite({ config: { keys: { one: keyConfig('one'), two: keyConfig('two') } } });
   const page = await open(daemon, 'one');
   expect((await press(daemon, 'two', page)).status).toBe(409);
   const body = `button=${page.text.match(/name="button" value="(.+?)"/)[1]}`;
@@ -36,13 +36,13 @@ test('a button works for its own key only, and only with the login', async () =>
 });
 
 test('every other client gets JSON, whatever it accepts', async () => {
-  const { daemon } = await serveSite();
+  const { daemon } = await hostSite();
   const headers = { accept: 'text/html', 'user-agent': 'Mozilla/5.0', 'sec-fetch-mode': 'cors' };
   expect((await daemon.get('backup', { headers })).json.key_part).toBe(KEY_TEXT);
 });
 
 test('looking at a locked key opens no request, and its button says how long to wait', async () => {
-  const { daemon, inbox } = await serveLocked({ unlock: [{ wait: '7d' }] });
+  const { daemon, inbox } = await hostLocked({ unlock: [{ wait: '7d' }] });
   const page = await open(daemon, 'estate');
   expect(page.text).toContain('Ask for the key');
   expect(inbox.to('a')).toEqual([]);
@@ -54,7 +54,7 @@ test('looking at a locked key opens no request, and its button says how long to 
 });
 
 test('a browser is told in words why it was refused, under the same status', async () => {
-  const { daemon, inbox } = await serveSite();
+  const { daemon, inbox } = await hostSite();
   inbox.modes.b = 403;
   const refused = await press(daemon, 'backup', await open(daemon, 'backup'));
   expect([refused.status, refused.text]).toEqual([503, expect.stringContaining('The owner could not be alerted')]);
@@ -64,7 +64,7 @@ test('a browser is told in words why it was refused, under the same status', asy
 });
 
 test('another site can link to a page, but cannot make a browser fetch, request, approve or grant', async () => {
-  const served = await serveLocked({ unlock: [{ approvals: 1 }], approvers: approvers('ana') });
+  const served = await hostLocked({ unlock: [{ approvals: 1 }], approvers: approvers('ana') });
   const { daemon, site, inbox, as } = served;
   await daemon.get('estate');
   const posts = [
@@ -96,7 +96,7 @@ test('another site can link to a page, but cannot make a browser fetch, request,
 test("markup in a key, its instructions or its file's name stays text", async () => {
   const file = `k" onclick='x`;
   const keys = { backup: keyConfig('backup', { file, instructions: '<img src=x>' }) };
-  const { daemon } = await serveSite({ config: { keys }, files: { [file]: '</pre><script>&amp;' } });
+  const { daemon } = await hostSite({ config: { keys }, files: { [file]: '</pre><script>&amp;' } });
   const { text } = await press(daemon, 'backup', await open(daemon, 'backup'));
   expect(text).toContain('&#60;/pre&#62;&#60;script&#62;&#38;amp;');
   expect(text).toContain('&#60;img src=x&#62;');

@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { eventually, serveSite } from '../support/daemon.ts';
+import { eventually, hostSite } from '../support/daemon.ts';
 import { startHeartbeat } from '../support/monitor.ts';
 
 test('fetches heartbeat_url after checks that pass and only then', async () => {
   const heartbeat = await startHeartbeat();
-  const { inbox } = await serveSite({ config: { monitor: heartbeat.monitor } });
+  const { inbox } = await hostSite({ config: { monitor: heartbeat.monitor } });
   await heartbeat.checks('up', 2);
   expect(inbox.messages).toMatchObject([{ title: 'A new record has begun' }]);
   inbox.modes.a = 500;
@@ -16,7 +16,7 @@ test('fetches heartbeat_url after checks that pass and only then', async () => {
 
 test('warns of a heartbeat that is not accepted, follows no redirect, and never shows the address', async () => {
   const heartbeat = await startHeartbeat();
-  const { site, daemon, inbox } = await serveSite({ config: { monitor: heartbeat.monitor } });
+  const { site, daemon, inbox } = await hostSite({ config: { monitor: heartbeat.monitor } });
   const warnings = async () => JSON.parse((await site.cli(['status', '--json'])).stdout).warnings.join();
   const answers = [
     [[302, '', { location: '/elsewhere' }], /a redirect/],

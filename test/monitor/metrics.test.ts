@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { eventually, keyConfig, PASSWORD, serveSite } from '../support/daemon.ts';
+import { eventually, hostSite, keyConfig, PASSWORD } from '../support/daemon.ts';
 import { startProvider } from '../support/providers/index.ts';
 
 test('gives the status to Prometheus, with no probe and no message, and with names kept as text', async () => {
@@ -8,7 +8,7 @@ test('gives the status to Prometheus, with no probe and no message, and with nam
   onTestFinished(ntfy.close);
   ntfy.revoked = true;
   const keys = { backup: keyConfig('backup', { backends: ['a'] }), stuck: keyConfig('stuck', { backends: [odd] }) };
-  const { daemon, inbox } = await serveSite({
+  const { daemon, inbox } = await hostSite({
     backends: { [odd]: ntfy.section },
     config: { keys, monitor: { interval: '1h', failing_interval: '1h' } },
   });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { seal } from '../../src/keys/seal.ts';
 import { sha256 } from '../../src/util/sha256.ts';
-import { eventually, KEY_TEXT, keyConfig, makeSite, PASSWORD, serveSite, writeFiles } from '../support/daemon.ts';
+import { eventually, hostSite, KEY_TEXT, keyConfig, makeSite, PASSWORD, writeFiles } from '../support/daemon.ts';
 import { QUICK, startHeartbeat } from '../support/monitor.ts';
 import { startProvider } from '../support/providers/index.ts';
 
@@ -12,7 +12,7 @@ const titles = (inbox) => news(inbox).map(({ title }) => title);
 
 test('tells of an incident once: not through the log, not after a restart, but when it blocks more', async () => {
   const heartbeat = await startHeartbeat();
-  const { site, daemon, inbox } = await serveSite({ config: { monitor: heartbeat.monitor } });
+  const { site, daemon, inbox } = await hostSite({ config: { monitor: heartbeat.monitor } });
   inbox.modes.a = 403;
   expect((await daemon.get('backup')).status).toBe(503);
   await heartbeat.checks('down', 12); // Longer than log forwarding waits.
@@ -33,7 +33,7 @@ test('a release that fails where the probe passes is an incident, until a real m
   const slack = await startProvider('slack');
   onTestFinished(slack.close);
   const heartbeat = await startHeartbeat();
-  const { daemon, inbox } = await serveSite({
+  const { daemon, inbox } = await hostSite({
     backends: { a: slack.section },
     config: { monitor: { ...heartbeat.monitor, failing_interval: '1h' } },
   });
@@ -49,7 +49,7 @@ test('a release that fails where the probe passes is an incident, until a real m
 });
 
 test('a failed release is an incident at once, even if its key file is back by the check', async () => {
-  const { site, daemon, inbox } = await serveSite({ config: { monitor: { ...QUICK, interval: '1h' } } });
+  const { site, daemon, inbox } = await hostSite({ config: { monitor: { ...QUICK, interval: '1h' } } });
   const [file, away] = ['key.txt', 'away.txt'].map((name) => join(site.dir, name));
   renameSync(file, away);
   expect((await daemon.get('backup')).json.code).toBe('key_unreadable');
@@ -60,7 +60,7 @@ test('a failed release is an incident at once, even if its key file is back by t
 test('a sealed key that its password does not open is an incident until it is sealed anew', async () => {
   const [wrong, right] = await Promise.all(['another', PASSWORD].map((word) => seal(Buffer.from(KEY_TEXT), word)));
   const heartbeat = await startHeartbeat();
-  const { site, daemon, inbox } = await serveSite({
+  const { site, daemon, inbox } = await hostSite({
     config: {
       monitor: heartbeat.monitor,
       keys: { backup: keyConfig('backup', { sealed: true, sha256: sha256(wrong) }) },
@@ -79,7 +79,7 @@ test('a sealed key that its password does not open is an incident until it is se
 test('tells of a damaged database, once, though it cannot store that it has', async () => {
   const heartbeat = await startHeartbeat();
   const files = { 'state/state.db': 'not a database '.repeat(100) };
-  const { site, inbox } = await serveSite({ config: { monitor: heartbeat.monitor }, files });
+  const { site, inbox } = await hostSite({ config: { monitor: heartbeat.monitor }, files });
   await heartbeat.checks('down', 5);
   expect(inbox.messages).toMatchObject([{ title: 'Incident: database', message: expect.stringContaining('damaged') }]);
   const { ready, keys } = JSON.parse((await site.cli(['status', '--json'])).stdout);

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { startDaemon } from '../../src/daemon.ts';
 import { systemClock } from '../../src/util/clock.ts';
-import { eventually, HASH, keyConfig, makeSite, PASSWORD, request, serveSite } from '../support/daemon.ts';
+import { eventually, HASH, hostSite, keyConfig, makeSite, PASSWORD, request } from '../support/daemon.ts';
 import { QUICK } from '../support/monitor.ts';
 import { freePort, startProxy } from '../support/proxy.ts';
 
@@ -9,6 +9,7 @@ async function siteBehindProxy(keys = { backup: keyConfig('backup') }) {
   const port = await freePort();
   const proxy = await startProxy(port);
   const site = await makeSite({
+    hosted: true,
     files: { 'ca.pem': proxy.certificate.cert },
     config: {
       keys,
@@ -24,7 +25,7 @@ test('is a warning until it has worked, and then an incident that holds a wait a
   const estate = keyConfig('estate', { unlock: [{ wait: '7d' }], allow_from: ['127.0.0.1'] });
   const { site, proxy, port } = await siteBehindProxy({ backup: keyConfig('backup'), estate });
   // Another daemon, with the same routes.
-  proxy.upstream = new URL((await serveSite()).daemon.url).port;
+  proxy.upstream = new URL((await hostSite()).daemon.url).port;
   const daemon = await site.start();
   const health = async () => (await daemon.get('health')).json;
   expect(await health()).toMatchObject({

@@ -48,12 +48,40 @@ export function request(url, { body, ...options } = {}) {
   });
 }
 
+/** A daemon's log. `take` is given each line. */
+function newLog() {
+  const log = { logs: [], output: '' };
+  const take = (line) => {
+    log.output += `${line.trimEnd()}\n`;
+    log.logs.push(JSON.parse(line));
+  };
+  return Object.assign(log, { take });
+}
+
+/** Waits until it listens, and adds what a test can do with it. */
+async function attach(daemon, { stop, reload }) {
+  const { url } = await vi.waitUntil(() => daemon.logs.find(({ msg }) => msg.startsWith('Listening')));
+  return Object.assign(daemon, {
+    url,
+    stop,
+    request: (path, options) => request(url + path, options),
+    /** Asks for a key made by `keyConfig`, with the right password. */
+    get: (id, options) => request(`${url}/${id}`, { auth: `${id.split('?')[0]}:${PASSWORD}`, ...options }),
+    /** Resolves with the log line that says how the reload went. */
+    async reload() {
+      const from = daemon.logs.length;
+      reload();
+      return vi.waitUntil(() => daemon.logs.slice(from).find(({ msg }) => msg.startsWith('Reload')), 30_000);
+    },
+  });
+}
+
 /** Runs the built daemon until the test ends. `command` replaces `node dist/tools/main.js`. */
 export async function startDaemon(configFile, { env, command = [process.execPath, MAIN], ...options } = {}) {
   const [program, ...args] = command;
   const child = spawn(program, [...args, 'serve', '--config', configFile], { env: cleanEnv(env), ...options });
   const exited = once(child, 'close');
-  const daemon = { child, exited, logs: [], output: '', url: '' };
+  const daemon = Object.assign(newLog(), { child, exited });
   const stop = (signal = 'SIGTERM') => {
     child.kill(signal);
     return exited;
@@ -62,33 +90,41 @@ export async function startDaemon(configFile, { env, command = [process.execPath
   child.stderr.on('data', (chunk) => {
     daemon.output += chunk;
   });
-  daemon.url = await new Promise((resolve, reject) => {
+  await new Promise((resolve, reject) => {
     createInterface(child.stdout).on('line', (line) => {
-      daemon.output += `${line}\n`;
-      daemon.logs.push(JSON.parse(line));
-      if (daemon.logs.at(-1).msg.startsWith('Listening')) resolve(daemon.logs.at(-1).url);
+      daemon.take(line);
+      if (daemon.logs.at(-1).msg.startsWith('Listening')) resolve();
     });
     exited.then(() => reject(new Error(`The daemon ended:\n${daemon.output}`)));
   });
-  return Object.assign(daemon, {
-    stop,
-    request: (path, options) => request(daemon.url + path, options),
-    /** Asks for a key made by `keyConfig`, with the right password. */
-    get: (id, options) => request(`${daemon.url}/${id}`, { auth: `${id.split('?')[0]}:${PASSWORD}`, ...options }),
-    /** Resolves with the log line that says how the reload went. */
-    async reload() {
-      const from = daemon.logs.length;
-      child.kill('SIGHUP');
-      return vi.waitUntil(() => daemon.logs.slice(from).find(({ msg }) => msg.startsWith('Reload')), 30_000);
-    },
-  });
+  return attach(daemon, { stop, reload: () => child.kill('SIGHUP') });
+}
+
+/**
+ * Runs the daemon in this process, on its real sockets, which saves half a second of CPU. Not for a test that kills it,
+ * or that opens the files of its state: closing one would drop the daemon's locks.
+ */
+async function hostDaemon(configFile) {
+  const log = newLog();
+  const running = await (await import('../../src/daemon.ts')).startDaemon(configFile, log.take);
+  let stopped;
+  const stop = () => (stopped ??= running.stop());
+  onTestFinished(stop);
+  return attach(log, { stop, reload: running.reload });
 }
 
 /**
  * A config folder with an inbox behind backends `a`, `b`, `c` and `health`, and by default one key, `backup`.
- * `config` replaces top-level sections; `backends`, `topics` and `files` add to theirs.
+ * `config` replaces top-level sections; `backends`, `topics` and `files` add to theirs. For `hosted`, see `hostDaemon`.
  */
-export async function makeSite({ config = {}, backends = {}, files = {}, topics = [], dir = tempDir() } = {}) {
+export async function makeSite({
+  config = {},
+  backends = {},
+  files = {},
+  topics = [],
+  dir = tempDir(),
+  hosted = false,
+} = {}) {
   const inbox = await startInbox();
   const site = {
     dir,
@@ -109,7 +145,7 @@ export async function makeSite({ config = {}, backends = {}, files = {}, topics 
     /** Writes `config` and `backends` as they now are. */
     save: () => writeFiles(dir, { 'config.yaml': site.config, 'ntfy.yml': site.backends }),
     write: (files) => writeFiles(dir, files),
-    start: (options) => startDaemon(site.file, options),
+    start: (options) => (hosted ? hostDaemon(site.file) : startDaemon(site.file, options)),
     cli: (args, options) => cli([...args, '--config', site.file], options),
     /** The audit entries, oldest first. */
     record(event) {
@@ -129,3 +165,5 @@ export async function serveSite(options) {
   const site = await makeSite(options);
   return { site, inbox: site.inbox, daemon: await site.start() };
 }
+
+export const hostSite = (options) => serveSite({ ...options, hosted: true });

@@ -9,8 +9,9 @@ export const NAVIGATE = { 'sec-fetch-mode': 'navigate', 'sec-fetch-dest': 'docum
  * A daemon whose key `estate` has these options and alerts `a` and `b`. The owner reads `c`, and every other
  * backend is named after its reader. Every login has the password PASSWORD.
  */
-export async function serveLocked(options, { owner, config } = {}) {
+export async function serveLocked(options, { owner, config, hosted } = {}) {
   const served = await serveSite({
+    hosted,
     topics: ['holder', 'ana', 'bo'],
     config: {
       server: { public_url: PUBLIC_URL },
@@ -33,6 +34,8 @@ export async function serveLocked(options, { owner, config } = {}) {
         .replace(PUBLIC_URL, ''),
   });
 }
+
+export const hostLocked = (options, more) => serveLocked(options, { ...more, hosted: true });
 
 export const approvers = (...names) =>
   Object.fromEntries(names.map((name) => [name, { password_hash: HASH, backends: [name] }]));

@@ -5,7 +5,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { splitSecret } from '../../src/keys/shares.ts';
 import { parseKeyHost } from '../../tools/recover/key-host.ts';
 import { cli, tempDir } from '../support/cli.ts';
-import { keyConfig, PASSWORD, serveSite, writeFiles } from '../support/daemon.ts';
+import { hostSite, keyConfig, PASSWORD, writeFiles } from '../support/daemon.ts';
 
 const SECRET = Buffer.from('disk\0key\xff\n', 'latin1');
 const shares = await splitSecret(SECRET, 2, 3);
@@ -15,7 +15,7 @@ const fetchFrom = (addresses, { passwords = addresses.map(() => PASSWORD), flags
   cli(['fetch', ...flags, ...addresses], { input: `${passwords.join('\r\n')}\r\n` });
 
 async function threeHosts() {
-  const hosts = await Promise.all(shares.map((share) => serveSite({ files: { 'key.txt': `${share}\n` } })));
+  const hosts = await Promise.all(shares.map((share) => hostSite({ files: { 'key.txt': `${share}\n` } })));
   return { hosts, addresses: hosts.map(({ daemon }) => login(daemon.url)) };
 }
 
@@ -79,7 +79,7 @@ test('goes past a wrong password, a skipped daemon, a key that is no share, an o
   files.two = Buffer.from(`\ufeff${shares[1]}\r\n`, 'utf16le');
   const ids = Object.keys(files);
   const keys = Object.fromEntries(ids.map((id) => [id, keyConfig(id, { file: id })]));
-  const { daemon } = await serveSite({ config: { keys }, files });
+  const { daemon } = await hostSite({ config: { keys }, files });
   const passwords = ids.map((id) => ({ wrong: 'not the password', skipped: '' })[id] ?? PASSWORD);
   const { bytes, stderr } = await fetchFrom(
     ids.map((id) => login(daemon.url, id)),

@@ -1,12 +1,12 @@
 import { setTimeout } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { eventually, KEY_TEXT } from '../support/daemon.ts';
-import { approvers, PUBLIC_URL, serveLocked } from '../support/unlock.ts';
+import { approvers, hostLocked, PUBLIC_URL } from '../support/unlock.ts';
 
 const TWO = { unlock: [{ approvals: 2 }], approvers: approvers('ana', 'bo') };
 
 test('opens when two different approvers agree, and the owner hears of each', async () => {
-  const { daemon, inbox, site, as } = await serveLocked(TWO);
+  const { daemon, inbox, site, as } = await hostLocked(TWO);
   expect((await as('ana', 'POST', '/estate/approve')).json.code).toBe('no_request');
   expect((await daemon.get('estate')).json.state).toBe('waiting');
   await eventually(() => expect([inbox.to('ana').length, inbox.to('bo').length]).toEqual([1, 1]));
@@ -25,7 +25,7 @@ test('opens when two different approvers agree, and the owner hears of each', as
 });
 
 test('neither the holder nor the owner can approve, and an approver cannot fetch', async () => {
-  const { daemon, site, as } = await serveLocked(TWO);
+  const { daemon, site, as } = await hostLocked(TWO);
   await daemon.get('estate');
   const tries = [
     as('estate', 'POST', '/estate/approve'),
@@ -37,7 +37,7 @@ test('neither the holder nor the owner can approve, and an approver cannot fetch
 });
 
 test('an approval given to one request does not count for the next', async () => {
-  const { daemon, as, owner } = await serveLocked({ ...TWO, deny_for: '0s' });
+  const { daemon, as, owner } = await hostLocked({ ...TWO, deny_for: '0s' });
   await daemon.get('estate');
   const { request } = (await as('ana', 'POST', '/estate/approve')).json;
   await owner('keys/estate/deny');
@@ -50,7 +50,7 @@ test('an approval given to one request does not count for the next', async () =>
 });
 
 test('the approval of someone who is no longer an approver does not count', async () => {
-  const { daemon, site, as } = await serveLocked({ ...TWO, approvers: approvers('ana', 'bo', 'c') });
+  const { daemon, site, as } = await hostLocked({ ...TWO, approvers: approvers('ana', 'bo', 'c') });
   await daemon.get('estate');
   await as('ana', 'POST', '/estate/approve');
   site.config.keys.estate.approvers = approvers('bo', 'c');
@@ -64,7 +64,7 @@ test('a rule whose approvals hold does not borrow the shorter wait of one whose 
     { approvals: 2, within: '7d', wait: '7d' },
     { approvals: 2, within: '1s', wait: '1s' },
   ];
-  const { daemon, as } = await serveLocked({ ...TWO, unlock });
+  const { daemon, as } = await hostLocked({ ...TWO, unlock });
   await daemon.get('estate');
   await as('ana', 'POST', '/estate/approve');
   await setTimeout(1200);

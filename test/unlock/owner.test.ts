@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
-import { eventually, KEY_TEXT, serveSite } from '../support/daemon.ts';
-import { serveLocked } from '../support/unlock.ts';
+import { eventually, hostSite, KEY_TEXT } from '../support/daemon.ts';
+import { hostLocked, serveLocked } from '../support/unlock.ts';
 
 const SILENCE = { unlock: [{ silence: '60d' }] };
 
 test('with no rule, only a grant opens the key, and a denial closes it again', async () => {
-  const { daemon, inbox, site, owner } = await serveLocked({ unlock: [] });
+  const { daemon, inbox, site, owner } = await hostLocked({ unlock: [] });
   expect((await daemon.get('estate')).json).toMatchObject({ code: 'locked', state: 'locked' });
   expect((await owner('keys/estate/grant')).json).toMatchObject({ success: true, key_id: 'estate', state: 'open' });
   expect((await daemon.get('estate')).json.key_part).toBe(KEY_TEXT);
@@ -28,7 +28,7 @@ test('the commands act on a running daemon, and on a stopped one', async () => {
 });
 
 test("every action needs the owner's own login and a POST", async () => {
-  const { as, daemon, site } = await serveLocked(SILENCE);
+  const { as, daemon, site } = await hostLocked(SILENCE);
   const paths = ['checkin', 'pause?for=1d', 'resume', 'keys/estate/grant', 'keys/estate/deny', 'keys/nothing/grant'];
   await Promise.all(
     paths.map(async (path) => {
@@ -42,13 +42,13 @@ test("every action needs the owner's own login and a POST", async () => {
 });
 
 test("guesses at the owner's password meet the failure limit", async () => {
-  const { owner } = await serveLocked(SILENCE, { config: { limits: { failures_per_minute: 1 } } });
+  const { owner } = await hostLocked(SILENCE, { config: { limits: { failures_per_minute: 1 } } });
   expect((await owner('checkin', { auth: 'owner:guess' })).status).toBe(401);
   expect((await owner('keys/estate/grant')).status).toBe(429);
 });
 
 test('names an unknown key, and a key that has no rules', async () => {
-  const { owner, site, daemon } = await serveLocked(SILENCE);
+  const { owner, site, daemon } = await hostLocked(SILENCE);
   expect((await owner('keys/estat/grant')).json).toMatchObject({
     code: 'not_found',
     error: expect.stringContaining('Did you mean estate'),
@@ -62,7 +62,7 @@ test('names an unknown key, and a key that has no rules', async () => {
 });
 
 test('a pause needs an end in the future, given in any of the usual ways', async () => {
-  const { owner, site } = await serveLocked(SILENCE);
+  const { owner, site } = await hostLocked(SILENCE);
   for (const body of ['', 'until=2001-01-01', 'until=soon', '{"until":', 'for=30']) {
     expect((await owner('pause', { body })).json.code).toBe('bad_request');
   }
@@ -84,7 +84,7 @@ test('a pause needs an end in the future, given in any of the usual ways', async
 });
 
 test('a pause covers a key that is added during it', async () => {
-  const { owner, as, site, daemon } = await serveLocked(SILENCE);
+  const { owner, as, site, daemon } = await hostLocked(SILENCE);
   await owner('pause?until=2099-01-01');
   Object.assign(site.config.keys.plain, SILENCE);
   site.save();
@@ -105,7 +105,7 @@ test('a command that is given another state folder reaches the daemon, and witho
 });
 
 test('holders hear that a disabled key is open only once it is enabled', async () => {
-  const { owner, site, daemon, inbox } = await serveLocked({ unlock: [], disabled: true });
+  const { owner, site, daemon, inbox } = await hostLocked({ unlock: [], disabled: true });
   await owner('keys/estate/grant');
   await eventually(() => expect(inbox.to('c', /is open/)).toHaveLength(1));
   expect(inbox.to('holder')).toEqual([]);
@@ -116,13 +116,13 @@ test('holders hear that a disabled key is open only once it is enabled', async (
 });
 
 test("the owner's route is text, whatever a router would make of it", async () => {
-  const { as } = await serveLocked(SILENCE, { owner: { route: '/o:x(y)*/é' } });
+  const { as } = await hostLocked(SILENCE, { owner: { route: '/o:x(y)*/é' } });
   expect((await as('owner', 'POST', encodeURI('/o:x(y)*/é/checkin'))).status).toBe(200);
   expect((await as('owner', 'POST', encodeURI('/ozzz/é/checkin'))).status).toBe(404);
 });
 
 test('without an owner there are no such routes, and the commands say why', async () => {
-  const { daemon, site } = await serveSite();
+  const { daemon, site } = await hostSite();
   for (const path of ['/owner', '/checkin/x', '/deny/x', '/backup/approve']) {
     expect((await daemon.request(path, { method: 'POST' })).status).toBe(404);
   }

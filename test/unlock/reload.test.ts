@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { KEY_TEXT } from '../support/daemon.ts';
-import { serveLocked } from '../support/unlock.ts';
+import { hostLocked } from '../support/unlock.ts';
 
 async function setRules({ site, daemon }, id, unlock) {
   Object.assign(site.config.keys[id], { unlock, holder_backends: undefined });
@@ -9,7 +9,7 @@ async function setRules({ site, daemon }, id, unlock) {
 }
 
 test('rules that a reload adds stop a release whose alerts are on their way', async () => {
-  const served = await serveLocked({ unlock: [] }, { config: { notifications: { timeout: '50s' } } });
+  const served = await hostLocked({ unlock: [] }, { config: { notifications: { timeout: '50s' } } });
   served.inbox.modes.b = ({ title }) => title.startsWith('Emergency') && setRules(served, 'plain', []);
   const { status, text } = await served.daemon.get('plain');
   expect([status, text.includes(KEY_TEXT)]).toEqual([423, false]);
@@ -17,7 +17,7 @@ test('rules that a reload adds stop a release whose alerts are on their way', as
 });
 
 test('a key that lost its rules and gets new ones does not keep its old grant', async () => {
-  const served = await serveLocked({ unlock: [] });
+  const served = await hostLocked({ unlock: [] });
   expect((await served.owner('keys/estate/grant')).json.state).toBe('open');
   await setRules(served, 'estate', undefined);
   await setRules(served, 'estate', [{ wait: '7d' }]);
@@ -25,7 +25,7 @@ test('a key that lost its rules and gets new ones does not keep its old grant', 
 });
 
 test('a request that began before a reload alerts the backends that it began with', async () => {
-  const { daemon, inbox, site, owner } = await serveLocked(
+  const { daemon, inbox, site, owner } = await hostLocked(
     { unlock: [] },
     { config: { notifications: { timeout: '50s' } } },
   );

@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { eventually, KEY_TEXT, keyConfig } from '../support/daemon.ts';
-import { serveLocked } from '../support/unlock.ts';
+import { hostLocked } from '../support/unlock.ts';
 
 const hash = (token) => createHash('sha256').update(token).digest('hex');
 
 test('grace starts with the confirmed warning, holders are told until they confirm, and a check-in closes', async () => {
-  const { daemon, inbox, site, owner } = await serveLocked({ unlock: [{ silence: '2s', grace: '1s' }] });
+  const { daemon, inbox, site, owner } = await hostLocked({ unlock: [{ silence: '2s', grace: '1s' }] });
   inbox.modes.c = 403;
   inbox.modes.holder = 403;
   const unconfirmed = (title) => daemon.logs.filter(({ msg }) => msg.includes(`sent again: ${title}`)).length;
@@ -33,7 +33,7 @@ test('a token checks in, within its own limits, and is never logged or recorded'
     cron: { hash: hash('cronsecret'), allow_get: true },
     office: { hash: hash('officesecret'), allow_from: ['192.0.2.0/24'] },
   };
-  const { daemon, site } = await serveLocked({ unlock: [{ silence: '60d' }] }, { owner: { checkin_tokens } });
+  const { daemon, site } = await hostLocked({ unlock: [{ silence: '60d' }] }, { owner: { checkin_tokens } });
   const status = async (method, token, headers) =>
     (await daemon.request(`/checkin/${token}`, { method, headers })).status;
 
@@ -54,7 +54,7 @@ test('a token checks in, within its own limits, and is never logged or recorded'
 test('guesses at a token meet the failure limit, which only a right deny link passes', async () => {
   const options = { owner: { checkin_tokens: { laptop: { hash: hash('right') } } } };
   const config = { limits: { failures_per_minute: 1 } };
-  const { daemon, denyLink } = await serveLocked({ unlock: [] }, { ...options, config });
+  const { daemon, denyLink } = await hostLocked({ unlock: [] }, { ...options, config });
   await daemon.get('estate');
   const statuses = [];
   for (const path of ['/checkin/one', '/deny/two', '/checkin/right', denyLink()]) {
@@ -69,7 +69,7 @@ test('one silence over 100 keys is one message a stage to the owner, and one a k
   const keys = Object.fromEntries(
     ids.map((id, i) => [id, keyConfig(id, { unlock, holder_backends: i < 3 ? ['holder'] : undefined })]),
   );
-  const { inbox, site, owner } = await serveLocked({}, { config: { keys } });
+  const { inbox, site, owner } = await hostLocked({}, { config: { keys } });
   await eventually(() => expect(inbox.to('c', /is open/)).toHaveLength(1));
   await eventually(() => expect(inbox.to('holder', /is open/)).toHaveLength(3));
   await owner('pause?for=1d');

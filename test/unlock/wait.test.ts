@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { eventually, KEY_TEXT } from '../support/daemon.ts';
-import { PUBLIC_URL, serveLocked } from '../support/unlock.ts';
+import { hostLocked, PUBLIC_URL } from '../support/unlock.ts';
 
 const WEEK = 7 * 86_400_000;
 
 test('the right password opens one request, and asking again neither alerts nor restarts it', async () => {
-  const { daemon, inbox, site } = await serveLocked({ unlock: [{ wait: '7d' }] });
+  const { daemon, inbox, site } = await hostLocked({ unlock: [{ wait: '7d' }] });
   const answers = await Promise.all([daemon.get('estate'), daemon.get('estate'), daemon.get('estate')]);
   answers.push(await daemon.get('estate'));
 
@@ -21,7 +21,7 @@ test('the right password opens one request, and asking again neither alerts nor 
 });
 
 test('no wait starts without the password, nor unless every backend confirms the request', async () => {
-  const { daemon, inbox, site, denyLink } = await serveLocked({ unlock: [{ wait: '7d' }] });
+  const { daemon, inbox, site, denyLink } = await hostLocked({ unlock: [{ wait: '7d' }] });
   expect((await daemon.get('estate', { auth: 'estate:wrong' })).status).toBe(401);
   expect(inbox.to('a')).toEqual([]);
   inbox.modes.b = 403;
@@ -36,7 +36,7 @@ test('no wait starts without the password, nor unless every backend confirms the
 });
 
 test('opens after the wait, tells the holder once even across a restart, and still alerts on release', async () => {
-  const { daemon, inbox, site } = await serveLocked({ unlock: [{ wait: '2s' }], instructions: 'Call the notary.' });
+  const { daemon, inbox, site } = await hostLocked({ unlock: [{ wait: '2s' }], instructions: 'Call the notary.' });
   const asked = Date.now();
   await daemon.get('estate');
   await eventually(() => expect(inbox.to('holder')).toHaveLength(1));
@@ -58,7 +58,7 @@ test('opens after the wait, tells the holder once even across a restart, and sti
 });
 
 test('a request keeps the wait that it began with when the config shortens it', async () => {
-  const { daemon, site } = await serveLocked({ unlock: [{ wait: '7d' }] });
+  const { daemon, site } = await hostLocked({ unlock: [{ wait: '7d' }] });
   await daemon.get('estate');
   site.config.keys.estate.unlock = [{ wait: '1s' }];
   site.save();
@@ -68,14 +68,14 @@ test('a request keeps the wait that it began with when the config shortens it', 
 
 test('requests that fail to open count against the limit on releases', async () => {
   const config = { limits: { releases_per_minute: 2 } };
-  const { daemon, inbox } = await serveLocked({ unlock: [{ wait: '7d' }] }, { config });
+  const { daemon, inbox } = await hostLocked({ unlock: [{ wait: '7d' }] }, { config });
   inbox.modes.b = 403;
   for (const status of [503, 503, 429]) expect((await daemon.get('estate')).status).toBe(status);
   expect(inbox.to('a', /Key requested/)).toHaveLength(2);
 });
 
 test("a wait stands still while none of the owner's backends has the request, but the key opens in the end", async () => {
-  const { daemon, inbox, site } = await serveLocked(
+  const { daemon, inbox, site } = await hostLocked(
     { unlock: [{ wait: '3s' }] },
     { config: { limits: { releases_per_minute: 10_000 } } },
   );

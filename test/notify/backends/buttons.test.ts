@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { eventually, HASH, keyConfig, PASSWORD, serveSite } from '../../support/daemon.ts';
+import { eventually, HASH, hostSite, keyConfig, PASSWORD } from '../../support/daemon.ts';
 import { DENY_LINK, failureOf, pair } from '../../support/providers/backend.ts';
 import { standIn } from '../../support/providers/index.ts';
 
@@ -61,7 +61,7 @@ test("pushover's configured url comes first", async () => {
 test('a denial and a grant each stop the siren of their own request', async () => {
   const [siren, quiet] = [await standIn('pushover'), await standIn('pushover')];
   const locked = (id) => keyConfig(id, { backends: ['siren', 'quiet'], unlock: [{ wait: '2d' }] });
-  const { daemon } = await serveSite({
+  const { daemon } = await hostSite({
     backends: { siren: { ...siren.section, priority: 2 }, quiet: quiet.section },
     config: { owner: { password_hash: HASH, backends: ['c'] }, keys: { one: locked('one'), two: locked('two') } },
   });
