@@ -9,7 +9,7 @@ export const CHECKIN_ROUTE = '/checkin';
 export const DENY_ROUTE = '/deny';
 
 /** Routes match without regard to letter case or a final slash. */
-export function routeKey(path: string): string {
+function routeKey(path: string): string {
   return (path.endsWith('/') ? path.slice(0, -1) : path).toLowerCase();
 }
 

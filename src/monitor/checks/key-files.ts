@@ -10,7 +10,7 @@ import { type Findings, fileSubject } from '../problems.ts';
 import type { Inspection } from './check.ts';
 
 /** Only a release can show that a sealed file does not open. It stays so until the file or the password changes. */
-export function sealName(key: Key): string {
+function sealName(key: Key): string {
   return sha256(`${key.sha256} ${key.password_hash}`);
 }
 
