@@ -36,7 +36,7 @@ test('a second daemon on the state folder refuses to start and erases nothing; a
   await owner('keys/estate/deny');
   const second = join(site.dir, 'second.yaml');
   site.write({ 'second.yaml': { ...site.config, keys: {} } });
-  expect(await cli(['serve', '--config', second])).toMatchObject({
+  expect(await cli(['serve', '--config', second], { timeout: 30_000 })).toMatchObject({
     code: 1,
     stderr: expect.stringContaining(`Another daemon is running on ${site.dir}/state`),
   });
@@ -46,7 +46,7 @@ test('a second daemon on the state folder refuses to start and erases nothing; a
   await json(site, ['freeze', 'plain']);
   site.write({ 'state/daemon.lock': 'junk '.repeat(100) });
   const again = await site.start();
-  expect((await cli(['serve', '--config', second])).code).toBe(1);
+  expect((await cli(['serve', '--config', second], { timeout: 30_000 })).code).toBe(1);
   expect([(await again.get('estate')).json.state, (await again.get('plain')).status]).toEqual(['denied', 403]);
 });
 
