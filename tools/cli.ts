@@ -67,7 +67,18 @@ function fail(error: unknown): void {
 }
 
 // A reader that has seen enough, such as head, is no failure, and no reason to leave an edit half applied.
-process.stdout.on('error', (error) => {
-  if (codeOf(error) !== 'EPIPE') throw error;
-});
-main().catch(fail);
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on('error', (error) => {
+    if (codeOf(error) !== 'EPIPE') throw error;
+  });
+}
+
+/** Node ends with 0 when nothing is left to wait for, even in the middle of a command. */
+function unfinished(): void {
+  fail(new Failure('The command stopped before its end.'));
+}
+
+process.once('beforeExit', unfinished);
+main()
+  .catch(fail)
+  .finally(() => process.off('beforeExit', unfinished));

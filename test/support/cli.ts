@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -40,3 +41,12 @@ export function exec(program, args, { input = '', env = {}, ...options } = {}) {
 
 /** Runs the built `emergency-access`. */
 export const cli = (args, options) => exec(process.execPath, [MAIN, ...args], options);
+
+/** The same where nobody reads its output, as after `2>&1 | head`. Resolves with the exit status. */
+export async function cliUnread(args, input = '') {
+  const child = spawn(process.execPath, [MAIN, ...args], { env: cleanEnv(), timeout: 60_000, killSignal: 'SIGKILL' });
+  child.stdout.destroy();
+  child.stderr.destroy();
+  child.stdin.on('error', () => {}).end(input);
+  return (await once(child, 'exit'))[0];
+}

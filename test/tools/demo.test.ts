@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
-import { cleanEnv, MAIN } from '../support/cli.ts';
+import { cleanEnv, cliUnread, MAIN } from '../support/cli.ts';
 import { eventually, request } from '../support/daemon.ts';
 
 test('every line that the demo prints does what it says, with no input, and nothing is left behind', async () => {
@@ -40,4 +40,8 @@ test('every line that the demo prints does what it says, with no input, and noth
   demo.kill('SIGINT');
   expect(await once(demo, 'close')).toEqual([0, null]);
   expect(existsSync(config)).toBe(false);
+});
+
+test('ends when nobody reads it', async () => {
+  expect(await cliUnread(['demo', '--port', '0'])).toBe(0);
 });

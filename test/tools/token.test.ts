@@ -1,11 +1,9 @@
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { expect, test } from 'vitest';
-import { cleanEnv, MAIN } from '../support/cli.ts';
+import { cliUnread } from '../support/cli.ts';
 import { HASH, makeSite, serveSite } from '../support/daemon.ts';
 import { expectRefused, json, snapshot } from '../support/keys.ts';
 
-test('a token checks in until it is revoked, shows its last use, and is stored nowhere', async () => {
+test('a token checks in until it is revoked, even by a command that nobody reads, shows its last use, and is stored nowhere', async () => {
   const config = {
     server: { public_url: 'https://keys.example.org' },
     owner: { password_hash: HASH, backends: ['c'] },
@@ -22,10 +20,7 @@ test('a token checks in until it is revoked, shows its last use, and is stored n
   const checkIn = async () => (await daemon.request(`/checkin/${token}`, { method: 'POST' })).status;
   expect(await checkIn()).toBe(200);
   expect((await json(site, ['token', 'list']))[0].last_used).toMatch(/^\d{4}-.*Z$/);
-  // Its output has no reader, as after "| head", which must not end it before the daemon has reloaded.
-  const revoking = spawn(process.execPath, [MAIN, 'token', 'revoke', 'laptop', '-c', site.file], { env: cleanEnv() });
-  revoking.stdout.destroy();
-  expect(await once(revoking, 'exit')).toEqual([0, null]);
+  expect(await cliUnread(['token', 'revoke', 'laptop', '--config', site.file])).toBe(0);
   expect(await checkIn()).toBe(404);
   expect(JSON.stringify([snapshot(site.dir), daemon.output])).not.toContain(token);
 });

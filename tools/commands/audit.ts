@@ -8,7 +8,7 @@ import { parseDuration, parseTime, whyNoDuration, whyNoTime } from '../../src/ut
 import { asJson, asLine, type Filter, headingLine, Selection } from '../audit/list.ts';
 import { parseHead, verifyRecord } from '../audit/verify.ts';
 import { withContext } from '../client/state.ts';
-import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
+import { type CommonOptions, describe, exitWhenUnread, report, UsageError } from '../terminal/command.ts';
 import { commaList, repeated } from '../terminal/flags.ts';
 
 const SCREENFUL = 50;
@@ -56,8 +56,7 @@ async function list({ db }: Store, options: ListOptions): Promise<void> {
   const limit = options.limit ?? (process.stdout.isTTY && !json ? SCREENFUL : Infinity);
   const selection = new Selection(db, options);
   const width = process.stdout.isTTY && !options.wide ? process.stdout.columns || 80 : undefined;
-  // Nobody reads the rest.
-  process.stdout.on('error', () => process.exit());
+  exitWhenUnread();
   let heading = json ? '' : `${headingLine(width)}\n`;
   /** Returns the last entry's number. */
   const print = async (after: number, end: number, most: number): Promise<number> => {

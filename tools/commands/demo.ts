@@ -12,7 +12,7 @@ import { hashGeneratedPassword } from '../../src/auth/password.ts';
 import { startDaemon } from '../../src/daemon.ts';
 import type { LogLine } from '../../src/util/log.ts';
 import { type Message, startInbox } from '../demo/inbox.ts';
-import { describe, UsageError } from '../terminal/command.ts';
+import { describe, exitWhenUnread, UsageError } from '../terminal/command.ts';
 
 const LABELS = { phone: "the owner's phone", chat: 'the family chat', down: 'a pager that is broken' };
 
@@ -113,6 +113,7 @@ async function demo(options: { port: string }): Promise<void> {
     const { msg } = JSON.parse(line) as LogLine;
     if (!msg.startsWith('Listening')) console.log(styleText('dim', `\nLog: ${msg}`));
   });
+  exitWhenUnread();
   console.log(welcome(daemon.url, password, file));
   await told;
   await daemon.stop();

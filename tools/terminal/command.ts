@@ -57,3 +57,8 @@ export function warn(warnings: string[]): void {
 export function listed(lines: string[]): string[] | undefined {
   return lines.length > 0 ? lines : undefined;
 }
+
+/** For a command that changes nothing, and would go on for long. */
+export function exitWhenUnread(): void {
+  process.stdout.on('error', () => process.exit());
+}

@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { encryptTo } from '../../../src/keys/recipients.ts';
 import { seal, unseal } from '../../../src/keys/seal.ts';
 import { sha256 } from '../../../src/util/sha256.ts';
+import { cliUnread } from '../../support/cli.ts';
 import { KEY_TEXT, keyConfig, makeSite, PASSWORD, serveSite } from '../../support/daemon.ts';
 import { expectRefused, fetchKey, json, snapshot } from '../../support/keys.ts';
 
@@ -14,6 +15,12 @@ test('a plain key changes at once, and every old one is kept', async () => {
   await json(site, ['key', 'rotate', 'backup', '--stdin'], { input: 'third' });
   expect((await daemon.get('backup')).json.key_part).toBe('third');
   expect(snapshot(site.dir)).toMatchObject({ 'key.txt.old1': `${KEY_TEXT}\n`, 'key.txt.old2': 'second' });
+});
+
+test('does not fail because nobody reads its messages', async () => {
+  const { site, daemon } = await serveSite();
+  expect(await cliUnread(['key', 'rotate', 'backup', '--stdin', '--config', site.file], 'second')).toBe(0);
+  expect((await daemon.get('backup')).json.key_part).toBe('second');
 });
 
 test('leaves alone another key that has the same file', async () => {
