@@ -97,7 +97,7 @@ async function init(options: InitOptions): Promise<void> {
   if (!options.json && (await confirm('Add a first key now?', true)))
     await addKey(undefined, { config: file, reload: options.reload });
   else console.error('Next, add a key: emergency-access key add');
-  if (!running) console.error('To start the daemon: systemctl start emergency-access');
+  if (!running) console.error('Before you try a key, start the daemon: systemctl start emergency-access');
 }
 
 export function define(command: Command): void {
