@@ -7,6 +7,7 @@ import { Refusal } from '../util/refusal.ts';
 import { Guard, isNavigation } from './guard.ts';
 import { show } from './pages/layout.ts';
 import { refusalPage } from './pages/refusal.ts';
+import { RefusalQueue } from './refusal-queue.ts';
 import { addApproveRoutes } from './routes/approve.ts';
 import { addHealthRoutes } from './routes/health.ts';
 import { addKeyRoutes, type HolderState } from './routes/key.ts';
@@ -54,6 +55,7 @@ export function createApp(config: Config, services: Services): Handler {
   }
 
   const app = new Koa();
+  const refusals = new RefusalQueue();
   app.silent = true; // What is left for Koa to report is clients that hang up.
   app.use(async (ctx, next) => {
     ctx.set({ 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' });
@@ -65,6 +67,7 @@ export function createApp(config: Config, services: Services): Handler {
     } catch (error) {
       refuse(ctx, asRefusal(error, services));
     }
+    if (ctx.status >= 400) await refusals.wait();
   });
   app.use(router.routes());
   app.use((ctx) => refuse(ctx, NOT_FOUND));

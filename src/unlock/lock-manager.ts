@@ -46,7 +46,7 @@ export class LockManager {
       ...rules.flatMap(({ wait, silence, grace }) => [wait ?? Infinity, silence ? Math.min(silence, grace) : Infinity]),
     );
     const shortest = Math.min(shortestRule, ...keys.map((key) => key.open_for));
-    this.sweepEvery = clamp(shortest / 100, 100, MINUTE);
+    this.sweepEvery = clamp(shortest / 100, 100, 5 * MINUTE);
     this.nextSweep = 0;
     this.cancel?.();
     this.noticeSender.hurry();

@@ -24,6 +24,13 @@ export interface Actor {
 /** `request` is the one that is open, or that this change ended. */
 export type ChangeListener = (key: Key, news: News[], request: UnlockRequest | undefined) => void;
 
+interface Change {
+  before: Lock;
+  lock: Lock;
+  news: News[];
+  changed: boolean;
+}
+
 export class StoredLocks {
   readonly running: RunningClock;
   readonly outbox: Table<'outbox'>;
@@ -87,7 +94,8 @@ export class StoredLocks {
   applyAll(events: [Key, Event][], actor?: Actor): void {
     this.catchUp();
     const now = this.running.now();
-    const changing = events.filter(([key, event]) => this.next(key, event, now).changed);
+    const pausedUntil = this.pauses.get('until');
+    const changing = events.filter(([key, event]) => this.next(key, event, now, pausedUntil).changed);
     if (changing.length === 0) return;
     this.context.store.db.transaction(() => {
       for (const [key, event] of changing) this.apply(key, event, actor, now);
@@ -146,16 +154,16 @@ export class StoredLocks {
     });
   }
 
-  private next(key: Key, event: Event, now: Moment): { before: Lock; lock: Lock; news: News[]; changed: boolean } {
+  private next(key: Key, event: Event, now: Moment, pausedUntil: number | undefined): Change {
     const before = this.get(key);
-    const { lock, news } = step(before, event, { ...key, pausedUntil: this.pauses.get('until') }, now);
+    const { lock, news } = step(before, event, { ...key, pausedUntil }, now);
     return { before, lock, news, changed: news.length > 0 || JSON.stringify(lock) !== JSON.stringify(before) };
   }
 
   /** Returns the lock after the event. Most ticks change nothing, and need no write. */
   private apply(key: Key, event: Event, actor: Actor | undefined, now: Moment): Lock {
     const { store, config } = this.context;
-    const { before, lock, news, changed } = this.next(key, event, now);
+    const { before, lock, news, changed } = this.next(key, event, now, this.pauses.get('until'));
     if (!changed) return lock;
     const request = lock.request ?? before.request;
     store.db.transaction(() => {

@@ -72,7 +72,8 @@ async function wrk({ port }, path, seconds, connections, options = [], script = 
 
 async function flood(measure, { mode, connections, seconds, target, mebibytes = 256, password_hash }) {
   const daemon = await start(await makeSite({ password_hash }));
-  await sleep(2000);
+  // A flood meets a daemon that has been idle, and so has collected the garbage of its start.
+  await sleep(12_000);
   const [calm] = await inTurns(15, [() => release(daemon)]);
   const flooding = wrk(daemon, '/k0', seconds, connections, ['-s', rig.here('flood.lua')], ['--', mode]);
   const end = performance.now() + (seconds - 1) * 1000;
@@ -172,17 +173,18 @@ async function views(longRecord) {
   await Promise.all(daemons.map((daemon) => daemon.stop()));
 }
 
+/** Over five minutes, in which the daemon looks at every lock once. */
 async function atRest() {
-  for (const [rule, unlock] of [
-    ['a wait', [{ wait: '7d' }]],
-    ['a silence rule', [{ silence: '60d' }]],
-  ]) {
-    const daemon = await start(await makeSite({ keys: 1000, unlock }));
-    await sleep(15_000);
-    const before = daemon.cpuMs();
-    await sleep(60_000);
-    row(`CPU at rest with 1,000 keys locked by ${rule}, % of a core`, '', (daemon.cpuMs() - before) / 600, ['≤', 0.5]);
-    await daemon.stop();
+  const rules = { 'a wait': [{ wait: '7d' }], 'a silence rule': [{ silence: '60d' }] };
+  const daemons = [];
+  for (const unlock of Object.values(rules)) daemons.push(await start(await makeSite({ keys: 1000, unlock })));
+  await sleep(15_000);
+  const before = daemons.map((daemon) => daemon.cpuMs());
+  await sleep(300_000);
+  for (const [i, rule] of Object.keys(rules).entries()) {
+    const percent = (daemons[i].cpuMs() - before[i]) / 3000;
+    row(`CPU at rest with 1,000 keys locked by ${rule}, % of a core`, '', percent, ['≤', 0.5]);
+    await daemons[i].stop();
   }
 }
 

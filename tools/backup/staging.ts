@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { linkSync, lstatSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { scratchPath, sweepScratch } from '../../src/store/scratch.ts';
 import { StateLock } from '../../src/store/state-lock.ts';
 import { cannotWrite, syncFolder } from '../edit/write.ts';
@@ -39,6 +40,8 @@ export class Staging {
   private files = 0;
 
   private constructor() {
+    // Whatever is staged streams past. Over a long record, V8 would still give its garbage ever more room.
+    setFlagsFromString('--semi-space-growth-factor=1');
     this.janitor.stdin.on('error', () => {});
   }
 

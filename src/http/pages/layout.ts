@@ -86,12 +86,15 @@ export function facts(pairs: Record<string, Content>): Html {
   return html`<dl>${Object.entries(pairs).map(([name, value]) => !!value && html`<dt>${name}</dt><dd>${value}</dd>`)}</dl>`;
 }
 
+let relativeTime: Intl.RelativeTimeFormat | undefined;
+
 /** As in "in 3 days" or "5 minutes ago". */
 export function fromNow(ms: number): string {
   if (Math.abs(ms) < SECOND) return 'just now';
   const units = { day: DAY, hour: HOUR, minute: MINUTE };
   const [unit, size] = Object.entries(units).find(([, size]) => Math.abs(ms) >= 2 * size) ?? ['second', SECOND];
-  return new Intl.RelativeTimeFormat('en').format(Math.round(ms / size), unit as Intl.RelativeTimeFormatUnit);
+  relativeTime ??= new Intl.RelativeTimeFormat('en');
+  return relativeTime.format(Math.round(ms / size), unit as Intl.RelativeTimeFormatUnit);
 }
 
 /** An RFC 3339 time in words. The server does not know the reader's time zone, so it also says how far off it is. */
