@@ -41,7 +41,7 @@ export class Staging {
 
   private constructor() {
     // Whatever is staged streams past. Over a long record, V8 would still give its garbage ever more room.
-    setFlagsFromString('--semi-space-growth-factor=1');
+    setFlagsFromString('--semi-space-growth-factor=1 --heap-growing-percent=10 --optimize-for-size');
     this.janitor.stdin.on('error', () => {});
   }
 
