@@ -56,7 +56,7 @@ test("a key for its holders' eyes does not become plain text through a forgotten
   expect(readFileSync(file, 'utf8')).toMatch(/^-----BEGIN AGE/);
 });
 
-test('nor where the old key cannot be opened and the config has no kind, or it is a binary age file', async () => {
+test('nor does a binary age file; where the old key cannot be opened and has no kind, a script is warned', async () => {
   const to = await identityToRecipient(await generateIdentity());
   const armoured = await encryptTo(Buffer.from('x'), [to]);
   const sealed = await seal(armoured, PASSWORD);
@@ -68,10 +68,10 @@ test('nor where the old key cannot be opened and the config has no kind, or it i
   const files = { 'sealed.age': sealed, binary: armor.decode(`${armoured}`) };
   const site = await makeSite({ config: { keys }, files });
   const rotate = (id) => ['key', 'rotate', id, '--generate', 'ssh', '--new-password'];
-  for (const id of Object.keys(keys)) await expectRefused(site, rotate(id), 2, '--to is missing');
-  await json(site, ['key', 'set', 'sealed', 'kind=text']);
-  await json(site, rotate('sealed'));
-
-  await json(site, ['key', 'add', 'new', '--generate', 'ssh', '--seal', '--backends', 'a']);
-  await json(site, rotate('new'));
+  await expectRefused(site, rotate('binary'), 2, '--to is missing');
+  for (const id of ['sealed', 'lost']) {
+    expect(await site.cli(rotate(id))).toMatchObject({ code: 0, stderr: expect.stringContaining('again with --to') });
+  }
+  // The first rotation has noted its kind.
+  expect(await site.cli(rotate('sealed'))).toMatchObject({ code: 0, stderr: expect.not.stringContaining('--to') });
 });

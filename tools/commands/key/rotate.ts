@@ -28,7 +28,7 @@ import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins
 import { describe, type EditOptions, formatResult, listed, UsageError, warn } from '../../terminal/command.ts';
 import { commaList } from '../../terminal/flags.ts';
 import { withoutFinalLineEnds } from '../../terminal/input.ts';
-import { ask, onTerminal } from '../../terminal/prompt.ts';
+import { ask, confirm, onTerminal } from '../../terminal/prompt.ts';
 
 interface RotateOptions extends EditOptions, ContentFlags {
   from?: string;
@@ -49,7 +49,7 @@ async function sealingPassword(key: Key, { passwordFile, stdin }: RotateOptions)
   return password;
 }
 
-/** Throws where that cannot be told. `password` is the present one, if it was given. */
+/** Where that cannot be told, a person is asked and a script is warned. `password` is the present one, if it was given. */
 async function isForHolders(key: Key, password: string | undefined): Promise<boolean> {
   const old = key.sealed && !password ? undefined : await openKey(key, password ?? '').catch(() => undefined);
   const kind = old ? kindOf(old).kind : key.kind;
@@ -58,9 +58,9 @@ async function isForHolders(key: Key, password: string | undefined): Promise<boo
   const tooShort = !fileError(key) && statSync(key.file).size < SHORTEST_SEALED_AGE_FILE;
   const inDoubt = key.sealed ? !tooShort : key.file.endsWith('.age');
   if (!inDoubt) return false;
-  throw new UsageError(
-    `${key.id} may be encrypted to its holders, and --to is missing. Give it, or if the key is not, say so first: emergency-access key set ${key.id} kind=text`,
-  );
+  if (onTerminal()) return confirm(`Is ${key.id} encrypted to its holders?`, true);
+  warn([`if ${key.id} was encrypted to its holders, the new key is not. To keep that, rotate it again with --to.`]);
+  return false;
 }
 
 /** A key that only its holders could open must not turn into plain text through a forgotten flag. */
