@@ -28,7 +28,7 @@ import { Log } from './util/log.ts';
 import { MINUTE, SECOND } from './util/time.ts';
 
 /** A command that works without a daemon holds the state folder for a moment. */
-const LOCK_PATIENCE = 3 * SECOND;
+const LOCK_TIMEOUT = 3 * SECOND;
 
 export interface Daemon {
   url: string;
@@ -73,7 +73,7 @@ export async function startDaemon(
     buttons: new ButtonNonces(),
     attempts: new RateLimiter(clock, MINUTE),
     onFault: (key, code) => monitor.onFault(key, code),
-    onProxy: (blindness) => monitor.onProxy(blindness),
+    onProxy: (proxyWarning) => monitor.onProxy(proxyWarning),
     onOpened: (key) => monitor.onOpened(key),
   };
   let app = createApp(config, services);
@@ -97,7 +97,7 @@ export async function startDaemon(
   /** Also when the database opens later, in a folder that was unusable at the start. */
   function claimState(): void {
     stateLock.create();
-    if (stateLock.take('exclusive', LOCK_PATIENCE)) return;
+    if (stateLock.take('exclusive', LOCK_TIMEOUT)) return;
     throw new StoreError(
       `Another daemon is running on ${started.stateDir}, or a command is at work there. Each daemon needs its own state folder.`,
     );

@@ -1,7 +1,7 @@
 // Every password passes here: failure limits first, then the hash queue, then one floor for all that fail.
 
 import type { Context } from '../config/context.ts';
-import { neighbourhood } from '../util/addresses.ts';
+import { subnetOf } from '../util/addresses.ts';
 import { sleep } from '../util/clock.ts';
 import { rateLimited } from '../util/refusal.ts';
 import { MINUTE, SECOND } from '../util/time.ts';
@@ -42,7 +42,7 @@ export class Authenticator {
 
   /** True for the right password. Throws `rate_limited`, which does not count as a failure. */
   admit(attempt: LoginAttempt): Promise<boolean> {
-    const source = neighbourhood(attempt.source);
+    const source = subnetOf(attempt.source);
     // All spellings of a name are one account.
     return this.withinLimit(`${source} ${fold(attempt.name).slice(0, MAX_NAME)}`, (account) =>
       this.judge(attempt, source, account),
@@ -51,7 +51,7 @@ export class Authenticator {
 
   /** The same limit and floor for a token, whose verdict needs no hash. */
   async admitToken(address: string, right: boolean): Promise<void> {
-    const source = neighbourhood(address);
+    const source = subnetOf(address);
     const nobody = { isKnown: () => false, verify: async () => false };
     await this.withinLimit(`${source} :token`, async (account) => right || this.judge(nobody, source, account));
   }

@@ -5,7 +5,7 @@ import { Budget } from '../notify/budget.ts';
 import { Digest } from '../notify/digest.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import { StoreError } from '../store/faults.ts';
-import { neighbourhood } from '../util/addresses.ts';
+import { subnetOf } from '../util/addresses.ts';
 import { HOUR, MINUTE, SECOND } from '../util/time.ts';
 import { RateLimiter } from './rate-limiter.ts';
 
@@ -53,7 +53,7 @@ export class FailedLogins {
     const { code, source, route } = failure;
     const what = code === 'invalid_credentials' || code === 'unknown_token' ? 'Failed login' : 'Refused request';
     const { source: each, all } = LOG_LINES_PER_MINUTE;
-    const withinLimits = this.logged.take(neighbourhood(source), each) === 0 && this.logged.take('all', all) === 0;
+    const withinLimits = this.logged.take(subnetOf(source), each) === 0 && this.logged.take('all', all) === 0;
     if (withinLimits) {
       this.context.log.warn({ ...failure, forward: false }, `${what} from ${source}`);
     }

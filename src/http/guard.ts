@@ -20,7 +20,7 @@ export interface GuardServices {
   failedLogins: FailedLogins;
   server: HttpServer;
   /** Told, for each request that shows it, whether the proxy passes on the client's address. */
-  onProxy(blindness: string | undefined): void;
+  onProxy(proxyWarning: string | undefined): void;
 }
 
 /** What stands behind a route. */
@@ -114,7 +114,7 @@ export class Guard {
   }
 
   /** For a request that came through a proxy: why the client's address is not known, if it is not. */
-  blindness({ headers, socket }: IncomingMessage): string | undefined {
+  proxyWarning({ headers, socket }: IncomingMessage): string | undefined {
     const effect = 'so all clients count as one: a guesser can shut out the holder, and alerts name no source';
     if (headers['x-forwarded-for'] === undefined)
       return `the proxy passes on no client address in X-Forwarded-For, ${effect}`;
@@ -125,7 +125,7 @@ export class Guard {
   /** A proxy gives itself away by its other headers. They are never trusted for the address. */
   private watchProxy(request: IncomingMessage): void {
     const proxied = PROXY_HEADERS.some((name) => request.headers[name] !== undefined);
-    if (proxied && this.isProxy(request.socket.remoteAddress ?? '')) this.services.onProxy(this.blindness(request));
+    if (proxied && this.isProxy(request.socket.remoteAddress ?? '')) this.services.onProxy(this.proxyWarning(request));
   }
 
   private sourceOf(request: IncomingMessage): string {

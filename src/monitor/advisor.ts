@@ -1,7 +1,7 @@
 // Tells the owner of what is no incident, but must not pass unseen.
 
 import type { CommandContext } from '../config/context.ts';
-import type { Draft } from '../store/values.ts';
+import type { Message } from '../store/values.ts';
 import { DAY, formatDuration, formatTime, HOUR } from '../util/time.ts';
 import type { IncidentNotifier } from './incident-notifier.ts';
 import { hasPassed } from './incidents.ts';
@@ -20,7 +20,7 @@ Otherwise the old record is lost, and with it all pauses, denials and freezes, o
 Restore a backup with "emergency-access restore --state-only", or pause, deny and freeze again.`,
 };
 
-function asDraft(advisories: Advisory[]): Draft {
+function asDraft(advisories: Advisory[]): Message {
   const more = advisories.length - MAX_LISTED;
   const messages = advisories.slice(0, MAX_LISTED).map(({ message }) => message);
   return {

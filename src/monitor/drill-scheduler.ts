@@ -51,7 +51,7 @@ export class DrillScheduler {
       for (const { unsent } of retests.map(entryOf))
         if (unsent) Object.assign(unsent, { at: now, tries: unsent.tries + 1 });
     });
-    await this.notifier.calm();
+    await this.notifier.whenIdle();
     await Promise.all([
       this.notifier.send(drills, testAlert('sent on schedule to prove that alerts still arrive')),
       this.notifier.send(retests, testAlert('sent because an earlier message to you failed')),

@@ -2,11 +2,11 @@
 
 import type { Config } from '../config/load.ts';
 import type { Delivery, Notifier } from '../notify/notifier.ts';
-import type { Draft } from '../store/values.ts';
+import type { Message } from '../store/values.ts';
 import { keyNamed } from '../unlock/owner-actions.ts';
 import { Failure } from '../util/errors.ts';
 
-export function testAlert(reason: string, keyId?: string): Draft {
+export function testAlert(reason: string, keyId?: string): Message {
   return {
     title: 'TEST: emergency-access drill',
     message: `This is a TEST, ${reason}. No key was asked for or released, and there is nothing to do.`,

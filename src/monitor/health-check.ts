@@ -113,7 +113,7 @@ export class HealthCheck {
       return waited && isApproachable(entry, now) && !notifier.quotaIsLow(name);
     });
     if (due.length === 0) return undefined;
-    await notifier.calm();
+    await notifier.whenIdle();
     const deliveries = await notifier.send(due, {
       title: 'Health check',
       message: [health_message, ...warnings.slice(0, 5).map((warning) => `Warning: ${warning}`)].join('\n'),

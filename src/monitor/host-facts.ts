@@ -41,7 +41,7 @@ export class Host {
   /** Never rejects. What systeminformation does not give in time comes from Node, or is left out. */
   async read(): Promise<{ host: HostFacts; warnings: string[] }> {
     this.surveying ??= this.notifier
-      .calm()
+      .whenIdle()
       .then(survey)
       .catch(() => undefined)
       .finally(() => {

@@ -3,7 +3,7 @@
 import type { CommandContext } from '../config/context.ts';
 import { type Allowance, Budget } from '../notify/budget.ts';
 import type { Notifier } from '../notify/notifier.ts';
-import type { Draft, Incident } from '../store/values.ts';
+import type { Incident, Message } from '../store/values.ts';
 import { formatDuration, formatTime } from '../util/time.ts';
 import { type BackendHistory, troubleOf } from './backend-history.ts';
 import type { BackendProber } from './backend-prober.ts';
@@ -43,7 +43,7 @@ function paragraph([incident, news]: Item, now: number): string {
     .join('\n');
 }
 
-function draftOf(items: Item[], now: number): Draft {
+function draftOf(items: Item[], now: number): Message {
   const bad = items.filter(([, news]) => news !== 'closed');
   const ordered = [...bad, ...items.filter((item) => !bad.includes(item))];
   const subjects = (bad.length > 0 ? bad : items).map(([{ subject }]) => subject).join(', ');
@@ -82,14 +82,14 @@ export class IncidentNotifier {
   }
 
   /** A `personal` one goes to the owner's backends first. True if a backend confirmed it. */
-  async advise(draft: Draft, personal: boolean, signal: AbortSignal): Promise<boolean> {
+  async advise(draft: Message, personal: boolean, signal: AbortSignal): Promise<boolean> {
     const first = personal ? [this.context.config().owner?.backends ?? []] : [];
     return (await this.send(draft, [...first, ...this.audiences()], signal)).length > 0;
   }
 
   /** Tries one audience after another until one confirms, or `signal` has aborted. */
-  private async send(draft: Draft, all: string[][], signal: AbortSignal): Promise<string[]> {
-    await this.notifier.calm();
+  private async send(draft: Message, all: string[][], signal: AbortSignal): Promise<string[]> {
+    await this.notifier.whenIdle();
     const entries = this.history.all();
     const works = (name: string): boolean => !troubleOf(entries.get(name)) && !this.notifier.quotaIsLow(name);
     let audiences = all.map((names) => names.filter(works)).filter((names) => names.length > 0);

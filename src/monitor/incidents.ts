@@ -1,6 +1,6 @@
 // An incident's life, as pure functions of its state, a check's problems and the time.
 
-import type { Happening, Incident, Problem } from '../store/values.ts';
+import type { Incident, IncidentEvent, Problem } from '../store/values.ts';
 import { DAY } from '../util/time.ts';
 
 /** One that comes back within this time of closing is the same incident. */
@@ -20,7 +20,7 @@ export function hasPassed(span: number, since: number, now: number): boolean {
   return Math.abs(now - since) >= span;
 }
 
-function move(incident: Incident, state: Incident['state'], event: Happening, now: number): void {
+function move(incident: Incident, state: Incident['state'], event: IncidentEvent, now: number): void {
   if (state !== incident.state) incident.since = now;
   incident.state = state;
   incident.timeline.push({ at: now, event, cause: state === 'open' ? incident.cause : undefined });

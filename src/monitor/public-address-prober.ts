@@ -12,7 +12,7 @@ import { sleep } from '../util/clock.ts';
 import { codeOf } from '../util/errors.ts';
 import { oneLine } from '../util/text.ts';
 import { SECOND } from '../util/time.ts';
-import { keysInForce } from './checks/check.ts';
+import { activeKeys } from './checks/check.ts';
 
 /** The query parameter that marks such a request. Its value is known only to this process, for one request. */
 export const SELF_CHECK = 'self-check';
@@ -29,12 +29,12 @@ export interface Arrival {
   /** The port that it came from: that of this process, where no proxy is in between. */
   port: number | undefined;
   /** Why the client's address is not known, if it came through a proxy. */
-  blindness: string | undefined;
+  proxyWarning: string | undefined;
 }
 
 interface Visit {
   error?: string;
-  blindness?: string;
+  proxyWarning?: string;
   expiring?: number;
 }
 
@@ -70,7 +70,7 @@ export class PublicAddressProber {
   async probe(): Promise<void> {
     const config = this.context.config();
     const url = config.server.public_url;
-    const routes = keysInForce(this.context)
+    const routes = activeKeys(this.context)
       .slice(0, MAX_ROUTES)
       .map(({ route }) => route);
     if (!url || !config.monitor.check_public_url) return;
@@ -103,7 +103,7 @@ export class PublicAddressProber {
       url,
       worked: passed !== undefined,
       failure: error ? { error, routes: passed && failed } : undefined,
-      warnings: passed?.blindness ? [passed.blindness] : [],
+      warnings: passed?.proxyWarning ? [passed.proxyWarning] : [],
       denyError: passed && denial?.error,
       expiring: passed?.expiring,
     };
@@ -131,7 +131,7 @@ export class PublicAddressProber {
           error: `${address} does not lead to this daemon: something answered with HTTP ${response.statusCode}`,
         };
       }
-      return { expiring, blindness: arrival.port === ownPort ? undefined : arrival.blindness };
+      return { expiring, proxyWarning: arrival.port === ownPort ? undefined : arrival.proxyWarning };
     } catch (error) {
       const failure = networkFailure(error, address, deadline.aborted ? 'ETIMEDOUT' : codeOf(error));
       return { error: oneLine(failure.message.replace('set ca_file', 'set monitor.public_url_ca_file'), 400) };

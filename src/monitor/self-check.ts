@@ -39,7 +39,7 @@ export class SelfCheck {
   readonly digests: KeyDigests;
   private readonly advisor: Advisor;
   private readonly daemon: DaemonFacts;
-  private blindnessLogged = false;
+  private proxyWarningLogged = false;
   private readonly history: BackendHistory;
   private readonly prober: BackendProber;
   private readonly drills: DrillScheduler;
@@ -129,10 +129,10 @@ export class SelfCheck {
   }
 
   /** What a request has shown of the proxy. */
-  onProxy(blindness: string | undefined): void {
-    if (blindness && !this.blindnessLogged) this.context.log.warn(blindness);
-    this.blindnessLogged ||= blindness !== undefined;
-    this.daemon.blindness = blindness;
+  onProxy(proxyWarning: string | undefined): void {
+    if (proxyWarning && !this.proxyWarningLogged) this.context.log.warn(proxyWarning);
+    this.proxyWarningLogged ||= proxyWarning !== undefined;
+    this.daemon.proxyWarning = proxyWarning;
   }
 
   /** Looks again soon, as after a command that may have mended something. */

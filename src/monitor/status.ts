@@ -5,7 +5,7 @@ import type { CommandContext } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
 import { retired } from '../keys/retired.ts';
 import { StoreError } from '../store/faults.ts';
-import type { BackendRecord, Happening, Incident, Problem, Quota } from '../store/values.ts';
+import type { BackendRecord, Incident, IncidentEvent, Problem, Quota } from '../store/values.ts';
 import type { StoredLocks } from '../unlock/stored-locks.ts';
 import type { LockView } from '../unlock/view.ts';
 import { messageOf } from '../util/errors.ts';
@@ -64,7 +64,7 @@ export interface IncidentStatus extends Problem {
   remedy: string;
   opened: string;
   closed?: string;
-  timeline: { time: string; event: Happening; cause?: Problem['cause'] }[];
+  timeline: { time: string; event: IncidentEvent; cause?: Problem['cause'] }[];
 }
 
 /** Times are RFC 3339. */

@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import type { Draft } from '../store/values.ts';
+import type { Message } from '../store/values.ts';
 import { oneLine } from '../util/text.ts';
 import { formatTime } from '../util/time.ts';
 import type { Alert } from './backend.ts';
 
-export function makeAlert(draft: Draft, now: number): Alert {
+export function makeAlert(draft: Message, now: number): Alert {
   const { title, message, facts, urgent = false, id = randomUUID(), link, tag } = draft;
   const lines = Object.entries({ ...facts, Time: formatTime(now), Host: hostname() }).flatMap(([name, value]) =>
     value === undefined ? [] : `${name}: ${oneLine(value, 400)}`,

@@ -55,7 +55,7 @@ export class Digest {
 
   private async flush(): Promise<void> {
     const { notifier, options } = this;
-    await notifier.calm();
+    await notifier.whenIdle();
     if (this.stopped) return;
     const backends = options.backends().filter((name) => !notifier.quotaIsLow(name) && this.budget.spend(name));
     this.cancel = undefined;

@@ -4,7 +4,7 @@ import type { Backend } from '../config/backends-file.ts';
 import type { CommandContext } from '../config/context.ts';
 import { ownerPageLink } from '../config/links.ts';
 import type { Config } from '../config/load.ts';
-import type { Cause, Draft, Quota } from '../store/values.ts';
+import type { Cause, Message, Quota } from '../store/values.ts';
 import { sleep } from '../util/clock.ts';
 import { messageOf } from '../util/errors.ts';
 import { oneLine, scrubber } from '../util/text.ts';
@@ -59,7 +59,7 @@ export class Notifier {
   ) {}
 
   /** Sends to all at once, under one deadline. One outcome a name, in the same order. Never rejects. */
-  send(names: string[], draft: Draft, config: Config = this.context.config()): Promise<Delivery[]> {
+  send(names: string[], draft: Message, config: Config = this.context.config()): Promise<Delivery[]> {
     const alert = makeAlert({ ...draft, link: draft.link ?? ownerPageLink(config) }, this.context.clock.wall());
     return Promise.all(names.map((name) => this.track(this.deliver(name, alert, config), name, alert)));
   }
@@ -95,7 +95,7 @@ export class Notifier {
   }
 
   /** Resolves when no urgent alert is on its way. Routine messages wait for this. */
-  async calm(): Promise<void> {
+  async whenIdle(): Promise<void> {
     for (const [sent, { urgent }] of this.sending) if (urgent) await sent;
   }
 

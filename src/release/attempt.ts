@@ -8,7 +8,7 @@ import { openKey } from '../keys/file.ts';
 import { currentKey, loginOf } from '../keys/key-identity.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import { StoreError } from '../store/faults.ts';
-import type { Draft } from '../store/values.ts';
+import type { Message } from '../store/values.ts';
 import type { LockManager } from '../unlock/lock-manager.ts';
 import { messageOf } from '../util/errors.ts';
 import { INVALID_CREDENTIALS, Refusal, type RefusalCode, rateLimited } from '../util/refusal.ts';
@@ -48,7 +48,7 @@ export class Attempt {
   ) {}
 
   /** By the config and the freezes that are in force now. A key that was removed meanwhile is judged as it was. */
-  requireInForce(): void {
+  requireActive(): void {
     const { config, clock, lockManager } = this.services;
     const atItsRoute = (): Key | undefined => [...config().keys.values()].find(({ route }) => route === this.key.route);
     const key = currentKey(this.key, config()) ?? atItsRoute() ?? this.key;
@@ -89,7 +89,7 @@ export class Attempt {
   }
 
   /** The alert of the release itself. `head` is that of the record. */
-  releaseAlert(head: string): Draft {
+  releaseAlert(head: string): Message {
     const { id, message = `The key ${id} is being released.` } = this.key;
     const advice = `If you did not expect this, replace the secret and run: emergency-access freeze ${id}`;
     return {
@@ -102,7 +102,7 @@ export class Attempt {
   }
 
   /** Returns each backend's receipt, or throws unless every backend of the key has confirmed. */
-  async alertAll(draft: Draft): Promise<Record<string, string>> {
+  async alertAll(draft: Message): Promise<Record<string, string>> {
     this.request = draft.id === this.id ? undefined : draft.id;
     const deliveries = await this.services.notifier.send(this.key.backends, draft, this.requester.config);
     const confirmed = deliveries.filter((delivery) => delivery.ok);
@@ -116,7 +116,7 @@ export class Attempt {
   }
 
   /** The alert of a request for a locked key. */
-  async announce(draft: Draft): Promise<void> {
+  async announce(draft: Message): Promise<void> {
     this.countAgainstLimit();
     await this.alertAll(draft);
   }
@@ -155,7 +155,7 @@ export class Attempt {
     }
   }
 
-  private followUp({ message, details }: Refusal): Draft {
+  private followUp({ message, details }: Refusal): Message {
     const { id } = this.key;
     const outcome = this.request ? 'was not released, and no request is open' : 'was not released';
     const reference = this.request ? { Request: this.request } : { Release: this.id };

@@ -14,7 +14,7 @@ export async function release(key: Key, requester: Requester, services: ReleaseS
   const { lockManager, store } = services;
   const attempt = new Attempt(key, requester, services);
   try {
-    attempt.requireInForce();
+    attempt.requireActive();
     await lockManager.ask(key, requester.source, (request) => attempt.announce(request));
     lockManager.requireOpen(key);
 
@@ -26,7 +26,7 @@ export async function release(key: Key, requester: Requester, services: ReleaseS
 
     store.db.transaction(() => {
       // The owner may have frozen, disabled or denied it while the alerts were on their way.
-      attempt.requireInForce();
+      attempt.requireActive();
       lockManager.requireOpen(key);
       attempt.record('released', { receipts });
     });

@@ -26,7 +26,7 @@ export interface StoredValues {
   /** By key id. A short key can be guessed from its digest, so a value that goes is erased: see Database.erase. */
   digest: Record<string, KeyDigest>;
   /** What the owner has yet to hear of something that happened once, by topic. */
-  advisory: Record<string, Pick<Draft, 'title' | 'message'> & { personal?: boolean }>;
+  advisory: Record<string, Pick<Message, 'title' | 'message'> & { personal?: boolean }>;
   /** The self-check's own. */
   watch: {
     backends: [name: string, record: BackendRecord][];
@@ -126,7 +126,7 @@ export interface ClockReading {
 
 // Messages.
 
-export interface Draft {
+export interface Message {
   title: string;
   message: string;
   /** Each becomes a line of `Name: value`. Time and host are added. */
@@ -154,7 +154,7 @@ export interface Notice {
   topic: string;
   /** `alerted`: the owner, and the key's own backends. */
   audience: 'owner' | 'holders' | 'approvers' | 'alerted';
-  draft: Draft;
+  draft: Message;
   /** Backends that have it. */
   told: string[];
   /** It is dropped once this request is over, or this silence. */
@@ -212,7 +212,7 @@ export interface Problem {
   blocks: string[];
 }
 
-export type Happening = 'opened' | 'changed' | 'recovering' | 'relapsed' | 'closed' | 'reopened';
+export type IncidentEvent = 'opened' | 'changed' | 'recovering' | 'relapsed' | 'closed' | 'reopened';
 
 /** Times are milliseconds since 1970. */
 export interface Incident extends Problem {
@@ -224,7 +224,7 @@ export interface Incident extends Problem {
   /** How often it was reopened. */
   returns: number;
   /** The first entry and the latest ones. */
-  timeline: { at: number; event: Happening; cause?: Problem['cause'] }[];
+  timeline: { at: number; event: IncidentEvent; cause?: Problem['cause'] }[];
   /** What the owner last heard, and through which backends. */
   told?: { at: number; closed: boolean; blocks: string[]; via: string[] };
 }

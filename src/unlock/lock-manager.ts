@@ -4,7 +4,7 @@ import type { Context } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
 import { currentKey, loginOf } from '../keys/key-identity.ts';
 import type { Notifier } from '../notify/notifier.ts';
-import type { Draft, UnlockRequest } from '../store/values.ts';
+import type { Message, UnlockRequest } from '../store/values.ts';
 import { messageOf } from '../util/errors.ts';
 import { Refusal } from '../util/refusal.ts';
 import { MINUTE, SECOND } from '../util/time.ts';
@@ -13,7 +13,7 @@ import { NoticeSender } from './notice-sender.ts';
 import { audienceOf, requestAlert } from './notices.ts';
 import { StoredLocks } from './stored-locks.ts';
 
-type Announce = (draft: Draft) => Promise<unknown>;
+type Announce = (draft: Message) => Promise<unknown>;
 
 function clamp(value: number, least: number, most: number): number {
   return Math.min(Math.max(value, least), most);

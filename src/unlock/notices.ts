@@ -4,7 +4,7 @@ import { ownerPageLink, publicLink } from '../config/links.ts';
 import type { Config } from '../config/load.ts';
 import { DENY_ROUTE } from '../config/relations.ts';
 import type { Key } from '../config/schema.ts';
-import type { Draft, Link, Lock, Notice, UnlockRequest } from '../store/values.ts';
+import type { Link, Lock, Message, Notice, UnlockRequest } from '../store/values.ts';
 import { formatDuration } from '../util/time.ts';
 import type { News } from './machine.ts';
 
@@ -21,7 +21,7 @@ export function audienceOf(audience: Notice['audience'], key: Key, config: Confi
 }
 
 /** What every message to the owner about an open request has: its facts, and the way to deny it. */
-function aboutRequest(key: Key, { id, source, token }: Asked, config: Config): Pick<Draft, 'facts' | 'link' | 'tag'> {
+function aboutRequest(key: Key, { id, source, token }: Asked, config: Config): Pick<Message, 'facts' | 'link' | 'tag'> {
   const url = publicLink(config, `${DENY_ROUTE}/${token}`);
   return {
     facts: { Key: key.id, Source: source, Request: id, Deny: url ?? `emergency-access deny ${key.id}` },
@@ -30,7 +30,7 @@ function aboutRequest(key: Key, { id, source, token }: Asked, config: Config): P
   };
 }
 
-export function requestAlert(key: Key, request: Asked, config: Config): Draft {
+export function requestAlert(key: Key, request: Asked, config: Config): Message {
   const waits = key.unlock?.flatMap((rule) => rule.wait ?? []) ?? [];
   const outlook = waits.length > 0 ? `Its wait is ${formatDuration(Math.min(...waits))}.` : 'It is locked.';
   return {
@@ -43,7 +43,7 @@ export function requestAlert(key: Key, request: Asked, config: Config): Draft {
 }
 
 /** One message in place of the owner's `notices` of one stage of a silence, of which `first` is one. */
-export function silenceDigest(first: Notice, notices: Notice[]): Draft {
+export function silenceDigest(first: Notice, notices: Notice[]): Message {
   const ids = [...new Set(notices.map((notice) => notice.key_id))];
   const keys = `${ids.length} ${ids.length === 1 ? 'key' : 'keys'}`;
   const left = formatDuration(Math.min(...notices.map((notice) => notice.silence?.left ?? Infinity)));
@@ -72,7 +72,7 @@ export function noticesFor(
 ): Notice[] {
   const { id } = key;
   const { request, silence, opening } = lock;
-  const notice = (topic: string, audience: Notice['audience'], draft: Draft, more?: Partial<Notice>): Notice => ({
+  const notice = (topic: string, audience: Notice['audience'], draft: Message, more?: Partial<Notice>): Notice => ({
     key_id: id,
     topic,
     audience,

@@ -24,7 +24,7 @@ export function parseAddress(text: string): string | undefined {
 }
 
 /** What counts as one source: an IPv4 address, or the /64 that every IPv6 customer has to choose from. */
-export function neighbourhood(address: string): string {
+export function subnetOf(address: string): string {
   if (!address.includes(':')) return address;
   const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean));
   const groups = [...head, ...Array<string>(8 - head.length - tail.length).fill('0'), ...tail];

@@ -16,7 +16,11 @@ function setUp() {
   const notifications = { health_backends: ['health'], send_all_logs: true, log_level: 'WARNING' };
   const context = { config: () => ({ notifications }), clock: systemClock, store, log: { warn: vi.fn() } };
   const sent = [];
-  const notifier = { calm() {}, quotaIsLow: () => false, send: (_, draft) => sent.push({ ...draft, at: Date.now() }) };
+  const notifier = {
+    whenIdle() {},
+    quotaIsLow: () => false,
+    send: (_, draft) => sent.push({ ...draft, at: Date.now() }),
+  };
   const start = () => ({
     strangers: new FailedLogins(context, notifier),
     forwarder: new LogForwarder(context, notifier),

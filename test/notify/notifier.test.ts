@@ -131,7 +131,7 @@ test('a backend that lacks one of its files is not tried without it', async () =
 test('it is not calm until an urgent alert has its outcome', async () => {
   const { notifier, alert } = setUp({ send: confirmAfter(5 * SECOND) });
   alert();
-  const calmAt = notifier.calm().then(() => Date.now());
+  const calmAt = notifier.whenIdle().then(() => Date.now());
   await vi.advanceTimersByTimeAsync(HOUR);
   expect(await calmAt).toBe(5 * SECOND);
 });

@@ -24,7 +24,7 @@ export interface HolderState {
 
 /** Throws for a key that is frozen, disabled or expired, as its button would. Nobody is told, and nothing recorded. */
 function lookAt(asked: Key, requester: Requester, services: Services, stale: boolean): Page {
-  new Attempt(asked, requester, services).requireInForce();
+  new Attempt(asked, requester, services).requireActive();
   const { locks } = services.lockManager;
   const key = currentKey(asked, services.config()) ?? asked;
   const lock = locks.look(key);

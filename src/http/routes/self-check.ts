@@ -6,7 +6,7 @@ import type { RouteContext } from '../services.ts';
 export function answerSelfCheck(ctx: Koa, route: string, { guard, services }: RouteContext): boolean {
   const secret = ctx.querystring && ctx.query[SELF_CHECK];
   if (!secret || typeof secret !== 'string') return false;
-  const arrival = { route, port: ctx.socket.remotePort, blindness: guard.blindness(ctx.req) };
+  const arrival = { route, port: ctx.socket.remotePort, proxyWarning: guard.proxyWarning(ctx.req) };
   if (!services.monitor.publicAddress.receive(secret, arrival)) return false;
   ctx.body = { success: true };
   return true;

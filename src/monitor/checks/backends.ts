@@ -5,7 +5,7 @@ import type { Lock } from '../../store/values.ts';
 import { warningName } from '../../unlock/rules.ts';
 import { troubleOf } from '../backend-history.ts';
 import type { Findings } from '../problems.ts';
-import { type Inspection, idsOf, keysInForce } from './check.ts';
+import { activeKeys, type Inspection, idsOf } from './check.ts';
 
 /** The failing backends without which one of the key's rules cannot open it. A wait needs none: it is only delayed. */
 function neededToOpen(key: Key, lock: Lock | undefined, config: Config, failing: Set<string>): string[] {
@@ -35,7 +35,7 @@ export function checkBackends(inspection: Inspection, { problems, warnings }: Fi
     const subject = `backend ${name}`;
     const trouble = troubleOf(record);
     if (trouble)
-      problems.push({ subject, ...trouble, blocks: idsOf(keysInForce(inspection).filter((key) => needs(key, name))) });
+      problems.push({ subject, ...trouble, blocks: idsOf(activeKeys(inspection).filter((key) => needs(key, name))) });
     warnings.push(...(record?.probe?.warnings ?? []).map((warning) => `${subject}: ${warning}`));
     if (record?.quota && isLow(record.quota)) {
       const { remaining, limit } = record.quota;

@@ -10,7 +10,7 @@ export interface DaemonFacts {
   /** The config that it started with. */
   started: Config;
   /** Why the last request through the proxy had no client address, if it had none. */
-  blindness?: string;
+  proxyWarning?: string;
 }
 
 /** What every check is given. */
@@ -27,7 +27,7 @@ export interface Inspection extends CommandContext {
 export type Check = (inspection: Inspection, found: Findings) => void;
 
 /** The keys that are neither disabled nor expired. */
-export function keysInForce({ config, clock }: CommandContext): Key[] {
+export function activeKeys({ config, clock }: CommandContext): Key[] {
   return [...config().keys.values()].filter((key) => !retired(key, clock.wall()));
 }
 

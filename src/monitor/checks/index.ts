@@ -6,7 +6,7 @@ import type { Problem } from '../../store/values.ts';
 import { messageOf } from '../../util/errors.ts';
 import { DATABASE, type Findings } from '../problems.ts';
 import { checkBackends } from './backends.ts';
-import { type Check, type Inspection, idsOf, keysInForce } from './check.ts';
+import { activeKeys, type Check, type Inspection, idsOf } from './check.ts';
 import { checkConfigFiles } from './config-files.ts';
 import { checkDisk, checkDummyFile, checkModes } from './host.ts';
 import { checkKeyFiles } from './key-files.ts';
@@ -53,5 +53,5 @@ export function inspectAll(context: CommandContext, known: Pick<Inspection, 'bac
 }
 
 export function databaseProblem(context: CommandContext, error: string): Problem {
-  return { subject: DATABASE, cause: 'disk', error, blocks: idsOf(keysInForce(context)) };
+  return { subject: DATABASE, cause: 'disk', error, blocks: idsOf(activeKeys(context)) };
 }

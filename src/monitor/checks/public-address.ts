@@ -1,21 +1,21 @@
 import { formatTime } from '../../util/time.ts';
 import type { Findings } from '../problems.ts';
-import { type Inspection, idsOf, keysInForce } from './check.ts';
+import { activeKeys, type Inspection, idsOf } from './check.ts';
 
 /** Reports the last result of PublicAddressProber. */
 export function checkPublicAddress(inspection: Inspection, found: Findings): void {
   const { problems, warnings, advisories } = found;
   const { server, monitor } = inspection.config();
   const result = inspection.store.bestEffort('watch').get('public address');
-  const blindness = inspection.daemon?.blindness;
-  if (blindness) warnings.push(blindness);
+  const proxyWarning = inspection.daemon?.proxyWarning;
+  if (proxyWarning) warnings.push(proxyWarning);
   if (!result || !monitor.check_public_url || result.url !== server.public_url) return;
   const { url, worked, failure, denyError, expiring } = result;
   found.outage = worked && (failure ?? denyError) !== undefined;
-  warnings.push(...result.warnings.filter((warning) => warning !== blindness));
+  warnings.push(...result.warnings.filter((warning) => warning !== proxyWarning));
 
   if (failure && worked) {
-    const blocked = keysInForce(inspection).filter(({ route }) => failure.routes?.includes(route) ?? true);
+    const blocked = activeKeys(inspection).filter(({ route }) => failure.routes?.includes(route) ?? true);
     problems.push({ subject: 'public address', cause: 'address', error: failure.error, blocks: idsOf(blocked) });
   } else if (failure) {
     const remedy = 'If this host cannot reach its own address, set monitor.check_public_url: false';
