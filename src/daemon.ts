@@ -44,7 +44,7 @@ export async function startDaemon(
   out: (line: string) => void,
   clock: Clock = systemClock,
 ): Promise<Daemon> {
-  const started = loadConfig(file, { allowFaults: true });
+  const started = loadConfig(file, { allowFileErrors: true });
   let config = started;
   const logs = new Log(out, (line) => forwarder.take(line));
   const log = logs.logger;

@@ -1,8 +1,8 @@
 // What becomes of a request that was turned away before any right password. All of it is bounded.
 
 import type { Context } from '../config/context.ts';
+import { MessageBatcher } from '../notify/batcher.ts';
 import { Budget } from '../notify/budget.ts';
-import { Digest } from '../notify/digest.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import { StoreError } from '../store/faults.ts';
 import { subnetOf } from '../util/addresses.ts';
@@ -23,7 +23,7 @@ export interface FailedLogin {
 }
 
 export class FailedLogins {
-  private readonly digest: Digest;
+  private readonly batcher: MessageBatcher;
   private readonly entries: Budget;
   private readonly logged: RateLimiter;
   private unrecorded = 0;
@@ -38,7 +38,7 @@ export class FailedLogins {
       if (notifications.health_backends.length > 0) return notifications.health_backends;
       return owner?.backends ?? keys.values().next().value?.backends.slice(0, 1) ?? [];
     };
-    this.digest = new Digest(context, notifier, {
+    this.batcher = new MessageBatcher(context, notifier, {
       title: 'Failed logins',
       delay: 15 * SECOND,
       // At most 186 a month: Pushbullet allows 500, and does not say how many are left.
@@ -57,12 +57,12 @@ export class FailedLogins {
     if (withinLimits) {
       this.context.log.warn({ ...failure, forward: false }, `${what} from ${source}`);
     }
-    this.digest.add(`${what} from ${source} at ${route}`);
+    this.batcher.add(`${what} from ${source} at ${route}`);
     this.record(failure);
   }
 
   stop(): void {
-    this.digest.stop();
+    this.batcher.stop();
   }
 
   /** Each entry says how many refusals before it were left out. */

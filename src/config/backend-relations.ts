@@ -21,8 +21,8 @@ function checkLogin(node: ConfigNode, userOption: string, user?: string, passwor
   if (password && !user) node.at(userOption).fail('is missing. A password needs it.');
   if (user && !password) node.at('password').fail(`is missing. Add it, or remove ${userOption}.`);
   // As HTTP Basic, AUTH PLAIN and AUTH LOGIN send it.
-  const spellings = user && password ? [`${user}:${password}`, `\0${user}\0${password}`, password] : [];
-  for (const login of spellings) node.document.secrets.add(Buffer.from(login).toString('base64'));
+  const forms = user && password ? [`${user}:${password}`, `\0${user}\0${password}`, password] : [];
+  for (const login of forms) node.document.secrets.add(Buffer.from(login).toString('base64'));
 }
 
 /** Reports an access token that is given as one half of a login, without the other. True if there is one. */

@@ -5,11 +5,11 @@ import { oneLine } from '../util/text.ts';
 import { checkOptions } from './backend-relations.ts';
 import type { BackendType } from './backends/index.ts';
 import { type ConfigDocument, type ConfigNode, openDocument } from './document.ts';
-import { ConfigError, type Mistake } from './mistakes.ts';
-import { notASection } from './read/findings.ts';
+import { ConfigError, type Diagnostic } from './errors.ts';
 import { readCertificates } from './read/named-files.ts';
+import { isSection } from './read/normalise.ts';
+import { notASection } from './read/schema-errors.ts';
 import { readSection } from './read/section.ts';
-import { isSection } from './read/tidy.ts';
 
 /** A section of the backends file, as plain data. `providerOf` in notify/backends/ sends with it. */
 export interface Backend {
@@ -21,7 +21,7 @@ export interface Backend {
   /** The PEM text of `ca_file`. */
   ca?: string;
   /** Why it cannot be used: a file that it names could not be read at start. */
-  fault?: string;
+  fileError?: string;
   /** Those of its type, with secrets read from their files. */
   options: object;
 }
@@ -34,7 +34,7 @@ export interface BackendList {
 
 interface UsedBackends {
   backends: Map<string, Backend>;
-  mistakes: Mistake[];
+  errors: Diagnostic[];
   warnings: string[];
   secrets: Iterable<string>;
 }
@@ -62,17 +62,17 @@ export function readBackend(document: ConfigDocument, name: string): Backend | u
   const schema = backendSchemas.get(type);
   if (!schema) return void reportUnknownType(node, type);
 
-  const before = document.mistakes.length;
+  const before = document.errors.length;
   const { backend: _, label = name, title, ca_file, ...options } = readSection(node, schema);
   const ca = ca_file && readCertificates(node.at('ca_file'));
-  if (document.mistakes.length === before) checkOptions(type, options, node);
+  if (document.errors.length === before) checkOptions(type, options, node);
   return {
     name,
     type,
     label,
     title: title ?? (document.root.at('title').text.replace(/\n+$/, '') || undefined),
     ca,
-    fault: document.mistakes.slice(before).find(({ namedFile }) => namedFile === 'unreadable')?.message,
+    fileError: document.errors.slice(before).find(({ namedFile }) => namedFile === 'unreadable')?.message,
     options,
   };
 }
@@ -105,14 +105,14 @@ function readListed(document: ConfigDocument, lists: BackendList[]): Map<string,
 
 /** Reads the sections that `lists` name. `namedAt` is the place in the main config that names `file`. */
 export function readUsedBackends(file: string, lists: BackendList[], namedAt: ConfigNode): UsedBackends {
-  const none: UsedBackends = { backends: new Map(), mistakes: [], warnings: [], secrets: [] };
+  const none: UsedBackends = { backends: new Map(), errors: [], warnings: [], secrets: [] };
   if (!lists.some(({ names }) => names.some(Boolean))) return none;
   try {
     const document = openDocument(file, namedAt.document.inputs);
     const backends = readListed(document, lists);
-    return { backends, mistakes: document.mistakes, warnings: document.warnings, secrets: document.secrets };
+    return { backends, errors: document.errors, warnings: document.warnings, secrets: document.secrets };
   } catch (error) {
-    if (error instanceof ConfigError && error.problems[0]?.file === file) return { ...none, mistakes: error.problems };
+    if (error instanceof ConfigError && error.errors[0]?.file === file) return { ...none, errors: error.errors };
     if (error instanceof ConfigError || !(error instanceof Failure)) throw error;
     namedAt.fail(`cannot be used: ${messageOf(error)}.`);
     return none;

@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { type Config, loadConfig } from './load.ts';
 
 /** The parts of a Config that are compared by themselves, or are no options. */
-const NOT_SECTIONS = ['keys', 'backends', 'file', 'stateDir', 'secrets', 'inputs', 'warnings', 'faults'];
+const NOT_SECTIONS = ['keys', 'backends', 'file', 'stateDir', 'secrets', 'inputs', 'warnings', 'fileErrors'];
 
 function changedOptions(before: object, after: object): string[] {
   const [old, now] = [new Map(Object.entries(before)), new Map(Object.entries(after))];
@@ -48,11 +48,13 @@ export function needsRestart(started: Config, next: Config): string[] {
 
 /** Reads the files of a config again. A file that cannot be read is a mistake, unless it could not be read before. */
 export function reloadConfig(before: Config): Config {
-  const next = loadConfig(before.file, { allowFaults: true });
-  const faultsOf = ({ backends, faults }: Config): (string | undefined)[] => [
-    ...[...backends.values()].map(({ name, fault }) => fault && name),
-    ...faults.keys(),
+  const next = loadConfig(before.file, { allowFileErrors: true });
+  const fileErrorsOf = ({ backends, fileErrors }: Config): (string | undefined)[] => [
+    ...[...backends.values()].map(({ name, fileError }) => fileError && name),
+    ...fileErrors.keys(),
   ];
-  const known = faultsOf(before);
-  return faultsOf(next).some((fault) => fault && !known.includes(fault)) ? loadConfig(before.file) : next;
+  const known = fileErrorsOf(before);
+  return fileErrorsOf(next).some((fileError) => fileError && !known.includes(fileError))
+    ? loadConfig(before.file)
+    : next;
 }

@@ -3,11 +3,11 @@ import { LineCounter } from 'yaml';
 import { Failure } from '../util/errors.ts';
 import { suggest } from '../util/suggest.ts';
 import { oneLine } from '../util/text.ts';
+import { ConfigError, type Diagnostic, formatDiagnostic } from './errors.ts';
 import { InputFiles } from './inputs.ts';
-import { ConfigError, formatMistake, type Mistake } from './mistakes.ts';
-import { MAX_MISTAKES, MAX_WARNINGS, OverLimit } from './yaml/limits.ts';
+import { MAX_ERRORS, MAX_WARNINGS, OverLimit } from './yaml/limits.ts';
 import { parse } from './yaml/parse.ts';
-import type { Slip } from './yaml/slips.ts';
+import type { SyntaxIssue } from './yaml/syntax-hints.ts';
 import { type Member, resolveValues, type Value } from './yaml/values.ts';
 
 /** Comparing names is slow, so a file with very many wrong ones gets suggestions for the first only. */
@@ -21,7 +21,7 @@ export function openDocument(file: string, inputs = new InputFiles()): ConfigDoc
 
 /** A YAML or JSON file, and what has been found in it so far. A file beyond the limits throws a ConfigError. */
 export class ConfigDocument {
-  readonly mistakes: Mistake[] = [];
+  readonly errors: Diagnostic[] = [];
   readonly warnings: string[] = [];
   readonly secrets = new Set<string>();
   readonly root: ConfigNode;
@@ -30,7 +30,7 @@ export class ConfigDocument {
   private readonly lines = new LineCounter();
   private comparisons = 0;
   /** Warnings while the file has no mistake. With one, they are listed too, as its likely cause. */
-  private slips: Slip[] = [];
+  private lookalikes: SyntaxIssue[] = [];
 
   constructor(
     readonly file: string,
@@ -38,9 +38,9 @@ export class ConfigDocument {
     readonly inputs = new InputFiles(),
   ) {
     try {
-      const { contents, errors, slips, readable } = parse(text, this.lines);
-      this.slips = slips;
-      for (const { offset, message } of slips) this.warn(offset, message);
+      const { contents, errors, lookalikes, readable } = parse(text, this.lines);
+      this.lookalikes = lookalikes;
+      for (const { offset, message } of lookalikes) this.warn(offset, message);
       for (const { offset, message } of errors) this.report(offset, { message });
       this.readable = readable;
       this.root = new ConfigNode(this, undefined, '', contents ? resolveValues(contents, text) : undefined, 0);
@@ -50,18 +50,18 @@ export class ConfigDocument {
     }
   }
 
-  report(offset: number, mistake: Omit<Mistake, 'file' | 'line'>): void {
-    if (!mistake.namedFile) this.reportSlips(mistake.message, offset);
-    if (this.mistakes.length >= MAX_MISTAKES) {
+  report(offset: number, error: Omit<Diagnostic, 'file' | 'line'>): void {
+    if (!error.namedFile) this.reportLookalikes(error.message, offset);
+    if (this.errors.length >= MAX_ERRORS) {
       const enough = { file: this.file, message: 'there are too many mistakes to list them all.' };
-      throw new ConfigError([...this.mistakes, enough]);
+      throw new ConfigError([...this.errors, enough]);
     }
-    this.mistakes.push({ file: this.file, line: this.lineAt(offset), ...mistake });
+    this.errors.push({ file: this.file, line: this.lineAt(offset), ...error });
   }
 
   warn(offset: number, message: string): void {
     if (this.warnings.length === MAX_WARNINGS) return;
-    this.warnings.push(formatMistake({ file: this.file, line: this.lineAt(offset), message }));
+    this.warnings.push(formatDiagnostic({ file: this.file, line: this.lineAt(offset), message }));
   }
 
   /** A sentence that offers the nearest of `known`, or else lists them. */
@@ -78,11 +78,11 @@ export class ConfigDocument {
   }
 
   /** All but one that says the same as the mistake at `offset`. */
-  private reportSlips(said: string, offset: number): void {
-    for (const slip of this.slips.splice(0)) {
-      const { message } = slip;
-      const line = this.lineAt(slip.offset);
-      if (message !== said || line !== this.lineAt(offset)) this.mistakes.push({ file: this.file, line, message });
+  private reportLookalikes(said: string, offset: number): void {
+    for (const lookalike of this.lookalikes.splice(0)) {
+      const { message } = lookalike;
+      const line = this.lineAt(lookalike.offset);
+      if (message !== said || line !== this.lineAt(offset)) this.errors.push({ file: this.file, line, message });
     }
   }
 
@@ -94,7 +94,7 @@ export class ConfigDocument {
 /** One place in a file: its value, if it has one, and where to report a mistake. */
 export class ConfigNode {
   /** No mistake has been reported here or below. */
-  sound = true;
+  valid = true;
   private failed = false;
   private children?: Map<string, ConfigNode>;
   private listed?: ConfigNode[];
@@ -157,10 +157,10 @@ export class ConfigNode {
   }
 
   /** Reports the first mistake at this place. The message continues a sentence that starts with its name. */
-  fail(message: string, { namedFile, again }: Pick<Mistake, 'namedFile'> & { again?: boolean } = {}): void {
+  fail(message: string, { namedFile, again }: Pick<Diagnostic, 'namedFile'> & { again?: boolean } = {}): void {
     if (this.failed && !again) return;
     this.failed = true;
-    for (let node: ConfigNode | undefined = this; node; node = node.parent) node.sound = false;
+    for (let node: ConfigNode | undefined = this; node; node = node.parent) node.valid = false;
     const option = this.path;
     this.document.report(this.offset, { option, message: `${option || 'the file'} ${message}`, namedFile });
   }

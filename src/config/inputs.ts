@@ -4,11 +4,11 @@ import { sha256 } from '../util/sha256.ts';
 import { decodeText } from '../util/text.ts';
 
 /** By path, the SHA-256 in hex of the bytes that were read. Undefined for a file that could not be read. */
-export type Digests = Map<string, string | undefined>;
+export type FileHashes = Map<string, string | undefined>;
 
 /** Reads each file once, so that its digest stands for every use of it. */
 export class InputFiles {
-  readonly digests: Digests = new Map();
+  readonly hashes: FileHashes = new Map();
   private readonly texts = new Map<string, string | undefined>();
 
   /** `drafts` has text to take in place of a file's. */
@@ -17,17 +17,17 @@ export class InputFiles {
   /** Undefined if the file is not text. Throws a Failure if it cannot be read. */
   read(path: string): string | undefined {
     if (!this.texts.has(path)) {
-      this.digests.set(path, undefined);
+      this.hashes.set(path, undefined);
       const draft = this.drafts?.get(path);
       const bytes = draft === undefined ? readSmallFile(path) : Buffer.from(draft);
-      this.digests.set(path, sha256(bytes));
+      this.hashes.set(path, sha256(bytes));
       this.texts.set(path, draft ?? decodeText(bytes));
     }
     return this.texts.get(path);
   }
 }
 
-function currentDigest(path: string): string | undefined {
+function currentHash(path: string): string | undefined {
   try {
     return sha256(readSmallFile(path));
   } catch {
@@ -36,6 +36,6 @@ function currentDigest(path: string): string | undefined {
 }
 
 /** The paths of the config's files that are no longer as it read them. */
-export function changedInputs({ inputs }: { inputs: Digests }): string[] {
-  return [...inputs.keys()].filter((path) => currentDigest(path) !== inputs.get(path));
+export function changedInputs({ inputs }: { inputs: FileHashes }): string[] {
+  return [...inputs.keys()].filter((path) => currentHash(path) !== inputs.get(path));
 }

@@ -1,9 +1,10 @@
 import { resolve } from 'node:path';
+import { backendUses } from './backend-uses.ts';
 import { type Backend, readUsedBackends } from './backends-file.ts';
 import { openDocument } from './document.ts';
-import { type Digests, InputFiles } from './inputs.ts';
-import { backendLists, readMainFile } from './main-file.ts';
-import { ConfigError, type Mistake } from './mistakes.ts';
+import { ConfigError, type Diagnostic } from './errors.ts';
+import { type FileHashes, InputFiles } from './inputs.ts';
+import { readMainFile } from './main-file.ts';
 import { defaultStateDir } from './paths.ts';
 import { checkRelations } from './relations.ts';
 import type { Key, MainFile } from './schema.ts';
@@ -18,11 +19,11 @@ export interface Config extends Omit<MainFile, 'keys'> {
   /** Every secret in either file, to be kept out of logs and errors. */
   secrets: string[];
   /** Every file that went into it: both config files, and the secret and CA files. */
-  inputs: Digests;
+  inputs: FileHashes;
   /** What is accepted but doubtful, each as `file:line: text`. */
   warnings: string[];
-  /** With `allowFaults`: what is wrong with a file that the main config names, by the path of its `X_file` option. */
-  faults: Map<string, string>;
+  /** With `allowFileErrors`: what is wrong with a file that the main config names, by the path of its `X_file` option. */
+  fileErrors: Map<string, string>;
 }
 
 export interface LoadOptions {
@@ -34,17 +35,20 @@ export interface LoadOptions {
    * A secret or CA file that cannot be read does not stop the rest. A backend gets a `fault`. An option of the main
    * config is listed in `faults`, as it is when the file's content is unusable, and its value is ''.
    */
-  allowFaults?: boolean;
+  allowFileErrors?: boolean;
   /** The main config's secret files need not be there yet, as before a restore. */
   beforeFiles?: boolean;
 }
 
-function byLine(mistakes: Mistake[]): Mistake[] {
-  return mistakes.toSorted((a, b) => (a.line ?? Infinity) - (b.line ?? Infinity));
+function byLine(errors: Diagnostic[]): Diagnostic[] {
+  return errors.toSorted((a, b) => (a.line ?? Infinity) - (b.line ?? Infinity));
 }
 
 /** Throws a ConfigError that lists every mistake in the main config and in the backends that it uses. */
-export function loadConfig(path: string, { drafts, alsoUse = [], allowFaults, beforeFiles }: LoadOptions = {}): Config {
+export function loadConfig(
+  path: string,
+  { drafts, alsoUse = [], allowFileErrors, beforeFiles }: LoadOptions = {},
+): Config {
   const file = resolve(path);
   const inputs = new InputFiles(drafts);
   const document = openDocument(file, inputs);
@@ -55,13 +59,16 @@ export function loadConfig(path: string, { drafts, alsoUse = [], allowFaults, be
     ([id, key]): Key => ({ ...key, id, backends: key.backends ?? main.notifications.key_backends }),
   );
   checkRelations(main, keys, root);
-  const lists = [...backendLists(main, root), { names: alsoUse, node: root }];
+  // Keys that share the default list have the same path, and the list is checked once.
+  const uses = new Map(backendUses(main).flatMap(({ path, names, idle }) => (idle ? [] : [[path, names]])));
+  const lists = [...uses].map(([path, names]) => ({ names, node: root.at(...path) }));
+  lists.push({ names: alsoUse, node: root });
   const used = readUsedBackends(main.notifications.config_path, lists, root.at('notifications', 'config_path'));
 
-  const isFault = ({ namedFile }: Mistake): boolean =>
-    Boolean(allowFaults ? namedFile : beforeFiles && namedFile === 'unreadable');
-  const inMain = document.mistakes.filter((mistake) => !isFault(mistake));
-  const inBackends = used.mistakes.filter(({ namedFile }) => !(allowFaults && namedFile === 'unreadable'));
+  const isFileError = ({ namedFile }: Diagnostic): boolean =>
+    Boolean(allowFileErrors ? namedFile : beforeFiles && namedFile === 'unreadable');
+  const inMain = document.errors.filter((error) => !isFileError(error));
+  const inBackends = used.errors.filter(({ namedFile }) => !(allowFileErrors && namedFile === 'unreadable'));
   if (inMain.length + inBackends.length > 0) throw new ConfigError([...byLine(inMain), ...byLine(inBackends)]);
 
   return {
@@ -71,8 +78,8 @@ export function loadConfig(path: string, { drafts, alsoUse = [], allowFaults, be
     keys: new Map(keys.map((key) => [key.id, key])),
     backends: used.backends,
     secrets: [...document.secrets, ...used.secrets],
-    inputs: inputs.digests,
+    inputs: inputs.hashes,
     warnings: [...document.warnings, ...used.warnings],
-    faults: new Map(document.mistakes.filter(isFault).map(({ option = '', message }) => [option, message])),
+    fileErrors: new Map(document.errors.filter(isFileError).map(({ option = '', message }) => [option, message])),
   };
 }

@@ -2,7 +2,7 @@
 // what the program gets. Only the build runs these files. Everything else imports just their types.
 import { type Static, type TObject, type TOptional, type TSchema, type TUnsafe, Type } from '@sinclair/typebox';
 import { NAME } from './constants.ts';
-import type { Reading } from './read/schema-node.ts';
+import type { ReaderHints } from './read/schema-node.ts';
 
 export type { Static };
 
@@ -12,12 +12,12 @@ const ANY_TEXT = ['string', 'number', 'boolean'];
 /** Left alone in any section, for editors and for comments in JSON. */
 const REMARK = /^(\$schema$|_|x-|\/\/)/;
 
-export function option<T = string>(keywords: object, reading: Reading): TUnsafe<NoInfer<T>> {
-  return Type.Unsafe<T>({ ...keywords, 'x-reading': reading });
+export function option<T = string>(keywords: object, hints: ReaderHints): TUnsafe<NoInfer<T>> {
+  return Type.Unsafe<T>({ ...keywords, 'x-reader': hints });
 }
 
-function withReading<S extends TSchema>(schema: S, more: Partial<Reading>): S {
-  return { ...schema, 'x-reading': { ...schema['x-reading'], ...more } };
+function withReading<S extends TSchema>(schema: S, more: Partial<ReaderHints>): S {
+  return { ...schema, 'x-reader': { ...schema['x-reader'], ...more } };
 }
 
 /** As in `message:` with nothing after it. */
@@ -45,7 +45,7 @@ export function host(expected: string): TUnsafe<string> {
 export function matching<T = string>(
   form: RegExp,
   expected: string,
-  kind: Reading['kind'] = 'word',
+  kind: ReaderHints['kind'] = 'word',
 ): TUnsafe<NoInfer<T>> {
   return option<T>({ type: ANY_TEXT, pattern: form.source }, { kind, ifWrong: `must be ${expected}.` });
 }
@@ -118,7 +118,7 @@ export function secret(schema = text): TUnsafe<string> {
 }
 
 function omissible<S extends TSchema>(schema: S): S {
-  return withReading(orNull(schema), { optional: true, blankIsUnset: !schema['x-reading'].secret });
+  return withReading(orNull(schema), { optional: true, blankIsUnset: !schema['x-reader'].secret });
 }
 
 export function optional<S extends TSchema>(schema: S): TOptional<S> {
@@ -142,7 +142,7 @@ export function about<S extends TSchema>(description: string, schema: S, ifMissi
 
 /** A list of single values, which may also be written as one value or comma-separated. Repeats and padding are dropped. */
 export function list<S extends TSchema>(items: S, fallback?: string[]): TUnsafe<Static<S>[]> {
-  const trimmed = items['x-reading'].kind === 'text' ? withReading(items, { kind: 'word' }) : items;
+  const trimmed = items['x-reader'].kind === 'text' ? withReading(items, { kind: 'word' }) : items;
   const schema = option<Static<S>[]>({ type: ['array', ...ANY_TEXT], items: trimmed }, { kind: 'list' });
   return fallback ? withReading({ ...orNull(schema), default: fallback }, { optional: true }) : schema;
 }
@@ -179,7 +179,7 @@ export function section<P extends Record<string, TSchema>>(options: P): TObject<
   const requiredSecrets: object[] = [];
   const login = { loginOptions: loginOptions(Object.keys(options)) };
   for (const [name, schema] of Object.entries(options)) {
-    const { secret, optional, ifEmpty }: Reading = schema['x-reading'];
+    const { secret, optional, ifEmpty }: ReaderHints = schema['x-reader'];
     properties[name] = SERVER.includes(name) ? withReading(schema, login) : schema;
     if (secret) {
       const file = about(`A file that holds ${name}.`, ifEmpty ? path : orNull(path));
@@ -195,7 +195,7 @@ export function section<P extends Record<string, TSchema>>(options: P): TObject<
     properties,
     required,
     allOf: requiredSecrets.length > 0 ? requiredSecrets : undefined,
-    'x-reading': { kind: 'section', optional: allOptional },
+    'x-reader': { kind: 'section', optional: allOptional },
   } as TSchema as TObject<P>;
   return allOptional ? orNull(schema) : schema;
 }

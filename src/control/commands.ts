@@ -110,7 +110,7 @@ export function daemonCommands(
       const unused = request.backends?.filter((name) => !config.backends.has(name)) ?? [];
       return drill(
         notifier,
-        unused.length > 0 ? loadConfig(config.file, { allowFaults: true, alsoUse: unused }) : config,
+        unused.length > 0 ? loadConfig(config.file, { allowFileErrors: true, alsoUse: unused }) : config,
         request,
       );
     },

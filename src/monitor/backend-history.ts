@@ -3,8 +3,8 @@
 import type { Backend } from '../config/backends-file.ts';
 import type { CommandContext } from '../config/context.ts';
 import { type Proof, settingsOf } from '../notify/backend.ts';
-import type { Delivery, Fault, Outcome } from '../notify/notifier.ts';
-import type { BackendRecord, CountKind, Trouble } from '../store/values.ts';
+import type { Delivery, FailedOutcome, Outcome } from '../notify/notifier.ts';
+import type { BackendFailure, BackendRecord, CountKind } from '../store/values.ts';
 import { shellWord } from '../util/text.ts';
 import { DAY, HOUR, SECOND } from '../util/time.ts';
 
@@ -12,12 +12,12 @@ import { DAY, HOUR, SECOND } from '../util/time.ts';
 const DAYS = 30;
 
 /** How long a provider has asked to be left alone, up to 6 hours. Five seconds are only a pause between tries. */
-export function restAsked({ retryAfter = 0 }: Fault): number {
+export function restAsked({ retryAfter = 0 }: FailedOutcome): number {
   return retryAfter > 5 * SECOND ? Math.min(retryAfter, 6 * HOUR) : 0;
 }
 
 /** Why the backend would not confirm an alert now, as far as is known. */
-export function troubleOf(entry: BackendRecord | undefined): Trouble | undefined {
+export function troubleOf(entry: BackendRecord | undefined): BackendFailure | undefined {
   const { probe, unsent } = entry ?? {};
   return probe?.trouble ?? (unsent && { cause: unsent.cause, error: `its last message failed: ${unsent.error}` });
 }
@@ -133,7 +133,7 @@ export class BackendHistory {
     const { backends } = this.context.config();
     for (const [name, entry] of entries) {
       const backend = backends.get(name);
-      if (backend && !backend.fault && entry.delivered !== undefined) entry.settings ??= settingsOf(backend);
+      if (backend && !backend.fileError && entry.delivered !== undefined) entry.settings ??= settingsOf(backend);
     }
     const now = this.context.clock.wall();
     const kept = [...entries].filter(

@@ -7,7 +7,7 @@ export interface Allowance {
 }
 
 /** For all messages to one backend that a stranger can cause. ntfy.sh allows 250 messages a day. */
-export const STRANGER_MESSAGES: Allowance = { hour: 6, day: 48 };
+export const UNAUTHENTICATED_MESSAGES: Allowance = { hour: 6, day: 48 };
 
 /** A hard limit on how often something happens in any hour and any day. It is kept across restarts. */
 export class Budget {

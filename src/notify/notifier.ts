@@ -21,7 +21,7 @@ const PROBE_TRIES = 2;
 const TRIES_WHILE_STOPPING = 4;
 const MAX_UNCONFIRMED = 200;
 
-export interface Fault {
+export interface FailedOutcome {
   ok: false;
   cause: Cause;
   /** One line, without secrets. */
@@ -30,7 +30,7 @@ export interface Fault {
   retryAfter?: number;
 }
 
-export type Outcome<T> = { backend: string; ms: number } & (({ ok: true } & T) | Fault);
+export type Outcome<T> = { backend: string; ms: number } & (({ ok: true } & T) | FailedOutcome);
 /** `settings` are those that it went with: see `settingsOf`. */
 export type Delivery = Outcome<Confirmation> & { settings?: string };
 
@@ -158,7 +158,8 @@ export class Notifier {
     stop?.addEventListener('abort', expire);
     const persist = async (): Promise<T> => {
       const backend = config.backends.get(name);
-      if (!backend || backend.fault) throw new NotConfirmed('file', backend?.fault ?? 'it is not in the config');
+      if (!backend || backend.fileError)
+        throw new NotConfirmed('file', backend?.fileError ?? 'it is not in the config');
       const tools = this.tools(backend, config, abort.signal, progress);
       for (let tries = 1; ; tries++) {
         try {

@@ -176,7 +176,7 @@ export interface Quota {
   limit: number;
 }
 
-export interface Trouble {
+export interface BackendFailure {
   cause: Cause;
   error: string;
 }
@@ -186,7 +186,7 @@ export type CountKind = 'probes' | 'messages';
 /** Times are milliseconds since 1970. */
 export interface BackendRecord {
   /** The last probe, by the time that it began. */
-  probe?: { at: number; trouble?: Trouble; warnings?: string[] };
+  probe?: { at: number; trouble?: BackendFailure; warnings?: string[] };
   /** The last probe that passed. */
   proof?: { at: number; proved: string[]; unproved: string[] };
   /** When it last confirmed a real message. */
@@ -194,7 +194,7 @@ export interface BackendRecord {
   /** A digest of the settings with which it did. A record without one adopts the present settings. */
   settings?: string;
   /** Real messages fail. `hidden`: a probe has passed since, so only a real message can show the end of it. */
-  unsent?: Trouble & { at: number; rest: number; tries: number; hidden?: boolean };
+  unsent?: BackendFailure & { at: number; rest: number; tries: number; hidden?: boolean };
   quota?: Quota;
   /** When the wait for its next drill began. */
   drilled?: number;

@@ -11,10 +11,10 @@ export function oneLine(text: string, limit = 200): string {
 
 /** Returns a function that blanks each of the secrets, as written or as a URL or JSON would carry it. */
 export function scrubber(secrets: Iterable<string>): (text: string) => string {
-  const spellings = [...secrets]
+  const forms = [...secrets]
     .filter((secret) => secret.length >= 4)
     .flatMap((secret) => [secret, JSON.stringify(secret).slice(1, -1), encodeURIComponent(`${Buffer.from(secret)}`)]);
-  const longestFirst = [...new Set(spellings)].sort((a, b) => b.length - a.length);
+  const longestFirst = [...new Set(forms)].sort((a, b) => b.length - a.length);
   return (text) => longestFirst.reduce((rest, secret) => rest.replaceAll(secret, '[secret]'), text);
 }
 

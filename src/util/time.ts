@@ -22,7 +22,7 @@ const LONGEST = 1_000_000 * DAY;
 const MAX_TEXT_LENGTH = 100;
 
 /** With single plain spaces. Empty if it is too long to be a duration or a time. */
-function tidy(text: string): string {
+function normaliseSpaces(text: string): string {
   const plain = text.trim().replace(/\s+/g, ' ');
   return plain.length > MAX_TEXT_LENGTH ? '' : plain;
 }
@@ -34,15 +34,15 @@ function fromIsoDuration(text: string): string {
 }
 
 /** `6M`, or an `m` where months would stand: right after years, or before weeks or days. */
-function hasDoubtfulM(text: string): boolean {
+function hasAmbiguousM(text: string): boolean {
   return /^[^P]*\d ?M(?![A-Za-z])/.test(text) || /\d ?y[a-z, ]*[\d.]+ ?m(?![a-z])|\d ?m[ ,]*[\d.]+ ?[wd]/i.test(text);
 }
 
 /** `90s`, `2w`, `1h30m`, `6 days 23 hours` or `P7D` in milliseconds; undefined for anything else. */
 export function parseDuration(text: string): number | undefined {
   // The pages write "1,500 days".
-  const written = tidy(text).replace(/^([1-9]\d{0,2}),(\d{3} days)$/, '$1$2');
-  if (hasDoubtfulM(written)) return undefined;
+  const written = normaliseSpaces(text).replace(/^([1-9]\d{0,2}),(\d{3} days)$/, '$1$2');
+  if (hasAmbiguousM(written)) return undefined;
   let total = 0;
   let previous = Infinity;
   for (const part of fromIsoDuration(written).split(/(?<=[a-z]),?(?: and)? ?(?=[\d.])/i)) {
@@ -57,8 +57,8 @@ export function parseDuration(text: string): number | undefined {
 
 /** For text that `parseDuration` refuses: a sentence that says why, where more can be said than how to write one. */
 export function whyNoDuration(text: string): string | undefined {
-  const written = tidy(text);
-  if (hasDoubtfulM(written)) return 'Here M or m could be minutes or months: write min or mo.';
+  const written = normaliseSpaces(text);
+  if (hasAmbiguousM(written)) return 'Here M or m could be minutes or months: write min or mo.';
   if (/^\d+,\d/.test(written)) return 'A comma in a number is ambiguous: write 1.5h or 1500s.';
   return /^\d+:\d\d$/.test(written) ? 'A colon could follow hours or minutes: write 1h30m or 1m30s.' : undefined;
 }
@@ -125,7 +125,7 @@ function clockOf(text: string): string | undefined {
  * Undefined for anything else, and for what can be read in two ways.
  */
 export function parseTime(text: string): number | undefined {
-  const written = tidy(text);
+  const written = normaliseSpaces(text);
   const [day, another] = daysOf(written.replace(CLOCK, ''));
   const clock = clockOf(written);
   const ms = day && clock && !another ? Date.parse(`${day}T${clock}`) : Number.NaN;
@@ -134,7 +134,7 @@ export function parseTime(text: string): number | undefined {
 
 /** As `whyNoDuration`, for `parseTime`. */
 export function whyNoTime(text: string): string | undefined {
-  const written = tidy(text);
+  const written = normaliseSpaces(text);
   const days = daysOf(written.replace(CLOCK, ''));
   if (days.length > 1) return `It could be ${days.join(' or ')}: write one of those.`;
   const lacksZone = !clockOf(written) || /:\d\d( ?[AP]M)? (?!UTC|GMT)[A-Z]{3,5}\b/.test(written);

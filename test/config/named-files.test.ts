@@ -48,7 +48,7 @@ test('reads each file, and gives a backend as plain data', () => {
   expect(config.keys.get('k').approvers.get('ana').totp_secret).toBe(TOTP);
   expect(config.monitor).toMatchObject({ public_url_ca: PEM, check_public_url: true });
   expect(config.secrets).toEqual(expect.arrayContaining([TOTP, 'tk_planted']));
-  expect([config.faults.size, config.warnings]).toEqual([0, []]);
+  expect([config.fileErrors.size, config.warnings]).toEqual([0, []]);
   const options = { url: 'http://127.0.0.1:9', topic: 'a', token: 'tk_planted', priority: 3, tags: [] };
   expect(config.backends.get('a')).toEqual({ name: 'a', type: 'ntfy', label: 'a', options });
 });
@@ -65,7 +65,7 @@ test('knows the bytes of every file that went into it, and which have changed', 
   writeFiles(dir, { up: 'http://127.0.0.1:9/other', 'key.txt': 'no part of the config' });
   expect(changedInputs(config)).toEqual([join(dir, 'up'), join(dir, 'token')]);
 
-  const faulty = loadConfig(file, { allowFaults: true });
+  const faulty = loadConfig(file, { allowFileErrors: true });
   expect(changedInputs(faulty)).toEqual([]);
   writeFiles(dir, { token: 'tk_back' });
   expect(changedInputs(faulty)).toEqual([join(dir, 'token')]);
@@ -83,8 +83,8 @@ test.each([
     if (content === undefined) rmSync(join(dir, name));
     else writeFiles(dir, { [name]: content });
     expect(() => loadConfig(file)).toThrow(option);
-    const config = loadConfig(file, { allowFaults: true });
-    expect([...config.faults]).toEqual([[option, expect.not.stringContaining('planted')]]);
+    const config = loadConfig(file, { allowFileErrors: true });
+    expect([...config.fileErrors]).toEqual([[option, expect.not.stringContaining('planted')]]);
     expect(value(config)).toBe('');
     expect(readKey(file, 'k').id).toBe('k');
   }
@@ -100,7 +100,7 @@ test.each([
   [{ totp_secret: TOTP, totp_secret_file: 'owner.totp' }, 'Keep one'],
 ])('%j is a mistake, even where faults are allowed', (options, message) => {
   const { file } = site({ 'config.yaml': { owner: { ...login, ...options } } });
-  expect(() => loadConfig(file, { allowFaults: true })).toThrow(message);
+  expect(() => loadConfig(file, { allowFileErrors: true })).toThrow(message);
 });
 
 test('a backup takes every one of them', () => {

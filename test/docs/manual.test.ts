@@ -23,7 +23,9 @@ test.each(examples)('the config example %s is valid', (_, text) => {
     'ntfy.yml': isMain ? standIns : text,
   });
   // A file that an example names need not exist.
-  expect([...loadConfig(join(dir, 'config.yaml'), { allowFaults: true }).backends.keys()].sort()).toEqual(used.sort());
+  expect([...loadConfig(join(dir, 'config.yaml'), { allowFileErrors: true }).backends.keys()].sort()).toEqual(
+    used.sort(),
+  );
 });
 
 test.each(PAGES)('every link in %s leads to a file and a heading that exist', (page) => {

@@ -42,7 +42,7 @@ export function locate(backup: Backup, configFile: string): Map<string, Buffer> 
 /** The config as the daemon would read it once the files are in place. */
 export function futureConfig(configFile: string, files: Map<string, Buffer>): Config {
   const drafts = new Map([...files].map(([path, bytes]) => [path, decodeText(bytes) ?? '']));
-  return loadConfig(configFile, { drafts, allowFaults: true, beforeFiles: true });
+  return loadConfig(configFile, { drafts, allowFileErrors: true, beforeFiles: true });
 }
 
 export function compare(path: string, bytes: Buffer): Target {

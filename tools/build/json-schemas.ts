@@ -33,7 +33,7 @@ function backendsFile(): JsonSchema {
 /** In standard keywords alone, so that any tool can read it. */
 function publish(title: string, schema: JsonSchema): string {
   const whole = { $schema: 'http://json-schema.org/draft-07/schema#', title, ...schema };
-  return `${JSON.stringify(whole, (name, value) => (name === 'x-reading' ? undefined : value), 2)}\n`;
+  return `${JSON.stringify(whole, (name, value) => (name === 'x-reader' ? undefined : value), 2)}\n`;
 }
 
 /** The text of each, by its name in config/. */

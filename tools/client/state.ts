@@ -19,7 +19,7 @@ export async function withContext<T>(
   work: (context: CommandContext) => T | Promise<T>,
   load: LoadOptions = {},
 ): Promise<T> {
-  const config = loadConfig(findConfig(options.config), { allowFaults: true, ...load });
+  const config = loadConfig(findConfig(options.config), { allowFileErrors: true, ...load });
   const context = { config: () => config, clock: systemClock, store: new Store(config.stateDir, systemClock) };
   try {
     return await work(context);

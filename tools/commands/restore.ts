@@ -74,7 +74,7 @@ async function restore(archive: string, options: Options, staging: Staging): Pro
   if (stateOnly && !backup.state) throw new Failure(`${name} holds no state.`);
   const configFile = configTarget(options, backup);
   const files = stateOnly ? new Map<string, Buffer>() : locate(backup, configFile);
-  const config = stateOnly ? loadConfig(configFile, { allowFaults: true }) : futureConfig(configFile, files);
+  const config = stateOnly ? loadConfig(configFile, { allowFileErrors: true }) : futureConfig(configFile, files);
   const compared = [...files].map(([path, bytes]) => ({ ...compare(path, bytes), bytes }));
   const state = backup.state ? [stateTarget(config)] : [];
   if (!dryRun) {

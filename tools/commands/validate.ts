@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import { ConfigError, formatDiagnostic } from '../../src/config/errors.ts';
 import { type Config, loadConfig } from '../../src/config/load.ts';
-import { ConfigError, formatMistake } from '../../src/config/mistakes.ts';
 import { findConfig } from '../../src/config/paths.ts';
 import { fileError, readKeyFile } from '../../src/keys/file.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
@@ -44,7 +44,7 @@ export function validate(options: CommonOptions): void {
     errors = fileErrors(config);
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    errors = error instanceof ConfigError ? error.problems.map(formatMistake) : [error.message];
+    errors = error instanceof ConfigError ? error.errors.map(formatDiagnostic) : [error.message];
   }
   const [keys, backends] = [config?.keys.size, config?.backends.size];
   const warnings = config ? warningsOf(config) : [];

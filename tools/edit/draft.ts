@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { ConfigDocument, type ConfigNode, openDocument } from '../../src/config/document.ts';
-import { ConfigError } from '../../src/config/mistakes.ts';
+import { ConfigError } from '../../src/config/errors.ts';
 import type { Value } from '../../src/config/yaml/values.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { MAX_FILE_BYTES, readSmallFile } from '../../src/util/files.ts';
@@ -46,7 +46,7 @@ export class Draft {
     const isNew = blank !== undefined && !existsSync(file);
     this.original = isNew ? undefined : readSmallFile(file);
     this.source = isNew ? new ConfigDocument(file, file.endsWith('.json') ? '{}\n' : blank) : openDocument(file);
-    if (this.source.mistakes.length > 0) throw new ConfigError(this.source.mistakes);
+    if (this.source.errors.length > 0) throw new ConfigError(this.source.errors);
   }
 
   at(...path: string[]): ConfigNode {

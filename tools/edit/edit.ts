@@ -3,9 +3,9 @@
 import { existsSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { ConfigDocument, openDocument } from '../../src/config/document.ts';
+import { ConfigError, type Diagnostic, formatDiagnostic } from '../../src/config/errors.ts';
 import { type LoadOptions, loadConfig } from '../../src/config/load.ts';
 import { readMainFile } from '../../src/config/main-file.ts';
-import { ConfigError, formatMistake, type Mistake } from '../../src/config/mistakes.ts';
 import { defaultStateDir } from '../../src/config/paths.ts';
 import type { Key, MainFile } from '../../src/config/schema.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
@@ -23,7 +23,7 @@ export interface Edit {
   backends?: Draft;
   /** The edit takes a section out of the backends file, so that file is saved last: no crash leaves a name unknown. */
   dropsBackend?: boolean;
-  /** Options, named as in a Mistake, that must be right afterwards even if they were wrong before. So must new files. */
+  /** Options, named as in a Diagnostic, that must be right afterwards even if they were wrong before. So must new files. */
   mustBeRight?: string[];
   /** Backends to check although nothing uses them. */
   alsoUse: string[];
@@ -65,30 +65,30 @@ export function readKey(file: string, id: string, text?: string): Key {
   const main = readMainFile(document);
   const key = keyIn(main, id);
   if (!key) throw noSuchKey(file, id, main);
-  const own = document.mistakes.filter(({ option, namedFile }) => option?.startsWith(`keys.${id}.`) && !namedFile);
+  const own = document.errors.filter(({ option, namedFile }) => option?.startsWith(`keys.${id}.`) && !namedFile);
   if (own.some(({ option }) => !option?.endsWith('.password_hash'))) throw new ConfigError(own);
   return key;
 }
 
-function mistakes(file: string, options: LoadOptions): Mistake[] {
+function errorsIn(file: string, options: LoadOptions): Diagnostic[] {
   try {
     loadConfig(file, options);
     return [];
   } catch (error) {
-    if (error instanceof ConfigError) return error.problems;
+    if (error instanceof ConfigError) return error.errors;
     throw error;
   }
 }
 
 /** Refuses an edit that adds a mistake. Returns those that were there before and still are. */
-function check({ main, backends, alsoUse, mustBeRight }: Edit): Mistake[] {
+function check({ main, backends, alsoUse, mustBeRight }: Edit): Diagnostic[] {
   const drafts = new Map([main, backends ?? main].map(({ file, source }) => [file, source.text]));
-  const allowFaults = mustBeRight === undefined;
-  const after = mistakes(main.file, { drafts, alsoUse, allowFaults });
+  const allowFileErrors = mustBeRight === undefined;
+  const after = errorsIn(main.file, { drafts, alsoUse, allowFileErrors });
   if (after.length === 0) return [];
-  const old = existsSync(main.file) ? mistakes(main.file, { allowFaults }) : [];
+  const old = existsSync(main.file) ? errorsIn(main.file, { allowFileErrors }) : [];
   const before = new Set(old.map(({ message }) => message));
-  const isOurs = ({ option = '' }: Mistake): boolean =>
+  const isOurs = ({ option = '' }: Diagnostic): boolean =>
     (mustBeRight ?? []).some((name) => option === name || option.startsWith(`${name}[`));
   const added = after.filter((mistake) => !before.has(mistake.message) || isOurs(mistake));
   if (added.length > 0) throw new Failure([...added.map(({ message }) => message), 'Nothing was changed.'].join('\n'));
@@ -138,7 +138,7 @@ export async function editConfig<T>(file: string, change: (edit: Edit) => T, bla
     await syncState(file, stateDirOf(file, readEdited(edit)));
     commit(edit);
     if (left.length > 0)
-      console.error(['Saved, but the config has other mistakes:', ...left.map(formatMistake)].join('\n'));
+      console.error(['Saved, but the config has other mistakes:', ...left.map(formatDiagnostic)].join('\n'));
     return result;
   });
 }

@@ -14,7 +14,7 @@ export function checkOption(schema: CompiledSchema<unknown>, ...path: string[]):
     const section = path.reduceRight<unknown>((inner, name) => ({ [name]: inner }), answer);
     const document = new ConfigDocument('', JSON.stringify(section));
     readSection(document.root, schema);
-    return document.mistakes.find((mistake) => mistake.option === option)?.message.replace(option, 'It');
+    return document.errors.find((mistake) => mistake.option === option)?.message.replace(option, 'It');
   };
 }
 

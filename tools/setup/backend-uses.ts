@@ -1,5 +1,5 @@
 // The backends that there are, and the places in the main config that name them.
-import type { MainFile } from '../../src/config/schema.ts';
+import type { BackendUse } from '../../src/config/backend-uses.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
 import { oneLine } from '../../src/util/text.ts';
@@ -8,34 +8,7 @@ import { type Edit, readEdited, readMain } from '../edit/edit.ts';
 import { chooseName } from '../terminal/prompt.ts';
 import { requireBackends } from './backend.ts';
 
-export interface Use {
-  /** For people, such as `holder of estate`. */
-  role: string;
-  /** Of the list. Keys without one of their own share a path. */
-  path: string[];
-  names: string[];
-}
-
-export function usesOf(name: string, { keys, owner, notifications }: MainFile): Use[] {
-  const shared = { path: ['notifications', 'key_backends'], names: notifications.key_backends };
-  const uses = [...keys].flatMap(([id, key]): Use[] => [
-    { role: `key ${id}`, ...(key.backends ? { path: ['keys', id, 'backends'], names: key.backends } : shared) },
-    { role: `holder of ${id}`, path: ['keys', id, 'holder_backends'], names: key.holder_backends },
-    ...[...key.approvers].map(([approver, { backends }]) => ({
-      role: `approver of ${id}`,
-      path: ['keys', id, 'approvers', approver, 'backends'],
-      names: backends,
-    })),
-  ]);
-  if (!uses.some(({ path }) => path === shared.path)) uses.push({ role: 'default for keys', ...shared });
-  uses.push(
-    { role: 'health', path: ['notifications', 'health_backends'], names: notifications.health_backends },
-    { role: 'owner', path: ['owner', 'backends'], names: owner?.backends ?? [] },
-  );
-  return uses.filter(({ names }) => names.includes(name));
-}
-
-export function rolesOf(uses: Use[]): string[] {
+export function rolesOf(uses: BackendUse[]): string[] {
   return [...new Set(uses.map(({ role }) => role))];
 }
 

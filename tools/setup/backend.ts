@@ -82,7 +82,7 @@ export async function askBackend(given: string | undefined, flags: BackendFlags)
   const usual = flags.set ? [] : (USUAL[mainName] ?? []);
   const loud = LOUD[mainName]?.toString();
   for (const [option, schema] of onTerminal() ? Object.entries(definition.schema.properties ?? {}) : []) {
-    const { optional, secret } = schema['x-reading'];
+    const { optional, secret } = schema['x-reader'];
     if (option in section || `${option}_file` in section || (optional && !usual.includes(option))) continue;
     const message = `${option}${optional ? ' (optional)' : ''}: ${schema.description}`;
     const fallback = option === 'priority' ? loud : optional ? '' : undefined;
@@ -111,7 +111,7 @@ export function addBackend(edit: Edit, { name, section, typed }: NewBackend): st
   }));
   ensureFilesReadable(edit, draft, changes);
   readBackend(draft.source, name);
-  const unreadable = draft.source.mistakes.filter(({ namedFile }) => namedFile === 'unreadable');
+  const unreadable = draft.source.errors.filter(({ namedFile }) => namedFile === 'unreadable');
   return [
     ...unreadable.map(({ message }) => `${message} Until that is mended, ${name} can send nothing.`),
     ...secretWarnings(config_path, changes),

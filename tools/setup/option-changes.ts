@@ -54,7 +54,7 @@ function unknownOption(section: SchemaNode, name: string): UsageError {
 }
 
 /** As people write that kind of option. What does not fit stays text, for the edit's check to judge. */
-function toData(text: string, { 'x-reading': { kind } }: SchemaNode): Data {
+function toData(text: string, { 'x-reader': { kind } }: SchemaNode): Data {
   if (kind === 'integer' && /^-?\d{1,15}$/.test(text)) return Number(text);
   if (kind === 'boolean' && /^(true|false)$/.test(text)) return text === 'true';
   // A comma in quotes is part of a name, as in "Roe, Ana" <ana@example.org>.
@@ -89,7 +89,7 @@ export function toUnset(section: SchemaNode, name: string, isWritten: (path: str
 
 /** For a secret `X`, its `X_file`, and the reverse. */
 function otherForm({ path, schema }: Change): string[] | undefined {
-  const { secret, namesSecret } = schema?.['x-reading'] ?? {};
+  const { secret, namesSecret } = schema?.['x-reader'] ?? {};
   const name = path.at(-1) ?? '';
   if (!secret && !namesSecret) return undefined;
   return [...path.slice(0, -1), secret ? `${name}_file` : name.replace(/_file$/, '')];
@@ -108,7 +108,7 @@ function requireDistinct(changes: Change[]): void {
 export function ensureFilesReadable(edit: Edit, draft: Draft, changes: Change[]): void {
   for (const { value, schema } of changes) {
     // systemd reads a credential for the daemon.
-    if (schema?.['x-reading'].kind !== 'path' || `${value}`.startsWith('$')) continue;
+    if (schema?.['x-reader'].kind !== 'path' || `${value}`.startsWith('$')) continue;
     const file = draft.source.resolvePath(`${value}`);
     if (existsSync(file)) edit.beforeSave.push(() => ensureReadable(edit, file, 'move it beside the config'));
   }
@@ -137,7 +137,7 @@ export function applyChanges(edit: Edit, draft: Draft, base: string[], changes: 
   }
   for (const change of changes.filter(({ value }) => value === undefined)) {
     remove(change.path);
-    if (change.schema?.['x-reading'].secret && !applied.set.includes(`${change.path.join('.')}_file`))
+    if (change.schema?.['x-reader'].secret && !applied.set.includes(`${change.path.join('.')}_file`))
       remove(otherForm(change));
   }
   edit.mustBeRight = applied.set.map((name) => [...base, name].join('.'));

@@ -6,7 +6,7 @@ import type { Change } from './option-changes.ts';
 const OTHERS_READ = 0o004;
 
 function setsSecret({ schema, value }: Change): boolean {
-  const { secret, takesLogin } = schema?.['x-reading'] ?? {};
+  const { secret, takesLogin } = schema?.['x-reader'] ?? {};
   if (value === undefined) return false;
   return Boolean(secret || (takesLogin && URL.parse(`${value}`)?.password));
 }

@@ -1,19 +1,19 @@
 // The options that hold a host, or a range of addresses.
 import { isIP, isIPv4 } from 'node:net';
 import { domainToASCII } from 'node:url';
-import { Unusable } from './unusable.ts';
+import { InvalidValue } from './invalid-value.ts';
 
 /** Less brackets and a final dot, and in ASCII. A single name keeps its dot, which stops a search of domains. */
-export function tidyHost(text: string): string {
+export function normaliseHost(text: string): string {
   const host = text.trim().replace(/^\[([^\]:]*:[^\]]*)\]$/, '$1');
   const isInternational = /^[\p{L}\p{M}\p{N}_.-]{1,253}$/u.test(host) && /\P{ASCII}/u.test(host);
   const ascii = (isInternational && domainToASCII(host)) || host;
   return ascii.replace(/^(localhost|[\w-]+(?:\.[\w-]+)+)\.$/i, '$1');
 }
 
-export function toHost(text: string): string | Unusable {
+export function toHost(text: string): string | InvalidValue {
   const isName = !text.includes(':') && URL.canParse(`https://${text}`);
-  return isName || isIP(text) ? text : new Unusable();
+  return isName || isIP(text) ? text : new InvalidValue();
 }
 
 export function whyNoHost(text: string): string | undefined {
@@ -32,7 +32,7 @@ function prefixLength(mask: string): string {
   return /^(1+)0*$/.exec(bits.join(''))?.[1]?.length.toString() ?? mask;
 }
 
-export function tidyNetwork(text: string): string {
+export function normaliseNetwork(text: string): string {
   const [address = '', ...masks] = text
     .trim()
     .replace(/^\[([^\]]*)\](?=\/|$)/, '$1')
@@ -40,10 +40,10 @@ export function tidyNetwork(text: string): string {
   return [address.replace(/(?<=\d)\.$/, ''), ...masks.map(prefixLength)].join('/');
 }
 
-export function toNetwork(text: string): string | Unusable {
+export function toNetwork(text: string): string | InvalidValue {
   const [address = '', bits = '1'] = text.split('/');
   const family = isIP(address);
-  return family && /^\d+$/.test(bits) && Number(bits) <= (family === 4 ? 32 : 128) ? text : new Unusable();
+  return family && /^\d+$/.test(bits) && Number(bits) <= (family === 4 ? 32 : 128) ? text : new InvalidValue();
 }
 
 const NO_NETWORK: [RegExp, string][] = [

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import type addressparser from 'nodemailer/lib/addressparser';
 import type { ConfigNode } from '../document.ts';
-import type { Reading } from './schema-node.ts';
+import type { ReaderHints } from './schema-node.ts';
 
 /** `ana@example.org` or `Ana <ana@example.org>`, which need no parser. */
 const SIMPLE = /^([^\s<>@,;:"()]+@[^\s<>@,;:"()]+|[^<>]*<[^<>:]+>)$/;
@@ -25,13 +25,13 @@ export function splitMailboxes(text: string): string[] {
   return isSimple ? parts : (parseMailboxes(text) ?? parts);
 }
 
-export function tidyMailbox(text: string): string {
+export function normaliseMailbox(text: string): string {
   const written = text.trim();
   const [only, another] = (!SIMPLE.test(written) && parseMailboxes(written)) || [];
   return only && !another ? only : written;
 }
 
-export function toMailbox(text: string, _: Reading, node: ConfigNode): { name: string; address: string } {
+export function toMailbox(text: string, _: ReaderHints, node: ConfigNode): { name: string; address: string } {
   const [, written = '', address = text] = /^([^<]*)<(.*)>$/.exec(text) ?? [];
   const name = written.trim().replace(/^"(.*)"$/, '$1');
   if (name.includes('@') && !name.includes(address)) {

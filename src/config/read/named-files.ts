@@ -2,7 +2,7 @@
 import { X509Certificate } from 'node:crypto';
 import { messageOf } from '../../util/errors.ts';
 import type { ConfigNode } from '../document.ts';
-import { causeIn } from './doubts.ts';
+import { causeIn } from './suspicious-values.ts';
 
 /** The text of the file that a node names, less one final line end. Undefined after a mistake. */
 export function readNamedFile(node: ConfigNode): string | undefined {

@@ -1,7 +1,7 @@
 // The JSON Schema, as the reader sees it.
 import type { ValidateFunction } from 'ajv';
 
-/** Each is a row of the table in spellings.ts. */
+/** Each is a row of the table in formats.ts. */
 export type ValueKind =
   | 'text'
   | 'prose'
@@ -22,7 +22,7 @@ export type ValueKind =
   | 'base32';
 
 /** What the reader needs beyond JSON Schema's own keywords. It has no say in what ajv accepts. */
-export interface Reading {
+export interface ReaderHints {
   kind: ValueKind | 'list' | 'sections' | 'section' | 'named';
   /** What to say of a wrong value: the rest of a sentence that starts with the option's name. */
   ifWrong?: string;
@@ -49,7 +49,7 @@ export interface Reading {
 }
 
 export interface SchemaNode {
-  'x-reading': Reading;
+  'x-reader': ReaderHints;
   description?: string;
   default?: string | number | boolean | string[];
   minimum?: number;

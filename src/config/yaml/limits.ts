@@ -5,7 +5,7 @@ export const MAX_DEPTH = 64;
 export const MAX_TOKENS = 400_000;
 /** With every alias written out. */
 export const MAX_VALUES = 500_000;
-export const MAX_MISTAKES = 5000;
+export const MAX_ERRORS = 5000;
 export const MAX_WARNINGS = 100;
 
 export const TOO_DEEP = `the file nests too deeply: more than ${MAX_DEPTH} levels. Look for brackets that are not closed.`;

@@ -2,7 +2,7 @@
 import { Composer, type CST, type Document, Lexer, type LineCounter, Parser } from 'yaml';
 import { withoutJsonComments } from './json-comments.ts';
 import { MAX_DEPTH, MAX_TOKENS, OverLimit, TOO_DEEP, TOO_DENSE } from './limits.ts';
-import { causeOnLine, type Slip, SlipFinder } from './slips.ts';
+import { causeOnLine, LookalikeFinder, type SyntaxIssue } from './syntax-hints.ts';
 
 export const QUOTE_IT = 'Put it in quotes.';
 
@@ -21,15 +21,15 @@ const SECOND_DOCUMENT = 'a second document starts here. Remove the --- line.';
 
 export interface Parsed {
   contents: unknown;
-  errors: Slip[];
+  errors: SyntaxIssue[];
   /** Lines that YAML has probably not read as they were meant, whether or not it found an error. */
-  slips: Slip[];
+  lookalikes: SyntaxIssue[];
   /** False after a syntax error that leaves the rest of the file unclear. */
   readable: boolean;
 }
 
 /** Feeds the parser one token at a time, to stop it before it has built too much. */
-function* withinLimits(text: string, lines: LineCounter, finder: SlipFinder): Generator<CST.Token> {
+function* withinLimits(text: string, lines: LineCounter, finder: LookalikeFinder): Generator<CST.Token> {
   const parser = new Parser(lines.addNewLine);
   lines.addNewLine(0);
   let count = 0;
@@ -46,7 +46,7 @@ function* withinLimits(text: string, lines: LineCounter, finder: SlipFinder): Ge
   yield* parser.end();
 }
 
-function firstTwoDocuments(text: string, lines: LineCounter, finder: SlipFinder): (Document.Parsed | undefined)[] {
+function firstTwoDocuments(text: string, lines: LineCounter, finder: LookalikeFinder): (Document.Parsed | undefined)[] {
   const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
   // The composer makes an Error for each stray character, and their stack traces would fill the heap.
   const { stackTraceLimit } = Error;
@@ -62,9 +62,9 @@ function firstTwoDocuments(text: string, lines: LineCounter, finder: SlipFinder)
 /** Every value is kept as the text that was written. Throws OverLimit. */
 export function parse(written: string, lines: LineCounter): Parsed {
   const text = withoutJsonComments(written);
-  const finder = new SlipFinder();
+  const finder = new LookalikeFinder();
   const [document, second] = firstTwoDocuments(text, lines, finder);
-  const { slips } = finder;
+  const { lookalikes } = finder;
   const contents = document?.contents;
   const errors: Parsed['errors'] = [];
   for (const { code, pos } of document?.errors ?? []) {
@@ -73,10 +73,10 @@ export function parse(written: string, lines: LineCounter): Parsed {
     if (code !== 'BAD_SCALAR_START') {
       errors.push({ offset, message: causeOnLine(text, offset) ?? message });
       // What follows such an error is mostly its echo.
-      return { contents, errors, slips, readable: false };
+      return { contents, errors, lookalikes, readable: false };
     }
     errors.push({ offset, message });
   }
   if (second) errors.push({ offset: second.range[0], message: SECOND_DOCUMENT });
-  return { contents, errors, slips, readable: !second };
+  return { contents, errors, lookalikes, readable: !second };
 }

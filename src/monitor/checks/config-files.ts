@@ -14,23 +14,25 @@ import type { Inspection } from './check.ts';
 function nextStart(now: Config): { next?: Config; error?: string } {
   let next: Config;
   try {
-    next = loadConfig(now.file, { allowFaults: true });
+    next = loadConfig(now.file, { allowFileErrors: true });
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     return { error: `the daemon would not start again: ${oneLine(error.message.replaceAll('\n', ' '), 500)}` };
   }
-  const backends = [...next.backends.values()].filter(({ name, fault }) => fault && !now.backends.get(name)?.fault);
+  const backends = [...next.backends.values()].filter(
+    (backend) => backend.fileError && !now.backends.get(backend.name)?.fileError,
+  );
   const edited = [...next.keys.values()].filter(
     (key) => !key.disabled && !isDeepStrictEqual(key, now.keys.get(key.id)),
   );
-  const [fault] = [...backends.map((backend) => backend.fault), ...edited.map(fileError)].filter(Boolean);
+  const [fault] = [...backends.map((backend) => backend.fileError), ...edited.map(fileError)].filter(Boolean);
   return { next, error: fault && `after a restart, ${fault}` };
 }
 
 export function checkConfigFiles({ config, daemon }: Inspection, { problems, warnings, advisories }: Findings): void {
   const now = config();
   warnings.push(...now.warnings);
-  for (const [option, fault] of now.faults) {
+  for (const [option, fault] of now.fileErrors) {
     warnings.push(fault);
     advisories.push({
       topic: `fault ${option}`,

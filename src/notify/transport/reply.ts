@@ -50,7 +50,7 @@ export function quote(...words: unknown[]): string {
   return text && `: ${text}`;
 }
 
-export interface Reading {
+export interface ReplyDetails {
   /** The provider's own words for what is wrong. */
   said?: unknown[];
   /** In place of the cause that the status suggests. */
@@ -60,7 +60,7 @@ export interface Reading {
 }
 
 /** The failure that a reply without a confirmation stands for. */
-export function refusal(reply: Reply, { said = [], cause, wait }: Reading = {}): NotConfirmed {
+export function refusal(reply: Reply, { said = [], cause, wait }: ReplyDetails = {}): NotConfirmed {
   const { status, headers } = reply;
   if (status >= 300 && status < 400)
     return new NotConfirmed('rejected', `HTTP ${status}, a redirect, which is never followed. Check the address`);

@@ -15,7 +15,7 @@ const SLACK = { backend: 'slack', recipient: '#ops' };
 function read(section) {
   const document = new ConfigDocument('ntfy.yml', JSON.stringify({ it: section }));
   readBackend(document, 'it');
-  return { mistakes: document.mistakes.map(({ message }) => message), warnings: document.warnings };
+  return { errors: document.errors.map(({ message }) => message), warnings: document.warnings };
 }
 
 test.each([
@@ -25,7 +25,7 @@ test.each([
   { ...MATRIX, password: 'syt_planted' },
 ])('%j points to token, and does not repeat it', (section) => {
   const message = /^it\.\w+ looks like an access token\. Give it as token, and remove \w+ and password\.$/;
-  expect(read(section).mistakes).toEqual([expect.stringMatching(message)]);
+  expect(read(section).errors).toEqual([expect.stringMatching(message)]);
 });
 
 test.each([

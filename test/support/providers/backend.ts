@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { onTestFinished } from 'vitest';
 import { readBackend } from '../../../src/config/backends-file.ts';
 import { ConfigDocument } from '../../../src/config/document.ts';
-import { ConfigError } from '../../../src/config/mistakes.ts';
+import { ConfigError } from '../../../src/config/errors.ts';
 import { providerOf } from '../../../src/notify/backends/index.ts';
 import { HttpClient } from '../../../src/notify/transport/http.ts';
 import { standIn } from './index.ts';
@@ -18,7 +18,7 @@ export function backendFor(
 ) {
   const document = new ConfigDocument('ntfy.yml', JSON.stringify({ it: section }));
   const backend = readBackend(document, 'it');
-  if (document.mistakes.length > 0) throw new ConfigError(document.mistakes);
+  if (document.errors.length > 0) throw new ConfigError(document.errors);
   const provider = providerOf(backend);
   const client = new HttpClient(ca);
   onTestFinished(() => client.close());

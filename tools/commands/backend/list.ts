@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
+import { usesOf } from '../../../src/config/backend-uses.ts';
 import { backendNames, backendTypeOf } from '../../../src/config/backends-file.ts';
 import { openDocument } from '../../../src/config/document.ts';
-import { ConfigError } from '../../../src/config/mistakes.ts';
+import { ConfigError } from '../../../src/config/errors.ts';
 import { findConfig } from '../../../src/config/paths.ts';
 import { readMain } from '../../edit/edit.ts';
-import { rolesOf, usesOf } from '../../setup/backend-uses.ts';
+import { rolesOf } from '../../setup/backend-uses.ts';
 import { type CommonOptions, describe, report } from '../../terminal/command.ts';
 import { table } from '../../terminal/table.ts';
 
@@ -13,7 +14,7 @@ function list(options: CommonOptions): void {
   const main = readMain(findConfig(options.config));
   const { config_path } = main.notifications;
   const document = existsSync(config_path) ? openDocument(config_path) : undefined;
-  if (document && !document.readable) throw new ConfigError(document.mistakes);
+  if (document && !document.readable) throw new ConfigError(document.errors);
   const backends = document
     ? backendNames(document).map((name) => ({
         name,

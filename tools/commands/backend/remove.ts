@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
+import { type BackendUse, usesOf } from '../../../src/config/backend-uses.ts';
 import { findConfig } from '../../../src/config/paths.ts';
 import type { MainFile } from '../../../src/config/schema.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { applyEdit } from '../../edit/apply.ts';
 import { type Edit, editConfig, readEdited, readMain } from '../../edit/edit.ts';
-import { editBackends, pickBackend, rolesOf, type Use, usesOf } from '../../setup/backend-uses.ts';
+import { editBackends, pickBackend, rolesOf } from '../../setup/backend-uses.ts';
 import { offerTestAlert, type TestFlags, testOptions } from '../../setup/test-alert.ts';
 import { describe, type EditOptions, listed, report, UsageError, warn } from '../../terminal/command.ts';
 import { confirmEdit } from '../../terminal/prompt.ts';
@@ -15,14 +16,14 @@ interface RemoveOptions extends EditOptions, TestFlags {
 }
 
 /** Throws where something uses the backend, and nothing is to take its place. */
-function usesToReplace(name: string, main: MainFile, other: string | undefined): Use[] {
+function usesToReplace(name: string, main: MainFile, other: string | undefined): BackendUse[] {
   const uses = usesOf(name, main);
   if (uses.length === 0 || other) return uses;
   const remedy = 'Give --replace-with OTHER, or take it out of those first';
   throw new Failure(`${name} is used by: ${rolesOf(uses).join(', ')}. ${remedy}. Nothing was changed.`);
 }
 
-function replace(edit: Edit, uses: Use[], name: string, other: string): void {
+function replace(edit: Edit, uses: BackendUse[], name: string, other: string): void {
   for (const { path, names } of uses)
     edit.main.set(path, [...new Set(names.map((one) => (one === name ? other : one)))]);
   edit.alsoUse.push(other);

@@ -34,7 +34,7 @@ async function askChange(definition: CompiledSchema<unknown>): Promise<Change> {
   const { properties = {} } = definition.schema;
   const choices = Object.entries(properties).map(([value, { description }]) => ({ value, hint: description }));
   const name = await choose({ message: 'Which option?', flag: 'OPTION=VALUE, --secret or --unset' }, choices);
-  const { secret, kind } = properties[name]?.['x-reading'] ?? {};
+  const { secret, kind } = properties[name]?.['x-reader'] ?? {};
   const check = kind === 'path' ? undefined : checkOption(definition, name);
   return changing.toSet(definition.schema, name, await ask({ message: `The new ${name}`, hidden: secret, check }));
 }

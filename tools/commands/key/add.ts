@@ -71,7 +71,7 @@ async function askBackends({ notifications }: Config, given?: string[]): Promise
 }
 
 export async function addKey(given: string | undefined, typed: AddOptions): Promise<void> {
-  const config = loadConfig(findConfig(typed.config), { allowFaults: true });
+  const config = loadConfig(findConfig(typed.config), { allowFileErrors: true });
   const id = await askId(config, given);
   const { plain, public_key, existing } = await askKey(typed);
   const kind = releasedKind(plain, typed.to);

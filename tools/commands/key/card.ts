@@ -36,7 +36,7 @@ function warningsAbout({ key, config, kind, printed }: Card): string[] {
 }
 
 async function card(id: string | undefined, options: CardOptions): Promise<void> {
-  const config = loadConfig(findConfig(options.config), { allowFaults: true });
+  const config = loadConfig(findConfig(options.config), { allowFileErrors: true });
   const { file, server } = config;
   const key = await pickKey(file, id);
   const question = { message: 'The address that the holder will use', fallback: localUrl(server), check: checkBaseUrl };

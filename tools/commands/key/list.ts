@@ -7,7 +7,7 @@ import { type CommonOptions, describe, report } from '../../terminal/command.ts'
 import { table } from '../../terminal/table.ts';
 
 export function listKeys(options: CommonOptions): void {
-  const config = loadConfig(findConfig(options.config), { allowFaults: true });
+  const config = loadConfig(findConfig(options.config), { allowFileErrors: true });
   const keys = [...config.keys.values()].map((key) => ({
     key_id: key.id,
     route: key.route,

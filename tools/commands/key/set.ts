@@ -124,7 +124,7 @@ async function setKey(given: string | undefined, assignments: string[], options:
 
     const after = editedKey(edit, id);
     // What is wrong in itself is better named by the edit's check.
-    if (edit.main.at('keys', id, 'unlock').sound) requireUsedApprovers(after);
+    if (edit.main.at('keys', id, 'unlock').valid) requireUsedApprovers(after);
     edit.beforeSave.unshift(() => requireSameContent(file, before, after));
     const advice = adviceOnDraft(edit, id);
     advice.warnings.push(...secretWarnings(file, changes, 'emergency-access totp add'));

@@ -3,7 +3,7 @@ import type { ErrorObject } from 'ajv';
 import { lookalikeIn } from '../../util/lookalikes.ts';
 import { NAME_HINT } from '../constants.ts';
 import type { ConfigNode } from '../document.ts';
-import { refuse, type Tidied } from './tidy.ts';
+import { type Normalised, refuse } from './normalise.ts';
 
 /** What to say of a place that should hold options, and holds something else. */
 export function notASection(node: ConfigNode, example = 'name'): string {
@@ -19,12 +19,12 @@ function topicInAddress(section: ConfigNode): string | undefined {
   return topic && `is missing. Write the server and the topic apart:\n  ${option}: ${server}\n  topic: ${topic}`;
 }
 
-export function whatIsWrong({ node, schema }: Tidied): string {
-  const { kind, ifWrong = 'is not valid.', ifMissing = 'Add it.' } = schema['x-reading'];
+export function whatIsWrong({ node, schema }: Normalised): string {
+  const { kind, ifWrong = 'is not valid.', ifMissing = 'Add it.' } = schema['x-reader'];
   if (node.kind === 'absent') return `is missing. ${ifMissing}`;
   if (kind === 'section' || kind === 'named') {
     const options = Object.entries(schema.properties ?? {});
-    const example = options.find(([, option]) => !option['x-reading'].optional) ?? options[0];
+    const example = options.find(([, option]) => !option['x-reader'].optional) ?? options[0];
     return notASection(node, example?.[0]);
   }
   if (kind === 'sections' || node.kind === 'text') return ifWrong;
@@ -34,7 +34,7 @@ export function whatIsWrong({ node, schema }: Tidied): string {
 }
 
 /** The value at a JSON Pointer. */
-function locate(root: Tidied, pointer: string): Tidied {
+function locate(root: Normalised, pointer: string): Normalised {
   const steps = pointer.split('/').slice(1);
   return steps.reduce((value, step) => {
     const name = step.replaceAll('~1', '/').replaceAll('~0', '~');
@@ -42,7 +42,10 @@ function locate(root: Tidied, pointer: string): Tidied {
   }, root);
 }
 
-export function reportFinding(root: Tidied, { keyword, instancePath, params, propertyName }: ErrorObject): void {
+export function reportSchemaError(
+  root: Normalised,
+  { keyword, instancePath, params, propertyName }: ErrorObject,
+): void {
   // These come with another finding that says more.
   if (keyword === 'if' || propertyName !== undefined) return;
   const value = locate(root, instancePath);

@@ -1,24 +1,24 @@
 // Step 1: what is written becomes JSON in one spelling, for ajv to judge.
 import type { ConfigNode } from '../document.ts';
-import { ConfigError } from '../mistakes.ts';
+import { ConfigError } from '../errors.ts';
 import { MAX_VALUES, TOO_LARGE } from '../yaml/limits.ts';
-import { causeIn } from './doubts.ts';
+import { formatOf } from './formats.ts';
 import { readNamedFile } from './named-files.ts';
 import type { SchemaNode } from './schema-node.ts';
-import { spellingOf } from './spellings.ts';
+import { causeIn } from './suspicious-values.ts';
 
 /** A value, with its place in the file and in the schema. */
-export interface Tidied {
+export interface Normalised {
   node: ConfigNode;
   schema: SchemaNode;
   /** What ajv sees. Undefined where the option is left out. */
   json: unknown;
   /** Of a section. */
-  options?: Map<string, Tidied>;
+  options?: Map<string, Normalised>;
   /** Of a list. */
-  items?: Tidied[];
+  items?: Normalised[];
   /** A list that an alias repeats is judged once, at this earlier use. */
-  sameAs?: Tidied;
+  sameAs?: Normalised;
   /** What a list was converted to. */
   converted?: unknown[];
   /** The text is that of the file which `node` names. */
@@ -29,13 +29,13 @@ export interface Tidied {
 /** Longer text is not searched for a cause. */
 const MAX_EXPLAINED_LENGTH = 2000;
 
-function causeOf({ node, schema, json }: Tidied): string | undefined {
-  const spelling = spellingOf(schema);
-  if (!spelling || typeof json !== 'string' || json === '' || json.length > MAX_EXPLAINED_LENGTH) return undefined;
-  return causeIn(json, node, schema['x-reading']) ?? spelling.cause?.(json);
+function causeOf({ node, schema, json }: Normalised): string | undefined {
+  const format = formatOf(schema);
+  if (!format || typeof json !== 'string' || json === '' || json.length > MAX_EXPLAINED_LENGTH) return undefined;
+  return causeIn(json, node, schema['x-reader']) ?? format.cause?.(json);
 }
 
-export function refuse(value: Tidied, message: string): void {
+export function refuse(value: Normalised, message: string): void {
   const cause = causeOf(value);
   value.node.fail(cause ? `${message} ${cause}` : message, { namedFile: value.fromFile ? 'unusable' : undefined });
   value.refused = true;
@@ -46,12 +46,12 @@ function shapeOf({ kind, text }: ConfigNode): unknown {
   return { absent: null, text, list: [], section: {} }[kind];
 }
 
-function jsonOf(options: Map<string, Tidied>): [string, unknown][] {
+function jsonOf(options: Map<string, Normalised>): [string, unknown][] {
   return [...options].filter(([, { json }]) => json !== undefined).map(([name, { json }]) => [name, json]);
 }
 
-export function tidyText(text: string, node: ConfigNode, schema: SchemaNode): Tidied {
-  const json = spellingOf(schema)?.tidy?.(text, schema['x-reading']) ?? text.trim();
+export function normaliseText(text: string, node: ConfigNode, schema: SchemaNode): Normalised {
+  const json = formatOf(schema)?.normalise?.(text, schema['x-reader']) ?? text.trim();
   const value = { node, schema, json };
   if (text.trim() === '') refuse(value, 'is empty. Give it a value.');
   return value;
@@ -59,30 +59,30 @@ export function tidyText(text: string, node: ConfigNode, schema: SchemaNode): Ti
 
 /** A comma too many is passed over, but text with no item at all gives one that is empty. */
 function splitList(text: string, item: SchemaNode): string[] {
-  const parts = spellingOf(item)?.split?.(text) ?? text.split(/[,\n]/);
+  const parts = formatOf(item)?.split?.(text) ?? text.split(/[,\n]/);
   const items = [...new Set(parts.map((part) => part.trim()))].filter(Boolean);
   return items.length > 0 ? items : [''];
 }
 
-export class Tidier {
+export class Normaliser {
   private count = 0;
   /** The first use of each list, by the schema of its items. */
-  private readonly lists = new Map<SchemaNode, Map<unknown, Tidied>>();
+  private readonly lists = new Map<SchemaNode, Map<unknown, Normalised>>();
 
-  tidy(node: ConfigNode, schema: SchemaNode): Tidied {
+  normalise(node: ConfigNode, schema: SchemaNode): Normalised {
     // The options that a section leaves out are work too, which the size of the file does not show.
     if (++this.count > MAX_VALUES) throw new ConfigError([{ file: node.document.file, message: TOO_LARGE }]);
     if (schema.properties) return this.section(node, schema);
     if (schema.additionalProperties) return this.named(node, schema, schema.additionalProperties);
-    if (schema['x-reading'].kind === 'list' && schema.items) return this.sharedList(node, schema, schema.items);
+    if (schema['x-reader'].kind === 'list' && schema.items) return this.sharedList(node, schema, schema.items);
     if (schema.items) return this.list(node, schema, schema.items);
     if (node.misreading) node.fail(node.misreading);
     if (node.kind !== 'text') return { node, schema, json: shapeOf(node) };
-    return Object.assign(tidyText(node.text, node, schema), { refused: !node.sound });
+    return Object.assign(normaliseText(node.text, node, schema), { refused: !node.valid });
   }
 
-  private sharedList(node: ConfigNode, schema: SchemaNode, item: SchemaNode): Tidied {
-    const seen = this.lists.get(item) ?? new Map<unknown, Tidied>();
+  private sharedList(node: ConfigNode, schema: SchemaNode, item: SchemaNode): Normalised {
+    const seen = this.lists.get(item) ?? new Map<unknown, Normalised>();
     this.lists.set(item, seen);
     const sameAs = seen.get(node.value);
     if (sameAs) return { node, schema, json: [], sameAs };
@@ -91,24 +91,24 @@ export class Tidier {
     return list;
   }
 
-  private list(node: ConfigNode, schema: SchemaNode, item: SchemaNode): Tidied {
-    let items: Tidied[];
-    if (node.kind === 'list') items = node.items().map((one) => this.tidy(one, item));
-    else if (schema['x-reading'].kind === 'sections') return { node, schema, json: shapeOf(node), items: [] };
-    else if (node.kind !== 'text' || node.misreading) items = [this.tidy(node, item)];
-    else items = splitList(node.text, item).map((part) => tidyText(part, node, item));
+  private list(node: ConfigNode, schema: SchemaNode, item: SchemaNode): Normalised {
+    let items: Normalised[];
+    if (node.kind === 'list') items = node.items().map((one) => this.normalise(one, item));
+    else if (schema['x-reader'].kind === 'sections') return { node, schema, json: shapeOf(node), items: [] };
+    else if (node.kind !== 'text' || node.misreading) items = [this.normalise(node, item)];
+    else items = splitList(node.text, item).map((part) => normaliseText(part, node, item));
     return { node, schema, items, json: items.map(({ json }) => json) };
   }
 
-  private named(node: ConfigNode, schema: SchemaNode, item: SchemaNode): Tidied {
-    const options = new Map([...node.entries()].map(([name, entry]) => [name, this.tidy(entry, item)]));
+  private named(node: ConfigNode, schema: SchemaNode, item: SchemaNode): Normalised {
+    const options = new Map([...node.entries()].map(([name, entry]) => [name, this.normalise(entry, item)]));
     return { node, schema, options, json: isSection(node) ? Object.fromEntries(jsonOf(options)) : shapeOf(node) };
   }
 
-  private section(node: ConfigNode, schema: SchemaNode): Tidied {
-    const options = new Map<string, Tidied>();
+  private section(node: ConfigNode, schema: SchemaNode): Normalised {
+    const options = new Map<string, Normalised>();
     for (const [name, option] of Object.entries(schema.properties ?? {})) {
-      const file = option['x-reading'].secret ? node.at(`${name}_file`) : undefined;
+      const file = option['x-reader'].secret ? node.at(`${name}_file`) : undefined;
       const inFile = file !== undefined && file.kind !== 'absent';
       if (inFile && node.at(name).kind !== 'absent') node.at(name).fail(`is given beside ${name}_file. Keep one.`);
       options.set(name, inFile ? this.secretFile(file, option) : this.option(node.at(name), option));
@@ -118,21 +118,21 @@ export class Tidier {
     return { node, schema, options, json };
   }
 
-  private option(node: ConfigNode, schema: SchemaNode): Tidied {
-    const { ifEmpty, blankIsUnset } = schema['x-reading'];
+  private option(node: ConfigNode, schema: SchemaNode): Normalised {
+    const { ifEmpty, blankIsUnset } = schema['x-reader'];
     const blank = node.kind === 'text' && node.text === '' && !node.misreading;
-    if (node.kind !== 'absent' && !(blank && blankIsUnset)) return this.tidy(node, schema);
+    if (node.kind !== 'absent' && !(blank && blankIsUnset)) return this.normalise(node, schema);
     if (ifEmpty && node.written) node.fail(`is empty. ${ifEmpty}`);
     this.count++;
     return { node, schema, json: undefined };
   }
 
   /** What is wrong with the path itself is reported for `X_file`, which is an option too. */
-  private secretFile(node: ConfigNode, schema: SchemaNode): Tidied {
+  private secretFile(node: ConfigNode, schema: SchemaNode): Normalised {
     const isPath = node.text.trim() !== '' && !node.misreading;
     const text = isPath ? readNamedFile(node) : undefined;
     if (text === undefined) return { node, schema, json: undefined, refused: true };
-    return { ...tidyText(text, node, schema), fromFile: true };
+    return { ...normaliseText(text, node, schema), fromFile: true };
   }
 }
 

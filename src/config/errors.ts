@@ -1,6 +1,6 @@
 import { Failure } from '../util/errors.ts';
 
-export interface Mistake {
+export interface Diagnostic {
   file: string;
   line?: number;
   /** The option's path, such as `keys.backup.route`. The message starts with it. */
@@ -10,13 +10,13 @@ export interface Mistake {
   namedFile?: 'unreadable' | 'unusable';
 }
 
-export function formatMistake({ file, line, message }: Mistake): string {
+export function formatDiagnostic({ file, line, message }: Diagnostic): string {
   return `${file}${line ? `:${line}` : ''}: ${message}`;
 }
 
 export class ConfigError extends Failure {
-  constructor(readonly problems: Mistake[]) {
-    const more = problems.length > 100 ? [`… and ${problems.length - 100} more`] : [];
-    super([...problems.slice(0, 100).map(formatMistake), ...more].join('\n'));
+  constructor(readonly errors: Diagnostic[]) {
+    const more = errors.length > 100 ? [`… and ${errors.length - 100} more`] : [];
+    super([...errors.slice(0, 100).map(formatDiagnostic), ...more].join('\n'));
   }
 }

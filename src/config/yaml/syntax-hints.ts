@@ -2,14 +2,14 @@
 import { CST } from 'yaml';
 import { lookalikeIn, UNSEEN } from '../../util/lookalikes.ts';
 
-export interface Slip {
+export interface SyntaxIssue {
   offset: number;
   message: string;
 }
 
 /** In the indentation, in a name, or as the colon or the space after a name or a dash. */
 const IN_SYNTAX = new RegExp(`^(?:[\\w.@-]*:?${UNSEEN}|[\\w.@-]+ ?\uff1a|[\u2013\u2014] )`, 'u');
-const MAX_SLIPS = 20;
+const MAX_LOOKALIKES = 20;
 
 function retype(text: string): string | undefined {
   const lookalike = lookalikeIn(text);
@@ -17,8 +17,8 @@ function retype(text: string): string | undefined {
 }
 
 /** Is shown the lexer's tokens, and notes the unquoted text that starts a line with a lookalike. */
-export class SlipFinder {
-  readonly slips: Slip[] = [];
+export class LookalikeFinder {
+  readonly lookalikes: SyntaxIssue[] = [];
   private startsLine = true;
   private inBlockText = false;
   private scalarFollows = false;
@@ -42,7 +42,7 @@ export class SlipFinder {
   private check(text: string, offset: number): void {
     const [start] = IN_SYNTAX.exec(text) ?? [];
     const message = start && retype(start);
-    if (message && this.slips.length < MAX_SLIPS) this.slips.push({ offset, message });
+    if (message && this.lookalikes.length < MAX_LOOKALIKES) this.lookalikes.push({ offset, message });
   }
 }
 

@@ -2,7 +2,7 @@
 // Any value may be a secret, so none is quoted.
 import { lookalikeIn, UNSEEN } from '../../util/lookalikes.ts';
 import type { ConfigNode } from '../document.ts';
-import type { Reading } from './schema-node.ts';
+import type { ReaderHints } from './schema-node.ts';
 
 /** As shells, Compose and template engines write one. */
 const VARIABLE = /\$\{[\w:][^{}]{0,100}\}|\{\{[^{}]{1,100}\}\}/;
@@ -15,7 +15,7 @@ const ODD_END = new RegExp(`^${UNSEEN}|${UNSEEN}$|^[\u2018-\u201f].*[\u2018-\u20
 const IN_QUOTES = /^(["']).*\1$/;
 const SLASH_COMMENT = /\s(\/\/|\/\*)(\s|$)/;
 
-function hasVariable(text: string, kind: Reading['kind']): boolean {
+function hasVariable(text: string, kind: ReaderHints['kind']): boolean {
   if (kind === 'prose') return /^\$\{\w+\}$/.test(text);
   if (kind !== 'path') return VARIABLE.test(text) || WHOLE_VARIABLE.test(text);
   const path = text.replace(/^\$(CREDENTIALS_DIRECTORY\b|\{CREDENTIALS_DIRECTORY\})/, '');
@@ -23,7 +23,7 @@ function hasVariable(text: string, kind: Reading['kind']): boolean {
 }
 
 /** Two sentences, less the first word. */
-function notExpanded(node: ConfigNode, { kind, secret }: Reading): string {
+function notExpanded(node: ConfigNode, { kind, secret }: ReaderHints): string {
   if (kind === 'path') return 'are not expanded, nor is ~, but for $CREDENTIALS_DIRECTORY. Write the path out.';
   const option = node.path.split('.').at(-1) ?? '';
   const couldBeFile = secret && !option.endsWith('_file');
@@ -32,8 +32,8 @@ function notExpanded(node: ConfigNode, { kind, secret }: Reading): string {
 }
 
 /** A sentence to follow the one that refuses `text`. */
-export function causeIn(text: string, node: ConfigNode, reading: Reading): string | undefined {
-  if (hasVariable(text, reading.kind)) return `Variables ${notExpanded(node, reading)}`;
+export function causeIn(text: string, node: ConfigNode, hints: ReaderHints): string | undefined {
+  if (hasVariable(text, hints.kind)) return `Variables ${notExpanded(node, hints)}`;
   const lookalike = lookalikeIn(text);
   if (lookalike) return `It has ${lookalike}: retype it.`;
   if (text.includes('\n')) return 'It has more than one line.';
@@ -55,16 +55,16 @@ function extraInSecret(text: string): string | undefined {
 }
 
 /** For a value that has been tidied and accepted. */
-export function warnOfDoubts(text: string, node: ConfigNode, reading: Reading): void {
-  if (hasVariable(text, reading.kind)) {
-    node.warn(`is used as written: variables ${notExpanded(node, reading)}`);
+export function warnIfSuspicious(text: string, node: ConfigNode, hints: ReaderHints): void {
+  if (hasVariable(text, hints.kind)) {
+    node.warn(`is used as written: variables ${notExpanded(node, hints)}`);
     return;
   }
-  const mayHaveSpaces = reading.kind === 'text' || reading.kind === 'prose';
+  const mayHaveSpaces = hints.kind === 'text' || hints.kind === 'prose';
   if (mayHaveSpaces && node.value?.cutAtComment) {
     node.warn('ends before #, where YAML starts a comment. If the rest belongs to it, put all of it in quotes.');
   }
-  const atEnd = reading.kind !== 'prose' && ODD_END.test(text) ? lookalikeIn(text) : undefined;
-  const extra = atEnd ?? (reading.secret ? extraInSecret(text) : undefined);
+  const atEnd = hints.kind !== 'prose' && ODD_END.test(text) ? lookalikeIn(text) : undefined;
+  const extra = atEnd ?? (hints.secret ? extraInSecret(text) : undefined);
   if (extra) node.warn(`has ${extra}, which is used as part of it. Remove that, unless it is meant.`);
 }

@@ -1,12 +1,12 @@
 import type { Context } from '../config/context.ts';
 import { MINUTE } from '../util/time.ts';
-import { Budget, STRANGER_MESSAGES } from './budget.ts';
+import { Budget, UNAUTHENTICATED_MESSAGES } from './budget.ts';
 import type { Notifier } from './notifier.ts';
 
 const MAX_LINES = 12;
 const RETRY_MS = 10 * MINUTE;
 
-export interface DigestOptions {
+export interface BatchOptions {
   title: string;
   /** How long the first line waits for company. */
   delay: number;
@@ -19,7 +19,7 @@ export interface DigestOptions {
  * Gathers lines into rare messages. It is the only way for a stranger's doings to reach a provider: within the
  * budget, never beside an urgent alert, and not while the quota is low. It logs nothing, so it cannot feed itself.
  */
-export class Digest {
+export class MessageBatcher {
   private readonly budget: Budget;
   private counts = new Map<string, number>();
   private others = 0;
@@ -30,9 +30,9 @@ export class Digest {
   constructor(
     private readonly context: Context,
     private readonly notifier: Notifier,
-    private readonly options: DigestOptions,
+    private readonly options: BatchOptions,
   ) {
-    this.budget = new Budget(context, 'messages', STRANGER_MESSAGES);
+    this.budget = new Budget(context, 'messages', UNAUTHENTICATED_MESSAGES);
   }
 
   add(line: string): void {

@@ -1,0 +1,90 @@
+// For each kind of value: how its spellings become one, and what the program gets for it.
+
+import { parseDuration, parseTime, whyNoDuration, whyNoTime } from '../../util/time.ts';
+import type { ConfigNode } from '../document.ts';
+import { isAffordable } from '../password-hash.ts';
+import { normaliseHost, normaliseNetwork, toHost, toNetwork, whyNoHost, whyNoNetwork } from './hosts.ts';
+import { InvalidValue } from './invalid-value.ts';
+import { normaliseMailbox, splitMailboxes, toMailbox, whyNoMailbox } from './mailboxes.ts';
+import type { ReaderHints, SchemaNode, ValueKind } from './schema-node.ts';
+import { toBaseUrl, toUrl, withoutFinalSlashes } from './urls.ts';
+
+interface Format {
+  /** Before ajv. Text that fits no spelling is left for ajv to refuse. Default: less the spaces around it. */
+  normalise?(text: string, hints: ReaderHints): string | number | boolean;
+  /** After ajv has accepted it. May return InvalidValue. Default: the tidied value. */
+  convert?(text: string, hints: ReaderHints, node: ConfigNode): unknown;
+  /** Why a tidied value was refused, where more can be said than the option's `ifWrong`. */
+  cause?(text: string): string | undefined;
+  /** The items of a list that is written as one text. Default: at commas and line ends. */
+  split?(text: string): string[];
+  /** Stands in for a wrong value, so that one reading finds all mistakes. Default: ''. */
+  blank?(schema: SchemaNode): unknown;
+}
+
+function normaliseWord(text: string, { words = {} }: ReaderHints): string | number {
+  const word = text.trim().toLowerCase();
+  return (Object.hasOwn(words, word) ? words[word] : undefined) ?? text.trim();
+}
+
+function normaliseBoolean(text: string): string | boolean {
+  if (/^(true|yes|on|1)$/i.test(text.trim())) return true;
+  return /^(false|no|off|0)$/i.test(text.trim()) ? false : text;
+}
+
+/** Less the blank lines and the line end around it. Spaces on its own lines stay: a password may have them. */
+function withoutLineEnds(text: string): string {
+  const lines = text.split(/\r\n?|\n/);
+  const hasText = (line: string): boolean => line.trim() !== '';
+  return lines.slice(lines.findIndex(hasText), lines.findLastIndex(hasText) + 1).join('\n');
+}
+
+function toMilliseconds(text: string, { range: [least, most] = ['', ''] }: ReaderHints): number | InvalidValue {
+  const [ms, min = 0, max = 0] = [text, least, most].map((one) => parseDuration(one));
+  if (ms === undefined) return new InvalidValue();
+  return ms >= min && ms <= max ? ms : new InvalidValue(`must be between ${least} and ${most}.`);
+}
+
+const FORMATS: Record<ValueKind, Format> = {
+  text: { normalise: withoutLineEnds },
+  prose: { normalise: (text) => text },
+  word: { normalise: normaliseWord },
+  integer: {
+    normalise: (text, hints) => (/^[+-]?\d+(\.0+)?$/.test(text.trim()) ? Number(text) : normaliseWord(text, hints)),
+    blank: ({ minimum }) => minimum,
+  },
+  version: { normalise: (text) => Number(text) || text.trim(), blank: ({ minimum }) => minimum },
+  boolean: { normalise: normaliseBoolean, blank: () => false },
+  duration: {
+    convert: toMilliseconds,
+    cause: whyNoDuration,
+    blank: (schema) => parseDuration(schema['x-reader'].range?.[0] ?? ''),
+  },
+  time: { convert: (text) => parseTime(text) ?? new InvalidValue(), cause: whyNoTime, blank: () => 0 },
+  path: { convert: (text, _, { document }) => document.resolvePath(text) },
+  url: { convert: toUrl },
+  baseUrl: { convert: toBaseUrl },
+  route: { normalise: (text) => withoutFinalSlashes(text.trim()) },
+  host: { normalise: normaliseHost, convert: toHost, cause: whyNoHost },
+  network: { normalise: normaliseNetwork, convert: toNetwork, cause: whyNoNetwork },
+  mailbox: {
+    split: splitMailboxes,
+    normalise: normaliseMailbox,
+    convert: toMailbox,
+    cause: whyNoMailbox,
+    blank: () => ({ name: '', address: '' }),
+  },
+  passwordHash: { convert: (text) => (isAffordable(text) ? text : new InvalidValue()) },
+  base32: {
+    normalise: (text) =>
+      text
+        .replace(/\s/g, '')
+        .replace(/(?<!=)=+$/, '')
+        .toUpperCase(),
+  },
+};
+
+export function formatOf(schema: SchemaNode): Format | undefined {
+  const all: Partial<Record<ReaderHints['kind'], Format>> = FORMATS;
+  return all[schema['x-reader'].kind];
+}
