@@ -39,7 +39,7 @@ test('every file of src/ has a layer, and imports only from its own and those be
   expect(inSrc.flatMap((file) => upward(file).map((other) => `${file} → ${other}`))).toEqual([]);
 });
 
-test('no file imports itself, by any way round', () => {
+test('there are no circular imports', () => {
   const [done, circles] = [new Set(), []];
   const visit = (file, way) => {
     if (way.includes(file)) circles.push([...way.slice(way.indexOf(file)), file].join(' → '));
@@ -49,4 +49,28 @@ test('no file imports itself, by any way round', () => {
   for (const file of sources) visit(file, []);
   expect(done.size).toBeGreaterThan(100);
   expect(circles).toEqual([]);
+});
+
+/** The files that loading `entry` can load. Imports of types do not count here. */
+function loadedBy(entry, found = new Set([entry])) {
+  const code = readFileSync(join(ROOT, entry), 'utf8').replace(/^import type [^;]*;/gm, '');
+  for (const [, path] of code.matchAll(/(?:from |import\()'(\.[^']*\.ts)'/g)) {
+    const file = join(dirname(entry), path);
+    // `serve --validate` runs that command in place of the daemon.
+    if (!found.has(file) && file !== 'tools/commands/validate.ts') loadedBy(file, found.add(file));
+  }
+  return found;
+}
+
+test('the daemon loads no code that makes keys, parses shares or writes archives', () => {
+  const loaded = [...loadedBy('tools/commands/serve.ts')];
+  expect(loaded).toContain('src/keys/seal.ts');
+  expect(loaded.filter((file) => /^tools\/(keys|recover|backup|setup|edit|card)\//.test(file))).toEqual([]);
+  const toolLibrary = /'(shamir-secret-sharing|@noble\/[^']+|modern-tar|fflate|@zip\.js\/[^']+|uqr)'/;
+  expect(loaded.filter((file) => toolLibrary.test(readFileSync(join(ROOT, file), 'utf8')))).toEqual([]);
+});
+
+test('src/keys holds only files that the daemon loads', () => {
+  const loaded = loadedBy('tools/commands/serve.ts');
+  expect(sources.filter((file) => file.startsWith('src/keys/') && !loaded.has(file))).toEqual([]);
 });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { splitSecret } from '../../src/keys/shares.ts';
+import { splitSecret } from '../../tools/keys/shares.ts';
 import { eventually, HASH, keyConfig, makeSite, PASSWORD } from '../support/daemon.ts';
 import { wordsOf } from '../support/markup.ts';
 import { approvers, NAVIGATE } from '../support/unlock.ts';

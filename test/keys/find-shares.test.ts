@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { findShares } from '../../src/keys/find-shares.ts';
-import { formatShare } from '../../src/keys/share.ts';
-import { asText } from '../../src/keys/wrapping.ts';
+import { findShares } from '../../tools/keys/find-shares.ts';
+import { formatShare } from '../../tools/keys/share.ts';
+import { asText } from '../../tools/keys/wrapping.ts';
 
 const A = 'EAS1 EFFD KJFT T002 N001 6748 F0K1 275W ZTCA 7S57 Y69C K39H 4E3V QAP9 ZV52 K88Z W5Q1 WDZQ X9T5';
 const B = 'EAS1 EFFD KJFT T002 N002 PVKR FRSD SG55 ANCK YZY3 D7Q1 DNZC MMZ3 S901 WNZB EKGR 6FH7 KB3C 4P6E';

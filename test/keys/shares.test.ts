@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { formatShare, parseShare } from '../../src/keys/share.ts';
-import { ShareCollector, splitSecret } from '../../src/keys/shares.ts';
 import { Failure } from '../../src/util/errors.ts';
+import { formatShare, parseShare } from '../../tools/keys/share.ts';
+import { ShareCollector, splitSecret } from '../../tools/keys/shares.ts';
 
 const vectors = JSON.parse(readFileSync(new URL('../fixtures/shares-v1.json', import.meta.url), 'utf8'));
 

@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { splitSecret } from '../../src/keys/shares.ts';
+import { splitSecret } from '../../tools/keys/shares.ts';
 import { cli, exec } from '../support/cli.ts';
 import { inspect, launch, listen, tabOf } from './support/browser.ts';
 

@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import { Encrypter } from 'age-encryption';
 import { expect, test } from 'vitest';
-import { findIdentities } from '../../src/keys/identities.ts';
-import { encryptTo } from '../../src/keys/recipients.ts';
+import { findIdentities } from '../../tools/keys/identities.ts';
+import { encryptTo } from '../../tools/keys/recipients.ts';
 import { IDENTITY, identityFile, RECIPIENT } from '../support/backup.ts';
 import { cli } from '../support/cli.ts';
 import { makeSite, writeFiles } from '../support/daemon.ts';

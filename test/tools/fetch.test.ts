@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { splitSecret } from '../../src/keys/shares.ts';
+import { splitSecret } from '../../tools/keys/shares.ts';
 import { parseKeyHost } from '../../tools/recover/key-host.ts';
 import { cli, tempDir } from '../support/cli.ts';
 import { hostSite, keyConfig, PASSWORD, writeFiles } from '../support/daemon.ts';

@@ -2,8 +2,8 @@ import { randomBytes } from 'node:crypto';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { MAX_SECRET_BYTES, splitSecret } from '../../src/keys/shares.ts';
 import { MAX_FILE_BYTES } from '../../src/util/files.ts';
+import { MAX_SECRET_BYTES, splitSecret } from '../../tools/keys/shares.ts';
 import { cli, ROOT, tempDir } from '../support/cli.ts';
 import { writeFiles } from '../support/daemon.ts';
 

@@ -1,11 +1,11 @@
 // The age layer of a backup.
 import { ReadableStream } from 'node:stream/web';
 import { armor, Decrypter, Stanza } from 'age-encryption';
-import { findIdentities } from '../../src/keys/identities.ts';
-import { encrypterFor } from '../../src/keys/recipients.ts';
-import { asText } from '../../src/keys/wrapping.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { decodeText } from '../../src/util/text.ts';
+import { findIdentities } from '../keys/identities.ts';
+import { encrypterFor } from '../keys/recipients.ts';
+import { asText } from '../keys/wrapping.ts';
 import { warnIfShort } from '../setup/passwords.ts';
 import { UsageError } from '../terminal/command.ts';
 import { inputName, readChunks, readInput, readPipedText, withoutFinalLineEnds } from '../terminal/input.ts';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { findShares } from '../../src/keys/find-shares.ts';
-import { RepeatedShare, ShareCollector } from '../../src/keys/shares.ts';
 import { Failure } from '../../src/util/errors.ts';
+import { findShares } from '../keys/find-shares.ts';
+import { RepeatedShare, ShareCollector } from '../keys/shares.ts';
 import { addFiles, printSecret } from '../recover/shares.ts';
 import { describe } from '../terminal/command.ts';
 import { ask, onTerminal } from '../terminal/prompt.ts';

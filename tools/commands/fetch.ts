@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { inGroups } from '../../src/keys/share.ts';
-import { ShareCollector } from '../../src/keys/shares.ts';
 import { HttpClient } from '../../src/notify/transport/http.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
 import { decodeText } from '../../src/util/text.ts';
 import { HOUR, parseDuration, whyNoDuration } from '../../src/util/time.ts';
+import { inGroups } from '../keys/share.ts';
+import { ShareCollector } from '../keys/shares.ts';
 import { type KeyHost, parseKeyHost, requestShares, WrongLogin } from '../recover/key-host.ts';
 import { addFiles, printSecret, tolerate } from '../recover/shares.ts';
 import { describe, UsageError } from '../terminal/command.ts';

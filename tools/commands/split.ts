@@ -2,9 +2,9 @@ import { lstatSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { isBlank } from '../../src/keys/file.ts';
-import { MAX_SECRET_BYTES, MAX_SHARES, splitSecret } from '../../src/keys/shares.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { createFile, makeFolder } from '../edit/write.ts';
+import { MAX_SECRET_BYTES, MAX_SHARES, splitSecret } from '../keys/shares.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
 import { askSecretBytes } from '../terminal/prompt.ts';
 

@@ -1,15 +1,15 @@
 // Asking one daemon for its share.
 
 import { unescape as unescapeUrl } from 'node:querystring';
-import { findShares } from '../../src/keys/find-shares.ts';
-import type { Share } from '../../src/keys/share.ts';
-import { asText } from '../../src/keys/wrapping.ts';
 import { basicLogin } from '../../src/notify/transport/basic-login.ts';
 import type { Http } from '../../src/notify/transport/http.ts';
 import type { Reply } from '../../src/notify/transport/reply.ts';
 import { isLoopback } from '../../src/util/addresses.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { oneLine, scrubber } from '../../src/util/text.ts';
+import { findShares } from '../keys/find-shares.ts';
+import type { Share } from '../keys/share.ts';
+import { asText } from '../keys/wrapping.ts';
 import { UsageError } from '../terminal/command.ts';
 
 export interface KeyHost {

@@ -1,10 +1,10 @@
 // What combine and fetch share: reading shares, and printing the secret.
 
-import { findShares } from '../../src/keys/find-shares.ts';
-import type { Recovered, ShareCollector } from '../../src/keys/shares.ts';
-import { asText } from '../../src/keys/wrapping.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { MAX_FILE_BYTES } from '../../src/util/files.ts';
+import { findShares } from '../keys/find-shares.ts';
+import type { Recovered, ShareCollector } from '../keys/shares.ts';
+import { asText } from '../keys/wrapping.ts';
 import { inputName, readInput } from '../terminal/input.ts';
 
 /** Room for the longest share as UTF-16, with a line break after each group. */

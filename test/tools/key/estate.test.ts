@@ -2,8 +2,8 @@
 import { generateIdentity, identityToRecipient } from 'age-encryption';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../../src/config/load.ts';
-import { splitSecret } from '../../../src/keys/shares.ts';
 import { DAY } from '../../../src/util/time.ts';
+import { splitSecret } from '../../../tools/keys/shares.ts';
 import { makeSite } from '../../support/daemon.ts';
 import { expectRefused, json } from '../../support/keys.ts';
 import { inTerminal } from '../../support/terminal.ts';

@@ -1,7 +1,7 @@
 // Recognising and opening age files, binary or armoured.
 import { Decrypter } from 'age-encryption';
-import { asText, base64Answers, fromBase64, withoutMarkup } from '../../../src/keys/wrapping.ts';
 import { Failure, messageOf } from '../../../src/util/errors.ts';
+import { asText, base64Answers, fromBase64, withoutMarkup } from '../../keys/wrapping.ts';
 
 const VERSION_LINE = 'age-encryption.org/v1\n';
 /** Editors and phones turn the hyphens around these words into dashes, and break the lines elsewhere. */

@@ -1,11 +1,11 @@
 // The way from what a person was given to the secret. It knows nothing of the page.
 
-import { findShares } from '../../../src/keys/find-shares.ts';
-import { findIdentities } from '../../../src/keys/identities.ts';
-import { NotAShare, setHeader } from '../../../src/keys/share.ts';
-import { type NamedShare, RepeatedShare, ShareCollector } from '../../../src/keys/shares.ts';
-import { asText } from '../../../src/keys/wrapping.ts';
 import { Failure } from '../../../src/util/errors.ts';
+import { findShares } from '../../keys/find-shares.ts';
+import { findIdentities } from '../../keys/identities.ts';
+import { NotAShare, setHeader } from '../../keys/share.ts';
+import { type NamedShare, RepeatedShare, ShareCollector } from '../../keys/shares.ts';
+import { asText } from '../../keys/wrapping.ts';
 import { type AgeFile, findAgeFiles, openAgeFile, WITH_AGE } from './age-file.ts';
 
 export interface Input {

@@ -1,8 +1,8 @@
 // Shows where a recovery stands. Whatever came from the person goes in as text.
 
-import { inGroups } from '../../../src/keys/share.ts';
-import type { ShareCollector } from '../../../src/keys/shares.ts';
 import { decodeText } from '../../../src/util/text.ts';
+import { inGroups } from '../../keys/share.ts';
+import type { ShareCollector } from '../../keys/shares.ts';
 import type { Recovery } from './recovery.ts';
 
 type Step = 'add' | 'key' | 'passphrase' | 'done';

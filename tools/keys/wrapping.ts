@@ -1,5 +1,5 @@
 // Undoing what JSON, mail and web pages do to a text that they carry. This also runs in the recovery page.
-import { decodeText } from '../util/text.ts';
+import { decodeText } from '../../src/util/text.ts';
 
 /** A daemon's answer for a key that is not UTF-8. */
 const BASE64_ANSWER = /"key_part":\s*"([A-Za-z\d+/=\s]+)"(?=[^{}]*"encoding":\s*"base64")/g;

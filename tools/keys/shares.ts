@@ -2,7 +2,7 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { concatBytes, randomBytes, utf8ToBytes } from '@noble/hashes/utils.js';
 import { combine, split } from 'shamir-secret-sharing';
-import { Failure } from '../util/errors.ts';
+import { Failure } from '../../src/util/errors.ts';
 import { formatShare, inGroups, type Share, setHeader, toBase32 } from './share.ts';
 
 export const MAX_SHARES = 255;

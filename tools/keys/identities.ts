@@ -1,6 +1,6 @@
 // Reading the age secret keys that people give. This also runs in the recovery page.
 import { Decrypter } from 'age-encryption';
-import { Failure } from '../util/errors.ts';
+import { Failure } from '../../src/util/errors.ts';
 
 /** An ordinary key has 58 characters after its "1", which paper and mail may have parted. */
 const IDENTITY = /AGE-SECRET-KEY-(?:1(?:\s*[\dA-Z]){58}(?![\dA-Z])|\S+)/gi;

@@ -1,7 +1,7 @@
 // One share as a line of text. docs/shares.md specifies the format. This also runs in the recovery page.
 import { sha256 } from '@noble/hashes/sha2.js';
 import { utf8ToBytes } from '@noble/hashes/utils.js';
-import { Failure } from '../util/errors.ts';
+import { Failure } from '../../src/util/errors.ts';
 
 /** Crockford's base 32: no I, L, O or U. */
 const ALPHABET = '0123456789ABCDEFGHJKMNPQRSTVWXYZ';

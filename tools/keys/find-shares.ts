@@ -1,7 +1,7 @@
 // Finding shares in the text around them. All of this is guesswork about where a share is: whether it is one is for
 // its checksum to say, in parseShare. This also runs in the recovery page.
 
-import { Failure } from '../util/errors.ts';
+import { Failure } from '../../src/util/errors.ts';
 import { findTypo, HEADER, LONGEST_TYPED, leadingShare, normalise, parseShare, SHORTEST } from './share.ts';
 import type { NamedShare } from './shares.ts';
 import { asText, base64Answers, withoutMarkup } from './wrapping.ts';

@@ -1,6 +1,6 @@
 // Encrypting to the age public keys that people give.
 import type { Encrypter } from 'age-encryption';
-import { Failure } from '../util/errors.ts';
+import { Failure } from '../../src/util/errors.ts';
 
 /** Kinds that the age program takes, and the library does not. */
 function kindForAgeItself(recipient: string): string | undefined {
