@@ -2,6 +2,7 @@ import { setMaxListeners } from 'node:events';
 import type { CommandContext } from '../config/context.ts';
 import type { Proof } from '../notify/backend.ts';
 import type { Notifier, Outcome } from '../notify/notifier.ts';
+import { backoff } from '../util/backoff.ts';
 import { type BackendHistory, restAsked } from './backend-history.ts';
 
 /** Probes each backend in use once, and leaves alone those that need a rest. Their last result stands. */
@@ -53,7 +54,7 @@ export class BackendProber {
     const refusals = cause === 'login' ? (this.rests.get(backend)?.refusals ?? 0) + 1 : 0;
     this.rests.set(backend, {
       asked: now + restAsked(outcome),
-      polite: refusals > 1 ? now + Math.min(failing_interval * 2 ** (refusals - 1), 4 * interval) : 0,
+      polite: refusals > 1 ? now + backoff(refusals - 1, { first: failing_interval, max: 4 * interval }) : 0,
       refusals,
     });
   }

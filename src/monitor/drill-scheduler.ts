@@ -4,6 +4,7 @@ import type { CommandContext } from '../config/context.ts';
 import { type Allowance, Budget } from '../notify/budget.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import type { BackendRecord } from '../store/values.ts';
+import { backoff } from '../util/backoff.ts';
 import { HOUR } from '../util/time.ts';
 import { type BackendHistory, isApproachable } from './backend-history.ts';
 import { testAlert } from './drill.ts';
@@ -40,7 +41,7 @@ export class DrillScheduler {
     );
     const retests = those(({ unsent }, name) => {
       if (!unsent || drills.includes(name)) return false;
-      const pause = Math.min(failing_interval * 2 ** Math.min(unsent.tries, 40), LONGEST_PAUSE);
+      const pause = backoff(unsent.tries, { first: failing_interval, max: LONGEST_PAUSE });
       return hasPassed(pause, unsent.at, now) || (unsent.at < mendedAt && this.early.spend(name));
     });
     if (fresh.length + drills.length + retests.length === 0) return;
