@@ -41,7 +41,7 @@ async function generated() {
   await sleep(5000);
   const alone = () => timed(() => rig.ask({ port: new URL(sections.ntfy.url).port }, '/v1/account'));
   const times = await inTurns(31, [() => release(daemon), alone]);
-  ratio('release with a generated login and five types, over one backend alone', ...times, 'ms', ['≤', 1.25]);
+  ratio('release with a generated login and five types, over one backend alone', ...times, 'ms', ['≤', 1.15]);
   await daemon.stop();
 }
 
@@ -70,7 +70,7 @@ async function wrk({ port }, path, seconds, connections, options = [], script = 
   return Number((await text(child.stdout)).match(/Requests\/sec:\s+([\d.]+)/)[1]);
 }
 
-async function flood(measure, { mode, connections, seconds, target, mebibytes = 256, password_hash }) {
+async function flood(measure, { mode, connections, seconds, target, password_hash }) {
   const daemon = await start(await makeSite({ password_hash }));
   // A flood meets a daemon that has been idle, and so has collected the garbage of its start.
   await sleep(12_000);
@@ -83,7 +83,7 @@ async function flood(measure, { mode, connections, seconds, target, mebibytes = 
   const rate = `${(await flooding).toFixed(0)} requests/s`;
   const slowest = `slowest ${Math.max(...samples).toFixed(0)} ms`;
   ratio(`${measure}, over calm`, median(samples), calm, `ms (${slowest}; ${rate})`, ['≤', target]);
-  row('peak memory in that flood, MiB', '', daemon.mebibytes('VmHWM'), ['≤', mebibytes]);
+  row('peak memory in that flood, MiB', '', daemon.mebibytes('VmHWM'), ['≤', 256]);
   await daemon.stop();
 }
 
@@ -94,7 +94,6 @@ async function floods() {
   await flood('the same with a generated login', {
     ...guesses,
     target: 1.25,
-    mebibytes: 180,
     password_hash: rig.GENERATED_HASH,
   });
 }

@@ -1,8 +1,6 @@
-import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { findConfig } from '../../src/config/paths.ts';
 import { linkConfig, reportToSystemd } from '../../src/util/systemd.ts';
-import { SECOND } from '../../src/util/time.ts';
 import { type CommonOptions, describe } from '../terminal/command.ts';
 
 async function serve(options: CommonOptions & { validate?: boolean }): Promise<void> {
@@ -20,8 +18,6 @@ async function serve(options: CommonOptions & { validate?: boolean }): Promise<v
   const daemon = await started;
   linkConfig(file);
   reportToSystemd();
-  // Otherwise V8 lets a flood's garbage grow to four times the live heap. It slows loading, so it waits for that to end.
-  setTimeout(setFlagsFromString, 3 * SECOND, '--heap-growing-percent=30');
   await told;
   stopping = true;
   await daemon.stop();
