@@ -6,7 +6,7 @@ import { HASH } from './daemon.ts';
 export const PAGES = [
   'README.md',
   'SECURITY.md',
-  ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`),
+  ...readdirSync(join(ROOT, 'docs'), { recursive: true }).map((name) => `docs/${name}`),
 ].filter((name) => name.endsWith('.md'));
 
 export const readPage = (page) => readFileSync(join(ROOT, page), 'utf8');
