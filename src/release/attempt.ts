@@ -1,4 +1,5 @@
-// The steps that release.ts puts in order, and the tidying up after one that fails.
+// One attempt to release a key: the steps that release.ts calls in order, and the cleanup when one of them fails.
+
 import { randomUUID } from 'node:crypto';
 import type { RateLimiter } from '../auth/rate-limiter.ts';
 import type { Context } from '../config/context.ts';
@@ -12,6 +13,7 @@ import type { Message } from '../store/values.ts';
 import type { LockManager } from '../unlock/lock-manager.ts';
 import { messageOf } from '../util/errors.ts';
 import { INVALID_CREDENTIALS, Refusal, type RefusalCode, rateLimited } from '../util/refusal.ts';
+import { notReleased, type ReleaseDetails, releaseAlert } from './alerts.ts';
 
 export interface Requester {
   source: string;
@@ -25,11 +27,11 @@ export interface Requester {
 export interface ReleaseServices extends Context {
   notifier: Notifier;
   lockManager: LockManager;
-  /** Over the last minute. */
+  /** Counts each key's attempts over the last minute. */
   attempts: RateLimiter;
-  /** Told when an attempt fails through a fault of the daemon's, so that the self-check looks at once. */
+  /** Called when an attempt fails through a fault on the daemon's side, so that the self-check runs at once. */
   onFault(key: Key, code: RefusalCode): void;
-  /** Told when a key's file has opened with the password of its login. */
+  /** Called when a key's file has been read, and unsealed with the holder's password if it is sealed. */
   onOpened(key: Key): void;
 }
 
@@ -37,9 +39,10 @@ export class Attempt {
   readonly id = randomUUID();
   /** Backends that confirmed an alert of this attempt. */
   private alerted: string[] = [];
+  /** Whether this attempt has been counted against the rate limit. */
   private counted = false;
-  /** The id of the request, if the last alert was that of one. */
-  private request?: string;
+  /** The id of the request, if the last alert announced a request and not a release. */
+  private announcedRequest?: string;
 
   constructor(
     private readonly key: Key,
@@ -47,7 +50,7 @@ export class Attempt {
     private readonly services: ReleaseServices,
   ) {}
 
-  /** By the config and the freezes that are in force now. A key that was removed meanwhile is judged as it was. */
+  /** Throws if the key is disabled, expired or frozen by now, or if its login has changed. */
   requireActive(): void {
     const { config, clock, lockManager } = this.services;
     const atItsRoute = (): Key | undefined => [...config().keys.values()].find(({ route }) => route === this.key.route);
@@ -75,7 +78,7 @@ export class Attempt {
     }
   }
 
-  /** Returns the head of the record once the entry is on disk. */
+  /** Writes an entry to the audit log, and returns the log's head once the entry is on disk. */
   record(event: string, details?: object): string {
     const { source, client } = this.requester;
     return this.services.store.audit.append({
@@ -88,57 +91,57 @@ export class Attempt {
     });
   }
 
-  /** The alert of the release itself. `head` is that of the record. */
-  releaseAlert(head: string): Message {
-    const { id, message = `The key ${id} is being released.` } = this.key;
-    const advice = `If you did not expect this, replace the secret and run: emergency-access freeze ${id}`;
-    return {
-      id: this.id,
-      title: `Emergency key access: ${id}`,
-      message: `${message.trimEnd()} ${advice}`,
-      facts: { Key: id, Source: this.requester.source, Release: this.id, Record: head },
-      urgent: true,
-    };
+  /** Alerts every backend of the key to the release, and returns their receipts. Throws unless all have confirmed. */
+  announceRelease(auditHead: string): Promise<Record<string, string>> {
+    this.announcedRequest = undefined;
+    return this.alertAll(releaseAlert(this.details(), auditHead));
   }
 
-  /** Returns each backend's receipt, or throws unless every backend of the key has confirmed. */
-  async alertAll(draft: Message): Promise<Record<string, string>> {
-    this.request = draft.id === this.id ? undefined : draft.id;
-    const deliveries = await this.services.notifier.send(this.key.backends, draft, this.requester.config);
-    const confirmed = deliveries.filter((delivery) => delivery.ok);
-    this.alerted = confirmed.map(({ backend }) => backend);
-    const failed_backends = this.key.backends.filter((backend) => !this.alerted.includes(backend));
-    if (confirmed.length > 0 && failed_backends.length === 0) {
-      return Object.fromEntries(confirmed.map(({ backend, receipt }) => [backend, receipt]));
-    }
-    for (const one of deliveries) if (!one.ok) this.logFault(`${one.backend} did not confirm: ${one.error}`);
-    throw new Refusal('notification_failed', 'Not every backend confirmed the alert', { failed_backends });
-  }
-
-  /** The alert of a request for a locked key. */
-  async announce(draft: Message): Promise<void> {
+  /** Alerts every backend of a locked key to a request for it. Throws unless all have confirmed. */
+  async announceRequest(alert: Message): Promise<void> {
     this.countAgainstLimit();
-    await this.alertAll(draft);
+    this.announcedRequest = alert.id;
+    await this.alertAll(alert);
   }
 
-  /** Records why it ended, and tells those who were alerted, without waiting for them. */
+  /** Logs why the attempt failed, and tells the backends that were alerted. It does not wait for them. */
   refuse(error: unknown): Refusal {
+    const { notifier, onFault } = this.services;
     const refusal = this.asRefusal(error);
     if (this.counted || this.mayRecordUncounted()) this.recordRefusal(refusal);
-    // A request that ends in "locked" has gone as its alert said.
-    const asAnnounced = this.request !== undefined && refusal.code === 'locked';
-    if (!asAnnounced) void this.services.notifier.send(this.alerted, this.followUp(refusal), this.requester.config);
-    if (refusal.status === 503) this.services.onFault(this.key, refusal.code);
+    // The alert of a request has already said that the key is locked.
+    const alreadyTold = this.announcedRequest !== undefined && refusal.code === 'locked';
+    if (!alreadyTold) {
+      const followUp = notReleased(this.details(), refusal, this.announcedRequest);
+      void notifier.send(this.alerted, followUp, this.requester.config);
+    }
+    if (refusal.status === 503) onFault(this.key, refusal.code);
     return refusal;
   }
 
-  /** Refusals that alerted nobody are recorded up to the limit of releases, so that asking cannot fill the disk. */
+  private details(): ReleaseDetails {
+    return { id: this.id, key: this.key, source: this.requester.source };
+  }
+
+  /** Returns each backend's receipt, or throws unless every backend of the key has confirmed. */
+  private async alertAll(alert: Message): Promise<Record<string, string>> {
+    const deliveries = await this.services.notifier.send(this.key.backends, alert, this.requester.config);
+    const confirmed = deliveries.filter((delivery) => delivery.ok);
+    this.alerted = confirmed.map(({ backend }) => backend);
+    const failed = this.key.backends.filter((backend) => !this.alerted.includes(backend));
+    if (confirmed.length > 0 && failed.length === 0) {
+      return Object.fromEntries(confirmed.map(({ backend, receipt }) => [backend, receipt]));
+    }
+    for (const delivery of deliveries) {
+      if (!delivery.ok) this.logFault(`${delivery.backend} did not confirm: ${delivery.error}`);
+    }
+    throw new Refusal('notification_failed', 'Not every backend confirmed the alert', { failed_backends: failed });
+  }
+
+  /** Refusals that alerted nobody have a rate limit of their own, so that repeated requests cannot fill the disk. */
   private mayRecordUncounted(): boolean {
-    const wait = this.services.attempts.take(
-      `${this.key.id} refused`,
-      this.requester.config.limits.releases_per_minute,
-    );
-    return wait === 0;
+    const limit = this.requester.config.limits.releases_per_minute;
+    return this.services.attempts.take(`${this.key.id} refused`, limit) === 0;
   }
 
   private recordRefusal({ code, status, message, details }: Refusal): void {
@@ -155,17 +158,6 @@ export class Attempt {
     }
   }
 
-  private followUp({ message, details }: Refusal): Message {
-    const { id } = this.key;
-    const outcome = this.request ? 'was not released, and no request is open' : 'was not released';
-    const reference = this.request ? { Request: this.request } : { Release: this.id };
-    return {
-      title: `Not released: ${id}`,
-      message: `The key ${id} ${outcome}. ${message}.`,
-      facts: { Key: id, Source: this.requester.source, ...reference, Failed: details.failed_backends?.toString() },
-    };
-  }
-
   private asRefusal(error: unknown): Refusal {
     if (error instanceof Refusal) return error;
     if (error instanceof StoreError) {
@@ -176,7 +168,7 @@ export class Attempt {
     return new Refusal('internal_error', 'Internal error');
   }
 
-  /** Not forwarded: the owner hears of it as an incident. */
+  /** The line is not forwarded to the owner, since the self-check reports the fault. */
   private logFault(message: string): void {
     this.services.log.error({ key_id: this.key.id, release_id: this.id, forward: false }, message);
   }

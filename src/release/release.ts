@@ -1,4 +1,4 @@
-// The one way to a key, from the right password on. Any step that fails ends it with no key.
+// The only way to a key once its password has been accepted. If any step throws, the key is not released.
 
 import type { Key } from '../config/schema.ts';
 import { Attempt, type ReleaseServices, type Requester } from './attempt.ts';
@@ -9,23 +9,23 @@ export interface Released {
   notified_backends: string[];
 }
 
-/** Throws a Refusal. It runs to its end whether or not the client is still there. */
+/** Returns the key, or throws a Refusal. It runs to the end even if the client disconnects. */
 export async function release(key: Key, requester: Requester, services: ReleaseServices): Promise<Released> {
   const { lockManager, store } = services;
   const attempt = new Attempt(key, requester, services);
   try {
     attempt.requireActive();
-    await lockManager.ask(key, requester.source, (request) => attempt.announce(request));
+    await lockManager.ask(key, requester.source, (alert) => attempt.announceRequest(alert));
     lockManager.requireOpen(key);
 
     attempt.countAgainstLimit();
-    // Before the alert, so that no siren sounds for a key that cannot be given.
+    // Read the key first, so that nobody is alerted to a release that cannot happen.
     const bytes = await attempt.readKey();
-    const head = attempt.record('requested');
-    const receipts = await attempt.alertAll(attempt.releaseAlert(head));
+    const auditHead = attempt.record('requested');
+    const receipts = await attempt.announceRelease(auditHead);
 
     store.db.transaction(() => {
-      // The owner may have frozen, disabled or denied it while the alerts were on their way.
+      // The owner may have frozen, disabled or denied the key while the alerts were being sent.
       attempt.requireActive();
       lockManager.requireOpen(key);
       attempt.record('released', { receipts });

@@ -1,70 +1,75 @@
-// The daemon's side of the locks: it runs their clock, answers a release's question, and opens requests.
+// The daemon's side of the locks: it runs their clock, opens requests, and tells a release whether a key is open.
+
 import { randomBytes, randomUUID } from 'node:crypto';
 import type { Context } from '../config/context.ts';
-import type { Key } from '../config/schema.ts';
+import type { Key, Rule } from '../config/schema.ts';
 import { currentKey, loginOf } from '../keys/key-identity.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import type { Message, UnlockRequest } from '../store/values.ts';
 import { messageOf } from '../util/errors.ts';
 import { Refusal } from '../util/refusal.ts';
 import { MINUTE, SECOND } from '../util/time.ts';
-import type { News } from './machine.ts';
+import type { LockEvent } from './events.ts';
+import { requestAlert } from './messages.ts';
 import { NoticeSender } from './notice-sender.ts';
-import { audienceOf, requestAlert } from './notices.ts';
+import { audienceOf } from './notices.ts';
 import { StoredLocks } from './stored-locks.ts';
 
-type Announce = (draft: Message) => Promise<unknown>;
+/** Sends a request's alert to the key's backends, and throws unless all of them confirm it. */
+type Announce = (alert: Message) => Promise<unknown>;
 
-function clamp(value: number, least: number, most: number): number {
-  return Math.min(Math.max(value, least), most);
+function clamp(value: number, min: number, max: number): number {
+  return Math.min(Math.max(value, min), max);
+}
+
+function shortestDuration({ wait = Infinity, silence, grace }: Rule): number {
+  return silence ? Math.min(wait, silence, grace) : wait;
 }
 
 export class LockManager {
   readonly locks: StoredLocks;
   private readonly noticeSender: NoticeSender;
-  private readonly asking = new Map<string, Promise<void>>();
-  private readonly working = new Set<Promise<void>>();
-  /** Between two looks at every lock. They only bring notices on time: a request looks at its own lock. */
+  /** Requests whose alerts are being sent, by key and login. Concurrent clients share one. */
+  private readonly announcing = new Map<string, Promise<void>>();
+  private readonly tasks = new Set<Promise<void>>();
+  /** A sweep updates every lock, so that notices go out on time. A release updates its own lock first. */
   private sweepEvery = MINUTE;
   private nextSweep = 0;
-  private trouble?: string;
-  private cancel?: () => void;
+  private lastError?: string;
+  private cancelTimer?: () => void;
 
   constructor(
     private readonly context: Context,
     private readonly notifier: Notifier,
   ) {
-    this.locks = new StoredLocks(context, (key, news, request) => this.onChange(key, news, request));
+    this.locks = new StoredLocks(context, (key, events, request) => this.onChange(key, events, request));
     this.noticeSender = new NoticeSender(context, this.locks, notifier);
   }
 
-  /** At start, and after each reload. */
+  /** Call it at the start, and after each reload. */
   start(): void {
     const keys = this.locks.keys();
-    const rules = keys.flatMap((key) => key.unlock ?? []);
-    const shortestRule = Math.min(
-      ...rules.flatMap(({ wait, silence, grace }) => [wait ?? Infinity, silence ? Math.min(silence, grace) : Infinity]),
-    );
-    const shortest = Math.min(shortestRule, ...keys.map((key) => key.open_for));
-    this.sweepEvery = clamp(shortest / 100, 100, 5 * MINUTE);
     this.nextSweep = 0;
-    this.cancel?.();
-    this.noticeSender.hurry();
+    this.cancelTimer?.();
+    this.noticeSender.resetBackoff();
     if (keys.length === 0) {
-      this.guarded(async () => this.locks.running.stop());
-      this.guarded(async () => this.locks.catchUp());
+      this.runInBackground(async () => this.locks.running.stop());
+      this.runInBackground(async () => this.locks.catchUp());
       return;
     }
-    // A crash loses at most a hundredth of the shortest wait.
+    // A notice is late, and a crash loses time, by at most a hundredth of the shortest duration in the rules.
+    const shortestRule = Math.min(...keys.flatMap((key) => key.unlock ?? []).map(shortestDuration));
+    const shortestOpening = Math.min(...keys.map((key) => key.open_for));
+    this.sweepEvery = clamp(Math.min(shortestRule, shortestOpening) / 100, 100, 5 * MINUTE);
     const saveEvery = clamp(shortestRule / 100, SECOND, MINUTE);
     this.locks.running.start(saveEvery);
     this.tick(Math.max(saveEvery / 30, 100));
   }
 
   async stop(): Promise<void> {
-    this.cancel?.();
-    await Promise.all(this.working);
-    await this.guarded(async () => this.locks.running.stop());
+    this.cancelTimer?.();
+    await Promise.all(this.tasks);
+    await this.runInBackground(async () => this.locks.running.stop());
   }
 
   /** Throws `locked` unless the key is open. */
@@ -75,17 +80,19 @@ export class LockManager {
     throw new Refusal('locked', message, { state, available_at, delayed, retry_at });
   }
 
-  /** Opens a request, unless the key is open, denied or already asked for. `announce` throws if a backend fails. */
+  /** Opens a request, unless the key is open, denied or already requested. */
   async ask(key: Key, source: string, announce: Announce): Promise<void> {
     const { state, request } = this.locks.look(key);
     if (state === 'open' || state === 'denied' || request) return;
     const name = `${key.id} ${loginOf(key)}`;
-    const asking = this.asking.get(name) ?? this.open(key, source, announce).finally(() => this.asking.delete(name));
-    this.asking.set(name, asking);
-    await asking;
+    if (!this.announcing.has(name)) {
+      const announced = this.openRequest(key, source, announce).finally(() => this.announcing.delete(name));
+      this.announcing.set(name, announced);
+    }
+    await this.announcing.get(name);
   }
 
-  private async open(asked: Key, source: string, announce: Announce): Promise<void> {
+  private async openRequest(asked: Key, source: string, announce: Announce): Promise<void> {
     const config = this.context.config();
     const key = currentKey(asked, config);
     if (!key) return;
@@ -99,22 +106,24 @@ export class LockManager {
       const unheard = !asked.backends.some((name) => config.owner?.backends.includes(name));
       this.locks.act(key, { type: 'announced', id: request.id, confirmed, unheard }, { by: 'holder', source });
     }
-    // At once, since the wait stands still until the owner has been told.
-    this.guarded(async () => this.deliver());
+    // Send the notices at once, since the wait is paused until the owner has been told.
+    this.runInBackground(async () => this.deliver());
   }
 
-  private onChange(key: Key, news: News[], request: UnlockRequest | undefined): void {
-    // What fell due for one key may have for others, and the owner should hear of them together.
-    if (news.length > 0) this.nextSweep = 0;
-    if (request && news.some(({ event }) => event === 'denied' || event === 'granted')) {
-      const told = (['alerted', 'approvers'] as const).flatMap((who) => audienceOf(who, key, this.context.config()));
-      this.guarded(() => this.notifier.cancel([...new Set(told)], request.id));
+  private onChange(key: Key, events: LockEvent[], request: UnlockRequest | undefined): void {
+    // Other keys may be due at the same time. Sweep soon, so that the owner gets one message about all of them.
+    if (events.length > 0) this.nextSweep = 0;
+    if (request && events.some(({ event }) => event === 'denied' || event === 'granted')) {
+      // The request has been answered, so stop any alert that repeats until it is acknowledged.
+      const config = this.context.config();
+      const backends = new Set([...audienceOf('alerted', key, config), ...audienceOf('approvers', key, config)]);
+      this.runInBackground(() => this.notifier.cancel([...backends], request.id));
     }
   }
 
   private tick(every: number): void {
     const { clock } = this.context;
-    this.guarded(async () => {
+    this.runInBackground(async () => {
       this.locks.catchUp();
       if (clock.mono() >= this.nextSweep) {
         this.locks.applyAll(this.locks.keys().map((key) => [key, { type: 'tick' }]));
@@ -122,23 +131,24 @@ export class LockManager {
       }
       this.deliver();
     });
-    this.cancel = clock.after(every, () => this.tick(every));
+    this.cancelTimer = clock.after(every, () => this.tick(every));
   }
 
   private deliver(): void {
-    for (const sending of this.noticeSender.deliver()) this.guarded(() => sending);
+    for (const sending of this.noticeSender.deliver()) this.runInBackground(() => sending);
   }
 
-  /** A failing database stops the locks where they are. The self-check tells the owner. */
-  private guarded(work: () => Promise<void>): Promise<void> {
+  /** `stop` waits for the work. An error is only logged: if the database fails, the self-check tells the owner. */
+  private runInBackground(work: () => Promise<void>): Promise<void> {
     const done: Promise<void> = work()
       .catch((error: unknown) => {
-        const trouble = messageOf(error);
-        if (trouble !== this.trouble) this.context.log.error({ forward: false }, `The locks stand still: ${trouble}`);
-        this.trouble = trouble;
+        const message = messageOf(error);
+        if (message !== this.lastError)
+          this.context.log.error({ forward: false }, `Cannot update the locks: ${message}`);
+        this.lastError = message;
       })
-      .finally(() => this.working.delete(done));
-    this.working.add(done);
+      .finally(() => this.tasks.delete(done));
+    this.tasks.add(done);
     return done;
   }
 }

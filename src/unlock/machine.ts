@@ -1,200 +1,144 @@
-// A lock's next state, as a pure function of its state, an event and the time.
+// The lock's state machine: a pure function of a lock, an input, the key's rules and the time.
 
-import type { Rule } from '../config/schema.ts';
-import { loginOf } from '../keys/key-identity.ts';
 import type { Lock, Moment } from '../store/values.ts';
-import { DAY } from '../util/time.ts';
-import type { Policy } from './rules.ts';
-import * as rules from './rules.ts';
+import { approverLogin, followConfig } from './config-changes.ts';
+import type { LockEvent, LockInput } from './events.ts';
+import { remindOfCheckIn, remindOfRequest } from './reminders.ts';
+import { age, hasLapsed, isDenied, metRules, needsRequest, type Policy, rulesOf, waitsOf } from './rules.ts';
+import { checkIn, endRequestAndOpening, type Transition } from './transition.ts';
 
-export type Event =
-  /** Time has passed. Only this event and a grant can open a lock. */
-  | { type: 'tick' }
-  | { type: 'ask'; id: string; source: string; token: string }
-  /** The alert of request `id` was, or was not, confirmed by every backend. `unheard`: none is the owner's. */
-  | { type: 'announced'; id: string; confirmed: boolean; unheard?: boolean }
-  /** One of the owner's backends confirmed a notice of request `id`. */
-  | { type: 'heard'; id: string }
-  | { type: 'approve'; name: string }
-  /** With `id`, from a deny link: it touches that request and nothing else. */
-  | { type: 'deny'; id?: string }
-  | { type: 'grant' }
-  /** A plain check-in leaves a pause alone. `pause` sets its length; 0 ends it. */
-  | { type: 'checkin'; pause?: number }
-  /** An owner's backend confirmed the warning of the silence that began at `since`. */
-  | { type: 'warned'; warning: string; since: number }
-  | { type: 'restored' };
+type Input<Type extends LockInput['type']> = Extract<LockInput, { type: Type }>;
 
-export type News =
-  | { event: 'request_opened' | 'request_lapsed' | 'denied' | 'granted' | 'opened' | 'closed' | 'grace_started' }
-  | { event: 'login_changed' }
-  | { event: 'approved' | 'approval_ended'; approver: string }
-  | { event: 'wait_halfway' | 'wait_ending' | 'checkin_due'; left: number }
-  | { event: 'checkin_overdue'; warning: string; left: number };
+/** Returns the lock after the input, and the events that this caused. `before` is not changed. */
+export function step(before: Lock, input: LockInput, policy: Policy, now: Moment): { lock: Lock; events: LockEvent[] } {
+  const transition: Transition = { lock: structuredClone(before), events: [], policy, now };
+  const { lock, events } = transition;
+  followConfig(transition);
+  expire(transition);
+  applyInput(transition, input);
 
-export function step(before: Lock, event: Event, policy: Policy, now: Moment): { lock: Lock; news: News[] } {
-  const lock = structuredClone(before);
-  const news: News[] = [];
-  followLogins(lock, policy, now, news);
-  expire(lock, policy, now, news);
-  act(lock, event, policy, now, news);
-  if (event.type === 'tick') advance(lock, policy, now, news);
-  const bySilence = (policy.unlock ?? []).some(
-    (rule) => !rules.needsRequest(rule) && rules.timeLeft(rule, lock, policy, now) <= 0,
-  );
-  const mayOpen = before.open || event.type === 'tick';
-  lock.open = lock.opening !== undefined || (bySilence && mayOpen && !rules.isDenied(lock, now));
+  // Silence opens a key only at a tick, but keeps it open whatever the input is.
+  const silenceCounts = before.open || input.type === 'tick';
+  lock.open = lock.opening !== undefined || (silenceCounts && isOpenBySilence(transition));
   if (lock.open && !lock.opening) lock.request = undefined;
-  if (lock.open !== before.open) news.push({ event: lock.open ? 'opened' : 'closed' });
-  return { lock, news };
+  if (lock.open !== before.open) events.push({ event: lock.open ? 'opened' : 'closed' });
+  return { lock, events };
 }
 
-function shut(lock: Lock): void {
-  lock.opening = undefined;
-  lock.request = undefined;
+function isOpenBySilence({ lock, policy, now }: Transition): boolean {
+  return !isDenied(lock, now) && metRules(lock, policy, now).some((rule) => !needsRequest(rule));
 }
 
-function checkIn(lock: Lock, now: Moment, pause?: number): void {
-  if (!lock.silence) return;
-  const since = pause === undefined ? Math.max(lock.silence.since, now.run) : now.run + pause;
-  lock.silence = { since, reminded: false, warnings: {} };
-  if (lock.opening?.silent) shut(lock);
-}
-
-function approverLogin(name: string, { approvers }: Policy): string | undefined {
-  const approver = approvers.get(name);
-  return approver && loginOf({ username: name, password_hash: approver.password_hash });
-}
-
-/** What was gained with a login ends with it. Denials and pauses stay. */
-function followLogins(lock: Lock, policy: Policy, now: Moment, news: News[]): void {
-  const login = loginOf(policy);
-  if ((lock.login ?? login) !== login && (lock.open || lock.request)) {
-    shut(lock);
-    // To open by silence again, it needs a new warning and its grace.
-    if (lock.open && lock.silence) lock.silence.warnings = {};
-    news.push({ event: 'login_changed' });
-  }
-  lock.login = login;
-
-  const { request } = lock;
-  if (!request) return;
-  for (const approval of request.approvals) approval.login ??= approverLogin(approval.name, policy);
-  const ended = request.approvals.filter(({ name, login }) => login !== approverLogin(name, policy));
-  if (ended.length === 0) return;
-  request.approvals = request.approvals.filter((approval) => !ended.includes(approval));
-  for (const { name } of ended) news.push({ event: 'approval_ended', approver: name });
-  if (holdingRules(lock, policy, now).length === 0) lock.opening = undefined;
-}
-
-/** The rules by which the request opens the key now. */
-function holdingRules(lock: Lock, policy: Policy, now: Moment): Rule[] {
-  return (policy.unlock ?? []).filter(
-    (rule) => rules.needsRequest(rule) && rules.timeLeft(rule, lock, policy, now) <= 0,
-  );
-}
-
-function expire(lock: Lock, policy: Policy, now: Moment, news: News[]): void {
-  if (!policy.unlock?.some((rule) => rule.silence)) {
-    checkIn(lock, now);
-    lock.silence = undefined;
-  } else lock.silence ??= { since: Math.max(now.run, policy.pausedUntil ?? 0), reminded: false, warnings: {} };
-
-  if (lock.opening && rules.age(lock.opening.at, now) >= lock.opening.lasts) shut(lock);
-  if (lock.request && !lock.opening && rules.hasLapsed(lock.request, policy, now)) {
+/** Ends an opening that has lasted for `open_for`, and a request that has lapsed. */
+function expire({ lock, events, policy, now }: Transition): void {
+  if (lock.opening && age(lock.opening.at, now) >= lock.opening.lasts) endRequestAndOpening(lock);
+  if (lock.request && !lock.opening && hasLapsed(lock.request, policy, now)) {
     lock.request = undefined;
-    news.push({ event: 'request_lapsed' });
+    events.push({ event: 'request_lapsed' });
   }
 }
 
-function act(lock: Lock, event: Event, policy: Policy, now: Moment, news: News[]): void {
-  const { request, silence } = lock;
-  switch (event.type) {
-    case 'ask': {
-      if (lock.open || request?.at || rules.isDenied(lock, now)) return;
-      const { id, source, token } = event;
-      // The old link must not say "already denied" while a new request runs.
-      lock.deniedToken = undefined;
-      lock.request = { id, source, token, waits: rules.waitsOf(policy.unlock ?? []), approvals: [], reminded: 0 };
-      return;
-    }
+function applyInput(transition: Transition, input: LockInput): void {
+  switch (input.type) {
+    case 'tick':
+      openIfRequestSucceeds(transition);
+      remindOfRequest(transition);
+      remindOfCheckIn(transition);
+      break;
+    case 'ask':
+      createRequest(transition, input);
+      break;
     case 'announced':
-      if (request?.id !== event.id || request.at) return;
-      lock.request = event.confirmed ? { ...request, at: now, heard: event.unheard ? null : undefined } : undefined;
-      if (event.confirmed) news.push({ event: 'request_opened' });
-      return;
+      startOrDropRequest(transition, input);
+      break;
     case 'heard':
-      if (request?.id === event.id && request.heard === null) request.heard = now;
-      return;
-    case 'approve': {
-      if (!request?.at || lock.opening || !policy.approvers.has(event.name)) return;
-      const window = Math.min(...(policy.unlock ?? []).map((rule) => (rule.approvals ? rule.within : Infinity)));
-      if (request.approvals.some(({ name, at }) => name === event.name && rules.age(at, now) <= window)) return;
-      request.approvals = [
-        ...request.approvals.filter(({ name }) => name !== event.name),
-        { name: event.name, at: now, login: approverLogin(event.name, policy) },
-      ];
-      news.push({ event: 'approved', approver: event.name });
-      return;
-    }
+      noteOwnerTold(transition, input);
+      break;
+    case 'approve':
+      approve(transition, input);
+      break;
     case 'deny':
-      if (event.id !== undefined && request?.id !== event.id) return;
-      shut(lock);
-      lock.deniedUntil = now.run + policy.deny_for;
-      if (request) lock.deniedToken = request.token;
-      // The owner is evidently there. A link proves no such thing.
-      if (event.id === undefined) checkIn(lock, now);
-      news.push({ event: 'denied' });
-      return;
+      deny(transition, input);
+      break;
     case 'grant':
-      shut(lock);
-      lock.deniedUntil = undefined;
-      lock.deniedToken = undefined;
-      lock.opening = { at: now, lasts: policy.open_for, silent: false };
-      news.push({ event: 'granted' });
-      return;
+      grant(transition);
+      break;
     case 'checkin':
-      checkIn(lock, now, event.pause);
-      return;
+      checkIn(transition, input.pause);
+      break;
     case 'warned':
-      if (silence?.since !== event.since || silence.warnings[event.warning] !== null) return;
-      silence.warnings[event.warning] = now.run;
-      silence.outages = { ...silence.outages, [event.warning]: now.outage };
-      news.push({ event: 'grace_started' });
-      return;
+      startGrace(transition, input);
+      break;
     case 'restored':
-      shut(lock);
-      checkIn(lock, now);
+      endRequestAndOpening(transition.lock);
+      checkIn(transition);
   }
 }
 
-/** Openings, reminders and warnings that have fallen due. */
-function advance(lock: Lock, policy: Policy, now: Moment, news: News[]): void {
-  const { request, silence } = lock;
-  const all = policy.unlock ?? [];
-  if (request?.at && !lock.opening) {
-    const holding = holdingRules(lock, policy, now);
-    const left = Math.min(...all.map((rule) => (rule.wait ? rules.waitLeft(rule, request, now) : Infinity)));
-    const wait = left + now.run - request.at.run;
-    const due = left <= Math.min(wait / 10, DAY) ? 2 : left <= wait / 2 ? 1 : 0;
-    if (holding.length > 0) {
-      lock.opening = { at: now, lasts: policy.open_for, silent: holding.every((rule) => rule.silence) };
-    } else if (left < Infinity && due > request.reminded) {
-      request.reminded = due;
-      news.push({ event: due === 2 ? 'wait_ending' : 'wait_halfway', left });
-    }
+function openIfRequestSucceeds({ lock, policy, now }: Transition): void {
+  if (lock.opening) return;
+  const met = metRules(lock, policy, now).filter(needsRequest);
+  if (met.length === 0) return;
+  lock.opening = { at: now, lasts: policy.open_for, silent: met.every((rule) => rule.silence) };
+}
+
+function createRequest({ lock, policy, now }: Transition, { id, source, token }: Input<'ask'>): void {
+  if (lock.open || lock.request?.at || isDenied(lock, now)) return;
+  // The previous deny link must not say "already denied" while a new request is running.
+  lock.deniedToken = undefined;
+  lock.request = { id, source, token, waits: waitsOf(rulesOf(policy)), approvals: [], reminded: 0 };
+}
+
+function startOrDropRequest({ lock, events, now }: Transition, { id, confirmed, unheard }: Input<'announced'>): void {
+  if (lock.request?.id !== id || lock.request.at) return;
+  if (!confirmed) {
+    lock.request = undefined;
+    return;
   }
-  for (const rule of all) {
-    if (!silence || !rule.silence) continue;
-    const left = silence.since + rule.silence - now.run;
-    const warning = rules.warningName(rule);
-    if (left <= 0 && !(warning in silence.warnings)) {
-      silence.warnings[warning] = null;
-      silence.reminded = true;
-      news.push({ event: 'checkin_overdue', warning, left: rule.grace });
-    } else if (left <= rule.silence / 4 && !silence.reminded) {
-      silence.reminded = true;
-      news.push({ event: 'checkin_due', left });
-    }
-  }
+  lock.request.at = now;
+  if (unheard) lock.request.heard = null;
+  events.push({ event: 'request_opened' });
+}
+
+function noteOwnerTold({ lock: { request }, now }: Transition, { id }: Input<'heard'>): void {
+  if (request?.id === id && request.heard === null) request.heard = now;
+}
+
+function approve({ lock, events, policy, now }: Transition, { name }: Input<'approve'>): void {
+  const { request } = lock;
+  if (!request?.at || lock.opening || !policy.approvers.has(name)) return;
+  const shortestWindow = Math.min(...rulesOf(policy).map((rule) => (rule.approvals ? rule.within : Infinity)));
+  const previous = request.approvals.find((approval) => approval.name === name);
+  if (previous && age(previous.at, now) <= shortestWindow) return;
+  request.approvals = request.approvals.filter((approval) => approval !== previous);
+  request.approvals.push({ name, at: now, login: approverLogin(name, policy) });
+  events.push({ event: 'approved', approver: name });
+}
+
+function deny(transition: Transition, { id }: Input<'deny'>): void {
+  const { lock, events, policy, now } = transition;
+  const byLink = id !== undefined;
+  if (byLink && lock.request?.id !== id) return;
+  if (lock.request) lock.deniedToken = lock.request.token;
+  endRequestAndOpening(lock);
+  lock.deniedUntil = now.run + policy.deny_for;
+  // Anybody who reads the alert can press a link, so only the owner's own denial is a check-in.
+  if (!byLink) checkIn(transition);
+  events.push({ event: 'denied' });
+}
+
+function grant({ lock, events, policy, now }: Transition): void {
+  lock.request = undefined;
+  lock.deniedUntil = undefined;
+  lock.deniedToken = undefined;
+  lock.opening = { at: now, lasts: policy.open_for, silent: false };
+  events.push({ event: 'granted' });
+}
+
+/** Only the first confirmation of a warning counts, and only during the silence that the warning was about. */
+function startGrace({ lock: { silence }, events, now }: Transition, { warning, since }: Input<'warned'>): void {
+  if (silence?.since !== since || silence.warnings[warning] !== null) return;
+  silence.warnings[warning] = now.run;
+  silence.outages = { ...silence.outages, [warning]: now.outage };
+  events.push({ event: 'grace_started' });
 }

@@ -4,23 +4,29 @@ import { retired } from '../keys/retired.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import type { Lock, Notice } from '../store/values.ts';
 import { DAY, HOUR, SECOND } from '../util/time.ts';
-import type { Event } from './machine.ts';
-import { audienceOf, silenceDigest } from './notices.ts';
+import type { LockInput } from './events.ts';
+import { combinedSilenceMessage } from './messages.ts';
+import { audienceOf } from './notices.ts';
 import type { StoredLocks } from './stored-locks.ts';
 
-/** Doubles up to an hour, and after a day is a day: a mail that one recipient refuses reaches the others each time. */
-function pauseAfter(tries: number): number {
+/**
+ * Exponential backoff up to an hour, and daily from the second day. A mail that one recipient rejects still reaches
+ * the others at every try.
+ */
+function retryDelay(tries: number): number {
   return tries > 33 ? DAY : Math.min(2 * SECOND * 2 ** tries, HOUR);
 }
 
 interface Pending {
-  /** In the outbox. */
+  /** Its name in the outbox. */
   name: string;
   notice: Notice;
-  key: Key;
   /** The backends that have yet to confirm it. */
-  owed: string[];
+  backends: string[];
 }
+
+/** Notices that are sent as one message. */
+type Batch = [Pending, ...Pending[]];
 
 /** Sends the notices in the outbox until they are confirmed. */
 export class NoticeSender {
@@ -33,82 +39,87 @@ export class NoticeSender {
     private readonly notifier: Notifier,
   ) {}
 
-  /** Starts whatever is due. */
+  /** Starts to send every notice that is due. */
   deliver(): Promise<void>[] {
-    const messages = new Map<string, [Pending, ...Pending[]]>();
+    const batches = new Map<string, Batch>();
     for (const [name, notice] of this.locks.outbox.all()) {
       const pending = this.isDue(name, notice) && this.prepare(name, notice);
       if (!pending) continue;
-      const message = notice.silence ? JSON.stringify([notice.silence.stage, pending.owed]) : name;
-      if (messages.has(message)) messages.get(message)?.push(pending);
-      else messages.set(message, [pending]);
+      // Notices about the same stage of a silence, for the same backends, are sent as one message.
+      const batchName = notice.silence ? JSON.stringify([notice.silence.stage, pending.backends]) : name;
+      const batch = batches.get(batchName);
+      if (batch) batch.push(pending);
+      else batches.set(batchName, [pending]);
     }
-    return [...messages.values()].map((group) => this.send(group));
+    return [...batches.values()].map((batch) => this.send(batch));
   }
 
-  /** After a reload, a mended backend need not wait out the pause. */
-  hurry(): void {
+  /** A reload may have fixed a backend, so every notice is tried again at once. */
+  resetBackoff(): void {
     for (const [name, { next }] of this.tries) if (next < Infinity) this.tries.delete(name);
   }
 
   private isDue(name: string, notice: Notice): boolean {
     const last = this.tries.get(name);
-    // An older notice on this topic that is still on its way goes first.
+    // Wait for an older notice on this topic that is still being sent, so that they arrive in order.
     if (last?.next === Infinity) return false;
     return last?.id !== notice.draft.id || this.context.clock.mono() >= (last?.next ?? 0);
   }
 
-  /** Undefined for a notice that has to wait, or that is owed to nobody any more and is dropped. */
+  /** Returns undefined for a notice that has to wait. Deletes one that nobody needs any more. */
   private prepare(name: string, notice: Notice): Pending | undefined {
     const config = this.context.config();
     const key = config.keys.get(notice.key_id);
-    const current = key?.unlock && !isOutdated(notice, this.locks.get(key));
-    const owed = current ? audienceOf(notice.audience, key, config).filter((to) => !notice.told.includes(to)) : [];
-    if (!key || owed.length === 0) {
+    const stillApplies = key?.unlock && !isOutdated(notice, this.locks.get(key));
+    const audience = stillApplies ? audienceOf(notice.audience, key, config) : [];
+    const backends = audience.filter((backend) => !notice.told.includes(backend));
+    if (!key || backends.length === 0) {
       this.tries.delete(name);
       this.locks.outbox.set(name, undefined);
       return undefined;
     }
-    const unfetchable =
-      notice.audience === 'holders' && (retired(key, this.context.clock.wall()) || this.locks.freezeOf(key));
-    return unfetchable ? undefined : { name, notice, key, owed };
+    if (notice.audience === 'holders' && this.isTurnedOff(key)) return undefined;
+    return { name, notice, backends };
   }
 
-  private async send(group: [Pending, ...Pending[]]): Promise<void> {
+  /** Holders are told nothing about a key that is disabled, expired or frozen. */
+  private isTurnedOff(key: Key): boolean {
+    return Boolean(retired(key, this.context.clock.wall()) || this.locks.freezeOf(key));
+  }
+
+  private async send(batch: Batch): Promise<void> {
     const { clock, store, log } = this.context;
-    const [{ name, notice, key, owed }] = group;
-    const last = this.tries.get(name);
-    const count = last && last.id === notice.draft.id ? last.count + 1 : 0;
+    const [first] = batch;
+    const notices = batch.map(({ notice }) => notice);
+    const message = batch.length > 1 ? combinedSilenceMessage(first.notice, notices) : first.notice.draft;
+    const last = this.tries.get(first.name);
+    const count = last && last.id === first.notice.draft.id ? last.count + 1 : 0;
     const setNextTry = (next: number): void => {
-      for (const { name, notice } of group) this.tries.set(name, { id: notice.draft.id, count, next });
+      for (const { name, notice } of batch) this.tries.set(name, { id: notice.draft.id, count, next });
     };
 
     setNextTry(Infinity);
-    const draft =
-      group.length > 1
-        ? silenceDigest(
-            notice,
-            group.map((one) => one.notice),
-          )
-        : notice.draft;
-    const deliveries = await this.notifier.send(owed, draft);
-    setNextTry(clock.mono() + pauseAfter(count));
+    const deliveries = await this.notifier.send(first.backends, message);
+    setNextTry(clock.mono() + retryDelay(count));
 
     const confirmed = deliveries.filter(({ ok }) => ok).map(({ backend }) => backend);
-    const done = confirmed.length === owed.length;
-    if (!done) log.warn({ key_id: key.id, forward: false }, `Not confirmed, will be sent again: ${draft.title}`);
+    const done = confirmed.length === first.backends.length;
+    if (!done) {
+      log.warn({ key_id: first.notice.key_id, forward: false }, `Not confirmed, will be sent again: ${message.title}`);
+    }
     if (confirmed.length === 0) return;
     store.db.transaction(() => {
-      for (const { name, notice } of group) {
-        if (this.locks.outbox.get(name)?.draft.id !== notice.draft.id) continue; // A newer one has replaced it.
+      for (const { name, notice } of batch) {
+        const replaced = this.locks.outbox.get(name)?.draft.id !== notice.draft.id;
+        if (replaced) continue;
         this.locks.outbox.set(name, done ? undefined : { ...notice, told: [...notice.told, ...confirmed] });
       }
-      this.locks.applyAll(group.flatMap(({ notice }) => this.effectOf(notice)));
+      this.locks.applyAll(notices.flatMap((notice) => this.effectOf(notice)));
     });
   }
 
-  /** What a confirmation of the notice means for its lock: a grace starts, or a wait that stood still goes on. */
-  private effectOf({ key_id, audience, warning, since, request }: Notice): [Key, Event][] {
+  /** Once a notice has reached the owner, a grace starts or a paused wait continues. */
+  private effectOf({ key_id, audience, warning, since, request }: Notice): [Key, LockInput][] {
     const key = this.context.config().keys.get(key_id);
     if (!key?.unlock || audience !== 'owner') return [];
     if (warning && since !== undefined) return [[key, { type: 'warned', warning, since }]];
@@ -116,6 +127,7 @@ export class NoticeSender {
   }
 }
 
+/** Whether the request or the silence that the notice is about has ended. */
 function isOutdated({ request, since }: Notice, lock: Lock): boolean {
   if (request !== undefined && (request !== lock.request?.id || lock.open)) return true;
   return since !== undefined && since !== lock.silence?.since;

@@ -1,4 +1,4 @@
-// What the owner can do. The owner's routes, the control socket and commands without a daemon all come here.
+// What the owner can do. The owner's routes, the control socket and commands without a daemon all use this.
 
 import type { CommandContext } from '../config/context.ts';
 import type { Config } from '../config/load.ts';
@@ -19,7 +19,7 @@ export function keyNamed(id: string, { keys }: Config): Key {
   throw new Refusal('not_found', `There is no key "${oneLine(id, 64)}". ${suggest(id, [...keys.keys()])}`);
 }
 
-/** The length of a pause, from its end as a date, a time or a duration. */
+/** The length of a pause in milliseconds. `end` is a date, a time or a duration. */
 function pauseLength(end: string, now: number): number {
   const length = parseDuration(end.replace(/^\s*in\s/i, '')) ?? (parseTime(end) ?? Number.NaN) - now;
   if (length > 0) return length;
@@ -29,7 +29,7 @@ function pauseLength(end: string, now: number): number {
   throw new Refusal('bad_request', cause ? `${needed}. ${cause.replace(/\.$/, '')}` : needed);
 }
 
-/** Each method throws a Refusal or a StoreError, and has then changed nothing. */
+/** If a method throws a Refusal or a StoreError, it has changed nothing. */
 export class OwnerActions {
   constructor(
     private readonly context: CommandContext,
@@ -40,7 +40,7 @@ export class OwnerActions {
     this.locks.checkIn(actor);
   }
 
-  /** Returns when it ends. */
+  /** Returns the time at which the pause ends. */
   pause(end: string, actor: Actor): string {
     const now = this.context.clock.wall();
     const length = pauseLength(end, now);
@@ -48,7 +48,7 @@ export class OwnerActions {
     return formatTime(now + length);
   }
 
-  /** Such a pause brings an opening forward, as resuming does. */
+  /** A shorter pause lets keys open sooner, so it needs a one-time code, as `resume` does. */
   wouldShortenPause(end: string): boolean {
     return pauseLength(end, this.context.clock.wall()) < this.locks.pauseLeft();
   }
@@ -66,7 +66,7 @@ export class OwnerActions {
     return { key_id: id, ...this.locks.act(key, { type }, actor), frozen: this.locks.freezeOf(key) && true };
   }
 
-  /** Returns the ids. */
+  /** Returns the ids of the keys. */
   setFrozen(ids: string[] | 'all', frozen: boolean, actor: Actor): string[] {
     const config = this.context.config();
     const keys = ids === 'all' ? [...config.keys.values()] : ids.map((id) => keyNamed(id, config));

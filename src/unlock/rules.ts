@@ -1,18 +1,28 @@
-// What a lock's state is, and what each rule makes of it. Pure functions.
+// Decides when each unlock rule is met. These functions are pure, and every time that is shown comes from them.
+
 import type { Key, Rule } from '../config/schema.ts';
 import type { Lock, Moment, Silence, UnlockRequest } from '../store/values.ts';
 import { DAY } from '../util/time.ts';
 
+/** The part of a key's config that its lock depends on. */
 export interface Policy extends Pick<Key, 'username' | 'password_hash' | 'open_for' | 'deny_for' | 'approvers'> {
   unlock?: Rule[];
-  /** Running time at which the owner's last pause ends, for a silence rule that is newer than the pause. */
+  /** The running time at which the owner's last pause ends. A silence rule that is added during it starts then. */
   pausedUntil?: number;
 }
 
+type Approval = UnlockRequest['approvals'][number];
+
+/** Time since `then`, by whichever clock has moved further. Use it only for things that expire. */
 export function age(then: Moment, now: Moment): number {
   return Math.max(now.run - then.run, now.wall - then.wall);
 }
 
+export function rulesOf(policy: Policy): Rule[] {
+  return policy.unlock ?? [];
+}
+
+/** False for a rule that has only a silence: it opens the key without anybody asking. */
 export function needsRequest(rule: Rule): boolean {
   return rule.wait !== undefined || rule.approvals !== undefined;
 }
@@ -21,75 +31,97 @@ export function isDenied(lock: Lock, now: Moment): boolean {
   return now.run < (lock.deniedUntil ?? 0);
 }
 
-/** A changed silence or grace needs a new warning. */
+/** The name under which a rule's warning is stored. A rule with another silence or grace needs its own warning. */
 export function warningName({ silence, grace }: Rule): string {
   return `${silence}+${grace}`;
 }
 
+/** The name under which a request stores a rule's wait. It is made of the rule's other conditions. */
 function waitName({ approvals, within, silence, grace }: Rule): string {
-  return `${approvals ? `${approvals}/${within}` : 0}+${silence ? `${silence}/${grace}` : 0}`;
+  const approvalsPart = approvals ? `${approvals}/${within}` : '0';
+  const silencePart = silence ? `${silence}/${grace}` : '0';
+  return `${approvalsPart}+${silencePart}`;
 }
 
+/** The waits to store in a new request, so that a later edit of the config cannot shorten them. */
 export function waitsOf(rules: Rule[]): UnlockRequest['waits'] {
   const waits: UnlockRequest['waits'] = {};
   for (const rule of rules) {
-    if (rule.wait) waits[waitName(rule)] = Math.min(rule.wait, waits[waitName(rule)] ?? Infinity);
+    const name = waitName(rule);
+    if (rule.wait) waits[name] = Math.min(rule.wait, waits[name] ?? Infinity);
   }
   return waits;
 }
 
-/** For how long the owner could not have answered the request: not told yet, or with the public address down. */
-function unanswerable({ at, heard = at }: UnlockRequest, now: Moment): number {
-  if (!at) return 0;
-  if (!heard) return now.run - at.run;
-  return Math.max(heard.run - at.run, 0) + Math.max((now.outage ?? 0) - (heard.outage ?? 0), 0);
+/** For how long the public address has been down since `outageThen` was read from the clock. */
+function outageSince(outageThen: number | undefined, now: Moment): number {
+  return Math.max((now.outage ?? 0) - (outageThen ?? 0), 0);
 }
 
-/** Running time until a span is over. It has stood still for `held`, but for no longer than its own length. */
-function spanLeft(start: number, length: number, held: number, now: Moment): number {
-  return start + length + Math.min(held, length) - now.run;
+/** Running time until a wait or grace ends. Pauses extend it, but at most by its own length. */
+function countdown(start: number, length: number, paused: number, now: Moment): number {
+  return start + length + Math.min(paused, length) - now.run;
 }
 
-/** Running time until the rule's wait is over. A rule that is newer than the request is no shortcut for it. */
+/** For how long the owner could not have answered: first they had not been told, then the public address was down. */
+function timeOwnerCouldNotAnswer(start: Moment, ownerTold: Moment | null, now: Moment): number {
+  if (ownerTold === null) return now.run - start.run;
+  return Math.max(ownerTold.run - start.run, 0) + outageSince(ownerTold.outage, now);
+}
+
+/** Running time until the rule's wait ends. A rule that is newer than the request cannot shorten the wait. */
 export function waitLeft(rule: Rule, request: UnlockRequest | undefined, now: Moment): number {
   if (!rule.wait) return 0;
   if (!request?.at) return Infinity;
-  const wait = request.waits[waitName(rule)] ?? Math.max(rule.wait, ...Object.values(request.waits));
-  return spanLeft(request.at.run, wait, unanswerable(request, now), now);
+  const length = request.waits[waitName(rule)] ?? Math.max(rule.wait, ...Object.values(request.waits));
+  const ownerTold = request.heard === undefined ? request.at : request.heard;
+  return countdown(request.at.run, length, timeOwnerCouldNotAnswer(request.at, ownerTold, now), now);
 }
 
-/** Running time until the rule's grace is over. It begins when the warning is confirmed. */
+/** Running time until the rule's grace ends. The grace starts when a backend of the owner confirms the warning. */
 function graceLeft(rule: Rule, silence: Silence | undefined, now: Moment): number {
   if (!rule.silence) return 0;
-  const warned = silence?.warnings[warningName(rule)] ?? undefined;
-  if (warned === undefined) return Infinity;
-  const held = (now.outage ?? 0) - (silence?.outages?.[warningName(rule)] ?? 0);
-  return spanLeft(warned, rule.grace, Math.max(held, 0), now);
+  const name = warningName(rule);
+  const warnedAt = silence?.warnings[name];
+  if (typeof warnedAt !== 'number') return Infinity;
+  return countdown(warnedAt, rule.grace, outageSince(silence?.outages?.[name], now), now);
 }
 
-/** The most approvals, by people who are still approvers, that lie within the rule's window of each other. */
+/** The size of the largest group of approvals that were given within the rule's window of each other. */
 function approvalCount(rule: Rule, request: UnlockRequest | undefined, policy: Policy): number {
-  const valid = request?.approvals.filter(({ name }) => policy.approvers.has(name)) ?? [];
-  const near = (a: Moment, b: Moment): boolean => Math.max(age(a, b), age(b, a)) <= rule.within;
-  const runs = valid.map((_, first) =>
-    valid.slice(first).filter((one, i, later) => later.slice(0, i).every((earlier) => near(earlier.at, one.at))),
-  );
-  return Math.max(0, ...runs.map((run) => run.length));
+  const approvals = request?.approvals.filter(({ name }) => policy.approvers.has(name)) ?? [];
+  const areClose = (a: Approval, b: Approval): boolean => Math.max(age(a.at, b.at), age(b.at, a.at)) <= rule.within;
+  let largest = 0;
+  for (const first of approvals.keys()) {
+    const group: Approval[] = [];
+    for (const approval of approvals.slice(first)) {
+      if (group.every((member) => areClose(member, approval))) group.push(approval);
+    }
+    largest = Math.max(largest, group.length);
+  }
+  return largest;
 }
 
-/** Running time until the rule holds if nobody acts: 0 or less if it holds now, Infinity if it needs an act. */
+/** Running time until the rule is met if nobody acts. It is 0 or less if it is met, and Infinity if somebody must act. */
 export function timeLeft(rule: Rule, lock: Lock, policy: Policy, now: Moment): number {
   if (rule.approvals && approvalCount(rule, lock.request, policy) < rule.approvals) return Infinity;
   return Math.max(waitLeft(rule, lock.request, now), graceLeft(rule, lock.silence, now));
 }
 
-/** A request lapses when no rule has use for it, so that a later one is announced anew. */
+/** The rules whose conditions are all met now. */
+export function metRules(lock: Lock, policy: Policy, now: Moment): Rule[] {
+  return rulesOf(policy).filter((rule) => timeLeft(rule, lock, policy, now) <= 0);
+}
+
+/** A request lapses when no rule can use it any more, so that a later request alerts everybody again. */
 export function hasLapsed(request: UnlockRequest, policy: Policy, now: Moment): boolean {
-  const { at } = request;
-  if (!at) return false;
-  const asked = policy.unlock?.filter(needsRequest) ?? [];
-  if (asked.length === 0) return age(at, now) > DAY;
-  return asked.every((rule) =>
-    rule.wait ? -waitLeft(rule, request, now) > policy.open_for : age(at, now) > rule.within,
-  );
+  if (!request.at) return false;
+  const requestAge = age(request.at, now);
+  const requestRules = rulesOf(policy).filter(needsRequest);
+  if (requestRules.length === 0) return requestAge > DAY;
+  return requestRules.every((rule) => {
+    if (!rule.wait) return requestAge > rule.within;
+    const timeSinceWaitEnded = -waitLeft(rule, request, now);
+    return timeSinceWaitEnded > policy.open_for;
+  });
 }

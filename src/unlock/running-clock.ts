@@ -4,12 +4,12 @@ import type { ClockReading, Moment } from '../store/values.ts';
 import type { Clock } from '../util/clock.ts';
 
 /**
- * The time for which the daemon has run, over all its starts. It stands still while the daemon is down, suspended
- * or unable to save it, and so also for a command that works without a daemon.
+ * The total time for which the daemon has run, over all its starts. The clock does not advance while the daemon is
+ * stopped, suspended or unable to save it, nor for a command that works without a daemon.
  */
 export class RunningClock {
   private readonly table: Table<'clock'>;
-  /** Undefined while it stands still. */
+  /** Undefined while the clock is stopped. */
   private saveEvery?: number;
   /** False until this process has saved a reading of its own. */
   private resumed = false;
@@ -21,7 +21,7 @@ export class RunningClock {
     this.table = store.table('clock');
   }
 
-  /** A crash loses the time since the last save. It runs from the next `advance` on. */
+  /** The clock runs from the next call of `advance`. A crash loses the time since the last save. */
   start(saveEvery: number): void {
     this.saveEvery = saveEvery;
   }
@@ -32,22 +32,24 @@ export class RunningClock {
     this.resumed = false;
   }
 
-  /** Saves it if that is due. Without this it stands still after two such periods. */
+  /** Saves the clock if that is due. Without a save, the clock stops after twice `saveEvery`. */
   advance(): void {
     if (this.saveEvery === undefined) return;
-    if (!this.resumed || this.clock.mono() - this.saved().mono >= this.saveEvery) this.save(2 * this.saveEvery);
-    // Inside a larger transaction the reading may yet be undone, and the one before it may be from another boot.
+    const due = !this.resumed || this.clock.mono() - this.saved().mono >= this.saveEvery;
+    if (due) this.save(2 * this.saveEvery);
+    // An enclosing transaction could still be rolled back, to a reading from before the last reboot.
     this.resumed ||= !this.store.db.inTransaction();
   }
 
   now(): Moment {
     const saved = this.saved();
-    const run = saved.run + (this.resumed ? Math.min(this.clock.mono() - saved.mono, saved.lease) : 0);
+    const sinceSaved = this.resumed ? Math.min(this.clock.mono() - saved.mono, saved.lease) : 0;
+    const run = saved.run + sinceSaved;
     const { past = 0, since = run } = this.table.get('outage') ?? {};
     return { run, wall: this.clock.wall(), outage: past + Math.max(run - since, 0) };
   }
 
-  /** Whether the public address is an incident from now on. */
+  /** Records that the public address has gone down, or works again. */
   setOutage(down: boolean): void {
     if (down === this.inOutage()) return;
     const { run, outage = 0 } = this.now();

@@ -1,5 +1,6 @@
-// The stored locks and freezes. A change, its audit entries and the notices that it owes are written together or not
-// at all. Every method throws StoreError when the database cannot be used.
+// The locks and freezes in the database. A change, its audit entries and its notices are written in one transaction.
+// Every method throws a StoreError when the database cannot be used.
+
 import { randomUUID } from 'node:crypto';
 import type { CommandContext } from '../config/context.ts';
 import type { Config } from '../config/load.ts';
@@ -9,25 +10,28 @@ import type { Table } from '../store/table.ts';
 import type { Freeze, Lock, Moment, UnlockRequest } from '../store/values.ts';
 import { sha256 } from '../util/sha256.ts';
 import { formatTime } from '../util/time.ts';
+import type { LockEvent, LockInput } from './events.ts';
 import { followKeys } from './key-changes.ts';
-import { type Event, type News, step } from './machine.ts';
+import { step } from './machine.ts';
 import { noticesFor } from './notices.ts';
 import { RunningClock } from './running-clock.ts';
 import { type LockView, viewLock } from './view.ts';
 
-/** For the record: `holder`, `owner`, `command`, `link`, `token NAME`, `approver` or `restore`, and from where. */
+/** Who caused a change, for the audit log. */
 export interface Actor {
+  /** `holder`, `owner`, `command`, `link`, `token NAME`, `approver` or `restore`. */
   by: string;
+  /** The client's address. */
   source?: string;
 }
 
 /** `request` is the one that is open, or that this change ended. */
-export type ChangeListener = (key: Key, news: News[], request: UnlockRequest | undefined) => void;
+export type ChangeListener = (key: Key, events: LockEvent[], request: UnlockRequest | undefined) => void;
 
 interface Change {
   before: Lock;
   lock: Lock;
-  news: News[];
+  events: LockEvent[];
   changed: boolean;
 }
 
@@ -37,7 +41,7 @@ export class StoredLocks {
   private readonly table: Table<'lock'>;
   private readonly freezes: Table<'freeze'>;
   private readonly pauses: Table<'pause'>;
-  /** The config whose keys the store was last brought in line with. */
+  /** The last config whose added, renamed and removed keys have been stored. */
   private followed?: Config;
 
   constructor(
@@ -61,18 +65,21 @@ export class StoredLocks {
     return this.table.get(key.id) ?? { open: false };
   }
 
-  /** Comes before any judgement, so that a change of keys which could not be stored at the reload is not missed. */
+  /**
+   * Saves the running clock, and stores any change of keys. Every decision starts with this, in case the database
+   * could not be written at the reload.
+   */
   catchUp(): void {
     this.running.advance();
     const config = this.context.config();
     if (this.followed === config) return;
-    // Even reading may be the first use, and on a full disk only a transaction makes room to open the database.
+    // This may be the first use of the database, and on a full disk only a transaction makes room to open it.
     this.context.store.db.transaction(() => followKeys(this.context, this.running.now().run));
-    // Inside a larger transaction it may yet be undone.
+    // An enclosing transaction could still be rolled back.
     if (!this.context.store.db.inTransaction()) this.followed = config;
   }
 
-  /** The lock as it is at this moment. A request that began before a reload is judged by the rules now in force. */
+  /** Brings the lock up to date and describes it. `asked` may be from before a reload: the current rules apply. */
   look(asked: Key): LockView {
     const key = currentKey(asked, this.context.config());
     if (!(key ?? asked).unlock) return { state: 'open' };
@@ -82,30 +89,31 @@ export class StoredLocks {
     return viewLock(this.apply(key, { type: 'tick' }, undefined, now), key, now, this.running.inOutage());
   }
 
-  /** Somebody's decision, on the lock as it is at this moment. Returns the lock after it. */
-  act(asked: Key, event: Event, actor?: Actor): LockView {
+  /** Applies one input to the lock, and describes the result. */
+  act(asked: Key, input: LockInput, actor?: Actor): LockView {
     const key = currentKey(asked, this.context.config());
     this.catchUp();
-    if (key?.unlock) this.apply(key, event, actor, this.running.now());
+    if (key?.unlock) this.apply(key, input, actor, this.running.now());
     return this.look(asked);
   }
 
-  /** Events for many keys at one and the same moment, so that a silence stays one silence for all of them. */
-  applyAll(events: [Key, Event][], actor?: Actor): void {
+  /** Applies inputs to many locks at the same moment, so that their silences stay in step. */
+  applyAll(inputs: [Key, LockInput][], actor?: Actor): void {
     this.catchUp();
     const now = this.running.now();
     const pausedUntil = this.pauses.get('until');
-    const changing = events.filter(([key, event]) => this.next(key, event, now, pausedUntil).changed);
+    const changing = inputs.filter(([key, input]) => this.next(key, input, now, pausedUntil).changed);
     if (changing.length === 0) return;
     this.context.store.db.transaction(() => {
-      for (const [key, event] of changing) this.apply(key, event, actor, now);
+      for (const [key, input] of changing) this.apply(key, input, actor, now);
     });
   }
 
-  /** With `pause`, silence starts to count only after that many milliseconds; 0 ends a pause. */
+  /** Checks in for every key. With `pause`, silence counts only after that many milliseconds, and 0 ends a pause. */
   checkIn(actor: Actor, pause?: number): void {
     const { store, clock } = this.context;
-    const event = pause === undefined ? 'checkin' : pause > 0 ? 'paused' : 'resumed';
+    const pauseEvent = pause === 0 ? 'resumed' : 'paused';
+    const event = pause === undefined ? 'checkin' : pauseEvent;
     this.catchUp();
     store.db.transaction(() => {
       store.audit.append({ event, ...actor, until: pause ? formatTime(clock.wall() + pause) : undefined });
@@ -117,13 +125,14 @@ export class StoredLocks {
     });
   }
 
-  /** Milliseconds; 0 or less where there is no pause. */
+  /** Milliseconds until the pause ends. It is 0 or less if there is none. */
   pauseLeft(): number {
     return (this.pauses.get('until') ?? 0) - this.running.now().run;
   }
 
-  /** The key and open request of a deny link; the key alone if it was denied. Digests keep the token out of the timing. */
+  /** Finds the key and request of a deny link. If the request has been denied, it returns only the key. */
   findRequest(token: string): { key: Key; request?: UnlockRequest } | undefined {
+    // Comparing digests prevents a timing attack on the token.
     const matches = (other: string | undefined): boolean => other !== undefined && sha256(other) === sha256(token);
     for (const [id, { request, deniedToken }] of this.table.all()) {
       const key = this.context.config().keys.get(id);
@@ -133,7 +142,7 @@ export class StoredLocks {
     return undefined;
   }
 
-  /** The freeze of a key that has left the config may have moved to any key with its file. */
+  /** If the key has been removed from the config, its freeze may have moved to any key with the same file. */
   freezeOf(asked: Key): Freeze | undefined {
     this.catchUp();
     const config = this.context.config();
@@ -142,7 +151,7 @@ export class StoredLocks {
     return candidates.map(({ id }) => this.freezes.get(id)).find((freeze) => freeze !== undefined);
   }
 
-  /** Keys that are in that state already are left as they are. */
+  /** Skips the keys that are in that state already. */
   setFrozen(keys: Key[], frozen: boolean, actor: Actor): void {
     const { store, clock } = this.context;
     this.catchUp();
@@ -154,30 +163,30 @@ export class StoredLocks {
     });
   }
 
-  private next(key: Key, event: Event, now: Moment, pausedUntil: number | undefined): Change {
+  private next(key: Key, input: LockInput, now: Moment, pausedUntil: number | undefined): Change {
     const before = this.get(key);
-    const { lock, news } = step(before, event, { ...key, pausedUntil }, now);
-    return { before, lock, news, changed: news.length > 0 || JSON.stringify(lock) !== JSON.stringify(before) };
+    const { lock, events } = step(before, input, { ...key, pausedUntil }, now);
+    return { before, lock, events, changed: events.length > 0 || JSON.stringify(lock) !== JSON.stringify(before) };
   }
 
-  /** Returns the lock after the event. Most ticks change nothing, and need no write. */
-  private apply(key: Key, event: Event, actor: Actor | undefined, now: Moment): Lock {
+  /** Returns the lock after the input. Most ticks change nothing, and need no write. */
+  private apply(key: Key, input: LockInput, actor: Actor | undefined, now: Moment): Lock {
     const { store, config } = this.context;
-    const { before, lock, news, changed } = this.next(key, event, now, this.pauses.get('until'));
+    const { before, lock, events, changed } = this.next(key, input, now, this.pauses.get('until'));
     if (!changed) return lock;
     const request = lock.request ?? before.request;
     store.db.transaction(() => {
       this.table.set(key.id, lock);
-      for (const item of news) {
-        const approver = 'approver' in item ? item.approver : undefined;
-        store.audit.append({ event: item.event, key_id: key.id, request_id: request?.id, approver, ...actor });
-        for (const notice of noticesFor(item, key, { before, lock }, config())) {
+      for (const event of events) {
+        const approver = 'approver' in event ? event.approver : undefined;
+        store.audit.append({ event: event.event, key_id: key.id, request_id: request?.id, approver, ...actor });
+        for (const notice of noticesFor(event, key, { before, lock }, config())) {
           const draft = { ...notice.draft, id: randomUUID() };
           this.outbox.set(`${key.id} ${notice.audience} ${notice.topic}`, { ...notice, draft });
         }
       }
     });
-    this.onChange?.(key, news, request);
+    this.onChange?.(key, events, request);
     return lock;
   }
 }

@@ -23,9 +23,9 @@ function lockWith(conditions) {
   const world = { lock: { open: false }, now: { run: 0, wall: 0, outage: 0 } };
   const send = (...events) => {
     for (const event of [...events, { type: 'tick' }]) {
-      const { lock, news } = step(world.lock, event, policy, world.now);
+      const { lock, events: raised } = step(world.lock, event, policy, world.now);
       world.lock = lock;
-      const { warning } = news.find(({ event }) => event === 'checkin_overdue') ?? {};
+      const { warning } = raised.find(({ event }) => event === 'checkin_overdue') ?? {};
       if (warning) send({ type: 'warned', warning, since: lock.silence.since });
     }
   };

@@ -1,0 +1,37 @@
+// The text of the messages about a release.
+
+import type { Key } from '../config/schema.ts';
+import type { Message } from '../store/values.ts';
+import type { Refusal } from '../util/refusal.ts';
+
+export interface ReleaseDetails {
+  /** The id of the release. */
+  id: string;
+  key: Key;
+  /** The client's address. */
+  source: string;
+}
+
+/** The alert that every backend of the key must confirm. With `auditHead`, the owner can verify the audit log later. */
+export function releaseAlert({ id, key, source }: ReleaseDetails, auditHead: string): Message {
+  const text = key.message ?? `The key ${key.id} is being released.`;
+  const advice = `If you did not expect this, replace the secret and run: emergency-access freeze ${key.id}`;
+  return {
+    id,
+    title: `Emergency key access: ${key.id}`,
+    message: `${text.trimEnd()} ${advice}`,
+    facts: { Key: key.id, Source: source, Release: id, Record: auditHead },
+    urgent: true,
+  };
+}
+
+/** Follows an alert when the key was refused after all. `requestId` is set if that alert was a request's. */
+export function notReleased({ id, key, source }: ReleaseDetails, refusal: Refusal, requestId?: string): Message {
+  const outcome = requestId ? 'was not released, and no request is open' : 'was not released';
+  const reference = requestId ? { Request: requestId } : { Release: id };
+  return {
+    title: `Not released: ${key.id}`,
+    message: `The key ${key.id} ${outcome}. ${refusal.message}.`,
+    facts: { Key: key.id, Source: source, ...reference, Failed: refusal.details.failed_backends?.toString() },
+  };
+}

@@ -1,0 +1,32 @@
+// What goes into the lock's state machine, and what comes out of it.
+
+/** Something that happens to a lock. Only a tick or a grant can open it. */
+export type LockInput =
+  /** Time has passed. */
+  | { type: 'tick' }
+  /** A holder asks for the key. The request counts only once it has been announced. */
+  | { type: 'ask'; id: string; source: string; token: string }
+  /** Whether every backend of the key confirmed the request's alert. `unheard` means that none is the owner's. */
+  | { type: 'announced'; id: string; confirmed: boolean; unheard?: boolean }
+  /** One of the owner's backends confirmed a notice about the request. */
+  | { type: 'heard'; id: string }
+  | { type: 'approve'; name: string }
+  /** A deny link passes the `id` of its request, and can deny only that one. */
+  | { type: 'deny'; id?: string }
+  | { type: 'grant' }
+  /** `pause` starts a pause of that length, and 0 ends one. Without it, a pause goes on. */
+  | { type: 'checkin'; pause?: number }
+  /** One of the owner's backends confirmed a warning about the silence that began at `since`. */
+  | { type: 'warned'; warning: string; since: number }
+  /** The state was restored from a backup. */
+  | { type: 'restored' };
+
+/** A change of a lock. It is written to the audit log under the name `event`, and may cause notices. */
+export type LockEvent =
+  | { event: 'request_opened' | 'request_lapsed' | 'denied' | 'granted' | 'opened' | 'closed' }
+  | { event: 'grace_started' | 'login_changed' }
+  | { event: 'approved' | 'approval_ended'; approver: string }
+  /** `left` is the time until the wait ends, or until the check-in is due. */
+  | { event: 'wait_halfway' | 'wait_ending' | 'checkin_due'; left: number }
+  /** `left` is the length of the grace. */
+  | { event: 'checkin_overdue'; warning: string; left: number };
