@@ -2,8 +2,11 @@ import { closeSync, constants, fstatSync, lchownSync, openSync, readFileSync, st
 import { dirname } from 'node:path';
 import { codeOf, Failure, messageOf } from './errors.ts';
 
-/** The most that a config, secret or key file may hold. */
-export const MAX_FILE_BYTES = 1024 * 1024;
+export const MIB = 1024 * 1024;
+/** The size limit of a config or secret file. */
+export const MAX_FILE_BYTES = MIB;
+
+export class FileTooLarge extends Failure {}
 
 const REASONS: Record<string, string> = {
   ENOENT: 'does not exist',
@@ -11,14 +14,14 @@ const REASONS: Record<string, string> = {
   EACCES: 'cannot be opened by this user: check its owner and mode, and those of its folder',
 };
 
-/** Reads a regular file of at most 1 MiB. A pipe or a device is refused without waiting for it. */
-export function readSmallFile(path: string): Buffer {
+/** Reads a regular file of at most `limit` bytes. A pipe or a device is refused without waiting for it. */
+export function readSmallFile(path: string, limit = MAX_FILE_BYTES): Buffer {
   let fd: number | undefined;
   try {
     fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
     const stats = fstatSync(fd);
     if (!stats.isFile()) throw new Failure(`${path} is not a regular file`);
-    if (stats.size > MAX_FILE_BYTES) throw new Failure(`${path} is larger than 1 MiB`);
+    if (stats.size > limit) throw new FileTooLarge(`${path} is larger than ${Math.floor(limit / MIB)} MiB`);
     return readFileSync(fd);
   } catch (error) {
     if (error instanceof Failure) throw error;

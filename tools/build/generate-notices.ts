@@ -25,7 +25,7 @@ function dependencies(): string[] {
 
 /** esbuild leaves their paths in its output. The recovery page carries its own notices. */
 function bundled(): string[] {
-  const code = ['program', 'age', 'config-schema'].map((name) => read(`dist/generated/${name}.cjs`)).join();
+  const code = ['program', 'age', 'zip', 'config-schema'].map((name) => read(`dist/generated/${name}.cjs`)).join();
   return code.match(/(node_modules\/(@[\w.-]+\/)?[\w.-]+\/)+/g) ?? [];
 }
 

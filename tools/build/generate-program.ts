@@ -6,6 +6,8 @@ import { fileURLToPath } from 'node:url';
 import { type BuildOptions, buildSync } from 'esbuild';
 
 const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
+/** zip.js without its workers and WebAssembly. */
+const ZIP = '@zip.js/zip.js/lib/zip-core-custom.js';
 const { dependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8')) as { dependencies: object };
 
 // Packages that come only as ES modules are dev dependencies, and so are taken in: Node 22.11 cannot require them.
@@ -24,11 +26,12 @@ function bundle(entry: string, name: string, options: BuildOptions = {}): void {
 }
 
 bundle('tools/cli.ts', 'program.cjs', {
-  // It is large, and most runs have no use for it.
-  alias: { 'age-encryption': '#generated/age.cjs' },
+  // These are large, and most runs do not need them.
+  alias: { 'age-encryption': '#generated/age.cjs', [ZIP]: '#generated/zip.cjs' },
   supported: { 'dynamic-import': false },
   define: { 'import.meta.url': 'programUrl' },
   banner: { js: "'use strict';\nconst programUrl = require('node:url').pathToFileURL(__filename).href;" },
 });
-bundle('age-encryption', 'age.cjs');
+bundle('age-encryption', 'age.cjs', { alias: { '@noble/ciphers/chacha.js': './tools/build/native-chacha.ts' } });
+bundle(ZIP, 'zip.cjs', { define: { 'import.meta.url': 'undefined' } });
 bundle('tools/backup/janitor.ts', 'janitor.js', { format: 'esm' });
