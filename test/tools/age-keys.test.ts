@@ -1,12 +1,13 @@
 // What people give as recipients, identities and passphrases.
 import { join } from 'node:path';
-import { Encrypter } from 'age-encryption';
+import { Encrypter, generateHybridIdentity, identityToRecipient } from 'age-encryption';
 import { expect, test } from 'vitest';
 import { findIdentities } from '../../tools/keys/identities.ts';
 import { encryptTo } from '../../tools/keys/recipients.ts';
 import { IDENTITY, identityFile, RECIPIENT } from '../support/backup.ts';
 import { cli } from '../support/cli.ts';
 import { makeSite, writeFiles } from '../support/daemon.ts';
+import { expectRefused } from '../support/keys.ts';
 
 const SSH = 'ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIHUNTER2 ana@laptop';
 
@@ -36,6 +37,23 @@ test.each([
   ['AGE-SECRET-KEY-1QQQ', /has a typo/],
 ])('says why identity %# opens nothing', (text, cause) => {
   expect(() => findIdentities(text, 'It', '')).toThrow(cause);
+});
+
+test('refuses post-quantum and classic recipients together, in either order', async () => {
+  const postQuantum = await identityToRecipient(await generateHybridIdentity());
+  const encrypt = (...recipients) => encryptTo(Buffer.from('x'), recipients);
+  await expect(encrypt(RECIPIENT, postQuantum)).rejects.toThrow(
+    'Recipient 2 is post-quantum and recipient 1 is classic',
+  );
+  await expect(encrypt(` ${postQuantum}`, RECIPIENT)).rejects.toThrow('Recipient 1 is post-quantum');
+  expect(`${await encrypt(postQuantum, postQuantum)}`).toContain('BEGIN AGE');
+
+  const site = await makeSite();
+  const mixed = ['--to', RECIPIENT, '--to', postQuantum];
+  const out = join(site.dir, 'out.age');
+  await expectRefused(site, ['key', 'add', 'new', '--generate', 'hex', '--backends', 'a', ...mixed], 1, 'be mixed');
+  await expectRefused(site, ['key', 'rotate', 'backup', '--generate', 'hex', ...mixed], 1, 'be mixed');
+  await expectRefused(site, ['backup', '--out', out, ...mixed], 2, 'be mixed');
 });
 
 test('reads an identity that was typed in lower case over two lines', () => {
