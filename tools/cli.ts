@@ -1,84 +1,58 @@
-// The command line. Only the named command's file is loaded, so the daemon carries none of the tools' libraries.
+// The command line: runs one command, and turns its failure into a message and an exit status.
 
 import { readFileSync } from 'node:fs';
-import { Command, CommanderError } from 'commander';
-import { codeOf, Failure } from '../src/util/errors.ts';
+import { CommanderError } from 'commander';
+import { codeOf, Failure, messageOf } from '../src/util/errors.ts';
 import { Refusal } from '../src/util/refusal.ts';
-import { UsageError } from './terminal/command.ts';
+import { createProgram, type Manifest } from './program.ts';
+import { finishJson } from './terminal/json-output.ts';
 
-/** Each is a file in commands/ that exports `define`. */
-const COMMANDS = [
-  'serve',
-  'demo',
-  'init',
-  'validate',
-  'check',
-  'drill',
-  'status',
-  'reload',
-  'key',
-  'backend',
-  'passwd',
-  'hash-password',
-  'checkin',
-  'pause',
-  'resume',
-  'grant',
-  'deny',
-  'freeze',
-  'unfreeze',
-  'token',
-  'totp',
-  'audit',
-  'backup',
-  'restore',
-  'split',
-  'combine',
-  'fetch',
-  'recovery-page',
-  'completion',
-  'add-key',
-  'manage-keys',
-  'generate-passwords',
-];
+/** A guess from the raw arguments, which serves if they cannot be parsed. */
+let wantsJson = process.argv.includes('--json');
 
 async function main(): Promise<void> {
-  const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
-  const { version, description } = JSON.parse(manifest) as { version: string; description: string };
-  const program = new Command('emergency-access').description(description).version(version).exitOverride();
-  // A completion script is made from all commands.
-  const named = COMMANDS.filter((name) => name === process.argv[2] && name !== 'completion');
-  for (const name of named.length > 0 ? named : COMMANDS) {
-    const { define } = (await import(`./commands/${name}.ts`)) as { define(command: Command): void };
-    define(program.command(name));
-  }
+  const manifest = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as Manifest;
+  const program = await createProgram(manifest, process.argv[2]);
+  program.hook('preAction', (_, command) => {
+    wantsJson = command.opts().json === true;
+  });
   await program.parseAsync();
+  finishJson();
+}
+
+/** The `code` that `--json` prints. Undefined for an error that nobody expected, which is a bug. */
+function failureCodeOf(error: unknown): string | undefined {
+  if (error instanceof CommanderError) return 'usage';
+  if (error instanceof Refusal) return error.code;
+  if (error instanceof Failure) return error.failureCode;
+  return error instanceof Error && 'syscall' in error ? 'system_error' : undefined;
 }
 
 function fail(error: unknown): void {
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : 2;
-  else if (error instanceof Refusal) {
-    console.error(error.message);
-    process.exitCode = error.code === 'bad_request' ? 2 : 1;
-  } else if (error instanceof Failure || (error instanceof Error && 'syscall' in error)) {
-    console.error(error.message);
-    process.exitCode = error instanceof UsageError ? 2 : 1;
-  } else throw error;
+  // Commander also throws after --help and --version.
+  if (error instanceof CommanderError && error.exitCode === 0) return;
+  const code = failureCodeOf(error);
+  const message = error instanceof Refusal ? error.message : messageOf(error);
+  // Commander has printed its own message, and Node prints that of a bug.
+  if (code && !(error instanceof CommanderError)) console.error(message);
+  if (wantsJson) finishJson({ code: code ?? 'internal_error', error: message });
+  if (!code) throw error;
+  process.exitCode = code === 'usage' || code === 'bad_request' ? 2 : 1;
 }
 
-// A reader that has seen enough, such as head, is no failure, and no reason to leave an edit half applied.
+// A reader such as head may close the pipe early. That is not a failure, and must not interrupt an edit.
 for (const stream of [process.stdout, process.stderr]) {
   stream.on('error', (error) => {
     if (codeOf(error) !== 'EPIPE') throw error;
   });
 }
 
-/** Node ends with 0 when nothing is left to wait for, even in the middle of a command. */
-function unfinished(): void {
-  fail(new Failure('The command stopped before its end.'));
+/** Node exits with 0 when its event loop is empty, even in the middle of a command. */
+function failUnfinished(): void {
+  fail(new Failure('The command stopped before it had finished.'));
 }
 
-process.once('beforeExit', unfinished);
+process.once('beforeExit', failUnfinished);
 main()
   .catch(fail)
-  .finally(() => process.off('beforeExit', unfinished));
+  .finally(() => process.off('beforeExit', failUnfinished));

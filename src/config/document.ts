@@ -162,7 +162,12 @@ export class ConfigNode {
     this.failed = true;
     for (let node: ConfigNode | undefined = this; node; node = node.parent) node.valid = false;
     const option = this.path;
-    this.document.report(this.offset, { option, message: `${option || 'the file'} ${message}`, namedFile });
+    this.document.report(this.offset, {
+      option,
+      message: `${option || 'the file'} ${message}`,
+      detail: message,
+      namedFile,
+    });
   }
 
   /** Reports something that is accepted, but doubtful. The message continues as that of `fail` does. */

@@ -16,6 +16,7 @@ test('set is in force when it returns, swaps a secret with its file, and prints 
   const before = snapshot(site.dir)['ntfy.yml'];
   expect(await json(site, backend('set a topic=moved token_file=token --test'))).toEqual({
     name: 'a',
+    changed: true,
     set: ['topic', 'token_file'],
     unset: ['token'],
   });
@@ -77,6 +78,7 @@ test('remove puts the replacement in every list, at once', async () => {
   const { site, daemon } = await serveSite({ config });
   expect(await json(site, backend('remove a --replace-with c'))).toEqual({
     name: 'a',
+    changed: true,
     replaced_with: 'c',
     replaced_in: ['key backup', 'key team', 'holder of team', 'approver of team', 'health', 'owner'],
     warnings: ['owner had c already, and now has one backend fewer.'],

@@ -22,7 +22,7 @@ test("a key's old password stops working, and only its hash changes", async () =
 test("a chosen health password is not printed, and goes quoted into the timer's private file", async () => {
   const site = await makeSite({ config: { server: { host: '::1', port: 1128 } } });
   const input = 'a "quoted" back\\slash';
-  expect(await json(site, ['passwd', 'health', '--stdin'], { input })).toEqual({ username: 'health' });
+  expect(await json(site, ['passwd', 'health', '--stdin'], { input })).toEqual({ username: 'health', changed: true });
   expect(await verifyPassword(loadConfig(site.file).routes.health_password_hash, input)).toBe(true);
   expect(snapshot(site.dir)['health.curl']).toContain(
     'url = "http://[::1]:1128/health"\nuser = "health:a \\"quoted\\" back\\\\slash"\n',
@@ -35,7 +35,7 @@ test('mends a config step by step: a missing owner, a placeholder hash, a missin
   const team = keyConfig('team', { password_hash: 'CHANGE_ME', unlock: [{ approvals: 2 }], approvers });
   const site = await makeSite({ config: { keys: { team } } });
   const { code, stderr } = await site.cli(['passwd', 'owner', '--backends', 'c']);
-  expect([code, stderr]).toEqual([0, expect.stringContaining('other mistakes')]);
+  expect([code, stderr]).toEqual([0, expect.stringContaining('other errors')]);
   await json(site, ['passwd', 'team']);
   await expectRefused(site, ['passwd', 'team', '--approver', 'anna'], 1, 'Did you mean ana?');
   const { password } = await json(site, ['passwd', 'team', '--approver', 'bo', '--backends', 'b']);

@@ -1,9 +1,9 @@
-// Prints the man page, made from the help of every file in commands/.
-import { readdirSync, readFileSync } from 'node:fs';
-import { Command } from 'commander';
+// Prints the man page, made from the help of every command.
+import { readFileSync } from 'node:fs';
+import type { Command } from 'commander';
+import { createProgram, type Manifest } from '../program.ts';
 
 const NAME = 'emergency-access';
-const COMMANDS = new URL('../commands/', import.meta.url);
 
 /** As text, whatever it holds. */
 function roff(text: string): string {
@@ -36,13 +36,8 @@ function section(command: Command): string[] {
 }
 
 const manifest = readFileSync(new URL('../../../package.json', import.meta.url), 'utf8');
-const { version, description } = JSON.parse(manifest) as { version: string; description: string };
-const program = new Command(NAME);
-const names = readdirSync(COMMANDS).flatMap((file) => /^.*(?=\.js$)/.exec(file) ?? []);
-for (const name of names.sort()) {
-  const { define } = (await import(new URL(`${name}.js`, COMMANDS).href)) as { define(command: Command): void };
-  define(program.command(name));
-}
+const { version, description } = JSON.parse(manifest) as Manifest;
+const program = await createProgram({ version, description });
 const seconds = Number(process.env.SOURCE_DATE_EPOCH);
 const date = new Date(seconds ? seconds * 1000 : Date.now()).toISOString().slice(0, 10);
 

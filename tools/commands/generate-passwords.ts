@@ -5,7 +5,7 @@ import { type Command, Option } from 'commander';
 import { hashPassword } from '../../src/auth/password.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { applyEdit } from '../edit/apply.ts';
-import { editConfig, readKey } from '../edit/edit.ts';
+import { editConfig, readKey, type SavedEdit } from '../edit/edit.ts';
 import { refuseDrift } from '../setup/key-drift.ts';
 import { block, newSecret, type Secret, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
 import { checkPassword } from '../setup/passwords.ts';
@@ -19,8 +19,8 @@ interface Options extends EditOptions {
 }
 
 /** All or none. */
-async function update(file: string, secrets: Map<string, Secret>, output: string): Promise<void> {
-  await editConfig(file, (edit) => {
+async function update(file: string, secrets: Map<string, Secret>, text: string): Promise<SavedEdit> {
+  const saved = await editConfig(file, {}, (edit) => {
     for (const [id, { password_hash }] of secrets) {
       const key = id === 'health' ? undefined : readKey(file, id);
       if (key?.sealed) {
@@ -32,10 +32,11 @@ async function update(file: string, secrets: Map<string, Secret>, output: string
         password_hash,
       );
     }
-    edit.output = output;
+    edit.result = { data: {}, text, hasSecret: true };
   });
   const health = secrets.get('health');
   if (health) writeHealthCurl(file, health.password);
+  return saved;
 }
 
 async function run(options: Options): Promise<void> {
@@ -45,10 +46,10 @@ async function run(options: Options): Promise<void> {
   const secrets = new Map<string, Secret>();
   for (const id of ids.split(/[\s,]+/).filter(Boolean)) secrets.set(id, await progress(`Hashing ${id}`, newSecret));
   const blocks = [...secrets].map(([id, one]) => block(id, { Password: one.password, Hash: one.password_hash }));
-  if (options.updateConfig) await update(resolve(options.updateConfig), secrets, blocks.join('\n'));
-  else console.log(blocks.join('\n'));
+  const saved = options.updateConfig && (await update(resolve(options.updateConfig), secrets, blocks.join('\n')));
+  if (!saved) console.log(blocks.join('\n'));
   console.error(SHOWN_ONCE);
-  if (options.updateConfig) await applyEdit(resolve(options.updateConfig), options);
+  if (saved) await applyEdit(saved, options);
   else console.error('No config was changed: that takes --update-config.');
 }
 

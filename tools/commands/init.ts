@@ -9,12 +9,12 @@ import { daemonRuns } from '../client/connect.ts';
 import { applyEdit } from '../edit/apply.ts';
 import { editConfig, readEdited } from '../edit/edit.ts';
 import { makeFolder } from '../edit/write.ts';
-import { checkBaseUrl } from '../setup/answers.ts';
 import * as backends from '../setup/backend.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
 import { sendTestAlert } from '../setup/test-alert.ts';
 import { addOwner, makeOwner, ownerBlock } from '../setup/unlock.ts';
-import { describe, type EditOptions, formatResult, UsageError, warn } from '../terminal/command.ts';
+import { checkBaseUrl } from '../setup/validators.ts';
+import { describe, type EditOptions, UsageError, warn } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
 import { ask, confirm, onTerminal } from '../terminal/prompt.ts';
 import { addKey } from './key/add.ts';
@@ -59,8 +59,9 @@ async function init(options: InitOptions): Promise<void> {
   const { password, password_hash } = await newSecret();
   const username = newUsername('health');
 
-  const warnings = await editConfig(
+  const saved = await editConfig(
     file,
+    options,
     (edit) => {
       if (existsSync(file)) throw taken;
       const sections = {
@@ -82,15 +83,15 @@ async function init(options: InitOptions): Promise<void> {
       };
       const blocks = [block('Health check', { Address: url, 'User name': username, Password: password })];
       if (owner) blocks.push(ownerBlock(main, owner));
-      edit.output = formatResult(options, { file, ...logins }, blocks.join('\n'));
+      edit.result = { data: { file, ...logins }, text: blocks.join('\n'), hasSecret: true };
       return warnings;
     },
     BLANK,
   );
   console.error(`${SHOWN_ONCE}\nWrote ${file}, and ${writeHealthCurl(file, password)} for the health timer.`);
-  warn(warnings);
+  warn(saved.value);
   const running = await daemonRuns(file);
-  if (running) await applyEdit(file, options);
+  if (running) await applyEdit(saved, options);
 
   if (health_backends.length === 0) return console.error('Next, say where alerts go: emergency-access backend add');
   if (options.test) await sendTestAlert(file, health_backends);

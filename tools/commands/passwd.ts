@@ -7,13 +7,13 @@ import { applyEdit } from '../edit/apply.ts';
 import { type Edit, editConfig, readKey, readMain } from '../edit/edit.ts';
 import { refuseDrift } from '../setup/key-drift.ts';
 import { requireUnchanged } from '../setup/key-files.ts';
-import { block, newSecret, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
+import { block, chosenSecret, isHealthCurlCurrent, newSecret, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
 import { askNewPassword } from '../setup/passwords.ts';
 import { addOwner, makeOwner } from '../setup/unlock.ts';
-import { describe, formatResult, UsageError } from '../terminal/command.ts';
+import { describe, UsageError } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
 import { chooseName } from '../terminal/prompt.ts';
-import { type SealOptions, sealAnew } from './key/seal.ts';
+import { type SealOptions, sealWithNewPassword } from './key/seal.ts';
 
 interface PasswdOptions extends SealOptions {
   stdin?: boolean;
@@ -26,6 +26,8 @@ interface Account {
   heading: string;
   username: string;
   key_id?: string;
+  /** The current hash, if the account has one. */
+  hash?: string;
   store(edit: Edit, hash: string): void;
 }
 
@@ -35,7 +37,7 @@ async function ownerAccount({ owner, notifications }: MainFile, backends?: strin
       main.set(['owner', 'password_hash'], hash);
       if (backends) main.set(['owner', 'backends'], backends);
     };
-    return { heading: 'Owner', username: owner.username, store };
+    return { heading: 'Owner', username: owner.username, hash: owner.password_hash, store };
   }
   const made = await makeOwner(notifications.config_path, backends, notifications.health_backends);
   const store = (edit: Edit, password_hash: string): void => addOwner(edit, { ...made, password_hash });
@@ -43,8 +45,10 @@ async function ownerAccount({ owner, notifications }: MainFile, backends?: strin
 }
 
 function healthAccount({ routes }: MainFile): Account {
-  const store = ({ main }: Edit, hash: string): void => main.set(['routes', 'health_password_hash'], hash);
-  return { heading: 'Health check', username: routes.health_username, store };
+  const store = ({ main }: Edit, hash: string): void => {
+    main.set(['routes', 'health_password_hash'], hash);
+  };
+  return { heading: 'Health check', username: routes.health_username, hash: routes.health_password_hash, store };
 }
 
 function keyAccount(key: Key, { approver, backends }: PasswdOptions): Account {
@@ -63,6 +67,7 @@ function keyAccount(key: Key, { approver, backends }: PasswdOptions): Account {
     heading: `${approver ? 'Approver of' : 'Key'} ${id}`,
     username: approver ?? key.username,
     key_id: id,
+    hash: approver === undefined ? key.password_hash : key.approvers.get(approver)?.password_hash,
     store,
   };
 }
@@ -84,24 +89,26 @@ async function passwd(given: string | undefined, options: PasswdOptions): Promis
   const key = kind === 'key' || kind === 'approver' ? readKey(file, name) : undefined;
   if (kind === 'key' && key?.sealed) {
     if (options.stdin) throw new UsageError(`${name} is sealed, which takes a generated password. Leave out --stdin.`);
-    return sealAnew(file, key, options);
+    return sealWithNewPassword(file, key, options);
   }
   if (kind === 'key' && key) refuseDrift(file, key, 'unsealed');
 
   let account: Account;
   if (key) account = keyAccount(key, options);
   else account = kind === 'owner' ? await ownerAccount(main, options.backends) : healthAccount(main);
-  const secret = await newSecret(options.stdin ? await askNewPassword() : undefined);
-  await editConfig(file, (edit) => {
+  const secret = options.stdin ? await chosenSecret(await askNewPassword(), account.hash) : await newSecret();
+  const saved = await editConfig(file, options, (edit) => {
     account.store(edit, secret.password_hash);
+    edit.changesOtherFile = kind === 'health' && !isHealthCurlCurrent(file, secret.password);
     const { heading, key_id, username } = account;
     const password = options.stdin ? undefined : secret.password;
     const text = block(heading, { 'User name': username, Password: password ?? 'as you gave it' });
-    edit.output = formatResult(options, { key_id, username, password }, text);
+    edit.result = { data: { key_id, username, password }, text, hasSecret: !options.stdin };
   });
   if (!options.stdin) console.error(SHOWN_ONCE);
-  if (kind === 'health') console.error(`Wrote ${writeHealthCurl(file, secret.password)} for the health timer.`);
-  await applyEdit(file, options);
+  if (kind === 'health' && saved.changed)
+    console.error(`Wrote ${writeHealthCurl(file, secret.password)} for the health timer.`);
+  await applyEdit(saved, options);
 }
 
 export function define(command: Command): void {

@@ -12,14 +12,7 @@ import { applyEdit } from '../edit/apply.ts';
 import { editConfig, readMain } from '../edit/edit.ts';
 import { checkName } from '../setup/backend.ts';
 import { block, publicUrl } from '../setup/logins.ts';
-import {
-  type CommonOptions,
-  describe,
-  type EditOptions,
-  formatResult,
-  report,
-  UsageError,
-} from '../terminal/command.ts';
+import { type CommonOptions, describe, type EditOptions, report, UsageError } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
 import { ask, chooseName } from '../terminal/prompt.ts';
 import { table } from '../terminal/table.ts';
@@ -41,7 +34,7 @@ async function add(given: string | undefined, options: AddOptions): Promise<void
   if (checkName(name)) throw new UsageError(`The token's name is unusable. ${checkName(name)}`);
   const token = randomText(LENGTH);
   const url = publicUrl(server, `${CHECKIN_ROUTE}/${token}`);
-  await editConfig(file, (edit) => {
+  const saved = await editConfig(file, options, (edit) => {
     if (edit.main.at(...TOKENS, name).written) throw new Failure(`There is a token ${name} already. Revoke it first.`);
     edit.main.set([...TOKENS, name], {
       hash: sha256(token),
@@ -49,10 +42,10 @@ async function add(given: string | undefined, options: AddOptions): Promise<void
       allow_from: options.allowFrom,
     });
     const text = block(`Token ${name}`, { Address: url, 'Check in': `curl -fsS -X POST ${shellWord(url)}` });
-    edit.output = formatResult(options, { name, token, url }, text);
+    edit.result = { data: { name, token, url }, text, hasSecret: true };
   });
   console.error('It is shown only this once. Tie it to something that you do: a timer would check in without you.');
-  await applyEdit(file, options);
+  await applyEdit(saved, options);
 }
 
 function list(options: CommonOptions): Promise<void> {
@@ -78,9 +71,11 @@ async function revoke(given: string | undefined, options: EditOptions): Promise<
   if (names.length === 0) throw new Failure('There are no tokens.');
   const name = given ?? (await chooseName({ message: 'Which token?', flag: "The token's name" }, names));
   if (!names.includes(name)) throw new Failure(`There is no such token. ${suggest(name, names)}`);
-  await editConfig(file, ({ main }) => main.set([...TOKENS, name], undefined));
-  report(options, { name }, `Revoked the token ${name}.`);
-  await applyEdit(file, options);
+  const saved = await editConfig(file, options, (edit) => {
+    edit.main.set([...TOKENS, name], undefined);
+    edit.result = { data: { name }, text: `Revoked the token ${name}.` };
+  });
+  await applyEdit(saved, options);
 }
 
 export function define(command: Command): void {

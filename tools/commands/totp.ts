@@ -9,10 +9,10 @@ import { sha256 } from '../../src/util/sha256.ts';
 import { suggest } from '../../src/util/suggest.ts';
 import { runCommand } from '../client/connect.ts';
 import { applyEdit } from '../edit/apply.ts';
-import { editConfig, noSuchKey, readEdited, readMain } from '../edit/edit.ts';
+import { type EditResult, editConfig, noSuchKey, readEdited, readMain, type SavedEdit } from '../edit/edit.ts';
 import { block } from '../setup/logins.ts';
-import { openFileWarnings } from '../setup/secret-advice.ts';
-import { describe, type EditOptions, report, UsageError, warn } from '../terminal/command.ts';
+import { openFileWarnings } from '../setup/secret-warnings.ts';
+import { describe, type EditOptions, formatResult, UsageError, warn } from '../terminal/command.ts';
 import { readLine } from '../terminal/input.ts';
 import { ask, onTerminal } from '../terminal/prompt.ts';
 
@@ -27,7 +27,7 @@ interface Login {
   label: string;
   /** Of its section. */
   path: string[];
-  hasSecret: boolean;
+  currentSecret: string | undefined;
 }
 
 const WRONG = "That code is wrong. Check the clocks of the app's device and of this host.";
@@ -37,7 +37,7 @@ function findLogin(file: string, main: MainFile, name: string, approver: string 
   if (approver === undefined) {
     if (name !== 'owner') throw new UsageError('Codes are for "owner", or with a key\'s id for --approver NAME.');
     if (!owner) throw new Failure('There is no owner. Add one: emergency-access passwd owner');
-    return { who: 'the owner', label: 'owner', path: ['owner'], hasSecret: owner.totp_secret !== undefined };
+    return { who: 'the owner', label: 'owner', path: ['owner'], currentSecret: owner.totp_secret };
   }
   const approvers = keys.get(name)?.approvers;
   if (!approvers) throw noSuchKey(file, name, main);
@@ -47,14 +47,22 @@ function findLogin(file: string, main: MainFile, name: string, approver: string 
     who: `the approver ${approver} of ${name}`,
     label: `${approver} for ${name}`,
     path: ['keys', name, 'approvers', approver],
-    hasSecret: section.totp_secret !== undefined,
+    currentSecret: section.totp_secret,
   };
 }
 
-/** Undefined removes it. */
-function saveSecret(file: string, name: string, { approver }: TotpOptions, secret: string | undefined): Promise<void> {
-  return editConfig(file, (edit) => {
-    const { path } = findLogin(file, readEdited(edit), name, approver);
+/** `undefined` removes the secret. */
+function saveSecret(
+  file: string,
+  name: string,
+  options: TotpOptions,
+  secret: string | undefined,
+  result?: EditResult,
+): Promise<SavedEdit> {
+  return editConfig(file, options, (edit) => {
+    const { path, currentSecret } = findLogin(file, readEdited(edit), name, options.approver);
+    edit.result = result;
+    if (secret !== undefined && secret === currentSecret) return;
     edit.main.set([...path, 'totp_secret'], secret);
     edit.main.set([...path, 'totp_secret_file'], undefined);
   });
@@ -82,35 +90,34 @@ async function confirmSecret(secret: string): Promise<number> {
 async function add(name: string, options: TotpOptions): Promise<void> {
   const file = findConfig(options.config);
   const main = readMain(file);
-  const { who, label, hasSecret } = findLogin(file, main, name, options.approver);
+  const { who, label, currentSecret } = findLogin(file, main, name, options.approver);
   const secret = await newCodeSecret();
   const host = URL.parse(main.server.public_url ?? '')?.hostname || hostname();
   // In an app, a colon ends the issuer's name.
   const uri = await codeUri(secret, `${label} at ${host}`.replaceAll(':', '.'));
-  const replacing = hasSecret ? ' It replaces the present one once a code has confirmed it.' : '';
+  const replacing = currentSecret !== undefined ? ' It replaces the present one once a code has confirmed it.' : '';
   console.error(`Scan this with an authenticator app, or type the secret into it.${replacing}`);
-  report(
-    options,
-    { secret, uri },
-    `${qrCode(uri)}\n${block(`One-time codes of ${who}`, { Secret: secret, Address: uri })}`,
-  );
+  const text = `${qrCode(uri)}\n${block(`One-time codes of ${who}`, { Secret: secret, Address: uri })}`;
+  console.log(formatResult(options, { secret, uri, changed: true }, text));
 
   const step = await confirmSecret(secret);
-  await saveSecret(file, name, options, secret);
+  const saved = await saveSecret(file, name, options, secret);
   const actions = options.approver ? 'approve' : 'grant, unfreeze or resume';
   console.error(`To ${actions} over HTTP, ${who} now needs a code. The one just given is used up.`);
   warn(openFileWarnings(file));
-  await applyEdit(file, options);
+  await applyEdit(saved, options);
   await runCommand(options, 'useCode', sha256(secret), step);
 }
 
 async function remove(name: string, options: TotpOptions): Promise<void> {
   const file = findConfig(options.config);
-  const { who, hasSecret } = findLogin(file, readMain(file), name, options.approver);
-  if (!hasSecret) throw new Failure(`No one-time codes are set up for ${who}.`);
-  await saveSecret(file, name, options, undefined);
-  report(options, { name, approver: options.approver }, `The password alone is now enough for ${who}.`);
-  await applyEdit(file, options);
+  const { who, currentSecret } = findLogin(file, readMain(file), name, options.approver);
+  if (currentSecret === undefined) throw new Failure(`No one-time codes are set up for ${who}.`);
+  const saved = await saveSecret(file, name, options, undefined, {
+    data: { name, approver: options.approver },
+    text: `The password alone is now enough for ${who}.`,
+  });
+  await applyEdit(saved, options);
 }
 
 export function define(command: Command): void {

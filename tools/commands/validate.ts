@@ -5,9 +5,9 @@ import { findConfig } from '../../src/config/paths.ts';
 import { fileError, readKeyFile } from '../../src/keys/file.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
-import { describeRules, encodingWarnings, optionWarnings } from '../setup/key-advice.ts';
 import { describeDrift, findDrifts } from '../setup/key-drift.ts';
-import { type CommonOptions, describe, warn } from '../terminal/command.ts';
+import { describeRules, encodingWarnings, optionWarnings } from '../setup/key-summary.ts';
+import { type CommonOptions, describe, report, warn } from '../terminal/command.ts';
 
 function fileErrors({ keys, files }: Config): string[] {
   const errors = [...keys.values()].flatMap((key) => {
@@ -50,9 +50,9 @@ export function validate(options: CommonOptions): void {
   const warnings = config ? warningsOf(config) : [];
   const rules = [...(config?.keys.values() ?? [])].flatMap(describeRules);
   const result = { valid: errors.length === 0, file, keys, backends, errors, warnings, rules };
-  if (options.json) console.log(JSON.stringify(result));
+  if (options.json) report(options, result, '');
   warn(warnings);
-  if (errors.length > 0) throw new Failure(errors.join('\n'));
+  if (errors.length > 0) throw new Failure(errors.join('\n'), { code: 'invalid_config' });
   if (!options.json)
     console.log([`${file} is valid. Keys: ${keys}. Backends in use: ${backends}.`, ...rules].join('\n'));
 }

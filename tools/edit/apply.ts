@@ -4,7 +4,7 @@ import { Failure } from '../../src/util/errors.ts';
 import { findDaemon } from '../client/connect.ts';
 import { describeReload, reloadDaemon } from '../client/reload.ts';
 import type { EditOptions } from '../terminal/command.ts';
-import { stateDirOf } from './edit.ts';
+import { type SavedEdit, stateDirOf } from './edit.ts';
 import { syncState, type WrittenKey } from './sync.ts';
 
 /** Tells the daemon that the change of this file is meant. False if none runs. */
@@ -18,7 +18,12 @@ async function announceKey(file: string, written: WrittenKey): Promise<boolean> 
 }
 
 /** The last step of every edit. Says what came into force, and throws a Failure if the daemon did not take the files. */
-export async function applyEdit(file: string, { reload = true }: EditOptions, written?: WrittenKey): Promise<void> {
+export async function applyEdit(
+  { file, changed }: SavedEdit,
+  { reload = true }: EditOptions,
+  written?: WrittenKey,
+): Promise<void> {
+  if (!changed) return;
   try {
     const mayRun = written ? await announceKey(file, written) : true;
     const reloaded = reload && mayRun && (await reloadDaemon(file));
@@ -29,6 +34,8 @@ export async function applyEdit(file: string, { reload = true }: EditOptions, wr
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     const state = 'The change is saved, but NOT in force: old passwords and rules still hold, and new ones do not yet.';
-    throw new Failure(`${error.message}\n${state} Once that is mended, run: emergency-access reload`);
+    throw new Failure(`${error.message}\n${state} Once that is mended, run: emergency-access reload`, {
+      code: 'not_applied',
+    });
   }
 }

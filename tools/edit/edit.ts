@@ -12,27 +12,45 @@ import { Failure, messageOf } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
 import { suggest } from '../../src/util/suggest.ts';
 import { oneLine } from '../../src/util/text.ts';
-import { Draft } from './draft.ts';
+import { type CommonOptions, formatResult, report } from '../terminal/command.ts';
+import { EditableFile } from './editable-file.ts';
 import { withLock } from './lock.ts';
 import { syncState } from './sync.ts';
 import { createFile, makeFolder } from './write.ts';
 
 export interface Edit {
-  main: Draft;
+  main: EditableFile;
   /** The backends file, where the edit has opened it. */
-  backends?: Draft;
+  backends?: EditableFile;
   /** The edit takes a section out of the backends file, so that file is saved last: no crash leaves a name unknown. */
-  dropsBackend?: boolean;
+  removesBackend?: boolean;
   /** Options, named as in a Diagnostic, that must be right afterwards even if they were wrong before. So must new files. */
-  mustBeRight?: string[];
+  mustBeValid?: string[];
   /** Backends to check although nothing uses them. */
   alsoUse: string[];
   /** Files to create before the config names them. */
   files: Map<string, Buffer>;
   /** These run once the edit is checked and those files exist. If one throws, they are removed again. */
   beforeSave: (() => void)[];
-  /** For stdout. It is printed before the config is saved, so that no crash leaves a password that nobody saw. */
-  output?: string;
+  /** The command also rewrites a file that is not listed here, so the edit counts as a change. */
+  changesOtherFile?: boolean;
+  /** What the command prints on stdout. */
+  result?: EditResult;
+}
+
+export interface EditResult {
+  /** For `--json`, which adds `changed`. */
+  data: object;
+  text: string;
+  /** It shows a new password or token. It is then printed before saving, so a crash cannot leave one that nobody saw. */
+  hasSecret?: boolean;
+}
+
+export interface SavedEdit {
+  /** The main config. */
+  file: string;
+  /** False if the files already said what the edit asked for. Nothing was written then, and nothing is reloaded. */
+  changed: boolean;
 }
 
 /** The main config, with blanks for its mistakes: a command may be about to mend one. */
@@ -56,7 +74,9 @@ export function keyIn({ keys, notifications }: MainFile, id: string): Key | unde
 }
 
 export function noSuchKey(file: string, id: string, { keys }: MainFile): Failure {
-  return new Failure(`${file} has no key "${oneLine(id, 64)}". ${suggest(id, [...keys.keys()])}`);
+  return new Failure(`${file} has no key "${oneLine(id, 64)}". ${suggest(id, [...keys.keys()])}`, {
+    code: 'not_found',
+  });
 }
 
 /** One key. Its section must be right, but for its password hashes and secret files. */
@@ -81,17 +101,20 @@ function errorsIn(file: string, options: LoadOptions): Diagnostic[] {
 }
 
 /** Refuses an edit that adds a mistake. Returns those that were there before and still are. */
-function check({ main, backends, alsoUse, mustBeRight }: Edit): Diagnostic[] {
+function check({ main, backends, alsoUse, mustBeValid }: Edit): Diagnostic[] {
   const drafts = new Map([main, backends ?? main].map(({ file, source }) => [file, source.text]));
-  const allowFileErrors = mustBeRight === undefined;
+  const allowFileErrors = mustBeValid === undefined;
   const after = errorsIn(main.file, { drafts, alsoUse, allowFileErrors });
   if (after.length === 0) return [];
   const old = existsSync(main.file) ? errorsIn(main.file, { allowFileErrors }) : [];
   const before = new Set(old.map(({ message }) => message));
   const isOurs = ({ option = '' }: Diagnostic): boolean =>
-    (mustBeRight ?? []).some((name) => option === name || option.startsWith(`${name}[`));
+    (mustBeValid ?? []).some((name) => option === name || option.startsWith(`${name}[`));
   const added = after.filter((mistake) => !before.has(mistake.message) || isOurs(mistake));
-  if (added.length > 0) throw new Failure([...added.map(({ message }) => message), 'Nothing was changed.'].join('\n'));
+  if (added.length > 0)
+    throw new Failure([...added.map(({ message }) => message), 'Nothing was changed.'].join('\n'), {
+      code: 'edit_refused',
+    });
   return after;
 }
 
@@ -103,7 +126,7 @@ function show(output: string): void {
   }
 }
 
-function commit({ main, backends, dropsBackend, files, beforeSave, output }: Edit): void {
+function commit({ main, backends, removesBackend, files, beforeSave }: Edit, output?: () => string): void {
   const created: string[] = [];
   let shown = false;
   try {
@@ -113,32 +136,56 @@ function commit({ main, backends, dropsBackend, files, beforeSave, output }: Edi
       created.push(path);
     }
     for (const step of beforeSave) step();
-    if (output) show(output);
+    if (output) show(output());
     shown = output !== undefined;
-    for (const draft of dropsBackend ? [main, backends] : [backends, main]) draft?.save();
+    for (const editable of removesBackend ? [main, backends] : [backends, main]) editable?.save();
   } catch (error) {
     if (main.isUntouched()) for (const path of created) rmSync(path);
-    else if (dropsBackend) console.error(`${main.file} has changed, and ${backends?.file} has not. Run this again.`);
+    else if (removesBackend) console.error(`${main.file} has changed, and ${backends?.file} has not. Run this again.`);
     if (shown) console.error('Saving failed, so what is printed above may not be in effect. Keep the old password.');
     throw error;
   }
 }
 
-/** Runs `change` on the config as it is under the lock, checks the result, and saves it. `blank` begins a new one. */
-export async function editConfig<T>(file: string, change: (edit: Edit) => T, blank?: string): Promise<T> {
-  // A missing config is named as such, and not as a folder that cannot be locked.
+function hasChanges({ main, backends, files, changesOtherFile = false }: Edit): boolean {
+  return main.changed || backends?.changed || files.size > 0 || changesOtherFile;
+}
+
+function saveAndReport(edit: Edit, options: CommonOptions): void {
+  const { result } = edit;
+  const data = { ...result?.data, changed: true };
+  commit(edit, result?.hasSecret ? () => formatResult(options, data, result.text) : undefined);
+  if (result && !result.hasSecret) report(options, data, result.text);
+}
+
+/**
+ * Locks the config, runs `change` on it, validates and saves the outcome, and prints the edit's result.
+ * `blank` is the text that a new config starts from.
+ */
+export async function editConfig<T>(
+  file: string,
+  options: CommonOptions,
+  change: (edit: Edit) => T,
+  blank?: string,
+): Promise<SavedEdit & { value: T }> {
+  // Report a missing config as such, and not as a folder that cannot be locked.
   if (blank === undefined) readSmallFile(file);
   else makeFolder(dirname(file));
   const folder = dirname(existsSync(file) ? realpathSync(file) : file);
   return withLock(folder, async () => {
-    const edit: Edit = { main: new Draft(file, blank), alsoUse: [], files: new Map(), beforeSave: [] };
-    const result = change(edit);
-    const left = check(edit);
-    // What is stored must be known to belong to the old logins before they go.
-    await syncState(file, stateDirOf(file, readEdited(edit)));
-    commit(edit);
-    if (left.length > 0)
-      console.error(['Saved, but the config has other mistakes:', ...left.map(formatDiagnostic)].join('\n'));
-    return result;
+    const edit: Edit = { main: new EditableFile(file, blank), alsoUse: [], files: new Map(), beforeSave: [] };
+    const value = change(edit);
+    const oldErrors = check(edit);
+    const changed = hasChanges(edit);
+    if (changed) {
+      // The stored locks must record the old logins first, or a later start could not tell that they were replaced.
+      await syncState(file, stateDirOf(file, readEdited(edit)));
+      saveAndReport(edit, options);
+    } else report(options, { ...edit.result?.data, changed }, 'Nothing to change: it is already set up that way.');
+    if (oldErrors.length > 0) {
+      const heading = `${changed ? 'Saved, but the' : 'The'} config has other errors:`;
+      console.error([heading, ...oldErrors.map(formatDiagnostic)].join('\n'));
+    }
+    return { file, changed, value };
   });
 }

@@ -3,8 +3,8 @@ import type { BackendUse } from '../../src/config/backend-uses.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
 import { oneLine } from '../../src/util/text.ts';
-import { Draft } from '../edit/draft.ts';
 import { type Edit, readEdited, readMain } from '../edit/edit.ts';
+import { EditableFile } from '../edit/editable-file.ts';
 import { chooseName } from '../terminal/prompt.ts';
 import { requireBackends } from './backend.ts';
 
@@ -24,9 +24,9 @@ export async function pickBackend(config: string, given: string | undefined): Pr
 }
 
 /** Opens the backends file for an edit. It must have this backend. */
-export function editBackends(edit: Edit, name: string): Draft {
-  const draft = new Draft(readEdited(edit).notifications.config_path);
-  if (!draft.at(name).written) throw new Failure(`The backend ${name} was removed just now.`);
-  edit.backends = draft;
-  return draft;
+export function editBackends(edit: Edit, name: string): EditableFile {
+  const editable = new EditableFile(readEdited(edit).notifications.config_path);
+  if (!editable.at(name).written) throw new Failure(`The backend ${name} was removed just now.`);
+  edit.backends = editable;
+  return editable;
 }

@@ -9,14 +9,14 @@ import { NAME } from '../../src/config/constants.ts';
 import { openDocument } from '../../src/config/document.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
-import { Draft } from '../edit/draft.ts';
 import { type Edit, readEdited } from '../edit/edit.ts';
+import { EditableFile } from '../edit/editable-file.ts';
 import { UsageError } from '../terminal/command.ts';
 import { assignment, once, repeated } from '../terminal/flags.ts';
 import { ask, askSecret, chooseMany, chooseName, onTerminal, type Question } from '../terminal/prompt.ts';
-import { checkOption } from './answers.ts';
 import { ensureFilesReadable } from './option-changes.ts';
-import { secretWarnings } from './secret-advice.ts';
+import { secretWarnings } from './secret-warnings.ts';
+import { checkOption } from './validators.ts';
 
 export interface BackendFlags {
   type?: string;
@@ -96,10 +96,13 @@ export async function askBackend(given: string | undefined, flags: BackendFlags)
 /** Returns warnings. A file that it names may come later, as a credential does. */
 export function addBackend(edit: Edit, { name, section, typed }: NewBackend): string[] {
   const { config_path } = readEdited(edit).notifications;
-  const draft = new Draft(config_path, '# Each section is a backend. Add one with: emergency-access backend add\n');
-  if (draft.at(name).written) throw new Failure(`${config_path} has a backend "${name}" already.`);
-  draft.set([name], section);
-  edit.backends = draft;
+  const editable = new EditableFile(
+    config_path,
+    '# Each section is a backend. Add one with: emergency-access backend add\n',
+  );
+  if (editable.at(name).written) throw new Failure(`${config_path} has a backend "${name}" already.`);
+  editable.set([name], section);
+  edit.backends = editable;
   edit.alsoUse.push(name);
 
   const schemas = new Map(Object.entries(backendSchemas.get(`${section.backend}`)?.schema.properties ?? {}));
@@ -109,9 +112,9 @@ export function addBackend(edit: Edit, { name, section, typed }: NewBackend): st
     schema: schemas.get(option),
     onCommandLine: typed.includes(option),
   }));
-  ensureFilesReadable(edit, draft, changes);
-  readBackend(draft.source, name);
-  const unreadable = draft.source.errors.filter(({ namedFile }) => namedFile === 'unreadable');
+  ensureFilesReadable(edit, editable, changes);
+  readBackend(editable.source, name);
+  const unreadable = editable.source.errors.filter(({ namedFile }) => namedFile === 'unreadable');
   return [
     ...unreadable.map(({ message }) => `${message} Until that is mended, ${name} can send nothing.`),
     ...secretWarnings(config_path, changes),

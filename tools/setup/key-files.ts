@@ -10,7 +10,7 @@ import { inheritOwner } from '../../src/util/files.ts';
 import { sha256 } from '../../src/util/sha256.ts';
 import { daemonRuns } from '../client/connect.ts';
 import { applyEdit } from '../edit/apply.ts';
-import { type Edit, noSuchKey, readEdited, readKey, readMain, stateDirOf } from '../edit/edit.ts';
+import { type Edit, noSuchKey, readEdited, readKey, readMain, type SavedEdit, stateDirOf } from '../edit/edit.ts';
 import type { WrittenKey } from '../edit/sync.ts';
 import { type EditOptions, UsageError } from '../terminal/command.ts';
 import { chooseName, confirm } from '../terminal/prompt.ts';
@@ -78,14 +78,15 @@ interface OldFile {
 }
 
 /** `applyEdit`, and then deletes the old file: only when asked, and once no daemon can still be releasing it. */
-export async function applyAndRetire(
-  config: string,
+export async function applyAndRemoveOldFile(
+  saved: SavedEdit,
   options: EditOptions & { removeFile?: boolean },
   { path, risk }: OldFile,
   written?: WrittenKey,
 ): Promise<void> {
+  const config = saved.file;
   const keepForDaemon = (): void => console.error(`Kept ${path}: the daemon may use it until it has reloaded. ${risk}`);
-  await applyEdit(config, options, written).catch((error: unknown) => {
+  await applyEdit(saved, options, written).catch((error: unknown) => {
     if (existsSync(path)) keepForDaemon();
     throw error;
   });

@@ -5,11 +5,11 @@ import type { KeyKind } from '../../src/keys/kind.ts';
 import { durationInWords, parseDuration } from '../../src/util/time.ts';
 import { warn } from '../terminal/command.ts';
 import { ask, choose, chooseMany, confirm } from '../terminal/prompt.ts';
-import { checkCount, checkDuration } from './answers.ts';
 import { askBackend, checkName, knownBackends, type NewBackend, pickBackends } from './backend.ts';
-import { type HolderFlags, needsRecoveryPage } from './holder.ts';
-import { tooShort } from './key-advice.ts';
+import { type HolderFlags, needsRecoveryPage } from './holder-options.ts';
+import { tooShort } from './key-summary.ts';
 import type { UnlockFlags } from './unlock.ts';
+import { checkCount, checkDuration } from './validators.ts';
 
 /** The flags that the answers stand for. */
 interface Answers extends UnlockFlags, HolderFlags {

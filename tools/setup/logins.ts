@@ -1,10 +1,13 @@
 // New logins, and the addresses at which they are used. Argon2 is loaded only by a command that needs a hash.
+import { existsSync } from 'node:fs';
 import { isIPv6 } from 'node:net';
 import { dirname, join } from 'node:path';
 import { newPassword, passwordSpellings } from '../../src/auth/generated-logins.ts';
+import { isAffordable, PASSWORD_HASH, PBKDF2 } from '../../src/config/password-hash.ts';
 import type { Key, MainFile } from '../../src/config/schema.ts';
 import { openKey } from '../../src/keys/file.ts';
 import { Failure } from '../../src/util/errors.ts';
+import { readSmallFile } from '../../src/util/files.ts';
 import { readMain } from '../edit/edit.ts';
 import { replaceFile } from '../edit/write.ts';
 import { askSecret } from '../terminal/prompt.ts';
@@ -16,12 +19,22 @@ export interface Secret {
 
 export const SHOWN_ONCE = 'Passwords are shown only this once.';
 
-/** With a generated password, unless one is `chosen`. */
-export async function newSecret(chosen?: string): Promise<Secret> {
-  const { hashGeneratedPassword, hashPassword } = await import('../../src/auth/password.ts');
-  if (chosen !== undefined) return { password: chosen, password_hash: await hashPassword(chosen) };
+/** A generated password and its hash. */
+export async function newSecret(): Promise<Secret> {
+  const { hashGeneratedPassword } = await import('../../src/auth/password.ts');
   const password = newPassword();
   return { password, password_hash: await hashGeneratedPassword(password) };
+}
+
+/**
+ * A password that somebody chose. If it is the current one, its hash is kept: a new hash counts as a new login, which
+ * ends requests and approvals. Only a hash from the Python server is still replaced, by a stronger one.
+ */
+export async function chosenSecret(password: string, currentHash = ''): Promise<Secret> {
+  const { hashPassword, verifyPassword } = await import('../../src/auth/password.ts');
+  const isArgon2 = PASSWORD_HASH.test(currentHash) && !PBKDF2.test(currentHash) && isAffordable(currentHash);
+  const isCurrent = isArgon2 && (await verifyPassword(currentHash, password));
+  return { password, password_hash: isCurrent ? currentHash : await hashPassword(password) };
 }
 
 /** A key's present password: `given`, or else from a prompt or stdin. Throws if it is wrong. */
@@ -53,17 +66,27 @@ export function block(heading: string, lines: Record<string, string | undefined>
   return [heading, ...given.map(([name, value]) => `  ${`${name}:`.padEnd(12)}${value}`)].join('\n');
 }
 
-/** Lets the timer and cron log in with `curl --config`, so that the password is on no command line. */
-export function writeHealthCurl(file: string, password: string): string {
+/** health.curl lets the timer and cron log in with `curl --config`, so that the password is on no command line. */
+function healthCurl(file: string, password: string): { path: string; text: string } {
   const { server, routes } = readMain(file);
-  const path = join(dirname(file), 'health.curl');
   const quote = (text: string): string => `"${text.replace(/["\\]/g, '\\$&')}"`;
   const lines = [
-    '# For curl --config. "emergency-access passwd health" writes this file anew.',
+    '# For curl --config. "emergency-access passwd health" rewrites this file.',
     `url = ${quote(localUrl(server) + encodeURI(routes.health_route))}`,
     `user = ${quote(`${routes.health_username}:${password}`)}`,
     'noproxy = "*"',
   ];
-  replaceFile(path, `${lines.join('\n')}\n`, { mode: 0o600 });
+  return { path: join(dirname(file), 'health.curl'), text: `${lines.join('\n')}\n` };
+}
+
+export function isHealthCurlCurrent(file: string, password: string): boolean {
+  const { path, text } = healthCurl(file, password);
+  return existsSync(path) && readSmallFile(path).toString() === text;
+}
+
+/** Returns the path of the file. */
+export function writeHealthCurl(file: string, password: string): string {
+  const { path, text } = healthCurl(file, password);
+  replaceFile(path, text, { mode: 0o600 });
   return path;
 }

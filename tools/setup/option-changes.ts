@@ -3,8 +3,8 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import type { SchemaNode } from '../../src/config/read/schema-node.ts';
 import { suggest } from '../../src/util/suggest.ts';
-import type { Draft } from '../edit/draft.ts';
 import type { Edit } from '../edit/edit.ts';
+import type { EditableFile } from '../edit/editable-file.ts';
 import type { Data } from '../edit/splice.ts';
 import { UsageError } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
@@ -104,12 +104,12 @@ function requireDistinct(changes: Change[]): void {
   if (both) throw new UsageError(`Give ${both.path.join('.')} or ${otherForm(both)?.join('.')}, and not both.`);
 }
 
-/** Has the edit see to it that the daemon can read the files that these changes of `draft` name. */
-export function ensureFilesReadable(edit: Edit, draft: Draft, changes: Change[]): void {
+/** Has the edit see to it that the daemon can read the files that these changes of `editable` name. */
+export function ensureFilesReadable(edit: Edit, editable: EditableFile, changes: Change[]): void {
   for (const { value, schema } of changes) {
     // systemd reads a credential for the daemon.
     if (schema?.['x-reader'].kind !== 'path' || `${value}`.startsWith('$')) continue;
-    const file = draft.source.resolvePath(`${value}`);
+    const file = editable.source.resolvePath(`${value}`);
     if (existsSync(file)) edit.beforeSave.push(() => ensureReadable(edit, file, 'move it beside the config'));
   }
 }
@@ -119,19 +119,19 @@ export interface Applied {
   unset: string[];
 }
 
-/** Makes the changes in the section at `base` of `draft`, which is one of the edit's. */
-export function applyChanges(edit: Edit, draft: Draft, base: string[], changes: Change[]): Applied {
+/** Makes the changes in the section at `base` of `editable`, which is one of the edit's. */
+export function applyChanges(edit: Edit, editable: EditableFile, base: string[], changes: Change[]): Applied {
   requireDistinct(changes);
   const applied: Applied = { set: [], unset: [] };
   const remove = (path: string[] | undefined): void => {
-    if (!path || !draft.at(...base, ...path).written) return;
-    draft.set([...base, ...path], undefined);
+    if (!path || !editable.at(...base, ...path).written) return;
+    editable.set([...base, ...path], undefined);
     applied.unset.push(path.join('.'));
   };
   const given = changes.filter(({ value }) => value !== undefined);
   for (const change of given) {
     const { path, value } = change;
-    draft.set([...base, ...path], value);
+    editable.set([...base, ...path], value);
     applied.set.push(path.join('.'));
     remove(otherForm(change));
   }
@@ -140,8 +140,8 @@ export function applyChanges(edit: Edit, draft: Draft, base: string[], changes: 
     if (change.schema?.['x-reader'].secret && !applied.set.includes(`${change.path.join('.')}_file`))
       remove(otherForm(change));
   }
-  edit.mustBeRight = applied.set.map((name) => [...base, name].join('.'));
-  ensureFilesReadable(edit, draft, given);
+  edit.mustBeValid = applied.set.map((name) => [...base, name].join('.'));
+  ensureFilesReadable(edit, editable, given);
   return applied;
 }
 

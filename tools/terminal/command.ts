@@ -1,9 +1,12 @@
 // What every command shares.
 import type { Command } from 'commander';
 import { Failure } from '../../src/util/errors.ts';
+import { deferJson, jsonToPrintNow } from './json-output.ts';
 
 /** The command was called wrongly: exit status 2. */
-export class UsageError extends Failure {}
+export class UsageError extends Failure {
+  override readonly failureCode = 'usage';
+}
 
 export interface CommonOptions {
   config?: string;
@@ -39,14 +42,15 @@ export function describe(command: Command, { summary, examples, config, json, ed
   return command.addHelpText('after', `\nExample${lines.length > 1 ? 's' : ''}:\n${lines.join('\n')}`);
 }
 
-/** `data` with `--json`, else `text`. */
-export function formatResult({ json }: CommonOptions, data: unknown, text: string): string {
-  return json ? JSON.stringify(data) : text;
+/** Prints `text` on stdout. With `--json`, `data` is printed instead, when the command ends. */
+export function report({ json }: CommonOptions, data: unknown, text: string): void {
+  if (json) deferJson(data);
+  else console.log(text);
 }
 
-/** Prints that on stdout. */
-export function report(options: CommonOptions, data: unknown, text: string): void {
-  console.log(formatResult(options, data, text));
+/** `data` as JSON with `--json`, else `text`. For a result that the caller prints at once. */
+export function formatResult({ json }: CommonOptions, data: unknown, text: string): string {
+  return json ? jsonToPrintNow(data) : text;
 }
 
 export function warn(warnings: string[]): void {
@@ -54,7 +58,7 @@ export function warn(warnings: string[]): void {
 }
 
 /** For a field of JSON that is left out when empty. */
-export function listed(lines: string[]): string[] | undefined {
+export function unlessEmpty(lines: string[]): string[] | undefined {
   return lines.length > 0 ? lines : undefined;
 }
 

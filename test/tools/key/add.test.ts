@@ -13,6 +13,7 @@ test('the printed login releases the key, from a file, stdin or a generator', as
   const made = await add('made', ['--generate', 'passphrase']);
   expect(filed).toEqual({
     key_id: 'clé',
+    changed: true,
     route: '/emergency-key-clé',
     username: expect.stringMatching(/^cle_[a-z2-9]{6}$/),
     password: expect.stringMatching(/^([a-hjkmnp-z2-9]{4}-){5}[a-hjkmnp-z2-9]{4}$/),

@@ -29,6 +29,7 @@ test('options, rules, approvers and a needed owner are in force when it returns'
   expect(last).toEqual({
     key_id: 'backup',
     set: [],
+    changed: true,
     unset: ['disabled', 'unlock', 'approvers', 'open_for'],
     rules: ['backup now opens at once, with its password alone.'],
   });

@@ -4,7 +4,7 @@ import { applyEdit } from '../../edit/apply.ts';
 import { editConfig, readEdited, readMain } from '../../edit/edit.ts';
 import { addBackend, askBackend, type BackendFlags, backendOptions } from '../../setup/backend.ts';
 import { offerTestAlert, type TestFlags, testOptions } from '../../setup/test-alert.ts';
-import { describe, type EditOptions, listed, report, warn } from '../../terminal/command.ts';
+import { describe, type EditOptions, unlessEmpty, warn } from '../../terminal/command.ts';
 
 interface AddOptions extends EditOptions, BackendFlags, TestFlags {
   health?: boolean;
@@ -16,22 +16,20 @@ async function add(given: string | undefined, options: AddOptions): Promise<void
   readMain(file);
   const backend = await askBackend(given, options);
   const { name, section } = backend;
-  const { health, warnings } = await editConfig(file, (edit) => {
+  const saved = await editConfig(file, options, (edit) => {
     const warnings = addBackend(edit, backend);
     const { health_backends } = readEdited(edit).notifications;
-    // Without one, nobody would hear of a fault.
+    // Without a health backend, nobody would hear of a problem.
     const health = options.health ?? health_backends.length === 0;
     if (health) edit.main.set(['notifications', 'health_backends'], [...new Set([...health_backends, name])]);
-    return { health, warnings };
+    edit.result = {
+      data: { name, type: section.backend, health, warnings: unlessEmpty(warnings) },
+      text: `Added the backend ${name}.${health ? ' Health messages and problems go there too.' : ''}`,
+    };
+    return warnings;
   });
-  const role = health ? ' Health messages and faults go there too.' : '';
-  report(
-    options,
-    { name, type: section.backend, health, warnings: listed(warnings) },
-    `Added the backend ${name}.${role}`,
-  );
-  warn(warnings);
-  await applyEdit(file, options);
+  warn(saved.value);
+  await applyEdit(saved, options);
   await offerTestAlert(file, name, options);
 }
 

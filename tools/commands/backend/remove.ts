@@ -7,7 +7,7 @@ import { applyEdit } from '../../edit/apply.ts';
 import { type Edit, editConfig, readEdited, readMain } from '../../edit/edit.ts';
 import { editBackends, pickBackend, rolesOf } from '../../setup/backend-uses.ts';
 import { offerTestAlert, type TestFlags, testOptions } from '../../setup/test-alert.ts';
-import { describe, type EditOptions, listed, report, UsageError, warn } from '../../terminal/command.ts';
+import { describe, type EditOptions, UsageError, unlessEmpty, warn } from '../../terminal/command.ts';
 import { confirmEdit } from '../../terminal/prompt.ts';
 
 interface RemoveOptions extends EditOptions, TestFlags {
@@ -27,7 +27,7 @@ function replace(edit: Edit, uses: BackendUse[], name: string, other: string): v
   for (const { path, names } of uses)
     edit.main.set(path, [...new Set(names.map((one) => (one === name ? other : one)))]);
   edit.alsoUse.push(other);
-  edit.mustBeRight = uses.map(({ path }) => path.join('.'));
+  edit.mustBeValid = uses.map(({ path }) => path.join('.'));
 }
 
 async function remove(given: string | undefined, options: RemoveOptions): Promise<void> {
@@ -39,22 +39,25 @@ async function remove(given: string | undefined, options: RemoveOptions): Promis
   const question = `Remove ${name} with its settings${other ? `, and use ${other} in its place` : ''}?`;
   if (!options.yes) await confirmEdit(question);
 
-  const uses = await editConfig(file, (edit) => {
+  const saved = await editConfig(file, options, (edit) => {
     const uses = usesToReplace(name, readEdited(edit), other);
     if (other) replace(edit, uses, name, other);
     editBackends(edit, name).set([name], undefined);
-    edit.dropsBackend = true;
-    return uses;
+    edit.removesBackend = true;
+
+    const replaced_in = rolesOf(uses);
+    const shrunk = rolesOf(uses.filter(({ names }) => other && names.includes(other)));
+    const warnings = shrunk.map((role) => `${role} had ${other} already, and now has one backend fewer.`);
+    const instead = uses.length > 0 ? ` ${other} takes its place for: ${replaced_in.join(', ')}.` : '';
+    edit.result = {
+      data: { name, replaced_with: other, replaced_in, warnings: unlessEmpty(warnings) },
+      text: `Removed the backend ${name}.${instead}`,
+    };
+    return { warnings, wasUsed: uses.length > 0 };
   });
-  const replaced_in = rolesOf(uses);
-  const shrunk = rolesOf(uses.filter(({ names }) => other && names.includes(other)));
-  const warnings = shrunk.map((role) => `${role} had ${other} already, and now has one backend fewer.`);
-  const instead = uses.length > 0 ? ` ${other} takes its place for: ${replaced_in.join(', ')}.` : '';
-  const result = { name, replaced_with: other, replaced_in, warnings: listed(warnings) };
-  report(options, result, `Removed the backend ${name}.${instead}`);
-  warn(warnings);
-  await applyEdit(file, options);
-  if (other && uses.length > 0) await offerTestAlert(file, other, options);
+  warn(saved.value.warnings);
+  await applyEdit(saved, options);
+  if (other && saved.value.wasUsed) await offerTestAlert(file, other, options);
 }
 
 export function define(command: Command): void {

@@ -7,12 +7,12 @@ import type { CompiledSchema } from '../../../src/config/read/schema-node.ts';
 import { suggest } from '../../../src/util/suggest.ts';
 import { applyEdit } from '../../edit/apply.ts';
 import { editConfig, readMain } from '../../edit/edit.ts';
-import { checkOption } from '../../setup/answers.ts';
 import { editBackends, pickBackend } from '../../setup/backend-uses.ts';
 import * as changing from '../../setup/option-changes.ts';
-import { secretWarnings } from '../../setup/secret-advice.ts';
+import { secretWarnings } from '../../setup/secret-warnings.ts';
 import { offerTestAlert, type TestFlags, testOptions } from '../../setup/test-alert.ts';
-import { describe, type EditOptions, listed, report, UsageError, warn } from '../../terminal/command.ts';
+import { checkOption } from '../../setup/validators.ts';
+import { describe, type EditOptions, UsageError, unlessEmpty, warn } from '../../terminal/command.ts';
 import { repeated } from '../../terminal/flags.ts';
 import { ask, askSecret, choose, onTerminal } from '../../terminal/prompt.ts';
 
@@ -68,18 +68,17 @@ async function setBackend(given: string | undefined, assignments: string[], opti
   const changes = [...typed, ...removals, ...(await askSecrets(definition, secret))];
   if (changes.length === 0) changes.push(await askChange(definition));
 
-  const applied = await editConfig(file, (edit) => {
-    edit.alsoUse.push(name);
-    return changing.applyChanges(edit, editBackends(edit, name), [name], changes);
-  });
   const warnings = secretWarnings(document.file, changes);
-  report(
-    options,
-    { name, ...applied, warnings: listed(warnings) },
-    changing.describeApplied(`Backend ${name}`, applied),
-  );
+  const saved = await editConfig(file, options, (edit) => {
+    edit.alsoUse.push(name);
+    const applied = changing.applyChanges(edit, editBackends(edit, name), [name], changes);
+    edit.result = {
+      data: { name, ...applied, warnings: unlessEmpty(warnings) },
+      text: changing.describeApplied(`Backend ${name}`, applied),
+    };
+  });
   warn(warnings);
-  await applyEdit(file, options);
+  await applyEdit(saved, options);
   await offerTestAlert(file, name, options);
 }
 

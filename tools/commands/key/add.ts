@@ -9,8 +9,7 @@ import { sha256 } from '../../../src/util/sha256.ts';
 import { applyEdit } from '../../edit/apply.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { addBackend, checkName, pickBackends } from '../../setup/backend.ts';
-import { type HolderFlags, holderOptions, needsRecoveryPage, noteForHolders } from '../../setup/holder.ts';
-import { adviceFields, adviceOnDraft, encodingWarnings, sayAdvice } from '../../setup/key-advice.ts';
+import { type HolderFlags, holderOptions, needsRecoveryPage, setHolderOptions } from '../../setup/holder-options.ts';
 import {
   askContent,
   askFile,
@@ -22,11 +21,12 @@ import {
   releasedKind,
   SEAL_WARNING,
 } from '../../setup/key-content.ts';
-import { applyAndRetire, asWritten, ensureReadable, freePath } from '../../setup/key-files.ts';
+import { applyAndRemoveOldFile, asWritten, ensureReadable, freePath } from '../../setup/key-files.ts';
 import { askOpening } from '../../setup/key-questions.ts';
+import { encodingWarnings, printSummary, summarizeEditedKey, summaryFields } from '../../setup/key-summary.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE } from '../../setup/logins.ts';
 import * as locks from '../../setup/unlock.ts';
-import { describe, type EditOptions, formatResult, UsageError } from '../../terminal/command.ts';
+import { describe, type EditOptions, UsageError } from '../../terminal/command.ts';
 import { commaList } from '../../terminal/flags.ts';
 import { ask, confirm, onTerminal, progress } from '../../terminal/prompt.ts';
 
@@ -92,14 +92,14 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
   const target = !existing && options.file ? resolve(options.file) : undefined;
   const { route = `/emergency-key-${id}`, username = newUsername(id) } = options;
 
-  const { file, advice } = await editConfig(config.file, (edit) => {
+  const saved = await editConfig(config.file, options, (edit) => {
     if (edit.main.at('keys', id).written) throw new Failure(`There is a key ${id} already.`);
     const file = inPlace ?? target ?? freePath(config.file, id, encrypted);
     edit.beforeSave.push(() => ensureReadable(edit, file, STORE_BESIDE));
     if (!inPlace) edit.files.set(file, stored);
     if (owner) locks.addOwner(edit, owner);
     const ofBackend = answers.newBackend ? addBackend(edit, answers.newBackend) : [];
-    noteForHolders(edit, options);
+    setHolderOptions(edit, options);
     edit.main.set(['keys', id], {
       route,
       file: asWritten(config.file, file),
@@ -116,10 +116,10 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
     });
     noteKind(edit, { id, sealed }, kind);
 
-    const advice = adviceOnDraft(edit, id);
-    advice.warnings.push(...encodingWarnings(id, plain), ...ofBackend);
+    const summary = summarizeEditedKey(edit, id);
+    summary.warnings.push(...encodingWarnings(id, plain), ...ofBackend);
     const [logins, blocks] = locks.newLogins(config, route, unlock, owner);
-    const result = { key_id: id, route, username, password, public_key, ...logins, ...adviceFields(advice) };
+    const result = { key_id: id, route, username, password, public_key, ...logins, ...summaryFields(summary) };
     const Address = publicUrl(config.server, route);
     const own = block(`Key ${id}`, {
       Address,
@@ -128,17 +128,23 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
       File: file,
       Public: public_key,
     });
-    edit.output = formatResult(options, result, [own, ...blocks].join('\n'));
-    return { file, advice };
+    edit.result = { data: result, text: [own, ...blocks].join('\n'), hasSecret: true };
+    return { file, summary };
   });
+  const { file, summary } = saved.value;
 
   console.error(sealed ? `${SHOWN_ONCE}\n${SEAL_WARNING}` : SHOWN_ONCE);
   if (!config.server.public_url)
     console.error('That is the address on this host. Set server.public_url to the one for holders.');
-  sayAdvice(advice);
+  printSummary(summary);
   if (existing && encrypted) {
-    await applyAndRetire(config.file, options, { path: existing, risk: 'It holds the key unencrypted.' }, { id, file });
-  } else await applyEdit(config.file, options, { id, file });
+    await applyAndRemoveOldFile(
+      saved,
+      options,
+      { path: existing, risk: 'It holds the key unencrypted.' },
+      { id, file },
+    );
+  } else await applyEdit(saved, options, { id, file });
   const steps = [
     answers.newBackend && `Try the backend:    emergency-access drill --backends ${answers.newBackend.name}`,
     // A test of a locked key would start its wait.

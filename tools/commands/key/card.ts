@@ -7,10 +7,10 @@ import { openKey } from '../../../src/keys/file.ts';
 import type { Card } from '../../card/render.ts';
 import { peekTable } from '../../client/state.ts';
 import { createFile } from '../../edit/write.ts';
-import { checkBaseUrl } from '../../setup/answers.ts';
-import { needsRecoveryPage } from '../../setup/holder.ts';
+import { needsRecoveryPage } from '../../setup/holder-options.ts';
 import { pickKey } from '../../setup/key-files.ts';
 import { askKeyPassword, localUrl } from '../../setup/logins.ts';
+import { checkBaseUrl } from '../../setup/validators.ts';
 import { type CommonOptions, describe, UsageError, warn } from '../../terminal/command.ts';
 import { ask, confirm } from '../../terminal/prompt.ts';
 

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/paths.ts';
 import { editConfig } from '../../edit/edit.ts';
-import { applyAndRetire, pickKey, requireUnchanged } from '../../setup/key-files.ts';
-import { describe, type EditOptions, report } from '../../terminal/command.ts';
+import { applyAndRemoveOldFile, pickKey, requireUnchanged } from '../../setup/key-files.ts';
+import { describe, type EditOptions } from '../../terminal/command.ts';
 import { confirmEdit } from '../../terminal/prompt.ts';
 
 interface RemoveOptions extends EditOptions {
@@ -15,13 +15,13 @@ export async function removeKey(id: string | undefined, options: RemoveOptions):
   const key = await pickKey(file, id);
   const question = `Remove ${key.id}${options.removeFile ? `, and delete ${key.file} for good` : ' from the config'}?`;
   if (!options.yes) await confirmEdit(question);
-  await editConfig(file, (edit) => {
+  const saved = await editConfig(file, options, (edit) => {
     requireUnchanged(edit, key);
     edit.main.set(['keys', key.id], undefined);
+    edit.result = { data: { key_id: key.id, file: key.file }, text: `Removed the key ${key.id}.` };
   });
-  report(options, { key_id: key.id, file: key.file }, `Removed the key ${key.id}.`);
   const old = { path: key.file, risk: 'It may be the only copy of the key.' };
-  await applyAndRetire(file, { ...options, removeFile: options.removeFile ?? false }, old);
+  await applyAndRemoveOldFile(saved, { ...options, removeFile: options.removeFile ?? false }, old);
 }
 
 export function define(command: Command): void {

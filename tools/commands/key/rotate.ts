@@ -10,9 +10,8 @@ import { Failure } from '../../../src/util/errors.ts';
 import { readSmallFile } from '../../../src/util/files.ts';
 import { decodeText } from '../../../src/util/text.ts';
 import { applyEdit } from '../../edit/apply.ts';
-import { editConfig } from '../../edit/edit.ts';
+import { type EditResult, editConfig, stateDirOf } from '../../edit/edit.ts';
 import { createFile, replaceFile } from '../../edit/write.ts';
-import { encodingWarnings } from '../../setup/key-advice.ts';
 import {
   askContent,
   askFile,
@@ -23,9 +22,11 @@ import {
   releasedKind,
   SEAL_WARNING,
 } from '../../setup/key-content.ts';
+import { findDrifts } from '../../setup/key-drift.ts';
 import { pickKey, requireUnchanged, switchFile, usersOf } from '../../setup/key-files.ts';
+import { encodingWarnings } from '../../setup/key-summary.ts';
 import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
-import { describe, type EditOptions, formatResult, listed, UsageError, warn } from '../../terminal/command.ts';
+import { describe, type EditOptions, UsageError, unlessEmpty, warn } from '../../terminal/command.ts';
 import { commaList } from '../../terminal/flags.ts';
 import { withoutFinalLineEnds } from '../../terminal/input.ts';
 import { ask, confirm, onTerminal } from '../../terminal/prompt.ts';
@@ -71,14 +72,23 @@ async function askRecipients(key: Key, plain: Buffer, password: string | undefin
   return commaList(answer.replace(/\s+(?=age1)/g, ','));
 }
 
-/** Keeps the old content under another name, which it returns, then replaces the file. */
-function replaceInPlace(file: string, stored: Buffer): string {
+/** A free name for the old content of a key file: FILE.old1, FILE.old2 and so on. */
+function freeOldName(file: string): string {
   let n = 1;
   while (existsSync(`${file}.old${n}`)) n++;
-  const old = statSync(file);
-  createFile(`${file}.old${n}`, readSmallFile(file), { mode: old.mode & 0o660, owner: old });
-  replaceFile(file, stored);
   return `${file}.old${n}`;
+}
+
+function replaceInPlace(file: string, oldFile: string, stored: Buffer): void {
+  const old = statSync(file);
+  createFile(oldFile, readSmallFile(file), { mode: old.mode & 0o660, owner: old });
+  replaceFile(file, stored);
+}
+
+/** False for a file that was changed by hand, since rotating to its content is one way to accept that change. */
+async function holdsAlready(config: string, key: Key, plain: Buffer, password = ''): Promise<boolean> {
+  const current = await openKey(key, password).catch(() => undefined);
+  return current?.equals(plain) === true && findDrifts(stateDirOf(config), [key]).size === 0;
 }
 
 export async function rotateKey(id: string | undefined, options: RotateOptions): Promise<void> {
@@ -94,31 +104,39 @@ export async function rotateKey(id: string | undefined, options: RotateOptions):
   const kind = releasedKind(plain, to);
   const warnings = encodingWarnings(key.id, plain);
 
-  const result = (file: string, old_file: string): string =>
-    formatResult(
-      options,
-      { key_id: key.id, file, old_file, password: fresh?.password, public_key, warnings: listed(warnings) },
-      block(`Key ${key.id}`, { File: file, 'Old key': old_file, Password: fresh?.password, Public: public_key }),
-    );
-  const written = await editConfig(config, (edit) => {
+  const isSame = !to && !fresh && (await holdsAlready(config, key, plain, present));
+
+  const result = (file: string, old_file?: string): EditResult => ({
+    data: { key_id: key.id, file, old_file, password: fresh?.password, public_key, warnings: unlessEmpty(warnings) },
+    text: block(`Key ${key.id}`, { File: file, 'Old key': old_file, Password: fresh?.password, Public: public_key }),
+    hasSecret: fresh !== undefined,
+  });
+  const saved = await editConfig(config, options, (edit) => {
     requireUnchanged(edit, key);
+    if (isSame) {
+      edit.result = result(key.file);
+      return key.file;
+    }
     noteKind(edit, key, kind);
-    // One rename does it where nothing in the config must match the file. A running daemon sees that at once.
+    // If nothing in the config must match the file, one rename replaces it. A running daemon sees that at once.
     const mayReplace = !key.sha256 && !to && !fresh && options.reload !== false;
     if (mayReplace && existsSync(key.file) && usersOf(config, key.file).length === 1) {
-      edit.beforeSave.push(() => console.log(result(key.file, replaceInPlace(key.file, stored))));
+      const oldFile = freeOldName(key.file);
+      edit.changesOtherFile = true;
+      edit.beforeSave.push(() => replaceInPlace(key.file, oldFile, stored));
+      edit.result = result(key.file, oldFile);
       return key.file;
     }
     const path = switchFile(edit, key, stored, key.sealed || to !== undefined);
     if (fresh) edit.main.set(['keys', key.id, 'password_hash'], fresh.password_hash);
-    edit.output = result(path, key.file);
+    edit.result = result(path, key.file);
     return path;
   });
   if (fresh)
     console.error(key.sealed ? `${SHOWN_ONCE}\n${SEAL_WARNING} The old key needs the old password.` : SHOWN_ONCE);
   warn(warnings);
-  console.error('The old key is kept. Delete it once nothing needs it.');
-  await applyEdit(config, options, { id: key.id, file: written });
+  if (saved.changed) console.error('The old key is kept. Delete it once nothing needs it.');
+  await applyEdit(saved, options, { id: key.id, file: saved.value });
 }
 
 export function define(command: Command): void {

@@ -7,9 +7,9 @@ import { Failure } from '../../../src/util/errors.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { noteKind, protect, SEAL_WARNING } from '../../setup/key-content.ts';
 import { refuseDrift } from '../../setup/key-drift.ts';
-import { applyAndRetire, pickKey, requireUnchanged, switchFile } from '../../setup/key-files.ts';
+import { applyAndRemoveOldFile, pickKey, requireUnchanged, switchFile } from '../../setup/key-files.ts';
 import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
-import { describe, type EditOptions, formatResult } from '../../terminal/command.ts';
+import { describe, type EditOptions } from '../../terminal/command.ts';
 import { confirmEdit } from '../../terminal/prompt.ts';
 
 export interface SealOptions extends EditOptions {
@@ -17,13 +17,13 @@ export interface SealOptions extends EditOptions {
 }
 
 /** Seals a key, plain or sealed, with a new password. */
-export async function sealAnew(file: string, key: Key, options: SealOptions): Promise<void> {
+export async function sealWithNewPassword(file: string, key: Key, options: SealOptions): Promise<void> {
   const before = readKeyFile(key);
   refuseDrift(file, key, 'content', 'unsealed');
   const plain = await openKey(key, key.sealed ? await askKeyPassword(key) : '');
   const { password, password_hash } = await newSecret();
   const stored = await protect(plain, undefined, password);
-  await editConfig(file, (edit) => {
+  const saved = await editConfig(file, options, (edit) => {
     if (!readKeyFile(key).equals(before)) throw new Failure(`${key.file} was changed just now. Try again.`);
     requireUnchanged(edit, key);
     const path = switchFile(edit, key, stored, true);
@@ -32,11 +32,11 @@ export async function sealAnew(file: string, key: Key, options: SealOptions): Pr
     // From now on, nothing can look at it.
     noteKind(edit, { ...key, sealed: true }, kindOfRelease(key, plain));
     const text = block(`Key ${key.id}`, { 'User name': key.username, Password: password, File: path });
-    edit.output = formatResult(options, { key_id: key.id, username: key.username, password, file: path }, text);
+    edit.result = { data: { key_id: key.id, username: key.username, password, file: path }, text, hasSecret: true };
   });
   console.error(`${SHOWN_ONCE}\n${SEAL_WARNING}`);
   const risk = key.sealed ? 'The old password still opens it.' : 'It holds the key unsealed.';
-  await applyAndRetire(file, options, { path: key.file, risk });
+  await applyAndRemoveOldFile(saved, options, { path: key.file, risk });
   console.error(`The holder needs the new password: print a new sheet with "key card ${key.id}".`);
 }
 
@@ -46,7 +46,7 @@ async function sealKey(id: string | undefined, options: SealOptions): Promise<vo
   if (key.sealed)
     throw new Failure(`${key.id} is sealed already. For a new password: emergency-access passwd ${key.id}`);
   await confirmEdit(`${key.id} gets a new password, and losing that loses the key. Seal it?`, true);
-  await sealAnew(file, key, options);
+  await sealWithNewPassword(file, key, options);
 }
 
 export function define(command: Command): void {

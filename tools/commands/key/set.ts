@@ -9,15 +9,15 @@ import { suggest } from '../../../src/util/suggest.ts';
 import { applyEdit } from '../../edit/apply.ts';
 import { type Edit, editConfig, keyIn, readEdited, readMain, stateDirOf } from '../../edit/edit.ts';
 import type { Data } from '../../edit/splice.ts';
-import { type HolderFlags, holderOptions, noteForHolders } from '../../setup/holder.ts';
-import { adviceFields, adviceOnDraft, sayAdvice } from '../../setup/key-advice.ts';
+import { type HolderFlags, holderOptions, setHolderOptions } from '../../setup/holder-options.ts';
 import { findDrifts, refuseDrift } from '../../setup/key-drift.ts';
 import { pickKeyId } from '../../setup/key-files.ts';
+import { printSummary, summarizeEditedKey, summaryFields } from '../../setup/key-summary.ts';
 import { SHOWN_ONCE } from '../../setup/logins.ts';
 import * as changing from '../../setup/option-changes.ts';
-import { secretWarnings } from '../../setup/secret-advice.ts';
+import { secretWarnings } from '../../setup/secret-warnings.ts';
 import * as locks from '../../setup/unlock.ts';
-import { describe, type EditOptions, formatResult, UsageError } from '../../terminal/command.ts';
+import { describe, type EditOptions, UsageError } from '../../terminal/command.ts';
 import { commaList } from '../../terminal/flags.ts';
 
 interface SetOptions extends EditOptions, HolderFlags, locks.UnlockFlags {
@@ -114,30 +114,32 @@ async function setKey(given: string | undefined, assignments: string[], options:
   const backends = alerted ? commaList(alerted) : main.keys.get(id)?.backends;
   const owner = await locks.ownerIfNeeded(main, options, backends ?? main.notifications.key_backends);
 
-  const { advice, newLogin } = await editConfig(file, (edit) => {
+  const saved = await editConfig(file, options, (edit) => {
     const before = editedKey(edit, id);
     const changes = [...typedChanges(edit, before, assignments, unset), ...flagChanges(before, unlock, instructions)];
     if (owner) locks.addOwner(edit, owner);
     const applied = changing.applyChanges(edit, edit.main, ['keys', id], changes);
-    noteForHolders(edit, options);
+    setHolderOptions(edit, options);
     applied.set.push(...(contact ? ['contact'] : []), ...(recoveryPage ? ['recovery_page'] : []));
 
     const after = editedKey(edit, id);
     // What is wrong in itself is better named by the edit's check.
     if (edit.main.at('keys', id, 'unlock').valid) requireUsedApprovers(after);
     edit.beforeSave.unshift(() => requireSameContent(file, before, after));
-    const advice = adviceOnDraft(edit, id);
-    advice.warnings.push(...secretWarnings(file, changes, 'emergency-access totp add'));
-    if (before.unlock && !after.unlock) advice.rules.push(`${id} now opens at once, with its password alone.`);
+    const summary = summarizeEditedKey(edit, id);
+    summary.warnings.push(...secretWarnings(file, changes, 'emergency-access totp add'));
+    if (before.unlock && !after.unlock) summary.rules.push(`${id} now opens at once, with its password alone.`);
     const [logins, blocks] = locks.newLogins(main, after.route, unlock, owner);
     const text = [changing.describeApplied(`Key ${id}`, applied), ...blocks].join('\n');
-    edit.output = formatResult(options, { key_id: id, ...applied, ...logins, ...adviceFields(advice) }, text);
-    return { advice, newLogin: before.route !== after.route || before.username !== after.username };
+    const data = { key_id: id, ...applied, ...logins, ...summaryFields(summary) };
+    edit.result = { data, text, hasSecret: blocks.length > 0 };
+    return { summary, newLogin: before.route !== after.route || before.username !== after.username };
   });
+  const { summary, newLogin } = saved.value;
   if (owner || unlock.approvers.size > 0) console.error(SHOWN_ONCE);
-  sayAdvice(advice);
+  printSummary(summary);
   if (newLogin) console.error(`The holder's sheet is out of date. Print a new one: emergency-access key card ${id}`);
-  await applyEdit(file, options);
+  await applyEdit(saved, options);
 }
 
 export function define(command: Command): void {

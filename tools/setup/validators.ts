@@ -1,4 +1,4 @@
-// Judges the answer to a question as the config's reader will.
+// Validates the answer to a question with the same rules as the config reader.
 import { mainSchema } from '#generated/config-schema.cjs';
 import { ConfigDocument } from '../../src/config/document.ts';
 import type { CompiledSchema } from '../../src/config/read/schema-node.ts';
@@ -6,7 +6,7 @@ import { readSection } from '../../src/config/read/section.ts';
 
 type Check = (answer: string) => string | undefined;
 
-/** For the option at `path` in a section of that schema. */
+/** Checks a value for the option at `path` of the schema. */
 export function checkOption(schema: CompiledSchema<unknown>, ...path: string[]): Check {
   const option = path.join('.');
   return (answer) => {
@@ -14,7 +14,8 @@ export function checkOption(schema: CompiledSchema<unknown>, ...path: string[]):
     const section = path.reduceRight<unknown>((inner, name) => ({ [name]: inner }), answer);
     const document = new ConfigDocument('', JSON.stringify(section));
     readSection(document.root, schema);
-    return document.errors.find((mistake) => mistake.option === option)?.message.replace(option, 'It');
+    const error = document.errors.find((one) => one.option === option);
+    return error && `It ${error.detail}`;
   };
 }
 

@@ -21,7 +21,7 @@ export function needsRecoveryPage({ kind }: KeyKind): boolean {
 }
 
 /** Writes the options that all keys share. */
-export function noteForHolders({ main }: Edit, { contact, recoveryPage }: HolderFlags): void {
+export function setHolderOptions({ main }: Edit, { contact, recoveryPage }: HolderFlags): void {
   if (contact) main.set(['contact'], contact);
   if (recoveryPage) main.set(['recovery_page'], recoveryPage);
 }

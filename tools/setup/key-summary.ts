@@ -4,9 +4,9 @@ import type { Key, Owner, Rule } from '../../src/config/schema.ts';
 import { utf16Text } from '../../src/keys/kind.ts';
 import { durationInWords, formatTime, HOUR } from '../../src/util/time.ts';
 import { type Edit, keyIn, readEdited } from '../edit/edit.ts';
-import { listed, warn } from '../terminal/command.ts';
+import { unlessEmpty, warn } from '../terminal/command.ts';
 
-export interface Advice {
+export interface KeySummary {
   rules: string[];
   warnings: string[];
 }
@@ -59,17 +59,17 @@ export function encodingWarnings(id: string, plain: Buffer): string[] {
 }
 
 /** On the key as an edit has left it. A mistake in it is for the edit's check to name. */
-export function adviceOnDraft(edit: Edit, id: string): Advice {
+export function summarizeEditedKey(edit: Edit, id: string): KeySummary {
   const main = readEdited(edit);
   const key = keyIn(main, id);
   return key ? { rules: describeRules(key), warnings: optionWarnings(key, main.owner) } : { rules: [], warnings: [] };
 }
 
-export function adviceFields({ rules, warnings }: Advice): Partial<Advice> {
-  return { rules: listed(rules), warnings: listed(warnings) };
+export function summaryFields({ rules, warnings }: KeySummary): Partial<KeySummary> {
+  return { rules: unlessEmpty(rules), warnings: unlessEmpty(warnings) };
 }
 
-export function sayAdvice({ rules, warnings }: Advice): void {
+export function printSummary({ rules, warnings }: KeySummary): void {
   for (const rule of rules) console.error(rule);
   warn(warnings);
 }

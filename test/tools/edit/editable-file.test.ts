@@ -3,14 +3,14 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { Draft } from '../../../tools/edit/draft.ts';
+import { EditableFile } from '../../../tools/edit/editable-file.ts';
 import { tempDir } from '../../support/cli.ts';
 
 function edited(before, path, value, file = join(tempDir(), 'config')) {
   writeFileSync(file, before);
-  const draft = new Draft(file);
-  draft.set(path.split('.'), value);
-  draft.save();
+  const editable = new EditableFile(file);
+  editable.set(path.split('.'), value);
+  editable.save();
   return readFileSync(file);
 }
 
@@ -81,10 +81,10 @@ test('keeps the mode, and a symbolic link', () => {
 test("does not overwrite an editor's change", () => {
   const file = join(tempDir(), 'config');
   writeFileSync(file, 'a: 1\n');
-  const draft = new Draft(file);
-  draft.set(['a'], 2);
+  const editable = new EditableFile(file);
+  editable.set(['a'], 2);
   writeFileSync(file, 'a: 3\n');
-  expect(() => draft.save()).toThrow('changed by another program');
+  expect(() => editable.save()).toThrow('changed by another program');
   expect(readFileSync(file, 'utf8')).toBe('a: 3\n');
 });
 
@@ -93,10 +93,12 @@ test('any text stays that text, in YAML and JSON', () => {
   const text = fc.string({ unit: syntax, minLength: 1, maxLength: 8 });
   const file = join(tempDir(), 'config');
   const property = fc.property(text, fc.boolean(), (value, isJson) => {
-    const draft = new Draft(file, isJson ? '{\n  "k": {\n    "a": "x"\n  }\n}\n' : 'k:\n  a: x # note\n');
-    draft.set(['k', 'a'], value);
-    draft.set(['k', 'b'], { c: value, d: [value] });
-    expect((isJson ? JSON.parse : parse)(draft.source.text)).toEqual({ k: { a: value, b: { c: value, d: [value] } } });
+    const editable = new EditableFile(file, isJson ? '{\n  "k": {\n    "a": "x"\n  }\n}\n' : 'k:\n  a: x # note\n');
+    editable.set(['k', 'a'], value);
+    editable.set(['k', 'b'], { c: value, d: [value] });
+    expect((isJson ? JSON.parse : parse)(editable.source.text)).toEqual({
+      k: { a: value, b: { c: value, d: [value] } },
+    });
   });
   fc.assert(property, { seed: 1, numRuns: 400 });
 });

@@ -22,6 +22,12 @@ function readsSame(a: Value | undefined, b: Value | undefined, except?: string[]
   });
 }
 
+/** False if YAML misread any part of the value, which writing it again with quotes would fix. */
+function isReadAsMeant(value: Value | undefined): boolean {
+  if (value?.misreading || value?.cutAtComment) return false;
+  return [...(value?.items ?? []), ...(value?.entries?.values() ?? [])].every((member) => isReadAsMeant(member.value));
+}
+
 /** With the encoding, byte-order mark and line ends of `old`. */
 function encodeLike(old: Buffer, text: string): Buffer {
   const bigEndian = old[0] === 0 || old[0] === 0xfe;
@@ -33,10 +39,10 @@ function encodeLike(old: Buffer, text: string): Buffer {
 }
 
 /** A YAML or JSON file with changes that are not saved yet. */
-export class Draft {
+export class EditableFile {
   source: ConfigDocument;
   private readonly original?: Buffer;
-  private changed = false;
+  private readonly originalText: string;
 
   /** `blank` is the text to begin with where the file does not exist. */
   constructor(
@@ -46,17 +52,29 @@ export class Draft {
     const isNew = blank !== undefined && !existsSync(file);
     this.original = isNew ? undefined : readSmallFile(file);
     this.source = isNew ? new ConfigDocument(file, file.endsWith('.json') ? '{}\n' : blank) : openDocument(file);
+    this.originalText = this.source.text;
     if (this.source.errors.length > 0) throw new ConfigError(this.source.errors);
+  }
+
+  get changed(): boolean {
+    return this.source.text !== this.originalText;
   }
 
   at(...path: string[]): ConfigNode {
     return this.source.root.at(...path);
   }
 
-  /** `undefined` removes. Throws unless that value changes as asked, and no other. */
-  set(path: string[], value: Data | undefined): void {
-    const next = new ConfigDocument(this.file, splice(this.source.text, path, value));
+  /**
+   * Sets one value, or with `undefined` removes it, and returns whether that changed anything.
+   * Throws if any other value would change too.
+   */
+  set(path: string[], value: Data | undefined): boolean {
     const wanted = new ConfigDocument(this.file, JSON.stringify(value ?? null));
+    const current = this.at(...path).value;
+    const isSame = current && readsSame(current, wanted.root.value) && isReadAsMeant(current);
+    if (value === undefined ? !current : isSame) return false;
+
+    const next = new ConfigDocument(this.file, splice(this.source.text, path, value));
     const exact =
       next.readable &&
       readsSame(next.root.value, this.source.root.value, path) &&
@@ -66,7 +84,7 @@ export class Draft {
       throw new Failure(`${this.file}: ${path.join('.')} cannot be changed by itself. ${why}. Nothing was changed.`);
     }
     this.source = next;
-    this.changed = true;
+    return true;
   }
 
   /** Whether the file is still as it was read. */

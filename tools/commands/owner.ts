@@ -1,0 +1,97 @@
+// The owner's actions: checkin, pause, resume, grant, deny, freeze and unfreeze.
+import { type Command, Option } from 'commander';
+import type { KeyLock, KeySilence } from '../../src/unlock/owner-actions.ts';
+import { runCommand } from '../client/connect.ts';
+import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
+
+/** Prints `heading`, and when each key needs the next check-in. */
+function reportCheckin(options: CommonOptions, heading: string, keys: KeySilence[]): void {
+  const lines = keys.map(
+    ({ key_id, checkin_due, paused_until }) =>
+      `${key_id}: ${paused_until ? `paused until ${paused_until}, ` : ''}next check-in due by ${checkin_due}`,
+  );
+  if (lines.length === 0) lines.push('No key has a silence rule.');
+  report(options, { success: true, keys }, [heading, ...lines].join('\n'));
+}
+
+async function checkin(options: CommonOptions): Promise<void> {
+  reportCheckin(options, 'Checked in.', await runCommand(options, 'checkin'));
+}
+
+async function pause(options: CommonOptions & { until?: string; for?: string }): Promise<void> {
+  reportCheckin(options, 'Paused.', await runCommand(options, 'pause', options.until ?? options.for ?? ''));
+}
+
+async function resume(options: CommonOptions): Promise<void> {
+  reportCheckin(options, 'Resumed.', await runCommand(options, 'resume'));
+}
+
+function describeGrant({ key_id, open_until, frozen }: KeyLock): string {
+  if (!frozen) return `${key_id} is open until ${open_until}. A release still needs its password and every alert.`;
+  return `${key_id} is granted until ${open_until}, but frozen. To allow releases, run: emergency-access unfreeze ${key_id}`;
+}
+
+async function grant(id: string, options: CommonOptions): Promise<void> {
+  const lock = await runCommand(options, 'decide', id, 'grant');
+  report(options, { success: true, ...lock }, describeGrant(lock));
+}
+
+async function deny(id: string, options: CommonOptions): Promise<void> {
+  const lock = await runCommand(options, 'decide', id, 'deny');
+  const retry = lock.retry_at ? ` A new request is possible from ${lock.retry_at}.` : '';
+  report(options, { success: true, ...lock }, `${lock.key_id} is locked.${retry}`);
+}
+
+async function setFrozen(frozen: boolean, ids: string[], options: CommonOptions & { all?: boolean }): Promise<void> {
+  if (ids.length > 0 === Boolean(options.all)) throw new UsageError('Name the keys, or give --all.');
+  const keys = await runCommand(options, 'setFrozen', options.all ? 'all' : ids, frozen);
+  const outcome = frozen
+    ? 'is frozen: no password or rule opens it until you unfreeze it.'
+    : 'is not frozen: its password and rules apply.';
+  const text = keys.map((id) => `${id} ${outcome}`).join('\n') || 'There are no keys.';
+  report(options, { success: true, frozen, keys }, text);
+}
+
+/** Defines the action that `command` is named after. */
+export function define(command: Command): Command {
+  const described = (summary: string, ...examples: string[]): Command =>
+    describe(command, { summary, examples, config: true, json: true });
+
+  switch (command.name()) {
+    case 'checkin':
+      return described('Check in: restart the silence timers, and lock the keys that they opened', 'checkin').action(
+        checkin,
+      );
+    case 'pause':
+      return described(
+        'Check in, and stop the silence timers for a while. Waits and approvals continue',
+        'pause --until 2031-03-01',
+        'pause --for 30d',
+      )
+        .option('--until <time>', 'when the pause ends, as a date (UTC) or an RFC 3339 time')
+        .addOption(new Option('--for <duration>', 'how long the pause lasts, such as 30d').conflicts('until'))
+        .action(pause);
+    case 'resume':
+      return described('End a pause, and restart the silence timers', 'resume').action(resume);
+    case 'grant':
+      return described('Open a locked key now, for as long as its open_for says', 'grant estate')
+        .argument('<id>', 'the key')
+        .action(grant);
+    case 'deny':
+      return described('Deny a request or lock an open key, and refuse new requests for a while', 'deny estate')
+        .argument('<id>', 'the key')
+        .action(deny);
+    case 'freeze':
+      return described('Block every release of a key until you unfreeze it', 'freeze backup', 'freeze --all')
+        .argument('[ids...]', 'the keys')
+        .option('--all', 'every key')
+        .action((ids, options) => setFrozen(true, ids, options));
+    case 'unfreeze':
+      return described('Allow releases of a frozen key again', 'unfreeze backup')
+        .argument('[ids...]', 'the keys')
+        .option('--all', 'every key')
+        .action((ids, options) => setFrozen(false, ids, options));
+    default:
+      throw new Error(`${command.name()} is not one of the owner's actions`);
+  }
+}
