@@ -6,6 +6,9 @@
 #
 # Replace each … with a hash from `emergency-access hash-password`, then run `emergency-access validate`.
 version: 1
+# owner_name: Marta # No default. What holders are shown in place of "the owner".
+# language: en # Of holders' cards, pages and messages: en, de, es or fr. Without it, pages follow the browser.
+# timezone: UTC # For the times that holders are shown, such as Europe/Madrid.
 # contact: Ana, +1 555 0100 # No default. Who keeps this server, and how to reach them.
 # recovery_page: on the blue USB stick # No default. Where holders find the recovery page.
 
@@ -39,6 +42,8 @@ keys:
     # These have no default.
     message: "🚨 Backup key accessed"
     instructions: Call the notary first. # For the holder, on the card and the page.
+    # language: es # For this key's holder, in place of the language at the top.
+    # timezone: America/Bogota # Likewise.
     # kind: share # What the holder is told that it is: text, file, share or age. `key add` notes it.
     # threshold: 2 # For a share: how many give the secret.
     allow_from: [192.0.2.0/24, "2001:db8::/32"]

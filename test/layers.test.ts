@@ -16,6 +16,7 @@ const LAYERS = [
   'keys',
   'config',
   'store',
+  'languages',
   'util',
 ];
 

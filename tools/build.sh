@@ -17,6 +17,6 @@ touch dist/.building
 node_modules/.bin/esbuild 'src/**/*.ts' 'tools/**/*.ts' --outdir=dist --target=node20.19 --log-level=warning
 find dist -name '*.js' -exec sed -i -E 's/(from |import\()("\.[^"]*)\.ts"/\1\2.js"/g' {} +
 # Each of these writes into dist/generated/.
-for step in config-schema program recovery-page notices; do node "dist/tools/build/generate-$step.js"; done
+for step in config-schema languages program recovery-page notices; do node "dist/tools/build/generate-$step.js"; done
 chmod +x dist/tools/main.js
 mv dist/.building dist/.built

@@ -1,5 +1,6 @@
 // The options of the main config. Only the build runs this file: elsewhere, import it with `import type`.
 // After a change, `npm run schemas` writes config/config.schema.json anew.
+import { findLanguages } from '../languages/find.ts';
 import { CONFIG_VERSION } from './constants.ts';
 import * as t from './option-types.ts';
 import { PASSWORD_HASH } from './password-hash.ts';
@@ -47,6 +48,9 @@ const allowFrom = t.about(
 );
 const backends = t.list(t.text, []);
 
+const language = t.optional(t.oneOf(...new Set([...findLanguages(), 'de', 'es', 'fr'])));
+const timezone = t.optional(t.matching(/^[A-Za-z][\w/+-]*$/, 'a time zone such as Europe/Madrid, or UTC', 'timezone'));
+
 const rule = t.section({
   wait: t.about('Asked for, and not denied for this long.', t.guard(t.duration(), 'Give a time such as 7d.')),
   approvals: t.about('This many approvers agree.', t.guard(t.integer(1, 100), 'Give a number.')),
@@ -69,6 +73,8 @@ const key = t.section({
   disabled: t.withDefault(t.boolean, false),
   expires: t.about('From this date on (UTC), the key is refused.', t.optional(t.time)),
   instructions: t.about('For the holder, on the card and the page.', t.optional(t.prose)),
+  language: t.about("Of this key's card, pages and messages. Default: the language at the top.", language),
+  timezone: t.about("For this key's card, pages and messages. Default: the timezone at the top.", timezone),
   kind: t.about(
     'What a release gives, for the card and the page. `key add` notes it.',
     t.optional(t.oneOf('text', 'file', 'share', 'age')),
@@ -99,6 +105,9 @@ const owner = t.section({
 
 export const mainFile = t.section({
   version: t.about('The format of this file and of the backends file.', t.withDefault(version, CONFIG_VERSION)),
+  owner_name: t.about('What holders are shown in place of "the owner".', t.optional(t.text)),
+  language: t.about("Of holders' cards, pages and messages. Default: the browser's, else en.", language),
+  timezone: t.about('For the times that holders are shown. Default: UTC.', timezone),
   contact: t.about('Who keeps this server, and how to reach them.', t.optional(t.text)),
   recovery_page: t.about('Where holders find the recovery page: an address, or words.', t.optional(t.text)),
   server: t.section({

@@ -41,3 +41,9 @@ export function kindOf(bytes: Buffer): KeyKind {
   const threshold = shareThreshold(text);
   return { kind: threshold ? 'share' : 'text', threshold };
 }
+
+/** As `kindOf`, with the config's threshold for an age file: its bytes cannot show that it holds a share. */
+export function kindOfRelease(key: Key, bytes: Buffer): KeyKind {
+  const found = kindOf(bytes);
+  return found.kind === 'age' ? { ...found, threshold: key.threshold } : found;
+}

@@ -7,7 +7,8 @@ import type { Alert } from './backend.ts';
 
 export function makeAlert(draft: Message, now: number): Alert {
   const { title, message, facts, urgent = false, id = randomUUID(), link, tag } = draft;
-  const lines = Object.entries({ ...facts, Time: formatTime(now), Host: hostname() }).flatMap(([name, value]) =>
+  const origin = draft.translated ? {} : { Time: formatTime(now), Host: hostname() };
+  const lines = Object.entries({ ...facts, ...origin }).flatMap(([name, value]) =>
     value === undefined ? [] : `${name}: ${oneLine(value, 400)}`,
   );
   return { id, title: oneLine(title), message, facts: lines.join('\n'), urgent, link, tag };

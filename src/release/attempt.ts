@@ -12,7 +12,7 @@ import { StoreError } from '../store/faults.ts';
 import type { Message } from '../store/values.ts';
 import type { LockManager } from '../unlock/lock-manager.ts';
 import { messageOf } from '../util/errors.ts';
-import { INVALID_CREDENTIALS, Refusal, type RefusalCode, rateLimited } from '../util/refusal.ts';
+import { INVALID_CREDENTIALS, KEY_FROZEN, Refusal, type RefusalCode, rateLimited } from '../util/refusal.ts';
 import { notReleased, type ReleaseDetails, releaseAlert } from './alerts.ts';
 
 export interface Requester {
@@ -58,7 +58,7 @@ export class Attempt {
     if (loginOf(key) !== loginOf(this.key)) throw INVALID_CREDENTIALS;
     if (key.disabled) throw new Refusal('key_disabled', 'This key is disabled');
     if (clock.wall() >= (key.expires ?? Infinity)) throw new Refusal('key_expired', 'This key has expired');
-    if (lockManager.locks.freezeOf(key)) throw new Refusal('key_disabled', 'This key is frozen');
+    if (lockManager.locks.freezeOf(key)) throw KEY_FROZEN;
   }
 
   countAgainstLimit(): void {

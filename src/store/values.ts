@@ -131,6 +131,8 @@ export interface Message {
   message: string;
   /** Each becomes a line of `Name: value`. Time and host are added. */
   facts?: Record<string, string | undefined>;
+  /** It is in its reader's language, so the English lines for time and host are left out. */
+  translated?: boolean;
   urgent?: boolean;
   id?: string;
   /** Default: the owner's page. */

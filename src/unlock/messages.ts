@@ -1,4 +1,4 @@
-// The text of the messages about a lock. notices.ts decides who gets them.
+// The text of the messages about a lock, for the owner and approvers. notices.ts decides who gets them.
 
 import { ownerPageLink, publicLink } from '../config/links.ts';
 import type { Config } from '../config/load.ts';
@@ -126,33 +126,15 @@ export function combinedSilenceMessage(first: Notice, notices: Notice[]): Messag
 
 // Opening and closing.
 
-function canBeFetched(key: Key, { opening }: Lock): string {
-  const until = opening ? `for ${formatDuration(opening.lasts)}` : 'until the owner checks in';
-  return `The key ${key.id} can now be fetched with its password, ${until}.`;
-}
-
 export function openedForOwner(key: Key, lock: Lock, config: Config): Message {
+  const until = lock.opening ? `for ${formatDuration(lock.opening.lasts)}` : 'until the owner checks in';
   return {
     title: `Key is open: ${key.id}`,
-    message: `${canBeFetched(key, lock)} If this is not right, ${lock.opening ? 'deny it' : 'check in'}.`,
+    message: `The key ${key.id} can now be fetched with its password, ${until}. If this is not right, ${lock.opening ? 'deny it' : 'check in'}.`,
     ...(lock.request ? withDenyLink(key, lock.request, config) : withOwnerPage(config)),
   };
 }
 
 export function closedForOwner(key: Key): Message {
   return { title: `Key is closed: ${key.id}`, message: `The key ${key.id} is locked again.` };
-}
-
-export function openedForHolders(key: Key, lock: Lock, config: Config): Message {
-  const link = linkTo("The key's page", key.route, config);
-  return {
-    title: `Key is open: ${key.id}`,
-    message: `${canBeFetched(key, lock)}\n\n${key.instructions ?? ''}`.trim(),
-    facts: { Address: link?.url ?? key.route },
-    link,
-  };
-}
-
-export function closedForHolders(key: Key, config: Config): Message {
-  return { ...closedForOwner(key), link: linkTo("The key's page", key.route, config) };
 }

@@ -4,6 +4,7 @@ import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import type { Lock, Message, Notice } from '../store/values.ts';
 import type { LockEvent } from './events.ts';
+import { closedForHolders, openedForHolders } from './holder-messages.ts';
 import * as messages from './messages.ts';
 
 /** "Opened" and "closed" share this topic, so that the later one replaces the earlier if that is still unsent. */
@@ -34,7 +35,7 @@ export function noticesFor(
     key_id: key.id,
     topic,
     audience,
-    draft: { ...message, facts: { Key: key.id, ...message.facts } },
+    draft: message.translated ? message : { ...message, facts: { Key: key.id, ...message.facts } },
     told: [],
     ...more,
   });
@@ -72,14 +73,14 @@ export function noticesFor(
     case 'opened': {
       const silence: Notice['silence'] = lock.opening ? undefined : { stage: 'opened' };
       return [
-        notice('holders', OPEN_OR_CLOSED, messages.openedForHolders(key, lock, config)),
+        notice('holders', OPEN_OR_CLOSED, openedForHolders(key, lock, config)),
         notice('owner', OPEN_OR_CLOSED, messages.openedForOwner(key, lock, config), { silence }),
       ];
     }
     case 'closed': {
       const silence: Notice['silence'] = before.opening ? undefined : { stage: 'closed' };
       return [
-        notice('holders', OPEN_OR_CLOSED, messages.closedForHolders(key, config)),
+        notice('holders', OPEN_OR_CLOSED, closedForHolders(key, config)),
         notice('owner', OPEN_OR_CLOSED, messages.closedForOwner(key), { silence }),
       ];
     }

@@ -21,3 +21,16 @@ function render(content: Content): string {
 export function html(parts: TemplateStringsArray, ...values: Content[]): Html {
   return new Html(parts.map((part, i) => part + render(values[i])).join(''));
 }
+
+/** Joins whole sentences with spaces. Anything falsy is left out, so that `condition && sentence` works. */
+export function sentences(...all: Content[]): Html {
+  return new Html(all.filter(Boolean).map(render).join(' '));
+}
+
+export function paragraph(...all: Content[]): Html {
+  return html`<p>${sentences(...all)}</p>`;
+}
+
+export function listItems(items: Content[]): Html[] {
+  return items.map((item) => html`<li>${item}</li>\n`);
+}

@@ -40,3 +40,6 @@ export function rateLimited(waitMs: number): Refusal {
 
 /** The same for every way in which a login can be wrong. */
 export const INVALID_CREDENTIALS = new Refusal('invalid_credentials', 'Invalid credentials');
+
+/** It shares its code with a disabled key, so pages tell the two apart by this object. */
+export const KEY_FROZEN = new Refusal('key_disabled', 'This key is frozen');

@@ -66,7 +66,7 @@ test('says what the key is: from the config before a release, and from its bytes
   expect((await daemon.get('utf16')).json).toMatchObject({ key_part: utf16.toString('base64'), encoding: 'base64' });
 });
 
-test('says when a key can open, when it closes again, and why a wait stands still', async () => {
+test('says when a key can open, when it closes again, and why a wait is paused', async () => {
   const { read, press, act, site } = await serve({
     wait: { unlock: [{ wait: '7d' }], open_for: '3d' },
     silence: { unlock: [{ silence: '60d', grace: '5d' }] },
@@ -75,16 +75,20 @@ test('says when a key can open, when it closes again, and why a wait stands stil
     late: { unlock: [{ wait: '7d' }], expires: inDays(3) },
   });
   site.inbox.modes.c = 403;
-  const closes = 'It closes again 3 days after it opens, which would be in 10 days';
-  expectWords(await read('wait'), /If you ask now .* opens in 7 days/, closes, "the owner's mail");
+  const closes = 'you have 3 days to fetch it at this address. It would then close again in 10 days';
+  expectWords(await read('wait'), 'If you ask now, the key opens in 7 days', closes, "the owner's mail");
   expectWords(await press('wait'), 'Your request has been passed on', 'opens in 7 days', closes, CONTACT);
   expectWords(await read('silence'), 'opens in 65 days', 'It closes again as soon as the owner checks in');
-  expectWords(await press('both'), /If you ask again in 63 days .* opens in 65 days/, 'sooner if the owner checks in');
-  expectWords(await press('team'), 'Waiting alone will not', 'once ana and bo approve', 'closes again after 4 hours');
+  expectWords(
+    await press('both'),
+    /If you ask again in 63 days .* opens in 65 days/,
+    'closes sooner if the owner checks in',
+  );
+  expectWords(await press('team'), 'Waiting alone will not', 'once ana and bo approve', 'you have 4 hours to fetch it');
   expectWords(await read('late'), 'But the key expires before then');
 
-  const standing = /standing still, because the owner has not been reached yet.* ends in 14 days/;
-  await eventually(async () => expectWords(await read('wait'), standing));
+  const paused = /is paused, because the alert has not reached the owner yet.* ends in 14 days/;
+  await eventually(async () => expectWords(await read('wait'), paused));
   await act('keys/wait/deny');
   expectWords(await read('wait'), 'ask again in 24 hours', 'opens in 8 days');
   await act('keys/wait/grant');

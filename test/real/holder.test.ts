@@ -211,7 +211,7 @@ test("each of the holder's pages fits a phone, and passes axe", { timeout: 180_0
     await press(tabs[id], 'Ask for the key');
     await look(tabs[id], `${id}-asked`, 'The key is not open yet');
   }
-  await eventually(async () => expect(await textOf(await visit('share'))).toContain('standing still'));
+  await eventually(async () => expect(await textOf(await visit('share'))).toContain('The wait is paused'));
   await look(tabs.share, 'delayed', 'at the latest');
   await act('share/deny');
   await look(await visit('share'), 'denied', 'The request was denied');

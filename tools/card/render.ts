@@ -1,139 +1,173 @@
-// The holder's card, for a relative on a bad day: one printed page that needs no other file.
+// The holder's card: one printed page, written for a relative who has nothing else to go by.
 import { encode } from 'uqr';
 import { looksGenerated } from '../../src/auth/generated-logins.ts';
+import { labelsOf } from '../../src/config/labels.ts';
 import type { Config } from '../../src/config/load.ts';
 import type { Key } from '../../src/config/schema.ts';
-import * as words from '../../src/http/pages/key-words.ts';
+import {
+  alsoToldOfRequest,
+  describeKind,
+  describeRule,
+  stepsAfterRelease,
+} from '../../src/http/pages/key-description.ts';
 import type { KeyKind } from '../../src/keys/kind.ts';
+import { readerFor } from '../../src/languages/load.ts';
+import type { Reader } from '../../src/languages/reader.ts';
 import { needsRequest } from '../../src/unlock/rules.ts';
-import { type Content, type Html, html } from '../../src/util/html.ts';
+import { type Content, type Html, html, listItems, paragraph, sentences } from '../../src/util/html.ts';
 import { shellWord } from '../../src/util/text.ts';
-import { durationInWords } from '../../src/util/time.ts';
 import { chooseTypeSize, style } from './layout.ts';
 
 export interface Card {
   key: Key;
   config: Config;
   url: string;
-  /** Left out for a blank to fill in by hand. */
+  /** Without it, the card has a blank to fill in by hand. */
   password?: string;
   kind: KeyKind;
   printed: number;
 }
 
-function qrCode(text: string): Html {
+function qrCode(text: string, label: string): Html {
   const { size, data } = encode(text, { ecc: 'M', border: 4 });
   const path = data.flatMap((row, y) => row.map((dark, x) => (dark ? `M${x} ${y}h1v1h-1z` : ''))).join('');
-  return html`<svg viewBox="0 0 ${size} ${size}" shape-rendering="crispEdges" role="img" aria-label="QR code of the address"><path d="${path}"/></svg>`;
+  return html`<svg viewBox="0 0 ${size} ${size}" shape-rendering="crispEdges" role="img" aria-label="${label}"><path d="${path}"/></svg>`;
 }
 
-function dayInWords(time: number): string {
-  return new Date(time).toLocaleDateString('en-GB', { dateStyle: 'long', timeZone: 'UTC' });
-}
-
-function introduction({ key, kind }: Card): Html {
-  const what = words.whatItIs(kind);
-  return html`<p>This card fetches a secret key, put aside for an emergency.
-Keep it as you would a house key. ${key.sealed && html`<b>If the password is lost, so is the key: nobody can reset it.</b>`}</p>
-${what && html`<p>${what} ${words.beforeYouStart(kind)}</p>`}`;
-}
-
-function steps({ key, config, password, kind }: Card): Html {
-  const { ask, release } = words.BUTTONS;
-  const spelling = password && (looksGenerated(password) ? 'do not matter' : 'matter');
-  const pressing = key.unlock
-    ? [
-        html`Press <b>${ask}</b>. The page says when to come back. (If it is open already, go to step 4.)`,
-        html`On that date, do steps 1 and 2 again and press <b>${release}</b>.`,
-      ]
-    : [html`Press <b>${release}</b>. There is no waiting time: the key appears within a minute.`];
-  const all = [
-    "Point your phone's camera at the square code and tap the link, or type the address.",
-    html`Enter the user name and the password.${spelling && ` In the password, capitals, spaces and hyphens ${spelling}.`}`,
-    ...pressing,
-    html`Press <b>Save as a file</b>${kind.kind !== 'file' && ', or copy the text'}.`,
-    ...words.stepsAfterRelease(kind, config),
+function introduction({ key, kind }: Card, reader: Reader): Content {
+  const description = describeKind(kind, reader);
+  const needsRecoveryPage = kind.kind === 'share' || kind.kind === 'age';
+  const needsOtherShares = kind.kind === 'share' || (kind.kind === 'age' && kind.threshold !== undefined);
+  return [
+    paragraph(reader.html('card.introduction'), key.sealed && reader.html('card.sealed')),
+    // These take time to arrange, so they should not come as a surprise at the last step.
+    description &&
+      paragraph(
+        description,
+        needsRecoveryPage && reader.html('card.useComputer'),
+        needsOtherShares && reader.html('card.tellOthers'),
+      ),
   ];
-  return html`<h2>What to do</h2><ol>${all.map((step) => html`<li>${step}</li>\n`)}</ol>`;
 }
 
-function closing({ unlock = [], open_for }: Key): Html {
-  const lasts = durationInWords(open_for);
-  if (unlock.length > 0 && !unlock.some(needsRequest)) {
-    return html`<b>It closes again when the owner next checks in</b>, or after ${lasts} if the owner opened it.`;
+function steps({ key, config, password, kind }: Card, reader: Reader): Html {
+  const spelling = password && reader.html(looksGenerated(password) ? 'card.passwordForgiving' : 'card.passwordExact');
+  const release = { button: reader.text('button.release') };
+  const fetching = key.unlock
+    ? [reader.html('card.ask', { button: reader.text('button.ask') }), reader.html('card.comeBack', release)]
+    : [reader.html('card.release', release)];
+  const all = [
+    reader.html('card.scan'),
+    sentences(reader.html('card.logIn'), spelling),
+    ...fetching,
+    reader.html(kind.kind === 'file' ? 'card.save' : 'card.saveOrCopy', { button: reader.text('button.save') }),
+    ...stepsAfterRelease(kind, config, reader),
+  ];
+  return html`<h2>${reader.html('heading.steps')}</h2><ol>${listItems(all)}</ol>`;
+}
+
+function closing({ unlock = [], open_for }: Key, reader: Reader): Html {
+  const duration = reader.duration(open_for);
+  const silenceOnly = unlock.filter((rule) => !needsRequest(rule));
+  if (unlock.length > 0 && silenceOnly.length === unlock.length) {
+    return reader.html('card.closesAtCheckIn', { duration });
   }
-  const bySilence =
-    !unlock.every(needsRequest) && "If the owner's silence opened it, it stays open until they check in.";
-  return html`<b>It closes again ${lasts} after it opens</b>, so fetch it in time, or you must ask anew. ${bySilence}`;
+  return sentences(
+    reader.html('card.openFor', { duration }),
+    silenceOnly.length > 0 && reader.html('card.openUntilCheckIn'),
+  );
 }
 
-function opening(key: Key): Content {
+function opening({ key }: Card, reader: Reader): Content {
   if (!key.unlock) return false;
-  const ways = key.unlock.map((rule) => words.ruleInWords(rule, key));
+  const rules = key.unlock.map((rule) => describeRule(rule, key, reader));
   const timed = key.unlock.some((rule) => rule.wait || rule.silence);
-  return html`<h2>When it opens</h2>
-<p>The key is locked. ${ways.length > 0 && html`It opens <b>${ways.join('; or ')}</b>.`}
-${timed && 'It needs no answer from the owner, but is later if they cannot be warned. Looking up the date alerts nobody.'}
-${words.BY_GRANT}</p>
-<p>${closing(key)}</p>`;
+  const ways =
+    rules.length > 1
+      ? html`<p>${reader.html('card.lockedSeveralWays')}</p><ul>${listItems(rules)}</ul>`
+      : paragraph(reader.html('card.locked'), ...rules);
+  return html`<h2>${reader.html('card.whenItOpens')}</h2>
+${ways}
+${paragraph(timed && reader.html('card.timed'), reader.html('rule.grant'), closing(key, reader))}`;
 }
 
-function whoIsTold({ key, config }: Card): Html {
-  const also = words.listInWords(words.alsoToldOfRequest(key, config));
-  const notified = key.unlock && words.listInWords(words.labelsOf(key.holder_backends, config));
-  return html`<h2>Who is told</h2>
-<p>When you ${key.unlock && 'ask for or '}fetch the key, an alert with the time and your network address goes to:
-<b>${words.labelsOf(key.backends, config).join(', ')}</b>.
-${also && `Asking also tells ${also}.`} ${notified && `When it opens, a message goes to ${notified}.`}</p>`;
+function whoIsTold({ key, config }: Card, reader: Reader): Html {
+  const alerted = reader.list(labelsOf(key.backends, config));
+  const asked = reader.list(alsoToldOfRequest(key, config));
+  const holders = key.unlock && reader.list(labelsOf(key.holder_backends, config));
+  return html`<h2>${reader.html('card.whoIsTold')}</h2>
+${paragraph(
+  reader.html(key.unlock ? 'card.alertLocked' : 'card.alert', { recipients: alerted }),
+  asked && reader.html('card.askingTells', { recipients: asked }),
+  holders && reader.html('locked.holdersAreTold', { recipients: holders }),
+  key.unlock && reader.html('card.lookingIsSilent'),
+)}`;
 }
 
-function trouble({ key, config: { contact } }: Card): Html {
-  return html`<h2>If it does not work</h2>
-<p>If the login fails, check each character; the card may be out of date. If no page comes, try mobile data, or later.
-If the browser calls the site unsafe, do not enter the password.</p>
-${key.allow_from && html`<p>It works only from these network addresses: ${key.allow_from.join(', ')}.</p>`}
-${key.expires !== undefined && html`<p><b>This card stops working on ${dayInWords(key.expires)}.</b></p>`}
-${contact ? html`<p class="note"><b>For help, contact:</b> ${contact.trim()}</p>` : html`<p>For help, ask whoever looks after the server.</p>`}`;
+function troubleshooting({ key, config: { contact } }: Card, reader: Reader): Html {
+  const help = contact
+    ? html`<p class="note">${reader.html('card.contact', { contact: contact.trim() })}</p>`
+    : paragraph(reader.html('card.noContact'));
+  return html`<h2>${reader.html('card.trouble')}</h2>
+<p>${reader.html('card.troubleAdvice')}</p>
+${key.allow_from && paragraph(reader.html('card.networks', { networks: key.allow_from.join(', ') }))}
+${key.expires !== undefined && paragraph(reader.html('card.expires', { time: reader.dateAndTime(key.expires) }))}
+${help}`;
 }
 
-function footer({ key, url, kind: { kind }, printed }: Card): Html {
-  const saved = kind === 'age' ? 'key.age' : kind === 'file' ? 'key.bin' : undefined;
-  const target = saved ? `-f -o ${saved} ${shellWord(`${url}?format=raw`)}` : shellWord(url);
-  return html`<p>Only for computer experts: <code>curl -u ${shellWord(key.username)} ${target}</code>
-${kind === 'age' && html`and then <code>age -d -i YOUR-KEY-FILE key.age</code>`}</p>
-<p>Made by emergency-access on ${dayInWords(printed)}. A newer card for this key replaces this one.</p>`;
+/** Always asks for the raw bytes. In a JSON answer, backslashes and quotes in the key would be escaped. */
+function curlCommand({ key, url, kind: { kind } }: Card): string {
+  const curl = `curl -u ${shellWord(key.username)}`;
+  const address = shellWord(`${url}?format=raw`);
+  if (kind === 'age') return `${curl} -f -o key.age ${address} && age -d -i YOUR-KEY-FILE key.age`;
+  return kind === 'file' ? `${curl} -f -o key.bin ${address}` : `${curl} ${address}`;
 }
 
-/** `fits`: on one page, by an estimate that errs towards no. */
+function footer(card: Card, reader: Reader): Html {
+  return html`<p>${reader.html('card.experts', { command: html`<code>${curlCommand(card)}</code>` })}</p>
+<p>${reader.html('card.printed', { date: reader.date(card.printed) })}</p>`;
+}
+
+function loginBox({ key, url, password }: Card, reader: Reader): Html {
+  const passwordRow = password
+    ? html`<dt>${reader.html('card.password')}</dt><dd>${password}</dd>`
+    : html`<dt>${reader.html('card.passwordBlank')}</dt><dd class="blank"></dd>`;
+  return html`<section>
+<dl>
+<dt>${reader.html('card.address')}</dt><dd>${url}</dd>
+<dt>${reader.html('card.username')}</dt><dd>${key.username}</dd>
+${passwordRow}
+</dl>
+${qrCode(url, reader.text('card.qrCode'))}
+</section>`;
+}
+
+/** `fits` is a cautious estimate of whether the card fits on one page. */
 export function renderCard(card: Card): { page: string; fits: boolean } {
-  const { key, url, password } = card;
-  const [above, small] = [introduction(card), footer(card)];
-  const below = html`${key.instructions && html`<h2>From the owner</h2><p class="note">${key.instructions.trim()}</p>`}
-${steps(card)}
-${opening(key)}
-${whoIsTold(card)}
-${trouble(card)}`;
-  const { size, fits } = chooseTypeSize(html`${above}${below}${small}`, [url, key.username, password ?? '']);
+  const { key, config, url, password } = card;
+  const reader = readerFor(config, key);
+  const title = reader.text('card.title', { key: key.id });
+  const aboveBox = introduction(card, reader);
+  const belowBox = html`${key.instructions && html`<h2>${reader.html('heading.instructions')}</h2><p class="note">${key.instructions.trim()}</p>`}
+${steps(card, reader)}
+${opening(card, reader)}
+${whoIsTold(card, reader)}
+${troubleshooting(card, reader)}`;
+  const smallPrint = footer(card, reader);
+  const { size, fits } = chooseTypeSize(html`${aboveBox}${belowBox}${smallPrint}`, [url, key.username, password ?? '']);
   const page = html`<!doctype html>
-<html lang="en">
+<html lang="${reader.language}">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Emergency key: ${key.id}</title>
+<title>${title}</title>
 <style>${style(size)}</style>
 <main>
-<h1>Emergency key: ${key.id}</h1>
-${above}
-<section>
-<dl>
-<dt>Address</dt><dd>${url}</dd>
-<dt>User name</dt><dd>${key.username}</dd>
-${password ? html`<dt>Password</dt><dd>${password}</dd>` : html`<dt>Password (if this is blank, the owner gave it to you separately)</dt><dd class="blank"></dd>`}
-</dl>
-${qrCode(url)}
-</section>
-${below}
+<h1>${title}</h1>
+${aboveBox}
+${loginBox(card, reader)}
+${belowBox}
 </main>
-<footer>${small}</footer>
+<footer>${smallPrint}</footer>
 </html>
 `;
   return { page: page.markup, fits };

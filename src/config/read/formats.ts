@@ -45,6 +45,19 @@ function toMilliseconds(text: string, { range: [least, most] = ['', ''] }: Reade
   return ms >= min && ms <= max ? ms : new InvalidValue(`must be between ${least} and ${most}.`);
 }
 
+/**
+ * Only a region's name or UTC is accepted. Intl also knows some abbreviations, but reads them in ways that surprise:
+ * BST is Bangladesh, and EST has no summer time.
+ */
+function toTimeZone(text: string): string | InvalidValue {
+  if (!/\/|^(UTC|GMT)$/i.test(text)) return new InvalidValue();
+  try {
+    return new Intl.DateTimeFormat('en', { timeZone: text }).resolvedOptions().timeZone;
+  } catch {
+    return new InvalidValue();
+  }
+}
+
 const FORMATS: Record<ValueKind, Format> = {
   text: { normalise: withoutLineEnds },
   prose: { normalise: (text) => text },
@@ -61,6 +74,7 @@ const FORMATS: Record<ValueKind, Format> = {
     blank: (schema) => parseDuration(schema['x-reader'].range?.[0] ?? ''),
   },
   time: { convert: (text) => parseTime(text) ?? new InvalidValue(), cause: whyNoTime, blank: () => 0 },
+  timezone: { convert: toTimeZone },
   path: { convert: (text, _, { document }) => document.resolvePath(text) },
   url: { convert: toUrl },
   baseUrl: { convert: toBaseUrl },

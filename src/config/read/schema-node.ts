@@ -11,6 +11,7 @@ export type ValueKind =
   | 'boolean'
   | 'duration'
   | 'time'
+  | 'timezone'
   | 'path'
   | 'url'
   | 'baseUrl'

@@ -1,20 +1,15 @@
 // The pages of a holder who has logged in.
 import { basename } from 'node:path';
+import { labelsOf } from '../../config/labels.ts';
 import type { Config } from '../../config/load.ts';
 import type { Key } from '../../config/schema.ts';
 import { asKeyPart } from '../../keys/file.ts';
-import { utf16Text } from '../../keys/kind.ts';
+import { kindOfRelease, utf16Text } from '../../keys/kind.ts';
+import { readerFor } from '../../languages/load.ts';
+import type { Reader } from '../../languages/reader.ts';
 import type { Released } from '../../release/release.ts';
-import { type Content, type Html, html } from '../../util/html.ts';
-import {
-  alsoToldOfRequest,
-  BUTTONS,
-  kindOfRelease,
-  labelsOf,
-  listInWords,
-  stepsAfterRelease,
-  whatItIs,
-} from './key-words.ts';
+import { type Content, type Html, html, listItems, paragraph } from '../../util/html.ts';
+import { alsoToldOfRequest, describeKind, stepsAfterRelease } from './key-description.ts';
 import type { Page } from './layout.ts';
 import { closingAdvice, type LockOutlook, openingAdvice, otherWays } from './lock-advice.ts';
 import { contactSection } from './refusal.ts';
@@ -22,106 +17,108 @@ import { contactSection } from './refusal.ts';
 export interface AskView extends LockOutlook {
   /** The nonce of the page's button. */
   button: string;
-  /** The page answers a button that was used before. */
+  /** The page is the answer to a button that had been used before. */
   stale: boolean;
 }
 
-const STALE = html`<p class="card" role="status">That button had been used before, so this time it did nothing. If you
-  still need the key, press the one below, once.</p>`;
-
-function instructions(key: Key): Content {
-  return key.instructions && html`<h2>From the owner</h2><p class="card words">${key.instructions.trim()}</p>`;
-}
-
-function items(contents: Content[]): Html[] {
-  return contents.map((content) => html`<li>${content}</li>`);
+function instructions(key: Key, reader: Reader): Content {
+  const heading = reader.html('heading.instructions');
+  return key.instructions && html`<h2>${heading}</h2><p class="card words">${key.instructions.trim()}</p>`;
 }
 
 function form({ button }: AskView, label: string, style?: string): Html {
   return html`<form method="post"><input type="hidden" name="button" value="${button}"><button${style && html` class="${style}"`}>${label}</button></form>`;
 }
 
-/** The button of a page on which pressing it alerts somebody. */
-function alertingButton(view: AskView, label: string, told: string[]): Html {
-  return html`<h2>Who will be told</h2>
-    <ul>${items(told)}</ul>
-    <p>They get the time and your network address. Looking at this page tells nobody.</p>
+/** A button that sends alerts, below the list of those who get them. */
+function alertingButton(view: AskView, label: string, recipients: string[]): Html {
+  const { reader } = view;
+  return html`<h2>${reader.html('ask.whoIsTold')}</h2>
+    <ul>${listItems(recipients)}</ul>
+    <p>${reader.html('ask.whatTheyGet')}</p>
     ${form(view, label)}
-    <p><small>Press it once. The answer can take half a minute.</small></p>`;
-}
-
-function afterwards(key: Key, config: Config): Content {
-  const what = whatItIs(key);
-  const steps = stepsAfterRelease(key, config);
-  const next = steps.length > 0 && html`<p>Once you have it:</p><ol>${items(steps)}</ol>`;
-  return what && html`<h2>What you will get</h2><p>${what}</p>${next}`;
-}
-
-function openPage(view: AskView, config: Config): Page {
-  const { key } = view;
-  const body = html`
-    <p>This page gives you the emergency key <b>${key.id}</b>, once its owner has been alerted.</p>
-    ${closingAdvice(view)}
-    ${instructions(key)}
-    ${alertingButton(view, BUTTONS.release, labelsOf(key.backends, config))}`;
-  return { title: `Key: ${key.id}`, body };
-}
-
-function lockedPage(view: AskView, config: Config): Page {
-  const { key, lock } = view;
-  const unasked = lock.state === 'locked' && !lock.request;
-  const notified = listInWords(labelsOf(key.holder_backends, config));
-  const tryNow = html`${form(view, 'Try now', 'plain')}
-    <p><small>If the key has opened meanwhile, this alerts the owner and shows it.</small></p>`;
-  const told = [...labelsOf(key.backends, config), ...alsoToldOfRequest(key, config)];
-  const body = html`
-    <p>Emergency key: <b>${key.id}</b></p>
-    ${openingAdvice(view)}
-    ${notified && html`<p>When it opens, a message goes to ${notified}.</p>`}
-    ${!unasked && tryNow}
-    ${otherWays(view)}
-    ${instructions(key)}
-    ${unasked && alertingButton(view, BUTTONS.ask, told)}`;
-  if (unasked) return { title: 'The key is locked', body };
-  return { title: lock.state === 'denied' ? 'The request was denied' : 'The key is not open yet', body };
+    <p><small>${reader.html('ask.pressOnce')}</small></p>`;
 }
 
 /** Before a release, the key's kind is known only from the config. */
-export function askPage(view: AskView, config: Config): Page {
-  const { title, body } = view.lock.state === 'open' ? openPage(view, config) : lockedPage(view, config);
-  return { title, body: [view.stale && STALE, body, afterwards(view.key, config), contactSection(config)] };
+function whatYouGet({ key, reader }: AskView, config: Config): Content {
+  const description = describeKind(key, reader);
+  if (!description) return false;
+  const steps = stepsAfterRelease(key, config, reader);
+  return html`<h2>${reader.html('ask.whatYouGet')}</h2>
+    <p>${description}</p>
+    ${steps.length > 0 && html`<p>${reader.html('ask.afterwards')}</p><ol>${listItems(steps)}</ol>`}`;
 }
 
-const NAMES = {
-  text: { title: 'Here is the key', extension: 'txt' },
-  file: { title: 'Here is the key', extension: 'bin' },
-  share: { title: 'Here is one share', extension: 'txt' },
-  age: { title: 'Here is the encrypted key', extension: 'age' },
-};
+function openPage(view: AskView, config: Config): Page {
+  const { key, reader } = view;
+  const body = html`
+    <p>${reader.html('open.introduction', { key: key.id })}</p>
+    ${closingAdvice(view)}
+    ${instructions(key, reader)}
+    ${alertingButton(view, reader.text('button.release'), labelsOf(key.backends, config))}`;
+  return { title: reader.text('open.title', { key: key.id }), body };
+}
 
-export function keyPage(key: Key, config: Config, { bytes, release_id, notified_backends }: Released): Page {
+function lockedPage(view: AskView, config: Config): Page {
+  const { key, lock, reader } = view;
+  const canAsk = lock.state === 'locked' && !lock.request;
+  const holders = reader.list(labelsOf(key.holder_backends, config));
+  const toldOfRequest = [...labelsOf(key.backends, config), ...alsoToldOfRequest(key, config)];
+  const tryNow = html`${form(view, reader.text('button.tryNow'), 'plain')}
+    <p><small>${reader.html('locked.tryNowHint')}</small></p>`;
+  const body = html`
+    <p>${reader.html('locked.name', { key: key.id })}</p>
+    ${openingAdvice(view)}
+    ${holders && paragraph(reader.html('locked.holdersAreTold', { recipients: holders }))}
+    ${!canAsk && tryNow}
+    ${otherWays(view)}
+    ${instructions(key, reader)}
+    ${canAsk && alertingButton(view, reader.text('button.ask'), toldOfRequest)}`;
+  if (canAsk) return { title: reader.text('locked.title'), body };
+  return { title: reader.text(lock.state === 'denied' ? 'locked.titleDenied' : 'locked.titleAsked'), body };
+}
+
+/** The page with the button that fetches the key, or asks for it. */
+export function askPage(state: Omit<AskView, 'reader'>, config: Config, reader = readerFor(config, state.key)): Page {
+  const view = { ...state, reader };
+  const { title, body } = view.lock.state === 'open' ? openPage(view, config) : lockedPage(view, config);
+  const stale = view.stale && html`<p class="card" role="status">${reader.html('ask.buttonUsed')}</p>`;
+  return { title, body: [stale, body, whatYouGet(view, config), contactSection(config, reader)], reader };
+}
+
+const KINDS = {
+  text: { title: 'released.title', extension: 'txt' },
+  file: { title: 'released.title', extension: 'bin' },
+  share: { title: 'released.titleShare', extension: 'txt' },
+  age: { title: 'released.titleEncrypted', extension: 'age' },
+} as const;
+
+/** The page that shows a released key. */
+export function keyPage(key: Key, config: Config, released: Released, reader = readerFor(config, key)): Page {
+  const { bytes, release_id, notified_backends } = released;
   const kind = kindOfRelease(key, bytes);
-  const { title, extension } = NAMES[kind.kind ?? 'text'];
+  const { title, extension } = KINDS[kind.kind ?? 'text'];
   const { key_part, encoding } = asKeyPart(bytes);
   const text = encoding ? utf16Text(bytes)?.trim() : key_part;
   const file = key.sealed ? `${key.id}.${extension}` : basename(key.file);
-  const what = whatItIs(kind);
-  const steps = stepsAfterRelease(kind, config);
+  const description = describeKind(kind, reader);
+  const steps = stepsAfterRelease(kind, config, reader);
 
-  const save = html`<p><a class="button" download="${file}" href="data:application/octet-stream;base64,${bytes.toString('base64')}">Save as a file</a></p>`;
-  const shown =
+  const saveButton = html`<p><a class="button" download="${file}" href="data:application/octet-stream;base64,${bytes.toString('base64')}">${reader.html('button.save')}</a></p>`;
+  const shownText =
     text &&
-    html`<p>To copy it, tap or click the text, which selects all of it.</p>
+    html`<p>${reader.html('released.howToCopy')}</p>
       <pre translate="no"${kind.kind === 'age' && html` class="dense"`}>${text}</pre>`;
-  const firstStep = html`Save it${text && ', or copy it from below'}. ${save}`;
-  const keep =
-    steps.length > 0 ? html`<h2>What to do</h2><ol>${items([firstStep, ...steps])}</ol>${shown}` : [shown, save];
+  const saveStep = html`${reader.html(text ? 'released.saveOrCopy' : 'released.save')} ${saveButton}`;
+  const stepList = html`<h2>${reader.html('heading.steps')}</h2><ol>${listItems([saveStep, ...steps])}</ol>`;
+  const recipients = reader.list(labelsOf(notified_backends, config));
   const body = html`
-    ${what && html`<p>${what}</p>`}
-    ${keep}
-    <p>Save ${text && 'or copy '}it before you close this page. To see it again you must ask again, which sends a new alert.</p>
-    ${instructions(key)}
-    ${contactSection(config)}
-    <p><small>Alerted: ${listInWords(labelsOf(notified_backends, config))}. Reference: ${release_id}.</small></p>`;
-  return { title: `${title}: ${key.id}`, body };
+    ${description && paragraph(description)}
+    ${steps.length > 0 ? [stepList, shownText] : [shownText, saveButton]}
+    <p>${reader.html('released.keepIt')}</p>
+    ${instructions(key, reader)}
+    ${contactSection(config, reader)}
+    <p><small>${reader.html('released.receipt', { recipients, reference: release_id })}</small></p>`;
+  return { title: reader.text(title, { key: key.id }), body, reader };
 }

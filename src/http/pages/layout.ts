@@ -1,12 +1,15 @@
-// What all pages share. They have no script and load nothing, and their links are relative, to work under a sub-path.
+// The layout of all pages. They have no scripts and load nothing. Their links are relative, to work under a sub-path.
 import { createHash } from 'node:crypto';
 import type { Context as Koa } from 'koa';
+import { ENGLISH } from '../../languages/load.ts';
+import type { Reader } from '../../languages/reader.ts';
 import { type Content, Html, html } from '../../util/html.ts';
-import { DAY, HOUR, MINUTE, SECOND } from '../../util/time.ts';
 
 export interface Page {
   title: string;
   body: Content;
+  /** Whose language the page is in. Default: English. */
+  reader?: Reader;
 }
 
 const STYLE = `
@@ -59,47 +62,40 @@ const HEADERS = {
   'Referrer-Policy': 'same-origin',
 };
 
-export function show(ctx: Koa, { title, body }: Page, status = 200): void {
+export function show(ctx: Koa, { title, body, reader = ENGLISH }: Page, status = 200): void {
   ctx.status = status;
   ctx.set(HEADERS);
   ctx.type = 'html';
   ctx.body = html`<!doctype html>
-<html lang="en">
+<html lang="${reader.language}">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="robots" content="noindex">
 <title>${title}</title>
 <style>${new Html(STYLE)}</style>
-<header>Emergency access</header>
+<header>${reader.html('siteName')}</header>
 <main><h1>${title}</h1>${body}</main>
 </html>`.markup;
 }
 
-/** Answers a form, so that a reload does not send it again. */
+/** Redirects after a form, so that a reload does not send the form again. */
 export function goBack(ctx: Koa, relativeUrl: string): void {
   ctx.status = 303;
   ctx.set('Location', relativeUrl);
 }
 
-/** Pairs whose value is missing are left out. */
+/** A list of names and values. Pairs without a value are left out. */
 export function facts(pairs: Record<string, Content>): Html {
   return html`<dl>${Object.entries(pairs).map(([name, value]) => !!value && html`<dt>${name}</dt><dd>${value}</dd>`)}</dl>`;
 }
 
-let relativeTime: Intl.RelativeTimeFormat | undefined;
-
-/** As in "in 3 days" or "5 minutes ago". */
+/** As in "in 3 days" or "5 minutes ago", in English. */
 export function fromNow(ms: number): string {
-  if (Math.abs(ms) < SECOND) return 'just now';
-  const units = { day: DAY, hour: HOUR, minute: MINUTE };
-  const [unit, size] = Object.entries(units).find(([, size]) => Math.abs(ms) >= 2 * size) ?? ['second', SECOND];
-  relativeTime ??= new Intl.RelativeTimeFormat('en');
-  return relativeTime.format(Math.round(ms / size), unit as Intl.RelativeTimeFormatUnit);
+  return ENGLISH.fromNow(ms);
 }
 
-/** An RFC 3339 time in words. The server does not know the reader's time zone, so it also says how far off it is. */
-export function when(time: string, now: number): Html {
-  const date = new Date(time);
-  const words = date.toUTCString().replace(/:\d\d GMT/, ' UTC');
-  return html`<time datetime="${time}">${fromNow(date.getTime() - now)} (${words})</time>`;
+/** An RFC 3339 time in words. It also says how far away the time is, since the reader may be in another time zone. */
+export function when(time: string, now: number, reader = ENGLISH): Html {
+  const ms = Date.parse(time);
+  return html`<time datetime="${time}">${reader.fromNow(ms - now)} (${reader.dateAndTime(ms)})</time>`;
 }

@@ -1,114 +1,128 @@
-// When a key opens and when it closes again, as its holder is told.
+// Tells a holder when a key opens and when it closes again.
 import type { Key } from '../../config/schema.ts';
+import type { Reader } from '../../languages/reader.ts';
 import type { Prospect } from '../../unlock/outlook.ts';
 import { needsRequest } from '../../unlock/rules.ts';
 import type { LockView } from '../../unlock/view.ts';
-import { type Content, type Html, html } from '../../util/html.ts';
-import { DAY, durationInWords, formatTime, SECOND } from '../../util/time.ts';
-import { BUTTONS, BY_GRANT, listInWords, ruleInWords } from './key-words.ts';
+import { type Content, type Html, html, paragraph } from '../../util/html.ts';
+import { DAY, formatTime, SECOND } from '../../util/time.ts';
+import { describeRule } from './key-description.ts';
 import { when } from './layout.ts';
 
 export interface LockOutlook {
   key: Key;
   lock: LockView;
+  /** One for each rule, the soonest first. */
   prospects: Prospect[];
   now: number;
+  reader: Reader;
 }
 
-const WHY_DELAYED: Record<NonNullable<LockView['delayed']>, string> = {
-  owner_not_told: 'the owner has not been reached yet',
-  address_down: 'a fault at this address may keep the owner from answering',
-};
+/** An expiry that is further away than this is not mentioned. */
+const DISTANT_EXPIRY = 365 * DAY;
 
-/** An expiry that is further off would only distract. */
-const FAR_OFF = 365 * DAY;
-
-function after(ms: number, now: number): Html {
-  return when(formatTime(now + ms), now);
+function timeAfter(ms: number, { now, reader }: LockOutlook): Html {
+  return when(formatTime(now + ms), now, reader);
 }
 
-function opensIf({ rule, earliest, askIn }: Prospect, { lock, now }: LockOutlook): Html {
-  const denied = lock.state === 'denied';
-  const again = denied || lock.request ? 'again ' : '';
-  const soon = !askIn || (denied && askIn < Date.parse(lock.retry_at ?? '') - now + SECOND);
-  const time = soon ? (denied ? 'then' : 'now') : html`${after(askIn, now)}, since an earlier request would run out,`;
-  const owner = rule.silence ? 'does not check in (show a sign of life)' : 'does not say no';
-  return html`<p>If ${askIn !== undefined && html`you ask ${again}${time} and `}the owner ${owner}, the key opens
-    <b>${after(earliest, now)}</b> at the earliest.</p>`;
+/** The rule that opens the key soonest without anybody's approval. */
+function soonestUnaided({ prospects }: LockOutlook): Prospect | undefined {
+  return prospects.find((prospect) => !prospect.lacksApprovals);
 }
 
-function delay({ unwarned }: Prospect, { lock, prospects, now }: LockOutlook): Content {
-  if (lock.delayed) {
-    const latest = Math.min(...prospects.map((prospect) => prospect.latest));
-    return html`<p><b>The wait is standing still</b>, because ${WHY_DELAYED[lock.delayed]}. So that time is moving later,
-      but not for ever: while the server runs, the wait ends ${after(latest, now)} at the latest.</p>`;
-  }
-  return unwarned && html`<p>That time is moving later until a last warning has reached the owner.</p>`;
+function requestState({ lock, now, reader }: LockOutlook): Html {
+  if (lock.retry_at) return reader.html('locked.denied', { time: when(lock.retry_at, now, reader) });
+  if (lock.request) return reader.html('locked.asked');
+  return reader.html('locked.notAsked', { button: reader.text('button.ask') });
 }
 
-function closing({ rule, earliest, unwarned }: Prospect, { key, lock, now }: LockOutlook): Html {
-  if (!needsRequest(rule)) return html`<p><b>It closes again</b> as soon as the owner checks in.</p>`;
-  const lasts = earliest + key.open_for;
-  const foreseeable = !lock.delayed && !unwarned && now + lasts < (key.expires ?? Infinity);
-  const time = foreseeable && html`, which would be ${after(lasts, now)}`;
-  return html`<p><b>It closes again</b> ${durationInWords(key.open_for)} after it opens${time}${rule.silence && ', or sooner if the owner checks in'}.
-    Come back to this address while it is open.</p>`;
+/** The earliest opening, and when the holder has to ask for that. */
+function openingTime({ earliest, askIn }: Prospect, view: LockOutlook): Html {
+  const { lock, now, reader } = view;
+  const time = timeAfter(earliest, view);
+  if (askIn === undefined) return reader.html('locked.opens', { time });
+  if (askIn === 0) return reader.html('locked.opensIfAskedNow', { time });
+  const asksWhenDenialEnds = lock.retry_at && now + askIn < Date.parse(lock.retry_at) + SECOND;
+  if (asksWhenDenialEnds) return reader.html('locked.opensIfAskedThen', { time });
+  const entry = lock.request || lock.retry_at ? 'locked.opensIfAskedAgain' : 'locked.opensIfAskedLater';
+  return reader.html(entry, { time, askTime: timeAfter(askIn, view) });
 }
 
-function otherWay({ rule, earliest, askIn }: Prospect, { key, lock, now }: LockOutlook): Html {
-  const approvers = (rule.approvals && lock.request?.approvals) || [];
-  const time = earliest > 0 && (rule.silence || lock.request) && html`: ${after(earliest, now)} at the earliest`;
-  const asking = time && !!askIn && html`, if you ask ${after(askIn, now)}`;
-  const approved = approvers.length > 0 && ` Approved so far: ${listInWords(approvers)}.`;
-  return html`<p>It opens ${ruleInWords(rule, key)}${time}${asking}.${approved}</p>`;
+function delay({ unwarned }: Prospect, view: LockOutlook): Content {
+  const { lock, prospects, reader } = view;
+  if (!lock.delayed) return unwarned && paragraph(reader.html('locked.ownerNotWarned'));
+  const latest = Math.min(...prospects.map((prospect) => prospect.latest));
+  return paragraph(
+    reader.html(lock.delayed === 'address_down' ? 'locked.pausedAddressDown' : 'locked.pausedOwnerNotTold'),
+    reader.html('locked.pausedUntil', { time: timeAfter(latest, view) }),
+  );
 }
 
-function standing({ lock, now }: LockOutlook): Html {
-  if (lock.retry_at) {
-    return html`<p>The owner has denied the request. You can ask again <b>${when(lock.retry_at, now)}</b>.</p>`;
-  }
-  if (lock.request) return html`<p>Your request has been passed on. Asking again does not restart any wait.</p>`;
-  return html`<p>No request is open. To make one, press <b>${BUTTONS.ask}</b> further down.</p>`;
+function closingTime({ rule, earliest, unwarned }: Prospect, view: LockOutlook): Html {
+  const { key, lock, now, reader } = view;
+  if (!needsRequest(rule)) return paragraph(reader.html('locked.closesAtCheckIn'));
+  const closesIn = earliest + key.open_for;
+  const isKnown = !lock.delayed && !unwarned && now + closesIn < (key.expires ?? Infinity);
+  return paragraph(
+    reader.html('locked.openFor', { duration: reader.duration(key.open_for) }),
+    isKnown && reader.html('locked.openUntil', { time: timeAfter(closesIn, view) }),
+    rule.silence && reader.html('locked.closesSooner'),
+  );
 }
 
-function expiry({ key: { expires }, now }: LockOutlook, opensIn = 0): Content {
-  if (expires === undefined || expires > now + opensIn + FAR_OFF) return false;
-  const time = when(formatTime(expires), now);
-  if (now + opensIn < expires) return html`<p>The key expires ${time}, and cannot be fetched after that.</p>`;
-  return html`<p class="bad"><b>But the key expires before then</b>, ${time}, so waiting will not get it. Tell whoever
-    looks after this server.</p>`;
+function expiry({ key: { expires }, now, reader }: LockOutlook, opensIn = 0): Content {
+  if (expires === undefined || expires > now + opensIn + DISTANT_EXPIRY) return false;
+  const time = when(formatTime(expires), now, reader);
+  if (now + opensIn < expires) return paragraph(reader.html('expiry.soon', { time }));
+  return html`<p class="bad">${reader.html('expiry.tooSoon', { time })}</p>`;
 }
 
-/** For a key that is not open: the soonest that it opens with nobody's help. */
+function waitingAdvice(prospect: Prospect, view: LockOutlook): Content {
+  const ownerCanStop = view.reader.html(prospect.rule.silence ? 'locked.ownerCanCheckIn' : 'locked.ownerCanDeny');
+  return [paragraph(openingTime(prospect, view), ownerCanStop), delay(prospect, view), closingTime(prospect, view)];
+}
+
+/** For a key that is locked: how soon it opens without anybody's help. */
 export function openingAdvice(view: LockOutlook): Html {
-  const soonest = view.prospects.find((prospect) => !prospect.lacksApprovals);
-  const forecast = soonest
-    ? [opensIf(soonest, view), delay(soonest, view), closing(soonest, view)]
-    : html`<p>Waiting alone will not open it: somebody has to agree. Get in touch with them if you can.</p>`;
-  return html`<div class="card" role="status">${standing(view)}${forecast}${expiry(view, soonest?.earliest)}</div>`;
+  const soonest = soonestUnaided(view);
+  const advice = soonest ? waitingAdvice(soonest, view) : paragraph(view.reader.html('locked.needsSomebody'));
+  return html`<div class="card" role="status">${paragraph(requestState(view))}${advice}${expiry(view, soonest?.earliest)}</div>`;
 }
 
-/** The ways that `openingAdvice` leaves out. */
-export function otherWays(view: LockOutlook): Html {
-  const { key, prospects } = view;
-  const soonest = prospects.find((prospect) => !prospect.lacksApprovals);
+function otherWay(prospect: Prospect, view: LockOutlook): Html {
+  const { key, lock, reader } = view;
+  const { rule, earliest } = prospect;
+  const approvers = (rule.approvals && lock.request?.approvals) || [];
+  const hasDate = earliest > 0 && (rule.silence !== undefined || lock.request !== undefined);
+  return paragraph(
+    describeRule(rule, key, reader),
+    hasDate && openingTime(prospect, view),
+    approvers.length > 0 && reader.html('locked.approvedSoFar', { names: reader.list(approvers) }),
+  );
+}
+
+/** The rules that `openingAdvice` leaves out, and the owner's grant. */
+export function otherWays(view: LockOutlook): Content {
+  const { key, prospects, reader } = view;
+  const soonest = soonestUnaided(view);
   const others = prospects.filter((prospect) => prospect !== soonest);
-  const closingIsSaid = soonest && needsRequest(soonest.rule);
-  const closes = html`Once somebody has opened it, <b>it closes again</b> after ${durationInWords(key.open_for)}.`;
-  return html`${others.length > 0 && html`<h2>${soonest ? 'Other ways' : 'How it opens'}</h2>`}
-    ${others.map((prospect) => otherWay(prospect, view))}
-    <p>${BY_GRANT} ${!closingIsSaid && closes}</p>`;
+  const saidHowLong = soonest !== undefined && needsRequest(soonest.rule);
+  const howLong = reader.html('locked.openFor', { duration: reader.duration(key.open_for) });
+  return [
+    others.length > 0 && html`<h2>${reader.html(soonest ? 'locked.otherWays' : 'locked.howItOpens')}</h2>`,
+    others.map((prospect) => otherWay(prospect, view)),
+    paragraph(reader.html('rule.grant'), !saidHowLong && howLong),
+  ];
 }
 
-/** For a key that is open. Nothing if it always is. */
+/** For a key that is open: when it closes again, or expires. */
 export function closingAdvice(view: LockOutlook): Content {
-  const { key, lock, prospects, now } = view;
+  const { key, lock, prospects, now, reader } = view;
   if (!key.unlock) return expiry(view);
-  const holding = prospects.filter(({ earliest, lacksApprovals }) => earliest === 0 && !lacksApprovals);
-  const bySilence = holding.some(({ rule }) => !needsRequest(rule));
+  const openBySilence = prospects.some(({ rule, earliest }) => earliest === 0 && !needsRequest(rule));
   const closes =
-    lock.open_until && !bySilence
-      ? html`${when(lock.open_until, now)}, or sooner if the owner shuts it`
-      : 'as soon as the owner checks in (shows a sign of life)';
-  return html`<div class="card" role="status"><p>The key is open now. <b>It closes again</b> ${closes}.</p>${expiry(view)}</div>`;
+    lock.open_until && !openBySilence
+      ? reader.html('open.until', { time: when(lock.open_until, now, reader) })
+      : reader.html('open.untilCheckIn');
+  return html`<div class="card" role="status">${paragraph(closes)}${expiry(view)}</div>`;
 }

@@ -22,8 +22,8 @@ const config = {
 test("tells the holder where, how and when, and keeps the owner's text as text", async () => {
   const { stdout } = await (await makeSite({ config })).cli(['key', 'card', 'backup']);
   const text = stdout.replace(/&#(\d+);/g, (_, code) => String.fromCharCode(code));
-  expect(text).toContain(`curl -u 'o'\\''neil $(id)' https://keys.example.org/vault/backup<`);
-  for (const part of ['a (ntfy), b (ntfy)', '7 days after you first ask', 'class="blank"', backup.instructions]) {
+  expect(text).toContain(`curl -u 'o'\\''neil $(id)' 'https://keys.example.org/vault/backup?format=raw'<`);
+  for (const part of ['a (ntfy) and b (ntfy)', '7 days after you first ask', 'class="blank"', backup.instructions]) {
     expect(text).toContain(part);
   }
   for (const part of ['<script', KEY_TEXT, HASH]) expect(stdout).not.toContain(part);
@@ -59,12 +59,12 @@ test('says what the key is, from a plain file or else the config, and what to do
   site.backends.a.label = 'the phone of <Ana>';
   site.save();
   const expected = {
-    share: ['one share', '3 different shares', 'Get 2 other shares', 'It closes again 2 days after it opens'],
+    share: ['one share', '3 different shares', 'Get 2 other shares', 'you have 2 days to fetch it'],
     sealed: ['encrypted to you', '(shown a sign of life) for 63 days', 'It closes again when the owner next checks in'],
   };
   for (const [id, parts] of Object.entries(expected)) {
     const { stdout, stderr } = await site.cli(['key', 'card', id]);
-    const shared = ['recovery page: on the <blue> stick', 'Bo <bo@example.org>', 'the phone of <Ana>, b (ntfy)'];
+    const shared = ['recovery page: on the <blue> stick', 'Bo <bo@example.org>', 'the phone of <Ana> and b (ntfy)'];
     for (const part of [...parts, ...shared]) expect(wordsOf(stdout)).toContain(part);
     expect(wordsOf(stdout)).not.toMatch(/\b[45]\d\d\b|EAS1/);
     expect(stderr).toBe('');

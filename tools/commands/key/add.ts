@@ -9,7 +9,13 @@ import { sha256 } from '../../../src/util/sha256.ts';
 import { applyEdit } from '../../edit/apply.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { addBackend, checkName, pickBackends } from '../../setup/backend.ts';
-import { type HolderFlags, holderOptions, needsRecoveryPage, setHolderOptions } from '../../setup/holder-options.ts';
+import {
+  type HolderFlags,
+  holderKeyOptions,
+  holderOptions,
+  needsRecoveryPage,
+  setHolderOptions,
+} from '../../setup/holder-options.ts';
 import {
   askContent,
   askFile,
@@ -107,7 +113,7 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
       password_hash,
       backends,
       message: options.message,
-      instructions: options.instructions,
+      ...holderKeyOptions(options),
       allow_from: options.allowFrom,
       expires: options.expires,
       sealed: sealed || undefined,

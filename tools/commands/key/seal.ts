@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/paths.ts';
 import type { Key } from '../../../src/config/schema.ts';
-import { kindOfRelease } from '../../../src/http/pages/key-words.ts';
 import { openKey, readKeyFile } from '../../../src/keys/file.ts';
+import { kindOfRelease } from '../../../src/keys/kind.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { noteKind, protect, SEAL_WARNING } from '../../setup/key-content.ts';

@@ -9,7 +9,13 @@ import { suggest } from '../../../src/util/suggest.ts';
 import { applyEdit } from '../../edit/apply.ts';
 import { type Edit, editConfig, keyIn, readEdited, readMain, stateDirOf } from '../../edit/edit.ts';
 import type { Data } from '../../edit/splice.ts';
-import { type HolderFlags, holderOptions, setHolderOptions } from '../../setup/holder-options.ts';
+import {
+  type HolderFlags,
+  holderKeyOptions,
+  holderOptions,
+  setHolderOptions,
+  sharedHolderOptions,
+} from '../../setup/holder-options.ts';
 import { findDrifts, refuseDrift } from '../../setup/key-drift.ts';
 import { pickKeyId } from '../../setup/key-files.ts';
 import { printSummary, summarizeEditedKey, summaryFields } from '../../setup/key-summary.ts';
@@ -54,13 +60,13 @@ function typedChanges(edit: Edit, key: Key, assignments: string[], unset: string
   return [...changes, ...idle.map((name) => ({ path: [name], value: undefined }))];
 }
 
-function flagChanges(key: Key, { options }: locks.Unlock, instructions: string | undefined): Change[] {
+function flagChanges(key: Key, { options }: locks.Unlock, flags: HolderFlags): Change[] {
   const { approvers = {}, ...others } = options;
   const added = Object.entries(approvers as Record<string, Data>);
   const taken = added.find(([name]) => key.approvers.has(name))?.[0];
   if (taken) throw new Failure(`${taken} is an approver already. To change one: approvers.${taken}.backends=a,b`);
   return [
-    ...Object.entries({ ...others, instructions }).map(([name, value]) => ({ path: [name], value })),
+    ...Object.entries({ ...others, ...holderKeyOptions(flags) }).map(([name, value]) => ({ path: [name], value })),
     ...added.map(([name, value]) => ({ path: ['approvers', name], value })),
   ].filter(({ value }) => value !== undefined);
 }
@@ -104,9 +110,10 @@ async function setKey(given: string | undefined, assignments: string[], options:
   const file = findConfig(options.config);
   const id = await pickKeyId(file, given);
   const main = readMain(file);
-  const { unset = [], instructions, contact, recoveryPage } = options;
+  const { unset = [] } = options;
+  const shared = sharedHolderOptions(options).map(([name]) => name);
   const unlock = await locks.makeUnlock(options);
-  const flagged = [...Object.values(unlock.options), instructions, contact, recoveryPage].some(Boolean);
+  const flagged = shared.length > 0 || Object.values({ ...unlock.options, ...holderKeyOptions(options) }).some(Boolean);
   if (assignments.length + unset.length === 0 && !flagged) {
     throw new UsageError(`Say what to change, as in: emergency-access key set ${id} backends=phone,mail`);
   }
@@ -116,11 +123,11 @@ async function setKey(given: string | undefined, assignments: string[], options:
 
   const saved = await editConfig(file, options, (edit) => {
     const before = editedKey(edit, id);
-    const changes = [...typedChanges(edit, before, assignments, unset), ...flagChanges(before, unlock, instructions)];
+    const changes = [...typedChanges(edit, before, assignments, unset), ...flagChanges(before, unlock, options)];
     if (owner) locks.addOwner(edit, owner);
     const applied = changing.applyChanges(edit, edit.main, ['keys', id], changes);
     setHolderOptions(edit, options);
-    applied.set.push(...(contact ? ['contact'] : []), ...(recoveryPage ? ['recovery_page'] : []));
+    applied.set.push(...shared);
 
     const after = editedKey(edit, id);
     // What is wrong in itself is better named by the edit's check.

@@ -1,0 +1,214 @@
+// Everything that a holder or a successor reads, in English. The other files in this folder translate it.
+//
+// - An entry is a heading, a label, or one or more whole sentences. Code never builds a sentence from several entries.
+// - `{name}` is filled in by the caller, and `<b>…</b>` is shown in bold. There is no other markup.
+// - `{owner}` is `owner_name`, or else the entry `owner`. `{Owner}` is the same at the start of a sentence.
+// - An entry with `one` and `other` is chosen by its `{count}`.
+export default {
+  /** The locale in which dates, durations and lists are formatted. */
+  locale: 'en-GB',
+  owner: 'the owner',
+  Owner: 'The owner',
+  siteName: 'Emergency access',
+  justNow: 'just now',
+
+  // Shared by the pages and the card.
+  'button.release': 'Alert {owner} and show the key',
+  'button.ask': 'Ask for the key',
+  'button.tryNow': 'Try now',
+  'button.save': 'Save as a file',
+  'heading.instructions': 'A note from {owner}',
+  'heading.steps': 'What to do',
+  'heading.contact': 'Who looks after this server',
+
+  // What a key is.
+  'kind.share':
+    'This key is <b>one share</b> of a secret that was split into parts. It reveals nothing by itself: you need <b>{threshold} different shares</b> to read the secret.',
+  'kind.shareOfSeveral':
+    'This key is <b>one share</b> of a secret that was split into parts. It reveals nothing by itself: you need <b>several different shares</b> to read the secret.',
+  'kind.encrypted':
+    'This key is <b>encrypted to you</b>. To read it, you also need your own secret key (a line that begins with AGE-SECRET-KEY-), or a passphrase if you were given one. The password on the card does not open it.',
+  'kind.encryptedShare': 'Inside is one share of a secret. You need {threshold} different shares to read that secret.',
+  'kind.file': 'This key is <b>a file</b>, not text that can be shown.',
+
+  // What to do with a share or an encrypted key.
+  'step.getShares': {
+    one: 'Get one more share. It has a card of its own, which you or someone else may hold.',
+    other: 'Get {count} other shares. Each has a card of its own, which you or someone else may hold.',
+  },
+  'step.getOtherShares': 'Get the other shares. Each has a card of its own, which you or someone else may hold.',
+  'step.openRecoveryPage': 'Open the <b>recovery page</b>: {place}',
+  'step.findRecoveryPage':
+    'Open the <b>recovery page</b>. It is a file that {owner} left for you, which may be called recover.html. If you do not have it, ask whoever looks after this server.',
+  'step.combine': 'There, paste each share or choose its saved file. The page then shows the secret.',
+  'step.decrypt':
+    'There, paste the encrypted text or choose the saved file, and enter your own secret key or passphrase. The page then shows the secret.',
+  'step.decryptShare':
+    'There, paste the encrypted text or choose the saved file, and enter your own secret key or passphrase. The page then asks for the other shares.',
+
+  // An unlock rule. One with several conditions goes on with the entries that end in "Too".
+  'rule.oneApproval': 'It opens once {names} approves your request.',
+  'rule.allApprovals': 'It opens once {names} approve your request, within {within} of each other.',
+  'rule.someApprovals': 'It opens once {needed} of {names} approve your request, within {within} of each other.',
+  'rule.wait': 'It opens <b>{wait} after you first ask</b>, unless {owner} says no.',
+  'rule.waitToo': 'You must also wait {wait} after you first ask, and {owner} can say no during that time.',
+  'rule.silence': 'It opens once {owner} has not checked in (shown a sign of life) for <b>{silence}</b>.',
+  'rule.silenceToo': '{Owner} must also not have checked in (shown a sign of life) for {silence}.',
+  'rule.grant': '{Owner} can open it for you at any time.',
+
+  // The page of a key that is locked.
+  'locked.title': 'The key is locked',
+  'locked.titleAsked': 'The key is not open yet',
+  'locked.titleDenied': 'The request was denied',
+  'locked.name': 'Emergency key: <b>{key}</b>',
+  'locked.notAsked': 'Nobody has asked for this key yet. To ask, press <b>{button}</b> further down.',
+  'locked.asked': 'Your request has been passed on. Asking again does not restart any wait.',
+  'locked.denied': '{Owner} has denied the request. You can ask again <b>{time}</b>.',
+  'locked.opens': 'The key opens <b>{time}</b> at the earliest.',
+  'locked.opensIfAskedNow': 'If you ask now, the key opens <b>{time}</b> at the earliest.',
+  'locked.opensIfAskedThen': 'If you ask again then, the key opens <b>{time}</b> at the earliest.',
+  'locked.opensIfAskedLater':
+    'If you ask {askTime}, the key opens <b>{time}</b> at the earliest. An earlier request would expire too soon.',
+  'locked.opensIfAskedAgain':
+    'If you ask again {askTime}, the key opens <b>{time}</b> at the earliest. An earlier request expires too soon.',
+  'locked.ownerCanDeny': '{Owner} can stop this by saying no.',
+  'locked.ownerCanCheckIn': '{Owner} can stop this by checking in (showing a sign of life).',
+  'locked.pausedOwnerNotTold': '<b>The wait is paused</b>, because the alert has not reached {owner} yet.',
+  'locked.pausedAddressDown':
+    '<b>The wait is paused</b>, because a fault at this address may keep {owner} from answering.',
+  'locked.pausedUntil': 'As long as the server keeps running, the wait ends {time} at the latest.',
+  'locked.ownerNotWarned': 'That date keeps moving back until a last warning has reached {owner}.',
+  'locked.needsSomebody': 'Waiting alone will not open it: somebody has to agree. Get in touch with them if you can.',
+  'locked.closesAtCheckIn': '<b>It closes again</b> as soon as {owner} checks in.',
+  'locked.openFor': 'Once it opens, <b>you have {duration} to fetch it</b> at this address.',
+  'locked.openUntil': 'It would then close again {time}.',
+  'locked.closesSooner': 'It closes sooner if {owner} checks in.',
+  'locked.howItOpens': 'How it opens',
+  'locked.otherWays': 'Other ways in which it opens',
+  'locked.approvedSoFar': 'Approved so far: {names}.',
+  'locked.holdersAreTold': 'When it opens, a message goes to {recipients}.',
+  'locked.tryNowHint': 'If the key has opened in the meantime, this button alerts {owner} and shows the key.',
+  'expiry.soon': 'The key expires {time}, and cannot be fetched after that.',
+  'expiry.tooSoon':
+    '<b>But the key expires before then</b>, {time}, so waiting will not help. Tell whoever looks after this server.',
+
+  // The page of a key that is open.
+  'open.title': 'Key: {key}',
+  'open.introduction': 'This page alerts {owner}, and then gives you the emergency key <b>{key}</b>.',
+  'open.until': 'The key is open now. <b>It closes again</b> {time}, or sooner if {owner} locks it.',
+  'open.untilCheckIn':
+    'The key is open now. <b>It closes again</b> as soon as {owner} checks in (shows a sign of life).',
+
+  // Both of those pages.
+  'ask.whoIsTold': 'Who will be told',
+  'ask.whatTheyGet': 'They are told the time and your network address. Just looking at this page alerts nobody.',
+  'ask.pressOnce': 'Press it once. The answer can take half a minute.',
+  'ask.buttonUsed':
+    'That button had been used before, so this time it did nothing. If you still need it, press the one below, once.',
+  'ask.whatYouGet': 'What you will get',
+  'ask.afterwards': 'Once you have it:',
+
+  // The page that shows the key.
+  'released.title': 'Here is the key: {key}',
+  'released.titleShare': 'Here is one share: {key}',
+  'released.titleEncrypted': 'Here is the encrypted key: {key}',
+  'released.save': 'Save it.',
+  'released.saveOrCopy': 'Save it, or copy it from below.',
+  'released.howToCopy': 'To copy it, tap or click the text. That selects all of it.',
+  'released.keepIt': 'Save it before you close this page. To see it again you must ask again, which sends a new alert.',
+  'released.receipt': 'Alerted: {recipients}. Reference: {reference}.',
+
+  // Pages that refuse a request. Each is named after its code.
+  'refusal.invalid_credentials.title': 'The login is missing or wrong',
+  'refusal.invalid_credentials':
+    'Load this page again, and type the user name and password that you were given. Check each letter and digit. If the password has six groups of four characters, then capitals, spaces and hyphens do not matter. Type any other password exactly as it is written.',
+  'refusal.source_not_allowed.title': 'Not from this network',
+  'refusal.source_not_allowed':
+    'This address works only from certain networks. Try from one of those, or ask whoever looks after this server.',
+  'refusal.cross_site.title': 'Another site sent you here',
+  'refusal.cross_site': 'Nothing was done. Type the address into the address bar yourself.',
+  'refusal.not_found.title': 'Not found',
+  'refusal.not_found': 'There is nothing at this address. Check each character of it, or look for a newer card.',
+  'refusal.rate_limited.title': 'Too many attempts',
+  'refusal.rate_limited': 'Try again {time}. Nothing is locked for good.',
+  'refusal.key_disabled.title': 'This key is switched off',
+  'refusal.key_disabled':
+    '{Owner} has switched it off, so nobody can fetch it or ask for it. To have it switched on, ask whoever looks after this server.',
+  'refusal.key_frozen.title': 'This key is frozen',
+  'refusal.key_frozen':
+    'Your login is right, but {owner} has blocked this key, and waiting will not open it. To have it unfrozen, ask whoever looks after this server.',
+  'refusal.key_expired.title': 'This key has expired',
+  'refusal.key_expired': 'Its last day has passed. Look for a newer card, or ask whoever looks after this server.',
+  'refusal.notification_failed.title': '{Owner} could not be alerted',
+  'refusal.notification_failed':
+    'The key is given out only when every alert has arrived. Try again in a few minutes. If it keeps failing, ask whoever looks after this server.',
+  'refusal.key_unreadable.title': 'The key cannot be read',
+  'refusal.key_unreadable':
+    'Your login is right, but the file that holds the key is missing or damaged. Please ask whoever looks after this server.',
+  'refusal.audit_failed.title': 'The server cannot write to its log',
+  'refusal.audit_failed':
+    'It gives out a key only if it can record that it did. Try again soon, or ask whoever looks after this server.',
+  'refusal.internal_error.title': 'Something went wrong',
+  'refusal.internal_error': 'Try again. If it keeps failing, ask whoever looks after this server.',
+  'refusal.other.title': 'That did not work',
+  'refusal.other': 'Nothing was done. Check the address, or go back and try again.',
+  'refusal.notReached': 'Not reached: {recipients}.',
+  'refusal.code': 'If you ask for help, mention this code: {code}',
+  'refusal.back': "Back to the key's page",
+
+  // The printed card.
+  'card.title': 'Emergency key: {key}',
+  'card.introduction':
+    'With this card you can fetch a secret key that {owner} put aside for an emergency. Keep it as safe as a house key.',
+  'card.sealed': '<b>If the password is lost, so is the key: nobody can reset it.</b>',
+  'card.useComputer': 'If the recovery page is a file, use a computer.',
+  'card.tellOthers': 'When you need the secret, tell the other holders at once.',
+  'card.address': 'Address',
+  'card.username': 'User name',
+  'card.password': 'Password',
+  'card.passwordBlank': 'Password (if this is blank, you were given it separately)',
+  'card.qrCode': 'QR code of the address',
+  'card.scan': "Point your phone's camera at the square code and tap the link, or type the address.",
+  'card.logIn': 'Enter the user name and the password.',
+  'card.passwordForgiving': 'In the password, capitals, spaces and hyphens do not matter.',
+  'card.passwordExact': 'In the password, capitals, spaces and hyphens matter.',
+  'card.ask': 'Press <b>{button}</b>. The page says when to come back. (If the key is open already, go to step 4.)',
+  'card.comeBack': 'On that date, do steps 1 and 2 again and press <b>{button}</b>.',
+  'card.release': 'Press <b>{button}</b>. There is no waiting time: the key appears within a minute.',
+  'card.save': 'Press <b>{button}</b>.',
+  'card.saveOrCopy': 'Press <b>{button}</b>, or copy the text.',
+  'card.whenItOpens': 'When it opens',
+  'card.locked': 'The key is locked.',
+  'card.lockedSeveralWays': 'The key is locked. Any one of these is enough to open it:',
+  'card.timed': '{Owner} does not have to answer, but the key opens later if the warnings do not arrive.',
+  'card.openFor': 'Once it opens, <b>you have {duration} to fetch it</b>. After that you must ask again.',
+  'card.openUntilCheckIn': 'If it opened for lack of a check-in, it stays open until {owner} checks in.',
+  'card.closesAtCheckIn':
+    '<b>It closes again when {owner} next checks in.</b> If {owner} opens it for you, you have {duration} to fetch it.',
+  'card.whoIsTold': 'Who is told',
+  'card.alert': 'When you fetch the key, an alert with the time and your network address goes to <b>{recipients}</b>.',
+  'card.alertLocked':
+    'When you ask for or fetch the key, an alert with the time and your network address goes to <b>{recipients}</b>.',
+  'card.askingTells': 'Asking also tells {recipients}.',
+  'card.lookingIsSilent': 'Just looking at the page alerts nobody.',
+  'card.trouble': 'If it does not work',
+  'card.troubleAdvice':
+    'If the login fails, check each character; the card may be out of date. If no page appears, try mobile data, or try later. If the browser says that the site is unsafe, do not enter the password.',
+  'card.networks': 'It works only from these network addresses: {networks}.',
+  'card.expires': '<b>This card stops working on {time}.</b>',
+  'card.contact': '<b>For help, contact:</b> {contact}',
+  'card.noContact': 'For help, ask whoever looks after the server.',
+  'card.experts': 'Only for computer experts: {command}',
+  'card.printed': 'Made by emergency-access on {date}. A newer card for this key replaces this one.',
+
+  // Messages to a key's holder_backends. None of them may tell the reader to run a command.
+  'message.keyPage': "The key's page",
+  'message.contact': 'For help, contact',
+  'message.opened.title': 'Key is open: {key}',
+  'message.opened':
+    'The emergency key {key}, which {owner} put aside for you, can now be fetched. You need the user name and password from your card.',
+  'message.opened.until': 'It closes again on {time}.',
+  'message.opened.untilCheckIn': 'It stays open until {owner} checks in (shows a sign of life).',
+  'message.closed.title': 'Key is closed: {key}',
+  'message.closed': 'The emergency key {key} is locked again. If you still need it, follow the steps on your card.',
+} as const;
