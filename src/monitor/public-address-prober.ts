@@ -1,15 +1,14 @@
 // Goes in by `server.public_url` as a holder would, but with no password, and sees whether this very process answers.
 import { randomUUID } from 'node:crypto';
-import { get as httpGet, type IncomingMessage } from 'node:http';
+import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
 import type { CommandContext } from '../config/context.ts';
 import type { Config } from '../config/load.ts';
 import { DENY_ROUTE } from '../config/relations.ts';
-import { connectOptions } from '../notify/transport/connect.ts';
-import { networkFailure } from '../notify/transport/network-errors.ts';
+import { requestOnce } from '../notify/transport/http.ts';
 import type { PublicAddressResult } from '../store/values.ts';
 import { sleep } from '../util/clock.ts';
-import { codeOf } from '../util/errors.ts';
+import { messageOf } from '../util/errors.ts';
 import { oneLine } from '../util/text.ts';
 import { SECOND } from '../util/time.ts';
 import { activeKeys } from './checks/check.ts';
@@ -38,7 +37,7 @@ interface Visit {
   expiring?: number;
 }
 
-function expiryOf({ socket }: IncomingMessage, now: number): number | undefined {
+function expiryOf(socket: Socket, now: number): number | undefined {
   const { valid_from, valid_to } = (socket as TLSSocket).getPeerCertificate();
   const [from, to] = [Date.parse(valid_from), Date.parse(valid_to)];
   return to - now < (to - from) * LATE_FRACTION ? to : undefined;
@@ -112,29 +111,28 @@ export class PublicAddressProber {
   private async visit(url: string, route: string, path: string, { monitor, notifications }: Config): Promise<Visit> {
     const secret = randomUUID();
     const address = url + encodeURI(path);
-    const secure = address.startsWith('https:');
-    const headers = { 'user-agent': 'emergency-access self-check' };
-    const deadline = AbortSignal.timeout(Math.min(TIMEOUT, notifications.timeout));
+    let expiring: number | undefined;
+    let ownPort: number | undefined;
     this.expected.set(secret, undefined);
     try {
-      const get = secure ? (await import('node:https')).get : httpGet;
-      const options = { ...connectOptions(secure, monitor.public_url_ca), agent: false, headers, signal: deadline };
-      const response = await new Promise<IncomingMessage>((resolve, reject) => {
-        get(`${address}?${SELF_CHECK}=${secret}`, options, resolve).on('error', reject);
+      const { status } = await requestOnce('GET', `${address}?${SELF_CHECK}=${secret}`, {
+        headers: { 'user-agent': 'emergency-access self-check' },
+        signal: AbortSignal.timeout(Math.min(TIMEOUT, notifications.timeout)),
+        ca: monitor.public_url_ca,
+        caOption: 'monitor.public_url_ca_file',
+        direct: true,
+        onConnect: (socket) => {
+          ownPort = socket.localPort;
+          if (address.startsWith('https:')) expiring = expiryOf(socket, this.context.clock.wall());
+        },
       });
-      const expiring = secure ? expiryOf(response, this.context.clock.wall()) : undefined;
-      const ownPort = response.socket.localPort;
-      response.destroy();
       const arrival = this.expected.get(secret);
-      if (arrival?.route !== route || response.statusCode !== 200) {
-        return {
-          error: `${address} does not lead to this daemon: something answered with HTTP ${response.statusCode}`,
-        };
+      if (arrival?.route !== route || status !== 200) {
+        return { error: `${address} does not lead to this daemon: something answered with HTTP ${status}` };
       }
       return { expiring, proxyWarning: arrival.port === ownPort ? undefined : arrival.proxyWarning };
     } catch (error) {
-      const failure = networkFailure(error, address, deadline.aborted ? 'ETIMEDOUT' : codeOf(error));
-      return { error: oneLine(failure.message.replace('set ca_file', 'set monitor.public_url_ca_file'), 400) };
+      return { error: oneLine(messageOf(error), 400) };
     } finally {
       this.expected.delete(secret);
     }

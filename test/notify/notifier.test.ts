@@ -121,7 +121,7 @@ test('a siren is stopped after the alert that is still on its way has started it
 
 test('a backend that lacks one of its files is not tried without it', async () => {
   const send = vi.fn(confirmAfter(0));
-  const { outcomes, alert } = setUp({ send, fault: 'ca.pem does not exist' });
+  const { outcomes, alert } = setUp({ send, fileError: 'ca.pem does not exist' });
   alert();
   await vi.advanceTimersByTimeAsync(HOUR);
   expect(outcomes).toMatchObject([{ ok: false, cause: 'file', error: 'ca.pem does not exist' }]);

@@ -1,16 +1,17 @@
 // A request to the running daemon, as its holder or monitor would make it.
-import { get as httpGet, type IncomingMessage } from 'node:http';
-import { get as httpsGet } from 'node:https';
-import { json } from 'node:stream/consumers';
 import type { MainFile } from '../../src/config/schema.ts';
-import { connectOptions } from '../../src/notify/transport/connect.ts';
+import { basicLogin } from '../../src/notify/transport/basic-login.ts';
+import { requestOnce } from '../../src/notify/transport/http.ts';
 import { isLoopback } from '../../src/util/addresses.ts';
-import { codeOf, Failure, messageOf } from '../../src/util/errors.ts';
+import { Failure, messageOf } from '../../src/util/errors.ts';
 import { oneLine } from '../../src/util/text.ts';
 import { MINUTE } from '../../src/util/time.ts';
 import { localUrl } from '../setup/logins.ts';
 import { UsageError } from '../terminal/command.ts';
 import { progress } from '../terminal/prompt.ts';
+
+/** Enough for the largest key in base64. */
+const MAX_ANSWER_MIB = 128;
 
 export interface Answer {
   status: number;
@@ -30,25 +31,19 @@ export function baseOf({ server }: MainFile, given?: string): string {
 
 /** Follows no redirect. `auth` is `user:password`. */
 export function askDaemon(main: MainFile, url: string, auth: string): Promise<Answer> {
-  const signal = AbortSignal.timeout(main.notifications.timeout + MINUTE);
-  const secure = url.startsWith('https:');
-  const get = secure ? httpsGet : httpGet;
-  const options = {
-    ...connectOptions(secure),
-    auth,
-    signal,
-    agent: false,
-    headers: { 'user-agent': 'emergency-access test' },
-  };
+  const [user = '', ...password] = auth.split(':');
   return progress(`Asking ${url}`, async () => {
     try {
-      const response = await new Promise<IncomingMessage>((resolve, reject) => {
-        get(url, options, resolve).on('error', reject);
+      const { status, json } = await requestOnce('GET', url, {
+        headers: { 'user-agent': 'emergency-access test', authorization: basicLogin(user, password.join(':')) },
+        signal: AbortSignal.timeout(main.notifications.timeout + MINUTE),
+        maxReplyMiB: MAX_ANSWER_MIB,
+        caOption: 'NODE_EXTRA_CA_CERTS',
+        direct: true,
       });
-      // The parser's error is dropped, since it would quote the answer.
-      return { status: response.statusCode ?? 0, body: Object(await json(response).catch(() => ({}))) };
+      return { status, body: json };
     } catch (error) {
-      const why = signal.aborted ? 'no answer in time' : oneLine(messageOf(error) || `${codeOf(error)}`);
+      const why = oneLine(messageOf(error));
       throw new Failure(`${url} cannot be reached (${why}). Is the daemon running? systemctl status emergency-access`);
     }
   });

@@ -49,7 +49,8 @@ async function fetchSecret(addresses: string[], options: Options): Promise<void>
       `--timeout must be a time such as 90s, up to 1h. ${whyNoDuration(options.timeout) ?? ''}`.trim(),
     );
   }
-  const client = new HttpClient(options.caFile === undefined ? undefined : readAuthorities(options.caFile));
+  const ca = options.caFile === undefined ? undefined : readAuthorities(options.caFile);
+  const client = new HttpClient(ca, { caOption: '--ca-file' });
   const piped = await pipedPasswords(hosts.length);
   const collector = new ShareCollector();
   await addFiles(collector, options.share ?? []);

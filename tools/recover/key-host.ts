@@ -49,7 +49,7 @@ function refusal({ status, json, headers }: Reply): string {
 export async function requestShares({ url, user }: KeyHost, password: string, http: Http): Promise<Share[]> {
   const authorization = basicLogin(user, password);
   const reply = await http('GET', url, { headers: { authorization } }).catch((error: unknown) => {
-    throw new Failure(`${url} is out of reach: ${oneLine(messageOf(error).replace('set ca_file', 'give --ca-file'))}.`);
+    throw new Failure(`${url} is out of reach: ${oneLine(messageOf(error))}.`);
   });
   const { key_part, encoding } = reply.json;
   if (reply.status === 401) throw new WrongLogin(`${url} refused the user name or password.`);

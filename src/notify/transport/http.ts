@@ -1,5 +1,5 @@
-// The one way out to an HTTP provider: no redirects, a bounded reply, and failures sorted by cause.
-import { setFlagsFromString } from 'node:v8';
+// The program's only HTTP client. It follows no redirects, limits the size of a reply, and classifies failures.
+import type { Socket } from 'node:net';
 import type { Dispatcher } from 'undici';
 import { basicLoginOf } from './basic-login.ts';
 import { connectOptions } from './connect.ts';
@@ -8,51 +8,81 @@ import { ReplyTooLarge } from './not-confirmed.ts';
 import { proxyFor } from './proxy.ts';
 import { parseJson, type Reply } from './reply.ts';
 
-const MAX_REPLY_BYTES = 1024 * 1024;
+const MIB = 1024 * 1024;
 
 export interface Request {
   headers?: Record<string, string>;
   json?: unknown;
-  /** In place of `json`. */
+  /** A form to send instead of `json`. */
   form?: Record<string, string>;
-  /** For a provider that allows only so many at once. Further requests wait their turn. */
+  /** For a provider that limits concurrent connections. Further requests are queued. */
   connections?: number;
+  /** The largest reply to accept, in MiB. Default: 1. */
+  maxReplyMiB?: number;
+}
+
+export interface ClientOptions {
+  /** The option or flag that errors suggest for a private CA. Default: `ca_file`. */
+  caOption?: string;
+  /** Ignores HTTP_PROXY and HTTPS_PROXY. */
+  direct?: boolean;
+  /** Called with each new connection that does not go through a proxy. */
+  onConnect?(socket: Socket): void;
 }
 
 type Method = 'GET' | 'POST' | 'PUT';
 
 /**
- * Resolves with any complete reply, whatever its status. Otherwise throws NotConfirmed. A login in `url` is sent as
- * Basic authentication, unless the request has an Authorization header.
+ * Resolves with any complete reply, whatever its status. Otherwise it throws NotConfirmed, whose message names the
+ * host but not the rest of the URL. A login in `url` is sent as Basic authentication, unless the request has its own
+ * Authorization header.
  */
 export type Http = (method: Method, url: string, request?: Request) => Promise<Reply>;
 
-/** Holds connections to providers. With `ca`, it trusts those authorities and no others. */
+/** Makes one request on a new connection, as `Http` describes, and closes the connection. */
+export async function requestOnce(
+  method: Method,
+  url: string,
+  options: Request & ClientOptions & { signal: AbortSignal; ca?: string },
+): Promise<Reply> {
+  const client = new HttpClient(options.ca, options);
+  try {
+    return await client.until(options.signal)(method, url, options);
+  } finally {
+    await client.close();
+  }
+}
+
+/** Keeps connections open between requests. With `ca`, it trusts only the CAs in that PEM text. */
 export class HttpClient {
   private agents = new Map<string, Dispatcher>();
   private readonly running = new Set<Promise<Reply>>();
 
-  constructor(private readonly ca?: string) {}
+  constructor(
+    private readonly ca?: string,
+    private readonly options: ClientOptions = {},
+  ) {}
 
-  /** Requests that end when `signal` aborts. */
+  /** Returns a function whose requests end when `signal` aborts. */
   until(signal: AbortSignal): Http {
     return async (method, address, request = {}) => {
       const url = new URL(address);
-      const proxy = proxyFor(url);
-      // undici heeds the signal only once it is connected.
+      const proxy = this.options.direct ? undefined : proxyFor(url);
+      // undici ignores the signal until it has connected.
       const reply = beforeDeadline(signal, this.exchange(method, url, proxy, request, signal));
       this.running.add(reply);
       try {
         return await reply;
       } catch (error) {
-        throw networkFailure(error, proxy ? `${url.host} through the proxy ${proxy.host}` : url.host);
+        const server = proxy ? `${url.host} through the proxy ${proxy.host}` : url.host;
+        throw networkFailure(error, server, { caOption: this.options.caOption });
       } finally {
         this.running.delete(reply);
       }
     };
   }
 
-  /** Lets running requests end, then drops every connection. */
+  /** Waits for running requests, then closes every connection. */
   async close(): Promise<void> {
     while (this.running.size > 0) await Promise.allSettled(this.running);
     const agents = [...this.agents.values()];
@@ -64,7 +94,7 @@ export class HttpClient {
     method: Method,
     url: URL,
     proxy: URL | undefined,
-    { headers, json, form, connections }: Request,
+    { headers, json, form, connections, maxReplyMiB = 1 }: Request,
     signal: AbortSignal,
   ): Promise<Reply> {
     const agent = await this.agent(url, proxy, connections);
@@ -76,6 +106,7 @@ export class HttpClient {
       path: url.pathname + url.search,
       method,
       signal,
+      headersTimeout: 0, // The signal is the only deadline.
       headers: { 'user-agent': 'emergency-access', 'content-type': type, authorization: basicLoginOf(url), ...headers },
       body,
     });
@@ -83,7 +114,9 @@ export class HttpClient {
     let size = 0;
     for await (const chunk of reply.body as AsyncIterable<Buffer>) {
       size += chunk.length;
-      if (size > MAX_REPLY_BYTES) throw new ReplyTooLarge('server', `the reply of ${url.host} is larger than 1 MiB`);
+      if (size > maxReplyMiB * MIB) {
+        throw new ReplyTooLarge('server', `the reply of ${url.host} is larger than ${maxReplyMiB} MiB`);
+      }
       chunks.push(chunk);
     }
     const text = Buffer.concat(chunks).toString();
@@ -91,23 +124,29 @@ export class HttpClient {
   }
 
   private async agent(url: URL, proxy: URL | undefined, connections: number | undefined): Promise<Dispatcher> {
-    const { Agent, ProxyAgent } = await import('undici');
-    // Or V8 spends 0.2 s of CPU on optimising undici's parser, which reads a few short replies an hour.
-    setFlagsFromString('--no-wasm-tier-up --no-wasm-dynamic-tiering');
-    const connect = connectOptions(url.protocol === 'https:', this.ca);
+    const { Agent, ProxyAgent, buildConnector } = await import('undici');
     const name = `${url.protocol} ${proxy} ${connections}`;
-    const agent =
-      this.agents.get(name) ??
-      (proxy
-        ? new ProxyAgent({
-            uri: proxy.origin,
-            token: basicLoginOf(proxy),
-            proxyTls: connectOptions(proxy.protocol === 'https:'),
-            requestTls: connect,
-            proxyTunnel: false,
-            connections,
-          })
-        : new Agent({ connect, connections }));
+    let agent = this.agents.get(name);
+    if (agent) return agent;
+    const settings = connectOptions(url.protocol === 'https:', this.ca);
+    if (proxy) {
+      agent = new ProxyAgent({
+        uri: proxy.origin,
+        token: basicLoginOf(proxy),
+        proxyTls: connectOptions(proxy.protocol === 'https:'),
+        requestTls: settings,
+        proxyTunnel: false,
+        connections,
+      });
+    } else {
+      const connector = buildConnector(settings);
+      const connect: typeof connector = (target, done) =>
+        connector(target, (...result) => {
+          if (result[1]) this.options.onConnect?.(result[1]);
+          done(...result);
+        });
+      agent = new Agent({ connect, connections });
+    }
     this.agents.set(name, agent);
     return agent;
   }

@@ -1,13 +1,15 @@
-// Failures below HTTP and SMTP, sorted by cause and put in plain words.
+// Classifies failures below HTTP and SMTP, and describes them in plain words.
 import type { Cause } from '../../store/values.ts';
 import { codeOf, messageOf } from '../../util/errors.ts';
 import { NotConfirmed } from './not-confirmed.ts';
 
-/** The first whose pattern matches the error's code applies. Those with a wait may pass by themselves. */
+const UNTRUSTED = 'the certificate is not trusted';
+
+/** The first row that matches the error's code applies. Rows with `retryAfter` are worth another try. */
 const KINDS: [code: RegExp, cause: Cause, words: string, retryAfter?: number][] = [
   [/CERT_HAS_EXPIRED|CERT_NOT_YET/, 'certificate', "the certificate is out of date, or this host's clock is wrong"],
   [/ALTNAME|PRX_TLS/, 'certificate', 'the certificate is for another name'],
-  [/CERT|UNABLE_TO_VERIFY|INVALID_CA/, 'certificate', 'the certificate is not trusted. For a private CA, set ca_file'],
+  [/CERT|UNABLE_TO_VERIFY|INVALID_CA/, 'certificate', UNTRUSTED],
   [/WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/, 'connection', 'this port does not speak TLS'],
   [/TIMEOUT|TIMEDOUT/, 'timeout', 'no answer in time', 0],
   [/ENOTFOUND|EAI_AGAIN/, 'connection', 'the name was not found in DNS', 0],
@@ -15,16 +17,21 @@ const KINDS: [code: RegExp, cause: Cause, words: string, retryAfter?: number][] 
   [/ECONNRESET|EPIPE|UND_ERR_SOCKET/, 'connection', 'the connection broke off', 0],
 ];
 
-/** `place` names the server, and holds no secret. */
-export function networkFailure(error: unknown, place: string, code = codeOf(error) ?? ''): NotConfirmed {
+/** `server` names the other end, and must hold no secret. `caOption` is the option that sets a private CA. */
+export function networkFailure(
+  error: unknown,
+  server: string,
+  { code = codeOf(error) ?? '', caOption = 'ca_file' }: { code?: string; caOption?: string } = {},
+): NotConfirmed {
   if (error instanceof NotConfirmed) return error;
-  // undici tells a proxy's refusal in words alone. Another try would get the same.
+  // undici reports a proxy's refusal only in its message. A retry would be refused too.
   const [, refused] = /^Proxy .*\((4\d\d)\)/.exec(messageOf(error)) ?? [];
-  if (refused) return new NotConfirmed('connection', `${place}: the proxy answered ${refused}`);
+  if (refused) return new NotConfirmed('connection', `${server}: the proxy answered ${refused}`);
   const kind = KINDS.find(([pattern]) => pattern.test(code));
-  if (!kind) return new NotConfirmed('connection', `${place}: ${messageOf(error) || code}`, 0);
+  if (!kind) return new NotConfirmed('connection', `${server}: ${messageOf(error) || code}`, 0);
   const [, cause, words, retryAfter] = kind;
-  return new NotConfirmed(cause, `${place}: ${words} (${code})`, retryAfter);
+  const remedy = words === UNTRUSTED ? `. For a private CA, set ${caOption}` : '';
+  return new NotConfirmed(cause, `${server}: ${words}${remedy} (${code})`, retryAfter);
 }
 
 /** Settles as `work` does, or fails with ETIMEDOUT once `signal` has aborted. */

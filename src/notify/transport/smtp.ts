@@ -71,7 +71,7 @@ function sorted(error: unknown, place: string, { tls, username }: MailServer): N
   const { code, originalCode = code, command, response, responseCode, recipient } = asObject(error);
   if (tls === 'implicit' && /WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/.test(String(originalCode)))
     return new NotConfirmed('connection', `${place} starts in clear text. It needs tls: starttls, not implicit`);
-  if (typeof responseCode !== 'number') return networkFailure(error, place, String(originalCode ?? ''));
+  if (typeof responseCode !== 'number') return networkFailure(error, place, { code: String(originalCode ?? '') });
 
   const step = command === 'CONN' ? 'the connection' : [command, recipient].filter(Boolean).join(' ');
   const said = String(response);

@@ -38,7 +38,7 @@ test.each([
   [{ ...SLACK, token: 'xapp-planted' }, /bot token/],
   [{ ...SLACK, token: 'https://example.org/planted' }, /slack_webhook/],
 ])('%j is accepted with a warning', (section, words) => {
-  expect(read(section)).toEqual({ mistakes: [], warnings: [expect.stringMatching(words)] });
+  expect(read(section)).toEqual({ errors: [], warnings: [expect.stringMatching(words)] });
 });
 
 test('backend add writes a loud priority where none is given', async () => {
