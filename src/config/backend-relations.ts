@@ -16,7 +16,7 @@ import type { ConfigNode } from './document.ts';
 /** What a new backend gets for urgent alerts. The options' own defaults are quieter. */
 export const LOUD_PRIORITY = { ntfy: 5, pushover: 2, gotify: 8 };
 
-/** Reports a user name without its password, or the reverse. A whole login is a secret in base64 too. */
+/** Reports a user name without its password, or the reverse. Also registers the login's base64 forms as secrets. */
 function checkLogin(node: ConfigNode, userOption: string, user?: string, password?: string): void {
   if (password && !user) node.at(userOption).fail('is missing. A password needs it.');
   if (user && !password) node.at('password').fail(`is missing. Add it, or remove ${userOption}.`);
@@ -59,14 +59,14 @@ function matrix(options: MatrixOptions, node: ConfigNode): void {
   if (!password && token?.startsWith('mat_'))
     node.at('token').warn("is from a client's session, and expires within hours. Use userId and password.");
 
-  // A login may end the device's earlier ones, so each section on each host has a device of its own.
+  // A login may end the device's earlier sessions, so each backend on each host gets its own device id.
   const digest = sha256(`${hostname()} ${node.path}.device_id`);
   options.device_id ??= `emergency-access-${digest.slice(0, 12)}`;
 }
 
 function ntfy({ url, host, token, user, password, priority }: NtfyOptions, node: ConfigNode): void {
-  if (url && host) node.at('host').fail('is given beside url. Keep one.');
-  if (token && password) node.fail('has both a token and a password. Keep one.');
+  if (url && host) node.at('host').fail('is given together with url. Keep only one of them.');
+  if (token && password) node.fail('has both a token and a password. Keep only one of them.');
   else if (!token && !isMisplacedToken(node, /^tk_/, { user, password })) checkLogin(node, 'user', user, password);
   if (user && /^tk_\w{29}$/.test(password ?? ''))
     node.at('password').warn('looks like an access token. Give it as token, and remove user and password.');
@@ -74,7 +74,8 @@ function ntfy({ url, host, token, user, password, priority }: NtfyOptions, node:
 }
 
 function pushbullet({ device_iden, email }: PushbulletOptions, node: ConfigNode): void {
-  if (device_iden && email) node.at('email').fail('is given beside device_iden. A push has one target: keep one.');
+  if (device_iden && email)
+    node.at('email').fail('is given together with device_iden. A push has one target, so keep only one of them.');
 }
 
 function pushover({ priority }: PushoverOptions, node: ConfigNode): void {
@@ -116,7 +117,7 @@ const CHECKS: Partial<Record<BackendType, (options: never, node: ConfigNode) => 
   twilio,
 };
 
-/** For the options of `type`, once each is right by itself. */
+/** Runs the checks for a backend of this type. Call it only when each option is valid by itself. */
 export function checkOptions(type: BackendType, options: object, node: ConfigNode): void {
   CHECKS[type]?.(options as never, node);
 }

@@ -1,7 +1,7 @@
 import type { Link } from '../store/values.ts';
 import type { Config } from './load.ts';
 
-/** A route's public address. Undefined without `server.public_url`: a request's Host header is anybody's to choose. */
+/** A route's public address. Undefined without `server.public_url`: the Host header cannot be trusted. */
 export function publicLink({ server }: Pick<Config, 'server'>, route: string): string | undefined {
   return server.public_url && server.public_url + encodeURI(route);
 }

@@ -5,7 +5,7 @@ const ARGON2ID = /^\$argon2id\$v=19\$((?:[mtp]=[1-9]\d{0,6},?){3})\$[A-Za-z0-9+/
 export const PBKDF2 = /^((?:[0-9a-fA-F]{2})+):([0-9a-fA-F]{64})$/;
 export const PASSWORD_HASH = new RegExp(`${ARGON2ID.source}|${PBKDF2.source}`);
 
-/** Whether the daemon can bear the cost of checking it: up to 1 GiB and 20 passes. */
+/** Whether checking this hash is cheap enough for the daemon: at most 1 GiB and 20 passes. */
 export function isAffordable(hash: string): boolean {
   const costs = new URLSearchParams(ARGON2ID.exec(hash)?.[1]?.replaceAll(',', '&'));
   const [m = 0, t = 0, p = 0] = ['m', 't', 'p'].map((name) => Number(costs.get(name)));

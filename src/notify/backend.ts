@@ -1,4 +1,4 @@
-// The contract between a provider's file and the code that all providers share.
+// The interface that each provider in backends/ implements, and what the shared code passes to it.
 
 import type { Backend } from '../config/backends-file.ts';
 import type { Link, Quota } from '../store/values.ts';
@@ -10,32 +10,32 @@ export interface Alert {
   id: string;
   /** One line. */
   title: string;
-  /** Free text. This is the part that is cut to fit a provider's limit. */
+  /** Free text. It is truncated to fit a provider's limit. */
   message: string;
   /** Lines of `Name: value`, under 700 characters in all, which are never cut. */
   facts: string;
   /** Only an urgent alert goes at the backend's configured priority; the others go at normal priority or below. */
   urgent: boolean;
-  /** For a button, or a tap on the alert. It must never cost the alert. */
+  /** The target of a button, or of a tap on the alert. If the provider refuses it, the alert is sent without it. */
   link?: Link;
-  /** Names an alert that repeats, for `cancel`. Letters, digits and hyphens. */
+  /** Identifies a repeating alert, so that `cancel` can stop it. Letters, digits and hyphens. */
   tag?: string;
 }
 
-/** So little is left that it should be kept for releases. */
+/** Whether so little of the quota is left that the rest should be saved for releases. */
 export function isLow({ remaining, limit }: Quota): boolean {
   return remaining <= Math.min(limit / 5, 200);
 }
 
 export interface Confirmation {
-  /** The provider's id for the message, or its word of acceptance. */
+  /** The provider's id for the message, or else its reply that accepted the message. */
   receipt: string;
   quota?: Quota;
 }
 
-/** What a silent probe found. A probe that finds a fault throws NotConfirmed. */
+/** The result of a probe, which sends no message. A probe that finds a failure throws NotConfirmed instead. */
 export interface Proof {
-  /** What is now known to work, such as `login`. Empty if the provider has no silent probe. */
+  /** What is now known to work, such as `login`. Empty if the provider cannot be probed. */
   proved: string[];
   /** What only a real message can show. */
   unproved: string[];
@@ -43,6 +43,7 @@ export interface Proof {
   quota?: Quota;
 }
 
+/** What the Notifier passes to a provider for one message or probe. */
 export interface Tools {
   /** Bound to this backend's CA and to the deadline. */
   http: Http;
@@ -52,17 +53,17 @@ export interface Tools {
   ca?: string;
   /** `server.public_url`. */
   publicUrl?: string;
-  /** Notes that one try of an alert leaves for the next, so that nobody gets it twice. */
+  /** State that is shared by all tries of one alert, so that a retry does not send it to the same person twice. */
   progress: Map<string, string>;
-  /** This backend's notes, kept across restarts where the store allows. They count as secrets. Never throws. */
+  /** Values that this backend keeps across restarts, such as a login token. They are secrets. It never throws. */
   memory: { get(name: string): string | undefined; set(name: string, value: string | undefined): void };
 }
 
-/** `Options` is the type's, from config/backends/. */
+/** `Options` is the type of the provider's options, from config/backends/. */
 export interface Provider<Options> {
-  /** One try. Resolves only if the provider has stored or queued this alert, and nothing shows that nobody gets it. */
+  /** Makes one try. It resolves only if the provider has stored or queued the alert and reports no sign of its loss. */
   send(options: Options, alert: Alert, tools: Tools): Promise<Confirmation>;
-  /** Finds out what it can without sending a message. */
+  /** Checks as much as it can without sending a message. */
   probe(options: Options, tools: Tools): Promise<Proof>;
   /** For a provider whose alerts can repeat: stops those with this tag. */
   cancel?(options: Options, tag: string, tools: Tools): Promise<void>;
@@ -75,7 +76,7 @@ export interface BoundProvider {
   cancel?(tag: string, tools: Tools): Promise<void> | undefined;
 }
 
-/** A digest of all that decides where and how a backend's messages go. An option that is off counts as absent. */
+/** A hash of the settings that decide where and how messages are sent. An option that is off counts as absent. */
 export function settingsOf({ type, options = {}, ca }: Backend): string {
   const set = Object.entries(options).filter(
     ([, value]) => value !== undefined && value !== false && `${value}` !== '',

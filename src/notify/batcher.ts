@@ -8,21 +8,22 @@ const RETRY_MS = 10 * MINUTE;
 
 export interface BatchOptions {
   title: string;
-  /** How long the first line waits for company. */
+  /** How long to collect lines before sending the first message. */
   delay: number;
-  /** The least time between two messages. */
+  /** The minimum time between two messages. */
   spacing: number;
   backends(): string[];
 }
 
 /**
- * Gathers lines into rare messages. It is the only way for a stranger's doings to reach a provider: within the
- * budget, never beside an urgent alert, and not while the quota is low. It logs nothing, so it cannot feed itself.
+ * Collects lines and sends them in batches. Anything that an unauthenticated client can cause goes through here, so
+ * it stays within the budget, waits for urgent alerts, and pauses while the quota is low. The batcher logs nothing,
+ * because log lines are forwarded through it.
  */
 export class MessageBatcher {
   private readonly budget: Budget;
   private counts = new Map<string, number>();
-  private others = 0;
+  private overflow = 0;
   private notBefore = 0;
   private stopped = false;
   private cancel?: () => void;
@@ -38,7 +39,7 @@ export class MessageBatcher {
   add(line: string): void {
     if (this.options.backends().length === 0) return;
     if (this.counts.has(line) || this.counts.size < MAX_LINES) this.counts.set(line, (this.counts.get(line) ?? 0) + 1);
-    else this.others++;
+    else this.overflow++;
     this.schedule();
   }
 
@@ -63,9 +64,9 @@ export class MessageBatcher {
     if (backends.length === 0) return this.schedule();
 
     const lines = [...this.counts].map(([line, count]) => (count > 1 ? `${line} (${count} times)` : line));
-    if (this.others > 0) lines.push(`… and ${this.others} more in the log`);
+    if (this.overflow > 0) lines.push(`… and ${this.overflow} more in the log`);
     this.counts = new Map();
-    this.others = 0;
+    this.overflow = 0;
     await notifier.send(backends, { title: options.title, message: lines.join('\n') });
   }
 }

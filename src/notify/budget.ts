@@ -6,7 +6,7 @@ export interface Allowance {
   day: number;
 }
 
-/** For all messages to one backend that a stranger can cause. ntfy.sh allows 250 messages a day. */
+/** The limit on messages that unauthenticated clients can cause, per backend. ntfy.sh allows 250 messages a day. */
 export const UNAUTHENTICATED_MESSAGES: Allowance = { hour: 6, day: 48 };
 
 /** A hard limit on how often something happens in any hour and any day. It is kept across restarts. */
@@ -33,7 +33,7 @@ export class Budget {
     return true;
   }
 
-  /** The times of the last day, oldest first. After the clock was set back, what lies in the future counts as spent now. */
+  /** When the budget was used in the last day, oldest first. If the clock was set back, future times count as now. */
   private spent(account: string, now: number): number[] {
     const table = this.context.store.bestEffort(`budget ${this.kind}`);
     const stored = table.get(account) ?? [];

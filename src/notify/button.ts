@@ -5,7 +5,7 @@ import { NotConfirmed } from './transport/not-confirmed.ts';
 /** What providers answer to a request that is malformed or too large. Nothing has been sent then. */
 const BAD_REQUEST = [400, 413, 422];
 
-/** Sends with the alert's link as a button, and without if the provider refuses that: it must not cost the alert. */
+/** Sends the alert with its link as a button. If the provider refuses the request, sends it again without one. */
 export async function withButton<T>({ link }: Alert, send: (link?: Link) => Promise<T>): Promise<T> {
   try {
     return await send(link);

@@ -1,10 +1,10 @@
-// An alert as text within a provider's limit.
+// Renders an alert as text that fits a provider's size limit.
 import type { Alert } from './backend.ts';
 
 export interface Layout {
   /** In UTF-16 units, which is never less than a provider's count of characters. */
   limit: number;
-  /** For a provider that counts otherwise. */
+  /** Measures the text, for a provider that counts in other units. */
   size?: (text: string) => number;
   /** Keeps text from being read as markup. What it adds counts towards the limit. */
   encode?: (text: string) => string;
@@ -12,8 +12,8 @@ export interface Layout {
   withTitle?: boolean;
 }
 
-/** The longest start of `text`, with an ellipsis if it is not all, that `fits`. No character is split. */
-function longest(text: string, fits: (text: string) => boolean): string {
+/** Shortens `text` until it fits, and marks the cut with an ellipsis. No character is split. */
+function truncate(text: string, fits: (text: string) => boolean): string {
   if (fits(text)) return text;
   const characters = [...text];
   const start = (count: number): string => `${characters.slice(0, count).join('')}…`;
@@ -26,19 +26,19 @@ function longest(text: string, fits: (text: string) => boolean): string {
   return start(low);
 }
 
-/** The title within 250 characters, which every provider takes. */
+/** The title within 250 characters, which every provider accepts. */
 export function titleOf({ title }: Alert): string {
-  return longest(title, (text) => text.length <= 250);
+  return truncate(title, (text) => text.length <= 250);
 }
 
-/** The message, cut as far as needed, and then the facts, whole. */
+/** The message followed by the facts. Only the message is truncated. */
 export function fit(alert: Alert, { limit, size = (text) => text.length, encode = String, withTitle }: Layout): string {
   const title = withTitle ? titleOf(alert) : '';
   const render = (message: string): string => encode([title, message, alert.facts].filter(Boolean).join('\n\n'));
-  return render(longest(alert.message, (message) => size(render(message)) <= limit));
+  return render(truncate(alert.message, (message) => size(render(message)) <= limit));
 }
 
-/** Changes the words of a text with one function and its links with another, so that a link stays usable. */
+/** Applies one function to the URLs in a text and another to the rest, so that escaping does not break a link. */
 export function aroundLinks(text: string, words: (text: string) => string, link: (url: string) => string): string {
   const parts = text.split(/(https?:\/\/(?:\[[\da-f:]+\])?[\w.~:/?#=&%+@-]*)/i);
   return parts.map((part, i) => (i % 2 ? link(part) : words(part))).join('');

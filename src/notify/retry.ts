@@ -1,18 +1,18 @@
-// When to try again.
+// The backoff between tries of one message, within its deadline.
 import { SECOND } from '../util/time.ts';
 
 const FIRST_PAUSES = [250, SECOND, 3 * SECOND];
 const LONGEST_PAUSE = 15 * SECOND;
-/** The time that the last try is given. */
+/** The time that is reserved for the last try. */
 const LAST_TRY = SECOND;
 
 export interface Retry {
-  /** How many have failed. */
+  /** How many tries have failed. */
   tries: number;
   elapsed: number;
-  /** Until the deadline. */
+  /** The time until the deadline. */
   left: number;
-  /** The least pause that the provider wants. */
+  /** The minimum pause that the provider asked for. */
   asked: number;
 }
 

@@ -1,7 +1,7 @@
 import { isIPv4, isIPv6, SocketAddress } from 'node:net';
 import proxyAddr from 'proxy-addr';
 
-/** Returns a test of whether an address lies in any of the ranges. IPv4 also matches in its IPv6 spelling. */
+/** Returns a test of whether an address lies in any of the ranges. An IPv4-mapped IPv6 address matches too. */
 export function inRanges(ranges: string[]): (address: string) => boolean {
   // proxy-addr refuses /0, which is the same as its two halves.
   const halves = (range: string): string[] =>
@@ -15,7 +15,7 @@ export function isLoopback(host: string): boolean {
   return host.toLowerCase() === 'localhost' || inRanges(['loopback'])(host.replace(/^\[|\]$/g, ''));
 }
 
-/** An address in its usual spelling, without port, brackets or zone; undefined if the text is none. */
+/** An IP address in canonical form, without port, brackets or zone. Undefined if the text is not an address. */
 export function parseAddress(text: string): string | undefined {
   if (isIPv4(text)) return text;
   const bare = text.replace(/^\[(.*)\](:\d+)?$|^([\d.]+):\d+$/, '$1$3').replace(/%.*/, '');
@@ -23,7 +23,7 @@ export function parseAddress(text: string): string | undefined {
   return new SocketAddress({ address: bare, family: 'ipv6' }).address.replace(/^::ffff:(?=\d+\.)/, '');
 }
 
-/** What counts as one source: an IPv4 address, or the /64 that every IPv6 customer has to choose from. */
+/** What counts as one source: an IPv4 address, or an IPv6 /64, since one customer controls a whole /64. */
 export function subnetOf(address: string): string {
   if (!address.includes(':')) return address;
   const [head = [], tail = []] = address.split('::').map((half) => half.split(':').filter(Boolean));

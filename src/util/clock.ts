@@ -1,8 +1,8 @@
-/** Time, handed to every part so that a test can run years of it. All in milliseconds. */
+/** The source of time. It is injected so that tests can simulate years. All values are in milliseconds. */
 export interface Clock {
-  /** The calendar's time. It can jump either way. */
+  /** The system clock. It can jump either way. */
   wall(): number;
-  /** Never jumps, and is the same for all processes of one boot. */
+  /** The monotonic clock. It never jumps, and is the same for all processes of one boot. */
   mono(): number;
   /** Calls back once, after any length of time. Returns a way to cancel. */
   after(ms: number, callback: () => void): () => void;

@@ -10,14 +10,14 @@ export interface LogLine {
   forward?: boolean;
 }
 
-/** JSON lines to `out` and to `files.log_file`, with the config's secrets blanked. */
+/** Writes JSON lines to `out` and to `files.log_file`, with the config's secrets redacted. */
 export class Log {
   readonly logger: Logger;
   private scrub = scrubber([]);
   private file?: string;
   private fileWorks = true;
 
-  /** `onLine` sees every line, after blanking. */
+  /** `onLine` sees every line, after redaction. */
   constructor(
     private readonly out: (line: string) => void,
     private readonly onLine: (line: LogLine) => void,

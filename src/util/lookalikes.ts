@@ -1,7 +1,7 @@
 // Characters that web pages, word processors and other keyboards put in place of those that were meant.
 
-/** Any space but the plain one, and what has no width. For use inside a larger pattern, with the flag `u`. */
-export const UNSEEN = /(?:(?! )[\p{Zs}\p{Cf}\p{Zl}\p{Zp}])/u.source;
+/** Any zero-width character, and any space except U+0020. For use inside a larger pattern, with the flag `u`. */
+export const INVISIBLE = /(?:(?! )[\p{Zs}\p{Cf}\p{Zl}\p{Zp}])/u.source;
 
 const LOOKALIKES: [RegExp, string][] = [
   [/[\u00a0\u2007\u202f]/, 'a no-break space'],
@@ -14,7 +14,7 @@ const LOOKALIKES: [RegExp, string][] = [
   [/[\uff01-\uff5e\u3002]/, 'a full-width character'],
 ];
 
-/** Names one that the text has, as in "a no-break space (U+00A0)". */
+/** Names one such character in the text, as in "a no-break space (U+00A0)". */
 export function lookalikeIn(text: string): string | undefined {
   for (const [form, name] of LOOKALIKES) {
     const code = form.exec(text)?.[0].codePointAt(0);

@@ -1,5 +1,6 @@
 import { lookalikeIn } from './lookalikes.ts';
 
+/** The Levenshtein distance. */
 function distance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, i) => i);
   for (const [i, letter] of [...a].entries()) {
@@ -12,8 +13,8 @@ function distance(a: string, b: string): number {
   return row[b.length] ?? 0;
 }
 
-/** What a name has that is easily missed on a screen. */
-function unseenIn(name: string): string | undefined {
+/** Describes a character in the name that is easy to miss on a screen. */
+function hiddenCharacterIn(name: string): string | undefined {
   return lookalikeIn(name) ?? (name === name.trim() ? undefined : 'a space at its start or end');
 }
 
@@ -24,12 +25,12 @@ function offer(wrong: string, known: string[]): string {
     .sort((a, b) => a.away - b.away);
   if (!best) return 'There are none yet.';
   if (best.away > Math.max(2, wrong.length / 4)) return `Choose from: ${known.slice(0, 30).join(', ')}.`;
-  const unseen = unseenIn(best.name);
-  return `Did you mean ${best.name}?${unseen ? ` That name has ${unseen}.` : ''}`;
+  const hidden = hiddenCharacterIn(best.name);
+  return `Did you mean ${best.name}?${hidden ? ` That name has ${hidden}.` : ''}`;
 }
 
-/** Offers the nearest of `known`, or else lists them. Says so where the difference cannot be seen. */
+/** Suggests the closest of the `known` names, or else lists them. It points out a difference that is invisible. */
 export function suggest(wrong: string, known: string[]): string {
-  const unseen = unseenIn(wrong);
-  return `${unseen ? `It has ${unseen}. ` : ''}${offer(wrong, known)}`;
+  const hidden = hiddenCharacterIn(wrong);
+  return `${hidden ? `It has ${hidden}. ` : ''}${offer(wrong, known)}`;
 }

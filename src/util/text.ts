@@ -1,4 +1,4 @@
-/** Text from outside as one short line, without control characters or marks that reorder or hide text. */
+/** Turns untrusted text into one short line, without control characters or marks that reorder or hide text. */
 export function oneLine(text: string, limit = 200): string {
   const characters = [
     ...text
@@ -9,7 +9,7 @@ export function oneLine(text: string, limit = 200): string {
   return characters.length > limit ? `${characters.slice(0, limit - 1).join('')}…` : characters.join('');
 }
 
-/** Returns a function that blanks each of the secrets, as written or as a URL or JSON would carry it. */
+/** Returns a function that redacts each of the secrets, whether it is plain, URL-encoded or JSON-escaped. */
 export function scrubber(secrets: Iterable<string>): (text: string) => string {
   const forms = [...secrets]
     .filter((secret) => secret.length >= 4)
@@ -32,7 +32,7 @@ export function decodeText(bytes: Uint8Array): string | undefined {
   }
 }
 
-/** One word for a POSIX shell. */
+/** Quotes text as one word for a POSIX shell. */
 export function shellWord(text: string): string {
   return /^[\w@%+=:,./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }

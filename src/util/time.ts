@@ -5,7 +5,7 @@ export const DAY = 24 * HOUR;
 const MONTH = 30 * DAY;
 const YEAR = 365 * DAY;
 
-/** From the largest down. Only `m` heeds letter case, since `M` is a month to some programs and a minute to others. */
+/** From the largest down. Only `m` is case-sensitive, since `M` is a month to some programs and a minute to others. */
 const UNITS: [RegExp, number][] = [
   [/^(y|yrs?|years?)$/i, YEAR],
   [/^(mos?|months?)$/i, MONTH],
@@ -17,11 +17,11 @@ const UNITS: [RegExp, number][] = [
   [/^(s|secs?|seconds?)$/i, SECOND],
   [/^(ms|msecs?|milliseconds?)$/i, 1],
 ];
-/** Keeps any time that is this far from now within what a Date holds. */
+/** The longest duration. Adding it to the present time still gives a valid Date. */
 const LONGEST = 1_000_000 * DAY;
 const MAX_TEXT_LENGTH = 100;
 
-/** With single plain spaces. Empty if it is too long to be a duration or a time. */
+/** Collapses white space. Returns an empty string if it is too long to be a duration or a time. */
 function normaliseSpaces(text: string): string {
   const plain = text.trim().replace(/\s+/g, ' ');
   return plain.length > MAX_TEXT_LENGTH ? '' : plain;
@@ -55,7 +55,7 @@ export function parseDuration(text: string): number | undefined {
   return total <= LONGEST ? Math.round(total) : undefined;
 }
 
-/** For text that `parseDuration` refuses: a sentence that says why, where more can be said than how to write one. */
+/** For text that `parseDuration` refuses: a sentence that says why, if there is a specific reason. */
 export function whyNoDuration(text: string): string | undefined {
   const written = normaliseSpaces(text);
   if (hasAmbiguousM(written)) return 'Here M or m could be minutes or months: write min or mo.';
@@ -90,7 +90,7 @@ function twoDigits(number: string | number): string {
   return String(number).padStart(2, '0');
 }
 
-/** Each day that the text could stand for, as `2031-01-31`. */
+/** Every date that the text could mean, in the form `2031-01-31`. */
 function daysOf(text: string): string[] {
   const date = text.replace(WEEKDAY, '').replace(/^(\d{4})(\d\d)(\d\d)$/, '$1-$2-$3');
   const fields = date.replace(/(?<=\d)(st|nd|rd|th)\b/i, '').match(/[^ ,./-]+/g) ?? [];
@@ -122,7 +122,7 @@ function clockOf(text: string): string | undefined {
 
 /**
  * A date such as `2031-01-31` or `31 January 2031` (the start of that day in UTC), or one with a time and a zone.
- * Undefined for anything else, and for what can be read in two ways.
+ * Undefined for anything else, including ambiguous dates.
  */
 export function parseTime(text: string): number | undefined {
   const written = normaliseSpaces(text);

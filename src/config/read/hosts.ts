@@ -1,9 +1,9 @@
-// The options that hold a host, or a range of addresses.
+// Reads options that hold a host name, an IP address or an address range.
 import { isIP, isIPv4 } from 'node:net';
 import { domainToASCII } from 'node:url';
 import { InvalidValue } from './invalid-value.ts';
 
-/** Less brackets and a final dot, and in ASCII. A single name keeps its dot, which stops a search of domains. */
+/** Removes brackets and a final dot, and converts to ASCII. A single label keeps its dot, which disables DNS search. */
 export function normaliseHost(text: string): string {
   const host = text.trim().replace(/^\[([^\]:]*:[^\]]*)\]$/, '$1');
   const isInternational = /^[\p{L}\p{M}\p{N}_.-]{1,253}$/u.test(host) && /\P{ASCII}/u.test(host);
@@ -25,7 +25,7 @@ export function whyNoHost(text: string): string | undefined {
   return extras.length > 0 ? `Leave out ${extras.join(' and ')}.${tls}` : undefined;
 }
 
-/** 255.255.255.0 as 24. Anything else stays, such as 0.0.0.0, which some routers read as a single address. */
+/** Converts a mask such as 255.255.255.0 to 24. Anything else is unchanged, such as 0.0.0.0, which some routers read as a single address. */
 function prefixLength(mask: string): string {
   if (!isIPv4(mask)) return mask;
   const bits = mask.split('.').map((byte) => Number(byte).toString(2).padStart(8, '0'));
@@ -52,7 +52,7 @@ const NO_NETWORK: [RegExp, string][] = [
   [/^\S+ +[\d:[]/, 'Put commas between several, and a slash before a mask.'],
   [/^(\d+\.){0,3}0\d+(\.|\/|$)/, 'Leave out zeros before a number, which some programs read as octal.'],
   [/:[\da-f]*%/i, 'Leave out the % and the zone after it.'],
-  [/^(?=.*\p{L})[\p{L}\p{N}.-]+$/u, 'Names of hosts are not looked up.'],
+  [/^(?=.*\p{L})[\p{L}\p{N}.-]+$/u, 'Host names are not looked up.'],
 ];
 
 export function whyNoNetwork(text: string): string | undefined {

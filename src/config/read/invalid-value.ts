@@ -1,4 +1,4 @@
-/** A value that has the right form, and still cannot be used. Without a message, the option's `ifWrong` is said. */
+/** Returned for a value that matches the schema but cannot be used. The default message is the option's `ifWrong`. */
 export class InvalidValue {
   constructor(readonly message?: string) {}
 }

@@ -1,4 +1,4 @@
-// The options that hold mail addresses.
+// Reads options that hold email addresses.
 import { createRequire } from 'node:module';
 import type addressparser from 'nodemailer/lib/addressparser';
 import type { ConfigNode } from '../document.ts';
@@ -8,7 +8,10 @@ import type { ReaderHints } from './schema-node.ts';
 const SIMPLE = /^([^\s<>@,;:"()]+@[^\s<>@,;:"()]+|[^<>]*<[^<>:]+>)$/;
 const MAX_PARSED_LENGTH = 10_000;
 
-/** Each in the simple form. Undefined unless all are accounted for: the parser takes what it cannot place for a name. */
+/**
+ * Splits a list of addresses and rewrites each in the simple form. Returns undefined if any could have been lost,
+ * since the parser treats text that it does not understand as a display name.
+ */
 function parseMailboxes(text: string): string[] | undefined {
   if (text.length > MAX_PARSED_LENGTH) return undefined;
   const parse: typeof addressparser = createRequire(import.meta.url)('nodemailer/lib/addressparser');

@@ -4,7 +4,10 @@ import { Normaliser } from './normalise.ts';
 import { reportSchemaError } from './schema-errors.ts';
 import type { CompiledSchema } from './schema-node.ts';
 
-/** Reports every mistake to the node's document, and gives a blank in its place. */
+/**
+ * Reads a section in three steps: normalise, validate with ajv, convert. Errors are reported to the node's document,
+ * and each invalid value is replaced by a placeholder, so that one pass finds them all.
+ */
 export function readSection<T>(node: ConfigNode, { schema, validate }: CompiledSchema<T>): T {
   const normalised = new Normaliser().normalise(node, schema);
   validate(normalised.json);

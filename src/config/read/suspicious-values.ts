@@ -1,17 +1,18 @@
-// What a value holds that was probably not meant: a warning if it is accepted, and the cause if it is refused.
+// Finds things in a value that were probably not intended, such as a shell variable or an invisible character.
+// They become a warning if the value is accepted, and explain the error if it is not.
 // Any value may be a secret, so none is quoted.
-import { lookalikeIn, UNSEEN } from '../../util/lookalikes.ts';
+import { INVISIBLE, lookalikeIn } from '../../util/lookalikes.ts';
 import type { ConfigNode } from '../document.ts';
 import type { ReaderHints } from './schema-node.ts';
 
-/** As shells, Compose and template engines write one. */
+/** A variable in the syntax of a shell, Docker Compose or a template engine. */
 const VARIABLE = /\$\{[\w:][^{}]{0,100}\}|\{\{[^{}]{1,100}\}\}/;
 /** Forms that count only as the whole value, since a password may have them in it by chance. */
 const WHOLE_VARIABLE = /^(\$[A-Z_][A-Z\d_]+|\$env:\w+|\$\(.+\)|%[A-Z_]\w+%|env:\w+|!(env|secret) .+|<%=.+%>)$/;
 const VARIABLE_IN_PATH = /^~(\/|$)|\$[A-Z_]{2}/;
 
-const UNSEEN_ANYWHERE = new RegExp(UNSEEN, 'u');
-const ODD_END = new RegExp(`^${UNSEEN}|${UNSEEN}$|^[\u2018-\u201f].*[\u2018-\u201f]$`, 'u');
+const INVISIBLE_ANYWHERE = new RegExp(INVISIBLE, 'u');
+const ODD_END = new RegExp(`^${INVISIBLE}|${INVISIBLE}$|^[\u2018-\u201f].*[\u2018-\u201f]$`, 'u');
 const IN_QUOTES = /^(["']).*\1$/;
 const SLASH_COMMENT = /\s(\/\/|\/\*)(\s|$)/;
 
@@ -22,16 +23,16 @@ function hasVariable(text: string, kind: ReaderHints['kind']): boolean {
   return VARIABLE.test(path) || VARIABLE_IN_PATH.test(path);
 }
 
-/** Two sentences, less the first word. */
+/** The text that follows the word "Variables" in a message. */
 function notExpanded(node: ConfigNode, { kind, secret }: ReaderHints): string {
-  if (kind === 'path') return 'are not expanded, nor is ~, but for $CREDENTIALS_DIRECTORY. Write the path out.';
+  if (kind === 'path') return 'are not expanded, nor is ~. Only $CREDENTIALS_DIRECTORY is. Write the full path.';
   const option = node.path.split('.').at(-1) ?? '';
   const couldBeFile = secret && !option.endsWith('_file');
   const remedy = couldBeFile ? `Put the value in a file, and name that in ${option}_file.` : 'Write the value itself.';
   return `are not expanded. ${remedy}`;
 }
 
-/** A sentence to follow the one that refuses `text`. */
+/** A sentence that explains why `text` is invalid, if a likely cause is visible. It never quotes the text. */
 export function causeIn(text: string, node: ConfigNode, hints: ReaderHints): string | undefined {
   if (hasVariable(text, hints.kind)) return `Variables ${notExpanded(node, hints)}`;
   const lookalike = lookalikeIn(text);
@@ -45,7 +46,7 @@ export function causeIn(text: string, node: ConfigNode, hints: ReaderHints): str
 
 function extraInSecret(text: string): string | undefined {
   if (text.includes('\n')) return 'more than one line';
-  if (UNSEEN_ANYWHERE.test(text)) return lookalikeIn(text);
+  if (INVISIBLE_ANYWHERE.test(text)) return lookalikeIn(text);
   if (text !== text.trim()) return 'a space at its start or end';
   if (IN_QUOTES.test(text)) return 'quotes around it';
   if (SLASH_COMMENT.test(text)) return 'what looks like a comment';
@@ -54,7 +55,7 @@ function extraInSecret(text: string): string | undefined {
     : undefined;
 }
 
-/** For a value that has been tidied and accepted. */
+/** Call this for a value that has been normalised and accepted. */
 export function warnIfSuspicious(text: string, node: ConfigNode, hints: ReaderHints): void {
   if (hasVariable(text, hints.kind)) {
     node.warn(`is used as written: variables ${notExpanded(node, hints)}`);
@@ -66,5 +67,5 @@ export function warnIfSuspicious(text: string, node: ConfigNode, hints: ReaderHi
   }
   const atEnd = hints.kind !== 'prose' && ODD_END.test(text) ? lookalikeIn(text) : undefined;
   const extra = atEnd ?? (hints.secret ? extraInSecret(text) : undefined);
-  if (extra) node.warn(`has ${extra}, which is used as part of it. Remove that, unless it is meant.`);
+  if (extra) node.warn(`has ${extra}, which is used as part of it. Remove that, unless it is intended.`);
 }

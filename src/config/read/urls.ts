@@ -1,4 +1,4 @@
-// The options that hold an http or https address.
+// Reads options that hold an http or https URL.
 
 import type { ConfigNode } from '../document.ts';
 import { InvalidValue } from './invalid-value.ts';

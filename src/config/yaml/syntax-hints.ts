@@ -1,14 +1,14 @@
-// What looks like YAML's syntax, and is not.
+// Explains syntax errors that come from pasted text: lookalike characters, code fences and foreign comments.
 import { CST } from 'yaml';
-import { lookalikeIn, UNSEEN } from '../../util/lookalikes.ts';
+import { INVISIBLE, lookalikeIn } from '../../util/lookalikes.ts';
 
 export interface SyntaxIssue {
   offset: number;
   message: string;
 }
 
-/** In the indentation, in a name, or as the colon or the space after a name or a dash. */
-const IN_SYNTAX = new RegExp(`^(?:[\\w.@-]*:?${UNSEEN}|[\\w.@-]+ ?\uff1a|[\u2013\u2014] )`, 'u');
+/** A lookalike character in the indentation, in a name, or as the colon or the space after a name or a dash. */
+const IN_SYNTAX = new RegExp(`^(?:[\\w.@-]*:?${INVISIBLE}|[\\w.@-]+ ?\uff1a|[\u2013\u2014] )`, 'u');
 const MAX_LOOKALIKES = 20;
 
 function retype(text: string): string | undefined {
@@ -16,7 +16,7 @@ function retype(text: string): string | undefined {
   return lookalike && `this line has ${lookalike}, which YAML reads as text. Retype the line.`;
 }
 
-/** Is shown the lexer's tokens, and notes the unquoted text that starts a line with a lookalike. */
+/** Watches the lexer's tokens for lines that start with unquoted text containing a lookalike character. */
 export class LookalikeFinder {
   readonly lookalikes: SyntaxIssue[] = [];
   private startsLine = true;
@@ -26,7 +26,7 @@ export class LookalikeFinder {
   see(token: string, offset: number): void {
     if (this.scalarFollows) {
       if (this.startsLine && !this.inBlockText) this.check(token, offset);
-      // A block of text takes in its last line end.
+      // The token of a block scalar includes its final line end.
       this.startsLine = this.inBlockText;
       this.inBlockText = false;
       this.scalarFollows = false;
@@ -46,7 +46,7 @@ export class LookalikeFinder {
   }
 }
 
-/** Why the line at `offset` is not YAML, where it shows. */
+/** Explains why the line at `offset` is not valid YAML, if the cause is visible on that line. */
 export function causeOnLine(text: string, offset: number): string | undefined {
   const start = text.slice(0, offset).lastIndexOf('\n') + 1;
   const [line = ''] = text.slice(start, start + 1000).split('\n');

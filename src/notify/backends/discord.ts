@@ -14,7 +14,7 @@ function encode(text: string): string {
   return aroundLinks(text, plain, (url) => `<${url}>`);
 }
 
-/** Without a version, an address reaches API v6, which gives waits in milliseconds where v10 gives seconds. */
+/** A URL without a version reaches API v6, which gives waits in milliseconds where v10 gives seconds. */
 function addressOf({ url, thread_id }: DiscordOptions): URL {
   const address = new URL(url);
   address.pathname = address.pathname.replace(/\/api(\/v\d+)?\/webhooks\//, '/api/v10/webhooks/');

@@ -6,13 +6,13 @@ import { isLoopback } from '../../util/addresses.ts';
 import { oneLine } from '../../util/text.ts';
 import type { Provider, Tools } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';
-import { converse, type MailServer } from '../transport/smtp.ts';
+import { type MailServer, withSmtp } from '../transport/smtp.ts';
 
 function senderDomain({ from }: EmailOptions): string {
   return domainToASCII(from.address.replace(/.*@/, ''));
 }
 
-/** Relays refuse a greeting with an address, a single word or localhost. */
+/** Relays refuse an EHLO name that is an IP address, a single word or localhost. */
 function isFullName(name = ''): boolean {
   return /^([a-z\d-]+\.)+[a-z][a-z\d-]*$/i.test(name) && !/^localhost\.|\.localdomain$/i.test(name);
 }
@@ -33,21 +33,22 @@ function serverOf(options: EmailOptions, { publicUrl = '' }: Tools): MailServer 
 export const email: Provider<EmailOptions> = {
   send(options, alert, tools) {
     const { from, to } = options;
-    const owed = tools.progress.get('owed')?.split('\n');
-    return converse(serverOf(options, tools), tools, async (transport) => {
+    // After a partial success, a retry goes only to the recipients that were rejected.
+    const remaining = tools.progress.get('remaining')?.split('\n');
+    return withSmtp(serverOf(options, tools), tools, async (transport) => {
       const sent = await transport.sendMail({
         from,
         to,
-        envelope: owed && { from: from.address, to: owed },
+        envelope: remaining && { from: from.address, to: remaining },
         subject: titleOf(alert),
         text: fit(alert, { limit: 100_000 }),
         // The same for each try, so that a mailbox can drop duplicates.
         messageId: `<${alert.id}@${senderDomain(options)}>`,
         headers: { 'Auto-Submitted': 'auto-generated' },
       });
-      // It resolves as soon as one recipient was accepted.
+      // sendMail also resolves if only some of the recipients were accepted.
       if (sent.rejected?.length === 0) return { receipt: oneLine(String(sent.response)) };
-      tools.progress.set('owed', sent.rejected?.join('\n') ?? '');
+      tools.progress.set('remaining', sent.rejected?.join('\n') ?? '');
       const refusals = sent.rejectedErrors ?? [];
       throw refusals.find(({ responseCode = 0 }) => responseCode >= 500) ?? refusals[0];
     });
@@ -55,7 +56,7 @@ export const email: Provider<EmailOptions> = {
 
   async probe(options, tools) {
     const server = serverOf(options, tools);
-    await converse(server, tools, (transport) => transport.verify());
+    await withSmtp(server, tools, (transport) => transport.verify());
     const exposed = server.tls === 'none' && server.password && !isLoopback(server.host);
     return {
       proved: server.username ? ['connection', 'login'] : ['connection'],

@@ -36,12 +36,12 @@ export const gotify: Provider<GotifyOptions> = {
     });
   },
 
-  /** An application's token opens one route only. It checks the token first, and then refuses an empty message. */
+  /** An application token can only post. Gotify checks the token before it refuses an empty message, so post one. */
   async probe({ url, token }, { http }) {
     const headers = { 'x-gotify-key': token };
     const reply = await http('POST', `${url}/message`, { headers, json: {} });
     if (reply.status !== 400 || reply.json.errorCode !== 400) throw failure(reply);
-    // A client's token gets that far too, but only it is told who the user is.
+    // A client token passes that check too. Only a client token can read the current user, which tells them apart.
     const user = await http('GET', `${url}/current/user`, { headers });
     if (user.status === 200 && user.json.id !== undefined) throw new NotConfirmed('login', CLIENT_TOKEN);
     if (user.status >= 500) throw failure(user);

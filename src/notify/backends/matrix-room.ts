@@ -12,11 +12,14 @@ export class Room {
     readonly id: string,
   ) {}
 
-  /** Throws unless somebody else reads here. The account may still post after everybody else has left or moved on. */
+  /** Throws if the room was replaced or has no other member. Posting would still succeed in both cases. */
   async checkAudience(allowAlone: boolean): Promise<void> {
-    const [tombstone, company] = await Promise.all([this.state('m.room.tombstone'), allowAlone || this.hasCompany()]);
+    const [tombstone, hasReaders] = await Promise.all([
+      this.state('m.room.tombstone'),
+      allowAlone || this.hasOtherMembers(),
+    ]);
     if (tombstone.replacement_room) throw new RoomReplaced(tombstone.replacement_room);
-    if (company) return;
+    if (hasReaders) return;
     const remedy = 'Have its reader join the room, or accept that with allow_alone: true';
     throw new NotConfirmed('rejected', `the account is alone in the room, so nobody gets its messages. ${remedy}`);
   }
@@ -38,8 +41,8 @@ export class Room {
     return reply.status === 404 && reply.json.errcode === 'M_NOT_FOUND' ? {} : accepted(reply);
   }
 
-  /** An invitation that nobody has taken up does not count. */
-  private async hasCompany(): Promise<boolean> {
+  /** An invitation that has not been accepted does not count. */
+  private async hasOtherMembers(): Promise<boolean> {
     try {
       const reply = await this.session.call('GET', ['rooms', this.id, 'joined_members']);
       const { joined } = accepted(reply);

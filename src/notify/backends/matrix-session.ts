@@ -1,4 +1,4 @@
-// Calls to a Matrix homeserver as one account. Logins are scarce: Synapse allows five, then one in 5.5 minutes.
+// Calls to a Matrix homeserver as one account. Logins are rate-limited: Synapse allows five, then one in 5.5 minutes.
 
 import type { Cause } from '../../store/values.ts';
 import type { Tools } from '../backend.ts';
@@ -13,7 +13,7 @@ export interface Account {
   device_id: string;
 }
 
-/** The login that is under way for a section, which its other calls wait for. */
+/** The login in progress for each backend. Concurrent calls wait for it instead of logging in again. */
 const logins = new WeakMap<Account, Promise<string>>();
 
 const HINTS: Record<string, string> = {
@@ -43,14 +43,14 @@ export function accepted(reply: Reply): Json {
 }
 
 export class Session {
-  /** Named after the server and the user, so that a changed config never sends a token to the wrong place. */
-  private readonly note: string;
+  /** The key of the stored token. It names the server and the user, so that a changed config never sends a token to the wrong place. */
+  private readonly tokenKey: string;
 
   constructor(
     private readonly account: Account,
     private readonly tools: Tools,
   ) {
-    this.note = `token ${account.url} ${account.userId}`;
+    this.tokenKey = `token ${account.url} ${account.userId}`;
   }
 
   async call(method: 'GET' | 'POST' | 'PUT', path: string[], json?: Json): Promise<Reply> {
@@ -62,7 +62,7 @@ export class Session {
     const reply = await using(token);
     if (reply.json.errcode !== 'M_UNKNOWN_TOKEN') return reply;
     // Another call may have replaced it by now.
-    if (this.tools.memory.get(this.note) === token) this.tools.memory.set(this.note, undefined);
+    if (this.tools.memory.get(this.tokenKey) === token) this.tools.memory.set(this.tokenKey, undefined);
     return using(await this.token());
   }
 
@@ -71,7 +71,7 @@ export class Session {
   }
 
   private async token(): Promise<string> {
-    const kept = this.tools.memory.get(this.note);
+    const kept = this.tools.memory.get(this.tokenKey);
     if (kept) return kept;
     const login = logins.get(this.account) ?? this.logIn().finally(() => logins.delete(this.account));
     logins.set(this.account, login);
@@ -91,7 +91,7 @@ export class Session {
     });
     const token = reply.json.access_token;
     if (reply.status !== 200 || typeof token !== 'string' || !/^[!-~]+$/.test(token)) throw failure(reply, 'login');
-    this.tools.memory.set(this.note, token);
+    this.tools.memory.set(this.tokenKey, token);
     return token;
   }
 }

@@ -16,12 +16,12 @@ function roomOf(reply: Reply): string {
 }
 
 /** The name under which the id of the joined room is remembered. */
-function roomNote({ url, roomId }: MatrixOptions): string {
+function roomMemoryKey({ url, roomId }: MatrixOptions): string {
   return `room ${url} ${roomId}`;
 }
 
 async function post(session: Session, room: string, alert: Alert, allowAlone: boolean): Promise<Confirmation> {
-  // The same for each try, so that none posts twice. Conduit and its forks match it without regard to the room.
+  // Retries share the id, so that none posts twice. It includes the room, since Conduit and its forks ignore that.
   const transaction = `${alert.id}-${sha256(room).slice(0, 16)}`;
   const content = {
     msgtype: 'm.text',
@@ -29,7 +29,7 @@ async function post(session: Session, room: string, alert: Alert, allowAlone: bo
     'm.mentions': {},
     'com.beeper.linkpreviews': [],
   };
-  // Side by side, so that the question adds no time to a release.
+  // These run in parallel, so that checking the room's members does not slow down a release.
   const [posted, audience] = await Promise.allSettled([
     session.call('PUT', ['rooms', room, 'send', MESSAGE, transaction], content),
     new Room(session, room).checkAudience(allowAlone),
@@ -55,14 +55,14 @@ export const matrix: Provider<MatrixOptions> = {
     const session = new Session(options, tools);
     const join = async (): Promise<string> => {
       const id = roomOf(await session.call('POST', ['join', roomId], {}));
-      tools.memory.set(roomNote(options), id);
+      tools.memory.set(roomMemoryKey(options), id);
       return id;
     };
-    const room = tools.memory.get(roomNote(options)) ?? (await join());
+    const room = tools.memory.get(roomMemoryKey(options)) ?? (await join());
     try {
       return await post(session, room, alert, allow_alone);
     } catch (error) {
-      // The account may have been put out, and invited again.
+      // The account may have been kicked and invited again.
       if (error instanceof Forbidden) return post(session, await join(), alert, allow_alone);
       if (!(error instanceof RoomReplaced) || roomId === room) throw error;
       // An alias follows its room's upgrade, and the new room may be open to the account.
@@ -79,7 +79,7 @@ export const matrix: Provider<MatrixOptions> = {
     let id = roomId.startsWith('!') ? roomId : roomOf(await session.call('GET', ['directory', 'room', roomId]));
     const { joined_rooms } = accepted(await session.call('GET', ['joined_rooms']));
     if (!asList(joined_rooms).includes(id)) id = roomOf(await session.call('POST', ['join', roomId], {}));
-    tools.memory.set(roomNote(options), id);
+    tools.memory.set(roomMemoryKey(options), id);
 
     const room = new Room(session, id);
     await room.checkAudience(allow_alone);

@@ -26,7 +26,7 @@ function failure(reply: Reply, { topic, token, user }: NtfyOptions): NotConfirme
   const { code, error } = reply.json;
   if (code === DAILY_QUOTA_SPENT) return new NotConfirmed('quota', "today's messages are used up");
   if (code === TOO_MANY_WRONG_LOGINS) return refusal(reply, { said: [error], cause: 'login' });
-  // A wrong login gets 401, so this one is right.
+  // A wrong login gets 401, so a 403 means that the login is right and lacks permission.
   if (error === 'forbidden' && (token || user))
     return refusal(reply, { said: [error, `the account needs write access to the topic ${topic}`], cause: 'rejected' });
   // ntfy sends no Retry-After. By default it grants one more request every 5 seconds.
@@ -39,7 +39,7 @@ function buttonOf({ label, url, post }: Link): Json {
   return { click: url, actions: post ? [{ action: 'http', label, url, method: 'POST', clear: true }] : undefined };
 }
 
-/** A warning if the account's list of tokens has this one ending soon. */
+/** A warning if the account's list of tokens shows that this one expires soon. */
 function tokenExpiry(tokens: unknown, options: NtfyOptions): string[] {
   const own = asList(tokens)
     .map(asObject)

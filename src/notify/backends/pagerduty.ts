@@ -15,7 +15,7 @@ export const pagerduty: Provider<PagerDutyOptions> = {
     const isAlert = alert.urgent || routine === 'info';
     const trigger = {
       event_action: 'trigger',
-      // A key that an acknowledged incident already has would page nobody.
+      // Each alert has its own key, since reusing that of an acknowledged incident would page nobody.
       dedup_key: alert.id,
       payload: { ...payload, severity: alert.urgent ? severity : 'info' },
     };

@@ -9,15 +9,15 @@ import { asId, asList, asQuota, type Json, type Reply, refusal } from '../transp
 
 const EMERGENCY = 2;
 const LIMIT = 1024;
-const LEAST_RETRY = 30;
-const MOST_EXPIRE = 10_800;
+const MIN_RETRY = 30;
+const MAX_EXPIRE = 10_800;
 
-/** Brought within Pushover's range and not refused, since files that were written for dschep/ntfy rely on that. */
+/** Values outside Pushover's range are clamped rather than refused, since files that were written for dschep/ntfy rely on that. */
 function repetition({ retry, expire }: Record<'retry' | 'expire', number>): Record<'retry' | 'expire', number> {
-  return { retry: Math.max(retry, LEAST_RETRY), expire: Math.min(expire || MOST_EXPIRE, MOST_EXPIRE) };
+  return { retry: Math.max(retry, MIN_RETRY), expire: Math.min(expire || MAX_EXPIRE, MAX_EXPIRE) };
 }
 
-/** Bold, italics and underline pass. A message may quote a stranger, so links and colours do not. */
+/** Bold, italics and underline pass. Links and colours are escaped, since a message may quote untrusted text. */
 function encodeHtml(text: string): string {
   const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
   return text.replace(/<\/?[biu]>|[&<>]/g, (found) => entities[found] ?? found);
@@ -52,7 +52,7 @@ export const pushover: Provider<PushoverOptions> = {
       message: fit(alert, { limit: LIMIT, encode: html ? encodeHtml : undefined }),
       html: html ? 1 : undefined,
       priority,
-      // The sound that was chosen for a raised priority is part of the siren.
+      // A sound that was chosen for a raised priority is only for urgent alerts.
       sound: priority === options.priority ? options.sound : undefined,
       ...(priority === EMERGENCY && { ...repetition(options), callback, tags: alert.tag }),
     };

@@ -39,7 +39,7 @@ async function call(
   });
 }
 
-/** By the bot's own entry among the members, and what the chat allows those who are not administrators. */
+/** Decides from the bot's membership status and the chat's default permissions. */
 function mayPost({ type, permissions }: Json, member: Json): boolean {
   if (member.status === 'creator') return true;
   if (type === 'channel') return member.status === 'administrator' && member.can_post_messages === true;
@@ -51,7 +51,7 @@ function mayPost({ type, permissions }: Json, member: Json): boolean {
 /** Throws if the bot may not post in this group or channel, and returns warnings. */
 async function checkMembers(http: Http, options: TelegramOptions, chat: Json): Promise<string[]> {
   const asked = call(http, options, 'getChatMember', { user_id: Number.parseInt(options.token, 10) });
-  // A group has taken the typing mark by now, so only an answer can speak against it.
+  // A group has already accepted the typing indicator, so a failure of this lookup is ignored there.
   const bot = await (chat.type === 'channel' ? asked : asked.catch(() => undefined));
   if (bot && !mayPost(chat, asObject(bot.result)))
     throw new NotConfirmed('rejected', 'the bot may not post in this chat. Make it an administrator that may post');
@@ -74,9 +74,9 @@ export const telegram: Provider<TelegramOptions> = {
 
   async probe(options, { http }) {
     const { message_thread_id } = options;
-    // This much works in a group that has been upgraded, or has removed the bot.
+    // getChat succeeds even if the group has been upgraded or has removed the bot, so more checks follow.
     const chat = asObject((await call(http, options, 'getChat')).result);
-    // This needs write access, and shows a typing mark for a moment. Channels do not have it.
+    // This needs write access, and shows a typing indicator for a moment. Channels do not have it.
     if (chat.type !== 'channel') await call(http, options, 'sendChatAction', { action: 'typing', message_thread_id });
     const warnings = chat.type === 'private' ? [] : await checkMembers(http, options, chat);
     return {

@@ -5,7 +5,7 @@ export function basicLogin(user: string, password = ''): string {
   return `Basic ${Buffer.from(`${user}:${password}`).toString('base64')}`;
 }
 
-/** The same for the login in an address, if it has one. A % that starts no escape stands for itself. */
+/** The header for the login in a URL, if it has one. A % that does not start an escape is taken literally. */
 export function basicLoginOf({ username, password }: URL): string | undefined {
   return username || password ? basicLogin(percentDecode(username), percentDecode(password)) : undefined;
 }

@@ -1,4 +1,4 @@
-// How every outgoing connection is made: whom it trusts, and how long it waits for one of a name's addresses.
+// Settings for every outgoing connection: the trusted CAs, and the timeout for each IP address of a host.
 import { readdirSync, readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import type { SecureContext } from 'node:tls';
@@ -9,7 +9,7 @@ import type { SecureContext } from 'node:tls';
  */
 const ADDRESS_TIMEOUT_MS = 2500;
 
-/** Where Debian and Alpine, Fedora, openSUSE, and the BSDs keep their authorities. */
+/** Where Debian and Alpine, Fedora, openSUSE, and the BSDs keep their CA certificates. */
 const SYSTEM_BUNDLES = [
   '/etc/ssl/certs/ca-certificates.crt',
   '/etc/pki/ca-trust/extracted/pem/tls-ca-bundle.pem',
@@ -23,9 +23,9 @@ export interface ConnectOptions {
   secureContext?: SecureContext;
 }
 
-let usualTrust: SecureContext | undefined;
+let defaultCas: SecureContext | undefined;
 
-/** A source of authorities that is missing or unreadable takes nothing from the others. */
+/** A missing or unreadable source of CAs is skipped. */
 function orNone(read: () => string[]): string[] {
   try {
     return read();
@@ -46,8 +46,8 @@ function hashedFilesIn(folder: string): string[] {
   return names.map((name) => join(folder, name));
 }
 
-/** Node's authorities are fixed when it is built, while the system's get updates. */
-function readUsualTrust(): SecureContext {
+/** Node's CAs are fixed when it is built, while the system's get updates. */
+function readDefaultCas(): SecureContext {
   const { createSecureContext, rootCertificates } = process.getBuiltinModule('node:tls');
   const { NODE_EXTRA_CA_CERTS = '', SSL_CERT_FILE = '', SSL_CERT_DIR = '' } = process.env;
   const files = [
@@ -64,12 +64,12 @@ function readUsualTrust(): SecureContext {
 
 /**
  * Options for `net.connect`, `tls.connect`, `https.request` or undici's `connect`. With `ca`, a secure connection
- * trusts those authorities alone. Otherwise it trusts Node's and the system's, which are read at the first need.
+ * trusts only those CAs. Otherwise it trusts Node's and the system's, which are read on first use.
  */
 export function connectOptions(secure: boolean, ca?: string): ConnectOptions {
   const options = { autoSelectFamilyAttemptTimeout: ADDRESS_TIMEOUT_MS };
   if (!secure) return options;
   if (ca) return { ...options, ca };
-  usualTrust ??= readUsualTrust();
-  return { ...options, secureContext: usualTrust };
+  defaultCas ??= readDefaultCas();
+  return { ...options, secureContext: defaultCas };
 }

@@ -1,13 +1,13 @@
 import type { Cause } from '../../store/values.ts';
 
-/** The provider did not confirm. The message may quote its reply: secrets are blanked before anyone sees it. */
+/** The provider did not confirm. The message may quote its reply: secrets are redacted before anyone sees it. */
 export class NotConfirmed extends Error {
   constructor(
     readonly reason: Cause,
     message: string,
-    /** Milliseconds to wait at least before another try. Left out where another try cannot help. */
+    /** The minimum wait before a retry, in milliseconds. Undefined if a retry cannot help. */
     readonly retryAfter?: number,
-    /** Of the HTTP reply that refused, or 0. */
+    /** The HTTP status of the reply, or 0 if there was none. */
     readonly status = 0,
   ) {
     super(message);

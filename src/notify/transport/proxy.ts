@@ -1,4 +1,4 @@
-// Which traffic goes through the proxy that the environment names.
+// Outgoing proxies, as set by HTTP_PROXY, HTTPS_PROXY and NO_PROXY.
 import { isIP } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { inRanges, isLoopback } from '../../util/addresses.ts';
@@ -10,7 +10,7 @@ function variable(name: string): string {
   return (process.env[name.toLowerCase()] || process.env[name] || '').trim();
 }
 
-/** An entry of NO_PROXY is `*`, a domain with all below it, an address or a range. A port may follow. */
+/** An entry of NO_PROXY is `*`, a domain with its subdomains, an address or a range. A port may follow. */
 function exempts(entry: string, host: string, port: string): boolean {
   const [, name = entry, onlyPort = port] = /^(\[.*\]|[^:]*)(?::(\d+))?$/.exec(entry) ?? [];
   const bare = name.replace(/^\*?\.|[[\]]/g, '');
@@ -20,7 +20,7 @@ function exempts(entry: string, host: string, port: string): boolean {
   try {
     return inRanges([bare])(host);
   } catch {
-    return false; // The entry is a name.
+    return false; // The entry is a host name, which matches no IP address.
   }
 }
 

@@ -1,4 +1,4 @@
-// Reading a provider's reply, which may be anything at all.
+// Helpers for reading a provider's reply, whose content cannot be trusted to have any shape.
 import type { Cause, Quota } from '../../store/values.ts';
 import { SECOND } from '../../util/time.ts';
 import { NotConfirmed } from './not-confirmed.ts';
@@ -42,8 +42,8 @@ export function parseJson(text: string): Json {
 }
 
 /**
- * The provider's own words, to end a message with. Secrets are blanked later by their exact text, so this never
- * cuts one in half: long words are left out whole.
+ * Formats the provider's own error text for the end of a message. Long parts are dropped rather than truncated,
+ * because secrets are redacted later by exact match, and half a secret would not match.
  */
 export function quote(...words: unknown[]): string {
   const text = words.filter((part) => typeof part === 'string' && part.trim() && part.length <= 400).join('; ');
@@ -51,21 +51,21 @@ export function quote(...words: unknown[]): string {
 }
 
 export interface ReplyDetails {
-  /** The provider's own words for what is wrong. */
+  /** The provider's own error text. */
   said?: unknown[];
-  /** In place of the cause that the status suggests. */
+  /** Overrides the cause that the HTTP status suggests. */
   cause?: Cause;
   /** Milliseconds, where the body says how long to wait. */
   wait?: number;
 }
 
-/** The failure that a reply without a confirmation stands for. */
+/** Turns a reply that did not confirm the message into an error. */
 export function refusal(reply: Reply, { said = [], cause, wait }: ReplyDetails = {}): NotConfirmed {
   const { status, headers } = reply;
   if (status >= 300 && status < 400)
     return new NotConfirmed('rejected', `HTTP ${status}, a redirect, which is never followed. Check the address`);
   const page = isWebPage(reply);
-  // A page's 401 or 403 says nothing about the token: the provider has not seen it.
+  // A 401 or 403 with a web page comes from a proxy or firewall, so it says nothing about the token.
   const reason = page && [401, 403].includes(status) ? 'connection' : (cause ?? causeOf(status));
   const asked = [wait, retryAfter(headers['retry-after'])].find((ms) => ms !== undefined && ms >= 0);
   const retry = { quota: asked ?? SECOND, server: asked ?? 0, timeout: asked ?? 0 }[reason as string];
@@ -74,7 +74,7 @@ export function refusal(reply: Reply, { said = [], cause, wait }: ReplyDetails =
   return new NotConfirmed(reason, `HTTP ${status}${note}${words}`, retry, status);
 }
 
-/** Judged by the body, since Slack calls its one-word answers text/html. The bare code is Cloudflare's. */
+/** Looks at the body, since Slack labels its one-word replies text/html. Cloudflare sends a bare "error code". */
 export function isWebPage({ text, headers }: Reply): boolean {
   const isHtml = /html/i.test(String(headers['content-type'])) && /<[a-z!]/i.test(text) && !text.startsWith('{');
   return isHtml || /^\s*(<[a-z!]|error code: \d+\s*$)/i.test(text);

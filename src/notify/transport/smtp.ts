@@ -1,4 +1,4 @@
-// One SMTP conversation, on a socket of our own so that it ends at the deadline.
+// One SMTP session. We open the socket ourselves, so that we can close it at the deadline.
 import { once } from 'node:events';
 import { connect, isIPv6, type Socket } from 'node:net';
 import type { Transporter } from 'nodemailer';
@@ -22,7 +22,7 @@ export interface MailServer {
 }
 
 /** Runs `work` over a new connection, and throws only NotConfirmed. */
-export async function converse<T>(
+export async function withSmtp<T>(
   server: MailServer,
   { signal, ca }: Tools,
   work: (transport: Transporter) => Promise<T>,
@@ -47,7 +47,7 @@ export async function converse<T>(
       port,
       name: heloName,
       secure: tls === 'implicit',
-      // Left to itself, nodemailer goes on in clear text, and skips a login that the server does not offer.
+      // By default, nodemailer falls back to clear text, and skips a login that the server does not offer.
       requireTLS: tls === 'starttls',
       ignoreTLS: tls === 'none',
       forceAuth: Boolean(username),
@@ -57,7 +57,7 @@ export async function converse<T>(
     });
     return await beforeDeadline(signal, work(transport));
   } catch (error) {
-    const failure = sorted(error, place, server);
+    const failure = classify(error, place, server);
     if (failure.reason !== 'timeout' || !connected || socket?.bytesRead !== 0 || tls === 'implicit') throw failure;
     const hint = `If this port starts with TLS, it needs tls: implicit, not ${tls}`;
     throw new NotConfirmed('timeout', `${place} sent no greeting. ${hint}`, 0);
@@ -67,7 +67,7 @@ export async function converse<T>(
   }
 }
 
-function sorted(error: unknown, place: string, { tls, username }: MailServer): NotConfirmed {
+function classify(error: unknown, place: string, { tls, username }: MailServer): NotConfirmed {
   const { code, originalCode = code, command, response, responseCode, recipient } = asObject(error);
   if (tls === 'implicit' && /WRONG_VERSION_NUMBER|PACKET_LENGTH_TOO_LONG/.test(String(originalCode)))
     return new NotConfirmed('connection', `${place} starts in clear text. It needs tls: starttls, not implicit`);
