@@ -10,6 +10,7 @@ import { readCertificates } from './read/named-files.ts';
 import { isSection } from './read/normalise.ts';
 import { notASection } from './read/schema-errors.ts';
 import { readSection } from './read/section.ts';
+import { checkSuccessors } from './successors.ts';
 
 /** A section of the backends file, as plain data. `providerOf` in notify/backends/ sends with it. */
 export interface Backend {
@@ -22,6 +23,11 @@ export interface Backend {
   ca?: string;
   /** Why it cannot be used: a file that it names could not be read at start. */
   fileError?: string;
+  /** The backend that takes its place, and after how many milliseconds of failure. */
+  successor?: string;
+  successor_after?: number;
+  /** It is in use only as another backend's successor. */
+  standby?: true;
   /** Those of its type, with secrets read from their files. */
   options: object;
 }
@@ -63,9 +69,18 @@ export function readBackend(document: ConfigDocument, name: string): Backend | u
   if (!schema) return void reportUnknownType(node, type);
 
   const before = document.errors.length;
-  const { backend: _, label = name, title, ca_file, ...options } = readSection(node, schema);
+  const {
+    backend: _,
+    label = name,
+    title,
+    ca_file,
+    successor,
+    successor_after,
+    ...options
+  } = readSection(node, schema);
   const ca = ca_file && readCertificates(node.at('ca_file'));
   if (document.errors.length === before) checkOptions(type, options, node);
+  if (!successor && node.at('successor_after').written) node.at('successor_after').fail('needs a successor.');
   return {
     name,
     type,
@@ -73,11 +88,12 @@ export function readBackend(document: ConfigDocument, name: string): Backend | u
     title: title ?? (document.root.at('title').text.replace(/\n+$/, '') || undefined),
     ca,
     fileError: document.errors.slice(before).find(({ namedFile }) => namedFile === 'unreadable')?.message,
+    ...(successor && { successor, successor_after }),
     options,
   };
 }
 
-function readListed(document: ConfigDocument, lists: BackendList[]): Map<string, Backend> {
+function readListed(document: ConfigDocument, lists: BackendList[], hasOwner: boolean): Map<string, Backend> {
   const backends = new Map<string, Backend>();
   if (!document.readable) return backends;
   if (!isSection(document.root)) {
@@ -87,29 +103,36 @@ function readListed(document: ConfigDocument, lists: BackendList[]): Map<string,
   const names = backendNames(document);
   const known = new Set(names);
   const used = new Set<string>();
-  for (const list of lists) {
-    for (const name of list.names.filter(Boolean)) {
-      if (known.has(name)) used.add(name);
-      else {
-        const hint = document.suggest(name, names);
-        list.node.fail(`names "${oneLine(name, 64)}", which is not in ${document.file}. ${hint}`, { again: true });
-      }
-    }
-  }
+  const use = (name: string, node: ConfigNode): void => {
+    if (known.has(name)) return void used.add(name);
+    const hint = document.suggest(name, names);
+    node.fail(`names "${oneLine(name, 64)}", which is not in ${document.file}. ${hint}`, { again: true });
+  };
+  for (const list of lists) for (const name of list.names.filter(Boolean)) use(name, list.node);
+  const listed = new Set(used);
+  // The loop also visits the successors that it adds.
   for (const name of used) {
     const backend = readBackend(document, name);
-    if (backend) backends.set(name, backend);
+    if (!backend) continue;
+    backends.set(name, listed.has(name) ? backend : { ...backend, standby: true });
+    if (backend.successor) use(backend.successor, document.root.at(name, 'successor'));
   }
+  checkSuccessors(backends, document.root, hasOwner);
   return backends;
 }
 
 /** Reads the sections that `lists` name. `namedAt` is the place in the main config that names `file`. */
-export function readUsedBackends(file: string, lists: BackendList[], namedAt: ConfigNode): UsedBackends {
+export function readUsedBackends(
+  file: string,
+  lists: BackendList[],
+  namedAt: ConfigNode,
+  hasOwner: boolean,
+): UsedBackends {
   const none: UsedBackends = { backends: new Map(), errors: [], warnings: [], secrets: [] };
   if (!lists.some(({ names }) => names.some(Boolean))) return none;
   try {
     const document = openDocument(file, namedAt.document.inputs);
-    const backends = readListed(document, lists);
+    const backends = readListed(document, lists, hasOwner);
     return { backends, errors: document.errors, warnings: document.warnings, secrets: document.secrets };
   } catch (error) {
     if (error instanceof ConfigError && error.errors[0]?.file === file) return { ...none, errors: error.errors };

@@ -7,6 +7,8 @@ import type { Config } from './load.ts';
 export interface Context {
   /** The config in force, which a reload replaces. */
   config(): Config;
+  /** Call it when a successor has taken over or handed back, so that `config` follows. */
+  onHandover?(): void;
   clock: Clock;
   store: Store;
   /** A line with `forward: false` is not forwarded to the health backends: the owner hears of it another way. */

@@ -39,3 +39,19 @@ function currentHash(path: string): string | undefined {
 export function changedInputs({ inputs }: { inputs: FileHashes }): string[] {
   return [...inputs.keys()].filter((path) => currentHash(path) !== inputs.get(path));
 }
+
+interface ConfigFiles {
+  file: string;
+  notifications: { config_path: string };
+  inputs: FileHashes;
+}
+
+/** A digest of the main config and the backends file, as they were loaded. Secret files may be renewed by a program. */
+export function configDigest({ file, notifications, inputs }: ConfigFiles): string {
+  return sha256(`${inputs.get(file)} ${inputs.get(notifications.config_path)}`);
+}
+
+/** The same, of the two files as they are now. */
+export function configDigestOnDisk({ file, notifications }: ConfigFiles): string {
+  return sha256(`${currentHash(file)} ${currentHash(notifications.config_path)}`);
+}

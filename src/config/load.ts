@@ -24,6 +24,9 @@ export interface Config extends Omit<MainFile, 'keys'> {
   warnings: string[];
   /** With `allowFileErrors`: what is wrong with a file that the main config names, by the path of its `X_file` option. */
   fileErrors: Map<string, string>;
+  /** Only after `withSuccessors`: each replaced backend with the one in its place, and the config without them. */
+  handovers?: Map<string, string>;
+  asWritten?: Config;
 }
 
 export interface LoadOptions {
@@ -63,7 +66,12 @@ export function loadConfig(
   const uses = new Map(backendUses(main).flatMap(({ path, names, idle }) => (idle ? [] : [[path, names]])));
   const lists = [...uses].map(([path, names]) => ({ names, node: root.at(...path) }));
   lists.push({ names: alsoUse, node: root });
-  const used = readUsedBackends(main.notifications.config_path, lists, root.at('notifications', 'config_path'));
+  const used = readUsedBackends(
+    main.notifications.config_path,
+    lists,
+    root.at('notifications', 'config_path'),
+    main.owner !== undefined,
+  );
 
   const isFileError = ({ namedFile }: Diagnostic): boolean =>
     Boolean(allowFileErrors ? namedFile : beforeFiles && namedFile === 'unreadable');

@@ -13,8 +13,9 @@ import { makeAlert } from './alert.ts';
 import { type Alert, type Confirmation, isLow, type Proof, settingsOf, type Tools } from './backend.ts';
 import { providerOf } from './backends/index.ts';
 import { pauseBefore } from './retry.ts';
+import { withIntroduction } from './successor-introduction.ts';
 import { HttpClient } from './transport/http.ts';
-import { NotConfirmed } from './transport/not-confirmed.ts';
+import { BalanceEmpty, NotConfirmed } from './transport/not-confirmed.ts';
 import { quote } from './transport/reply.ts';
 
 const PROBE_TRIES = 2;
@@ -28,6 +29,7 @@ export interface FailedOutcome {
   error: string;
   /** How long the provider asked to be left alone, in milliseconds. */
   retryAfter?: number;
+  unpaid?: true;
 }
 
 export type Outcome<T> = { backend: string; ms: number } & (({ ok: true } & T) | FailedOutcome);
@@ -61,7 +63,8 @@ export class Notifier {
   /** Sends to all at once, under one deadline. One outcome a name, in the same order. Never rejects. */
   send(names: string[], draft: Message, config: Config = this.context.config()): Promise<Delivery[]> {
     const alert = makeAlert({ ...draft, link: draft.link ?? ownerPageLink(config) }, this.context.clock.wall());
-    return Promise.all(names.map((name) => this.track(this.deliver(name, alert, config), name, alert)));
+    const alertFor = (name: string): Alert => ({ ...alert, message: withIntroduction(draft, name, config) });
+    return Promise.all(names.map((name) => this.track(this.deliver(name, alertFor(name), config), name, alert)));
   }
 
   /** Stops the alerts with this tag that repeat until somebody answers. Never rejects: they end by themselves, too. */
@@ -181,7 +184,8 @@ export class Notifier {
     } catch (error) {
       const { reason: cause, retryAfter } = error instanceof NotConfirmed ? error : new NotConfirmed('server', '');
       const text = this.clean(messageOf(error), name, config);
-      return { backend: name, ms: elapsed(), ok: false, cause, error: text, retryAfter };
+      const unpaid = error instanceof BalanceEmpty || undefined;
+      return { backend: name, ms: elapsed(), ok: false, cause, error: text, retryAfter, unpaid };
     } finally {
       cancel();
       stop?.removeEventListener('abort', expire);

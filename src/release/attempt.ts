@@ -35,6 +35,10 @@ export interface ReleaseServices extends Context {
   onOpened(key: Key): void;
 }
 
+function notConfirmedBy(backends: string[]): Refusal {
+  return new Refusal('notification_failed', 'Not every backend confirmed the alert', { failed_backends: backends });
+}
+
 export class Attempt {
   readonly id = randomUUID();
   /** Backends that confirmed an alert of this attempt. */
@@ -104,6 +108,14 @@ export class Attempt {
     await this.alertAll(alert);
   }
 
+  /** Throws if the alert went to a successor, and the backend that it had replaced is back in use by now. */
+  requireSameBackends(): void {
+    if (!this.requester.config.handovers) return;
+    const backends = currentKey(this.key, this.services.config())?.backends ?? [];
+    const missing = backends.filter((backend) => !this.alerted.includes(backend));
+    if (missing.length > 0) throw notConfirmedBy(missing);
+  }
+
   /** Logs why the attempt failed, and tells the backends that were alerted. It does not wait for them. */
   refuse(error: unknown): Refusal {
     const { notifier, onFault } = this.services;
@@ -135,7 +147,7 @@ export class Attempt {
     for (const delivery of deliveries) {
       if (!delivery.ok) this.logFault(`${delivery.backend} did not confirm: ${delivery.error}`);
     }
-    throw new Refusal('notification_failed', 'Not every backend confirmed the alert', { failed_backends: failed });
+    throw notConfirmedBy(failed);
   }
 
   /** Refusals that alerted nobody have a rate limit of their own, so that repeated requests cannot fill the disk. */

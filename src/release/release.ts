@@ -28,6 +28,7 @@ export async function release(key: Key, requester: Requester, services: ReleaseS
       // The owner may have frozen, disabled or denied the key while the alerts were being sent.
       attempt.requireActive();
       lockManager.requireOpen(key);
+      attempt.requireSameBackends();
       attempt.record('released', { receipts });
     });
     services.log.info({ key_id: key.id, release_id: attempt.id }, `Released ${key.id} to ${requester.source}`);

@@ -17,6 +17,8 @@ export interface StoredValues {
     /** Running time in which the public address was an incident: `past`, and all from `since` on. */
     outage: { past: number; since?: number };
   };
+  /** By the name of a backend that has a successor. */
+  succession: Record<string, Succession>;
   /** When a check-in token was last used, by its digest. */
   token: Record<string, number>;
   /** The time step of the last one-time code that was used, by the digest of its secret. */
@@ -49,6 +51,8 @@ export interface StoredValues {
     unerased: true;
     /** The control socket of the daemon that last started here. */
     socket: string;
+    /** Digests of the config files, by which an edit is noticed. Only where a backend has a successor. */
+    'succession config': { loaded: string; onDisk: string };
   };
   /** When a budget was drawn on, by account. */
   [budget: `budget ${string}`]: Record<string, number[]>;
@@ -116,6 +120,20 @@ export interface KeyIdentity {
   deniedUntil?: number;
 }
 
+/** The progress of a failing backend towards being replaced by its successor. */
+export interface Succession {
+  /** The running time that has counted towards `successor_after`. */
+  counted: number;
+  /** The running time of the last self-check, if the time from then on counts. */
+  countingFrom?: number;
+  /** The backend of its chain that has taken its place. */
+  replacedBy?: string;
+  /** The backends that have confirmed the message of the present stage. */
+  confirmed: string[];
+  /** The backends that have had any message about it, and so are owed the all-clear. */
+  informed: string[];
+}
+
 export interface ClockReading {
   run: number;
   /** The monotonic clock when `run` was saved. */
@@ -133,6 +151,8 @@ export interface Message {
   facts?: Record<string, string | undefined>;
   /** It is in its reader's language, so the English lines for time and host are left out. */
   translated?: boolean;
+  /** It is about a handover, so it says whose server this is even to a backend that gets other messages too. */
+  forSuccessor?: true;
   urgent?: boolean;
   id?: string;
   /** Default: the owner's page. */
@@ -181,6 +201,8 @@ export interface Quota {
 export interface BackendFailure {
   cause: Cause;
   error: string;
+  /** The cause is `quota`, but it will not renew: the account has run out of money. */
+  unpaid?: true;
 }
 
 export type CountKind = 'probes' | 'messages';

@@ -14,6 +14,7 @@ import { requestAlert } from './messages.ts';
 import { NoticeSender } from './notice-sender.ts';
 import { audienceOf } from './notices.ts';
 import { StoredLocks } from './stored-locks.ts';
+import { successorPolicies } from './succession.ts';
 
 /** Sends a request's alert to the key's backends, and throws unless all of them confirm it. */
 type Announce = (alert: Message) => Promise<unknown>;
@@ -49,21 +50,27 @@ export class LockManager {
   /** Call it at the start, and after each reload. */
   start(): void {
     const keys = this.locks.keys();
+    const successorDelays = successorPolicies(this.context.config()).map(({ after }) => after);
     this.nextSweep = 0;
     this.cancelTimer?.();
     this.noticeSender.resetBackoff();
-    if (keys.length === 0) {
+    if (keys.length === 0 && successorDelays.length === 0) {
       this.runInBackground(async () => this.locks.running.stop());
       this.runInBackground(async () => this.locks.catchUp());
       return;
     }
     // A notice is late, and a crash loses time, by at most a hundredth of the shortest duration in the rules.
-    const shortestRule = Math.min(...keys.flatMap((key) => key.unlock ?? []).map(shortestDuration));
+    const shortestRule = Math.min(...keys.flatMap((key) => key.unlock ?? []).map(shortestDuration), ...successorDelays);
     const shortestOpening = Math.min(...keys.map((key) => key.open_for));
     this.sweepEvery = clamp(Math.min(shortestRule, shortestOpening) / 100, 100, 5 * MINUTE);
     const saveEvery = clamp(shortestRule / 100, SECOND, MINUTE);
     this.locks.running.start(saveEvery);
     this.tick(Math.max(saveEvery / 30, 100));
+  }
+
+  /** After a handover, the notices that a failing backend has held up go to its successor at once. */
+  retryNotices(): void {
+    this.noticeSender.resetBackoff();
   }
 
   async stop(): Promise<void> {

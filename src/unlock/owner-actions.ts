@@ -3,6 +3,7 @@
 import type { CommandContext } from '../config/context.ts';
 import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
+import { unlessBroken } from '../store/faults.ts';
 import { Refusal } from '../util/refusal.ts';
 import { suggest } from '../util/suggest.ts';
 import { oneLine } from '../util/text.ts';
@@ -37,6 +38,7 @@ export class OwnerActions {
   ) {}
 
   checkIn(actor: Actor): void {
+    this.ownerSeen(actor);
     this.locks.checkIn(actor);
   }
 
@@ -44,6 +46,7 @@ export class OwnerActions {
   pause(end: string, actor: Actor): string {
     const now = this.context.clock.wall();
     const length = pauseLength(end, now);
+    this.ownerSeen(actor);
     this.locks.checkIn(actor, length);
     return formatTime(now + length);
   }
@@ -54,6 +57,7 @@ export class OwnerActions {
   }
 
   resume(actor: Actor): void {
+    this.ownerSeen(actor);
     this.locks.checkIn(actor, 0);
   }
 
@@ -63,6 +67,7 @@ export class OwnerActions {
       const remedy = 'To stop it, freeze it or set "disabled: true"; to decide on each request, "unlock: []".';
       throw new Refusal('no_unlock_rules', `${id} has no unlock rules, so its password alone opens it. ${remedy}`);
     }
+    this.ownerSeen(actor);
     return { key_id: id, ...this.locks.act(key, { type }, actor), frozen: this.locks.freezeOf(key) && true };
   }
 
@@ -70,8 +75,14 @@ export class OwnerActions {
   setFrozen(ids: string[] | 'all', frozen: boolean, actor: Actor): string[] {
     const config = this.context.config();
     const keys = ids === 'all' ? [...config.keys.values()] : ids.map((id) => keyNamed(id, config));
+    this.ownerSeen(actor);
     this.locks.setFrozen(keys, frozen, actor);
     return keys.map(({ id }) => id);
+  }
+
+  /** Every action of the owner ends the handovers to successors. A fault in that must not stop the action itself. */
+  ownerSeen({ by }: Actor): void {
+    unlessBroken(() => this.locks.successions.restartAll(by));
   }
 
   /** When each key with a silence rule needs the next check-in. */

@@ -15,6 +15,7 @@ import { followKeys } from './key-changes.ts';
 import { step } from './machine.ts';
 import { noticesFor } from './notices.ts';
 import { RunningClock } from './running-clock.ts';
+import { StoredSuccessions } from './stored-successions.ts';
 import { type LockView, viewLock } from './view.ts';
 
 /** Who caused a change, for the audit log. */
@@ -37,6 +38,7 @@ interface Change {
 
 export class StoredLocks {
   readonly running: RunningClock;
+  readonly successions: StoredSuccessions;
   readonly outbox: Table<'outbox'>;
   private readonly table: Table<'lock'>;
   private readonly freezes: Table<'freeze'>;
@@ -50,6 +52,7 @@ export class StoredLocks {
   ) {
     const { store, clock } = context;
     this.running = new RunningClock(store, clock);
+    this.successions = new StoredSuccessions(context);
     this.outbox = store.table('outbox');
     this.table = store.table('lock');
     this.freezes = store.table('freeze');

@@ -8,6 +8,8 @@ const common = {
   label: t.about('What people are shown, such as "Ana\'s phone". Default: the section\'s name.', t.optional(t.text)),
   title: t.about('The title of every message.', t.optional(t.text)),
   ca_file: t.about('A PEM file of the certificate authorities to trust for this backend.', t.optional(t.path)),
+  successor: t.about('The backend that takes its place after a long fault, if the owner is gone.', t.optional(t.text)),
+  successor_after: t.about('How long that fault must last.', t.withDefault(t.duration(), '30d')),
 };
 
 export type CommonOptions = t.Static<TObject<typeof common>>;

@@ -211,4 +211,19 @@ export default {
   'message.opened.untilCheckIn': 'It stays open until {owner} checks in (shows a sign of life).',
   'message.closed.title': 'Key is closed: {key}',
   'message.closed': 'The emergency key {key} is locked again. If you still need it, follow the steps on your card.',
+
+  // Messages to a successor, who may never have heard of this server. `{backend}` is the label of the one that fails.
+  'successor.whoseServer': 'This message is from {server}, a server that keeps emergency keys for {owner}.',
+  'successor.named': '{Owner} named you to get its messages if they can no longer be delivered as usual.',
+  'successor.inPlaceOf':
+    'You get it because {backend} no longer works and {owner} has shown no sign of life. Please have somebody check on {owner}.',
+  'successor.warning.title': 'Please check on {owner}',
+  'successor.warning':
+    'Messages to {backend} have failed for {duration}, and {owner} has not been seen on the server in that time. Please have somebody check on {owner}. If nothing changes, those messages will come to you from {date}.',
+  'successor.started.title': 'You now get the emergency messages meant for {owner}',
+  'successor.started':
+    'The messages that went to {backend} now come to you. They tell you when somebody asks for a key or fetches one. You do not have to answer them.',
+  'successor.ended.title': 'No need to check on {owner}',
+  'successor.ended':
+    'You were told that messages to {backend} had failed. That is over: they go to another recipient, or {owner} has been seen. You do not have to do anything.',
 } as const;

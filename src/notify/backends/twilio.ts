@@ -5,7 +5,7 @@ import type { Alert, Provider, Tools } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';
 import { basicLogin } from '../transport/basic-login.ts';
 import type { Http } from '../transport/http.ts';
-import { NotConfirmed } from '../transport/not-confirmed.ts';
+import { BalanceEmpty, NotConfirmed } from '../transport/not-confirmed.ts';
 import { asId, asList, asObject, type Json, quote, type Reply, refusal } from '../transport/reply.ts';
 
 const LIMIT = 1600;
@@ -104,7 +104,7 @@ async function checkBalance(http: Http, options: TwilioOptions): Promise<string[
   const { balance, currency } = (await call(http, options, '/Balance.json')).json;
   const amount = Number.parseFloat(String(balance));
   const words = `the account's balance is ${amount} ${asId(currency) ?? ''}`.trim();
-  if (amount <= 0) throw new NotConfirmed('quota', `${words}. Add funds`);
+  if (amount <= 0) throw new BalanceEmpty('quota', `${words}. Add funds`);
   return amount < LOW_BALANCE ? [`${words}, which is low`] : [];
 }
 

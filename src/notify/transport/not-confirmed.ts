@@ -15,3 +15,6 @@ export class NotConfirmed extends Error {
 }
 
 export class ReplyTooLarge extends NotConfirmed {}
+
+/** A prepaid account is empty. Unlike other quotas, this one does not renew. */
+export class BalanceEmpty extends NotConfirmed {}
