@@ -7,12 +7,12 @@ import { findConfig } from '../../src/config/paths.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { daemonRuns } from '../client/connect.ts';
 import { applyEdit } from '../edit/apply.ts';
-import { editConfig, readEdited } from '../edit/edit.ts';
+import { editConfig, readEdited, readMain } from '../edit/edit.ts';
 import { makeFolder } from '../edit/write.ts';
 import * as backends from '../setup/backend.ts';
-import { block, newSecret, publicUrl, SHOWN_ONCE, writeHealthCurl } from '../setup/logins.ts';
+import { block, newSecret, publicUrl, SHOWN_ONCE, updateHealthCurlUrl, writeHealthCurl } from '../setup/logins.ts';
 import { sendTestAlert } from '../setup/test-alert.ts';
-import { addOwner, makeOwner, ownerBlock } from '../setup/unlock.ts';
+import { addOwner, makeOwner, type NewOwner, ownerBlock } from '../setup/unlock.ts';
 import { checkBaseUrl } from '../setup/validators.ts';
 import { describe, type EditOptions, UsageError, warn } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
@@ -21,7 +21,7 @@ import { addKey } from './key/add.ts';
 
 interface InitOptions extends EditOptions, backends.BackendFlags {
   publicUrl?: string;
-  port: string;
+  port?: string;
   name?: string;
   backends?: string[];
   owner?: boolean;
@@ -32,21 +32,74 @@ const BLANK = `# The main config of emergency-access. Its commands edit this fil
 # After an edit by hand: emergency-access reload
 `;
 
+function describesBackend({ type, name, set, secret }: InitOptions): boolean {
+  return Boolean(type ?? name ?? set ?? secret);
+}
+
+async function firstOwner(
+  backendsFile: string,
+  names: string[],
+  { owner }: InitOptions,
+): Promise<NewOwner | undefined> {
+  if (!owner) return undefined;
+  if (names.length === 0) throw new UsageError('--owner needs --type or --backends.');
+  return makeOwner(backendsFile, names, []);
+}
+
 /** A first backend, or some from a backends file that is there already. A script may leave both for later. */
 async function firstBackends(file: string, options: InitOptions): Promise<[string[], backends.NewBackend?]> {
   const known = backends.knownBackends(file);
-  const described = options.type ?? options.name ?? options.set ?? options.secret;
-  if (described || (onTerminal() && known.length === 0)) {
-    const added = await backends.askBackend(options.name, options);
+  if (describesBackend(options) || (onTerminal() && known.length === 0)) {
+    const added = await backends.describeBackend(file, options.name, options);
     return [[added.name, ...(options.backends ?? [])], added];
   }
   if (options.backends || !onTerminal()) return [options.backends ?? []];
   return [await backends.pickBackends(file, { message: 'Where do health messages and faults go?' })];
 }
 
+/** Brings an existing config to what the flags say. It asks nothing, and keeps every password. */
+async function ensureConfig(file: string, options: InitOptions): Promise<void> {
+  const before = readMain(file);
+  const { config_path } = before.notifications;
+  const backend = describesBackend(options)
+    ? await backends.describeBackend(config_path, options.name, options)
+    : undefined;
+  const named = [...(backend ? [backend.name] : []), ...(options.backends ?? [])];
+  // Only --backends gives the whole list. Without it, those that `backend add --health` added stay.
+  const health_backends = [...new Set(options.backends ? named : [...before.notifications.health_backends, ...named])];
+  const owner = before.owner ? undefined : await firstOwner(config_path, health_backends, options);
+
+  const saved = await editConfig(file, options, (edit) => {
+    const { server, notifications } = readEdited(edit);
+    const { publicUrl, port } = options;
+    if (publicUrl && publicUrl.replace(/\/+$/, '') !== server.public_url)
+      edit.main.set(['server', 'public_url'], publicUrl);
+    const portChanged = port !== undefined && port !== `${server.port}`;
+    if (portChanged) edit.main.set(['server', 'port'], Number(port) || port);
+    if (`${health_backends.toSorted()}` !== `${notifications.health_backends.toSorted()}`) {
+      edit.main.set(['notifications', 'health_backends'], health_backends);
+    }
+    const warnings = backend ? backends.addBackend(edit, backend) : [];
+    if (owner) addOwner(edit, owner);
+    edit.result = {
+      data: { file, owner: owner && { username: owner.username, password: owner.password } },
+      text: owner ? ownerBlock(readEdited(edit), owner) : `Updated ${file}.`,
+      hasSecret: owner !== undefined,
+    };
+    return { warnings, portChanged, backendChanged: edit.backends?.changed };
+  });
+  if (owner) console.error(SHOWN_ONCE);
+  if (saved.value.portChanged) updateHealthCurlUrl(file);
+  warn(saved.value.warnings);
+  await applyEdit(saved, options);
+  if (backend && saved.value.backendChanged && options.test) await sendTestAlert(file, [backend.name]);
+}
+
 async function init(options: InitOptions): Promise<void> {
   const file = findConfig(options.config);
-  const taken = new Failure(`${file} exists already, and is left as it is. Add to it with: emergency-access key add`);
+  if (options.ensure && existsSync(file)) return ensureConfig(file, options);
+  const remedy = 'Add to it with "emergency-access key add", or update it with --ensure.';
+  const taken = new Failure(`${file} exists already, and was not changed. ${remedy}`, { code: 'already_exists' });
   if (existsSync(file)) throw taken;
   makeFolder(dirname(file));
   const backendsFile = join(dirname(file), 'ntfy.yml');
@@ -54,8 +107,8 @@ async function init(options: InitOptions): Promise<void> {
   const message = 'The public address, such as https://keys.example.org (optional)';
   const public_url = options.publicUrl ?? (await ask({ message, fallback: '', check: checkBaseUrl }));
   const [health_backends, added] = await firstBackends(backendsFile, options);
-  if (options.owner && health_backends.length === 0) throw new UsageError('--owner needs --type or --backends.');
-  const owner = options.owner ? await makeOwner(backendsFile, health_backends, []) : undefined;
+  const owner = await firstOwner(backendsFile, health_backends, options);
+  const { port = '1127' } = options;
   const { password, password_hash } = await newSecret();
   const username = newUsername('health');
 
@@ -66,7 +119,7 @@ async function init(options: InitOptions): Promise<void> {
       if (existsSync(file)) throw taken;
       const sections = {
         version: CONFIG_VERSION,
-        server: { host: '127.0.0.1', port: Number(options.port) || options.port, public_url: public_url || undefined },
+        server: { host: '127.0.0.1', port: Number(port) || port, public_url: public_url || undefined },
         routes: { health_route: '/health-check', health_username: username, health_password_hash: password_hash },
         notifications: { config_path: 'ntfy.yml', health_backends, health_message_interval: '24h' },
         monitor: { drill_every: '30d' },
@@ -110,12 +163,13 @@ export function define(command: Command): void {
     json: true,
   })
     .option('--public-url <url>', 'the address that holders will use')
-    .option('--port <number>', 'on 127.0.0.1', '1127')
+    .option('--port <number>', 'the port on 127.0.0.1 (default: 1127)')
     .option('--name <name>', 'a name for the first backend (default: its type)');
   backends
     .backendOptions(command)
     .option('--backends <names>', 'for health messages, from an ntfy.yml that is there already', commaList)
     .option('--owner', "also add the owner's login, which unlock rules need")
+    .option('--ensure', 'if the config exists, update it to match the flags, and leave the rest alone')
     .option('--no-test', 'send no test alert')
     .action(init);
 }

@@ -1,23 +1,27 @@
 import { hostname } from 'node:os';
 import type { Command } from 'commander';
 import { renderUnicodeCompact } from 'uqr';
+import { mainSchema } from '#generated/config-schema.cjs';
 import { codeUri, newCodeSecret, stepOf } from '../../src/auth/one-time-codes.ts';
 import { findConfig } from '../../src/config/paths.ts';
 import type { MainFile } from '../../src/config/schema.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { sha256 } from '../../src/util/sha256.ts';
 import { suggest } from '../../src/util/suggest.ts';
+import { decodeText } from '../../src/util/text.ts';
 import { runCommand } from '../client/connect.ts';
 import { applyEdit } from '../edit/apply.ts';
 import { type EditResult, editConfig, noSuchKey, readEdited, readMain, type SavedEdit } from '../edit/edit.ts';
 import { block } from '../setup/logins.ts';
 import { openFileWarnings } from '../setup/secret-warnings.ts';
+import { checkOption } from '../setup/validators.ts';
 import { describe, type EditOptions, formatResult, UsageError, warn } from '../terminal/command.ts';
-import { readLine } from '../terminal/input.ts';
+import { inputName, readInput, readLine } from '../terminal/input.ts';
 import { ask, onTerminal } from '../terminal/prompt.ts';
 
 interface TotpOptions extends EditOptions {
   approver?: string;
+  secretFile?: string;
 }
 
 interface Login {
@@ -87,8 +91,37 @@ async function confirmSecret(secret: string): Promise<number> {
   }
 }
 
+function reportSaved(file: string, who: string, { approver }: TotpOptions, more = ''): void {
+  const actions = approver ? 'approve' : 'grant, unfreeze or resume';
+  console.error(`To ${actions} over HTTP, ${who} now needs a code.${more}`);
+  warn(openFileWarnings(file));
+}
+
+/** The secret in a file, in the form in which the config reader gives it. */
+async function readSecret(secretFile: string): Promise<string> {
+  const text = decodeText(await readInput(secretFile))?.trim() ?? '';
+  const problem = checkOption(mainSchema, 'owner', 'totp_secret')(text);
+  if (problem) {
+    const message = `${inputName(secretFile)} does not hold a usable secret. ${problem} Nothing was changed.`;
+    throw new Failure(message, { code: 'edit_refused' });
+  }
+  return text.replace(/[\s=]/g, '').toUpperCase();
+}
+
+/** An app has this secret already, so it is not shown and no code is asked for. */
+async function addExisting(file: string, name: string, secretFile: string, options: TotpOptions): Promise<void> {
+  const { who } = findLogin(file, readMain(file), name, options.approver);
+  const saved = await saveSecret(file, name, options, await readSecret(secretFile), {
+    data: { name, approver: options.approver },
+    text: `Saved the secret for the one-time codes of ${who}.`,
+  });
+  if (saved.changed) reportSaved(file, who, options);
+  await applyEdit(saved, options);
+}
+
 async function add(name: string, options: TotpOptions): Promise<void> {
   const file = findConfig(options.config);
+  if (options.secretFile !== undefined) return addExisting(file, name, options.secretFile, options);
   const main = readMain(file);
   const { who, label, currentSecret } = findLogin(file, main, name, options.approver);
   const secret = await newCodeSecret();
@@ -102,9 +135,7 @@ async function add(name: string, options: TotpOptions): Promise<void> {
 
   const step = await confirmSecret(secret);
   const saved = await saveSecret(file, name, options, secret);
-  const actions = options.approver ? 'approve' : 'grant, unfreeze or resume';
-  console.error(`To ${actions} over HTTP, ${who} now needs a code. The one just given is used up.`);
-  warn(openFileWarnings(file));
+  reportSaved(file, who, options, ' The one you just gave cannot be used again.');
   await applyEdit(saved, options);
   await runCommand(options, 'useCode', sha256(secret), step);
 }
@@ -128,6 +159,8 @@ export function define(command: Command): void {
       .argument('<name>', "owner, or with --approver a key's id")
       .option('--approver <name>', 'this approver of the key');
   };
-  sub('add', 'Show a new secret as a QR code, and save it once a code from a prompt or stdin confirms it').action(add);
+  sub('add', 'Show a new secret as a QR code, and save it once a code from a prompt or stdin confirms it')
+    .option('--secret-file <file>', 'use the base 32 secret in this file (- for stdin), and ask for no code')
+    .action(add);
   sub('remove', 'Ask for no more codes').action(remove);
 }

@@ -4,7 +4,7 @@ import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { backendSchemas } from '#generated/config-schema.cjs';
 import { LOUD_PRIORITY } from '../../src/config/backend-relations.ts';
-import { backendNames, readBackend } from '../../src/config/backends-file.ts';
+import { backendNames, backendTypeOf, readBackend } from '../../src/config/backends-file.ts';
 import { NAME } from '../../src/config/constants.ts';
 import { openDocument } from '../../src/config/document.ts';
 import { Failure } from '../../src/util/errors.ts';
@@ -14,7 +14,7 @@ import { EditableFile } from '../edit/editable-file.ts';
 import { UsageError } from '../terminal/command.ts';
 import { assignment, once, repeated } from '../terminal/flags.ts';
 import { ask, askSecret, chooseMany, chooseName, onTerminal, type Question } from '../terminal/prompt.ts';
-import { ensureFilesReadable } from './option-changes.ts';
+import { applyChanges, type Change, ensureFilesReadable } from './option-changes.ts';
 import { secretWarnings } from './secret-warnings.ts';
 import { checkOption } from './validators.ts';
 
@@ -22,15 +22,20 @@ export interface BackendFlags {
   type?: string;
   set?: string[];
   secret?: string;
+  ensure?: boolean;
 }
 
 export interface NewBackend {
   name: string;
+  /** Its options, with its type as `backend`. */
   section: Record<string, string>;
-  /** The options that --set gave. */
-  typed: string[];
+  /** The options that --set gave, which other users of the host could see. */
+  onCommandLine: string[];
+  /** With --ensure: the file has it already, so `section` holds only what the flags say. */
+  exists?: boolean;
 }
 
+const BLANK = '# Each section is a backend. Add one with: emergency-access backend add\n';
 /** Not required, but most people need them. */
 const USUAL: Record<string, string[]> = {
   ntfy: ['url', 'token', 'priority'],
@@ -40,8 +45,12 @@ const USUAL: Record<string, string[]> = {
   email: ['smtp_port', 'username', 'password'],
 };
 const LOUD: Record<string, number> = LOUD_PRIORITY;
-const SECOND_NAMES: Record<string, string> = { ntfy_sh: 'ntfy', smtp: 'email' };
-const TYPES = [...backendSchemas.keys()].filter((type) => !SECOND_NAMES[type]);
+const TYPE_ALIASES: Record<string, string> = { ntfy_sh: 'ntfy', smtp: 'email' };
+const TYPES = [...backendSchemas.keys()].filter((type) => !TYPE_ALIASES[type]);
+
+function canonicalType(type: string): string {
+  return TYPE_ALIASES[type] ?? type;
+}
 
 export function checkName(name: string): string | undefined {
   return NAME.test(name) ? undefined : 'Use up to 64 letters, digits and _ . @ -';
@@ -67,6 +76,34 @@ async function askType(name: string | undefined, flag: string | undefined): Prom
   return chooseName({ message: 'Where should alerts go?', flag: '--type' }, TYPES);
 }
 
+async function optionsFromFlags({ set = [], secret }: BackendFlags): Promise<Omit<NewBackend, 'name'>> {
+  const section = Object.fromEntries(set.map((one) => assignment(one, '--set takes OPTION=VALUE')));
+  const onCommandLine = Object.keys(section);
+  if (secret) section[secret] = await askSecret(secret);
+  return { section, onCommandLine };
+}
+
+/** The type of that backend, if the file has it. */
+function currentType(backendsFile: string, name: string): string | undefined {
+  return knownBackends(backendsFile).includes(name) ? backendTypeOf(openDocument(backendsFile), name) : undefined;
+}
+
+/** With --ensure, a backend that exists gets no questions and no defaults, unless its type changes. */
+export async function describeBackend(
+  backendsFile: string,
+  given: string | undefined,
+  flags: BackendFlags,
+): Promise<NewBackend> {
+  const name = given ?? flags.type?.toLowerCase() ?? '';
+  const type = flags.ensure ? currentType(backendsFile, name) : undefined;
+  if (type === undefined) return askBackend(given, flags);
+  if (canonicalType(flags.type?.toLowerCase() ?? type) !== canonicalType(type)) {
+    return { ...(await askBackend(name, flags)), exists: true };
+  }
+  const { section, onCommandLine } = await optionsFromFlags(flags);
+  return { name, section: { backend: type, ...section }, onCommandLine, exists: true };
+}
+
 export async function askBackend(given: string | undefined, flags: BackendFlags): Promise<NewBackend> {
   const type = await askType(given, flags.type);
   const definition = backendSchemas.get(type);
@@ -75,10 +112,8 @@ export async function askBackend(given: string | undefined, flags: BackendFlags)
   if (checkName(name)) throw new UsageError(`The backend's name is unusable. ${checkName(name)}`);
   if (name === 'backends' || name === 'title') throw new UsageError(`"${name}" is reserved. Choose another name.`);
 
-  const section = Object.fromEntries((flags.set ?? []).map((one) => assignment(one, '--set takes OPTION=VALUE')));
-  const typed = Object.keys(section);
-  if (flags.secret) section[flags.secret] = await askSecret(flags.secret);
-  const mainName = SECOND_NAMES[type] ?? type;
+  const { section, onCommandLine } = await optionsFromFlags(flags);
+  const mainName = canonicalType(type);
   const usual = flags.set ? [] : (USUAL[mainName] ?? []);
   const loud = LOUD[mainName]?.toString();
   for (const [option, schema] of onTerminal() ? Object.entries(definition.schema.properties ?? {}) : []) {
@@ -90,19 +125,29 @@ export async function askBackend(given: string | undefined, flags: BackendFlags)
     if (answer) section[option] = answer;
   }
   if (loud) section.priority ??= loud;
-  return { name, section: { backend: type, ...section }, typed };
+  return { name, section: { backend: type, ...section }, onCommandLine };
 }
 
-/** Returns warnings. A file that it names may come later, as a credential does. */
-export function addBackend(edit: Edit, { name, section, typed }: NewBackend): string[] {
+/** When a backend's type changes, only the options that all types share are kept. A token must not go to another provider. */
+function removalsForNewType(editable: EditableFile, { name, section }: NewBackend): Change[] {
+  if (backendTypeOf(editable.source, name) === section.backend) return [];
+  const isShared = (option: string): boolean =>
+    [...backendSchemas.values()].every(({ schema }) => option in (schema.properties ?? {}));
+  const stale = [...editable.at(name).entries().keys()].filter((option) => !isShared(option) && !(option in section));
+  return stale.map((option) => ({ path: [option], value: undefined }));
+}
+
+/** Adds or updates the backend, and returns warnings. A file that it names may be created later, as a credential is. */
+export function addBackend(edit: Edit, backend: NewBackend): string[] {
+  const { name, section, onCommandLine, exists = false } = backend;
   const { config_path } = readEdited(edit).notifications;
-  const editable = new EditableFile(
-    config_path,
-    '# Each section is a backend. Add one with: emergency-access backend add\n',
-  );
-  if (editable.at(name).written) throw new Failure(`${config_path} has a backend "${name}" already.`);
-  editable.set([name], section);
-  edit.backends = editable;
+  edit.backends ??= new EditableFile(config_path, BLANK);
+  const editable = edit.backends;
+  if (editable.at(name).written !== exists) {
+    if (exists) throw new Failure(`The backend ${name} was removed just now. Try again.`, { code: 'conflict' });
+    const remedy = 'To update it, add --ensure.';
+    throw new Failure(`${config_path} has a backend "${name}" already. ${remedy}`, { code: 'already_exists' });
+  }
   edit.alsoUse.push(name);
 
   const schemas = new Map(Object.entries(backendSchemas.get(`${section.backend}`)?.schema.properties ?? {}));
@@ -110,9 +155,19 @@ export function addBackend(edit: Edit, { name, section, typed }: NewBackend): st
     path: [option],
     value,
     schema: schemas.get(option),
-    onCommandLine: typed.includes(option),
+    onCommandLine: onCommandLine.includes(option),
   }));
-  ensureFilesReadable(edit, editable, changes);
+  if (exists) {
+    const isRedundant = ({ path, value }: Change): boolean =>
+      path[0] === 'backend' && value === backendTypeOf(editable.source, name);
+    const updates = [...changes.filter((change) => !isRedundant(change)), ...removalsForNewType(editable, backend)];
+    applyChanges(edit, editable, [name], updates);
+    // As for a new backend, a missing file is only a warning.
+    edit.mustBeValid = undefined;
+  } else {
+    editable.set([name], section);
+    ensureFilesReadable(edit, editable, changes);
+  }
   readBackend(editable.source, name);
   const unreadable = editable.source.errors.filter(({ namedFile }) => namedFile === 'unreadable');
   return [

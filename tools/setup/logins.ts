@@ -66,17 +66,39 @@ export function block(heading: string, lines: Record<string, string | undefined>
   return [heading, ...given.map(([name, value]) => `  ${`${name}:`.padEnd(12)}${value}`)].join('\n');
 }
 
-/** health.curl lets the timer and cron log in with `curl --config`, so that the password is on no command line. */
+/** This file lets the timer and cron log in with `curl --config`, so that the password is on no command line. */
+function healthCurlPath(file: string): string {
+  return join(dirname(file), 'health.curl');
+}
+
+function curlOption(name: string, value: string): string {
+  return `${name} = "${value.replace(/["\\]/g, '\\$&')}"`;
+}
+
+function healthUrlOption({ server, routes }: MainFile): string {
+  return curlOption('url', localUrl(server) + encodeURI(routes.health_route));
+}
+
 function healthCurl(file: string, password: string): { path: string; text: string } {
-  const { server, routes } = readMain(file);
-  const quote = (text: string): string => `"${text.replace(/["\\]/g, '\\$&')}"`;
+  const main = readMain(file);
   const lines = [
     '# For curl --config. "emergency-access passwd health" rewrites this file.',
-    `url = ${quote(localUrl(server) + encodeURI(routes.health_route))}`,
-    `user = ${quote(`${routes.health_username}:${password}`)}`,
-    'noproxy = "*"',
+    healthUrlOption(main),
+    curlOption('user', `${main.routes.health_username}:${password}`),
+    curlOption('noproxy', '*'),
   ];
-  return { path: join(dirname(file), 'health.curl'), text: `${lines.join('\n')}\n` };
+  return { path: healthCurlPath(file), text: `${lines.join('\n')}\n` };
+}
+
+/** After a change of the daemon's port. The login in the file stays. */
+export function updateHealthCurlUrl(file: string): void {
+  const path = healthCurlPath(file);
+  if (!existsSync(path)) return;
+  const text = readSmallFile(path).toString();
+  replaceFile(
+    path,
+    text.replace(/^url = .*/m, () => healthUrlOption(readMain(file))),
+  );
 }
 
 export function isHealthCurlCurrent(file: string, password: string): boolean {

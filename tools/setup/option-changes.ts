@@ -1,9 +1,13 @@
 // The OPTION=VALUE and --unset OPTION of `key set` and `backend set`.
 import { existsSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
 import type { Command } from 'commander';
+import { backendSchemas } from '#generated/config-schema.cjs';
+import { backendTypeOf } from '../../src/config/backends-file.ts';
 import type { SchemaNode } from '../../src/config/read/schema-node.ts';
+import { readSection } from '../../src/config/read/section.ts';
 import { suggest } from '../../src/util/suggest.ts';
-import type { Edit } from '../edit/edit.ts';
+import { type Edit, readEdited } from '../edit/edit.ts';
 import type { EditableFile } from '../edit/editable-file.ts';
 import type { Data } from '../edit/splice.ts';
 import { UsageError } from '../terminal/command.ts';
@@ -60,6 +64,11 @@ function toData(text: string, { 'x-reader': { kind } }: SchemaNode): Data {
   // A comma in quotes is part of a name, as in "Roe, Ana" <ana@example.org>.
   if (kind === 'list' && !text.includes('"')) return commaList(text.trim().replace(/^\[(.*)\]$/s, '$1'));
   return text;
+}
+
+/** For a value that a flag has given in its final form. */
+export function toChange(section: SchemaNode, name: string, value: Data): Change {
+  return { ...locate(section, name), value };
 }
 
 export function toSet(section: SchemaNode, name: string, text: string): Change {
@@ -119,9 +128,22 @@ export interface Applied {
   unset: string[];
 }
 
-/** Makes the changes in the section at `base` of `editable`, which is one of the edit's. */
+/** The values that the config reader gives for the key or backend at `base`. Undefined if it has an error. */
+function readValues(edit: Edit, editable: EditableFile, base: string[]): unknown {
+  const name = base.at(-1) ?? '';
+  const node = editable.at(...base);
+  const schema = editable === edit.main ? undefined : backendSchemas.get(backendTypeOf(editable.source, name));
+  const values = schema ? readSection(node, schema) : editable === edit.main && readEdited(edit).keys.get(name);
+  return (node.valid && values) || undefined;
+}
+
+/**
+ * Makes the changes in the key or backend at `base` of one of the edit's files. The file stays as it is if they only
+ * write the same values another way, such as 48h for 2d.
+ */
 export function applyChanges(edit: Edit, editable: EditableFile, base: string[], changes: Change[]): Applied {
   requireDistinct(changes);
+  const before = { source: editable.source, values: readValues(edit, editable, base) };
   const applied: Applied = { set: [], unset: [] };
   const remove = (path: string[] | undefined): void => {
     if (!path || !editable.at(...base, ...path).written) return;
@@ -139,6 +161,11 @@ export function applyChanges(edit: Edit, editable: EditableFile, base: string[],
     remove(change.path);
     if (change.schema?.['x-reader'].secret && !applied.set.includes(`${change.path.join('.')}_file`))
       remove(otherForm(change));
+  }
+  // The reader gives the content of a secret's file and not its path, so it would miss a change of that path.
+  const mayBeSame = applied.unset.length === 0 && !given.some(({ schema }) => schema?.['x-reader'].namesSecret);
+  if (mayBeSame && before.values && isDeepStrictEqual(before.values, readValues(edit, editable, base))) {
+    editable.source = before.source;
   }
   edit.mustBeValid = applied.set.map((name) => [...base, name].join('.'));
   ensureFilesReadable(edit, editable, given);

@@ -55,15 +55,21 @@ function parseRule(text: string): Data {
   );
 }
 
+/** `ana` or `ana=phone,mail`. */
+export function parseApprover(text: string): { name: string; backends?: string[] } {
+  const [name = '', ...rest] = text.split('=').map((part) => part.trim());
+  return { name, backends: rest.length > 0 ? commaList(rest.join('=')) : undefined };
+}
+
 export async function makeUnlock(flags: UnlockFlags): Promise<Unlock> {
   const approvers = new Map<string, string>();
   const sections: [string, Data][] = [];
   for (const text of flags.approver ?? []) {
-    const [name = '', ...backends] = text.split('=').map((part) => part.trim());
+    const { name, backends = [] } = parseApprover(text);
     if (approvers.has(name)) throw new UsageError('--approver names one person twice.');
     const { password, password_hash } = await newSecret();
     approvers.set(name, password);
-    sections.push([name, { password_hash, backends: commaList(backends.join('=')) }]);
+    sections.push([name, { password_hash, backends }]);
   }
   const options = {
     unlock: flags.unlock?.filter((rule) => rule.trim().toLowerCase() !== 'grant').map(parseRule),

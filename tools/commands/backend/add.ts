@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/paths.ts';
 import { applyEdit } from '../../edit/apply.ts';
 import { editConfig, readEdited, readMain } from '../../edit/edit.ts';
-import { addBackend, askBackend, type BackendFlags, backendOptions } from '../../setup/backend.ts';
+import { addBackend, type BackendFlags, backendOptions, describeBackend } from '../../setup/backend.ts';
 import { offerTestAlert, type TestFlags, testOptions } from '../../setup/test-alert.ts';
 import { describe, type EditOptions, unlessEmpty, warn } from '../../terminal/command.ts';
 
@@ -12,19 +12,22 @@ interface AddOptions extends EditOptions, BackendFlags, TestFlags {
 
 async function add(given: string | undefined, options: AddOptions): Promise<void> {
   const file = findConfig(options.config);
-  // A config that cannot be read is refused before any question.
-  readMain(file);
-  const backend = await askBackend(given, options);
-  const { name, section } = backend;
+  const { config_path } = readMain(file).notifications;
+  const backend = await describeBackend(config_path, given, options);
+  const { name, section, exists } = backend;
   const saved = await editConfig(file, options, (edit) => {
     const warnings = addBackend(edit, backend);
     const { health_backends } = readEdited(edit).notifications;
-    // Without a health backend, nobody would hear of a problem.
-    const health = options.health ?? health_backends.length === 0;
-    if (health) edit.main.set(['notifications', 'health_backends'], [...new Set([...health_backends, name])]);
+    const wasHealth = health_backends.includes(name);
+    // The first backend gets the health messages, or nobody would hear of a problem.
+    const health = options.health ?? (exists ? wasHealth : health_backends.length === 0);
+    const others = health_backends.filter((one) => one !== name);
+    if (health !== wasHealth && (health || exists)) {
+      edit.main.set(['notifications', 'health_backends'], health ? [...others, name] : others);
+    }
     edit.result = {
       data: { name, type: section.backend, health, warnings: unlessEmpty(warnings) },
-      text: `Added the backend ${name}.${health ? ' Health messages and problems go there too.' : ''}`,
+      text: `${exists ? 'Updated' : 'Added'} the backend ${name}.${health ? ' Health messages and problems go there too.' : ''}`,
     };
     return warnings;
   });
@@ -45,7 +48,8 @@ export function define(command: Command): void {
     json: true,
   });
   backendOptions(command.argument('[name]', 'what keys will call it (default: its type)'))
-    .option('--health', 'send health messages and faults there too (default: if they go nowhere yet)')
-    .option('--no-health', 'do not');
+    .option('--health', 'send health messages and problems there too (default: if they go nowhere yet)')
+    .option('--no-health', 'do not send them there')
+    .option('--ensure', 'if it exists, update it to match the flags, and leave its other options alone');
   testOptions(command).action(add);
 }

@@ -9,18 +9,11 @@ import { sha256 } from '../../../src/util/sha256.ts';
 import { applyEdit } from '../../edit/apply.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { addBackend, checkName, pickBackends } from '../../setup/backend.ts';
-import {
-  type HolderFlags,
-  holderKeyOptions,
-  holderOptions,
-  needsRecoveryPage,
-  setHolderOptions,
-} from '../../setup/holder-options.ts';
+import { holderKeyOptions, holderOptions, needsRecoveryPage, setHolderOptions } from '../../setup/holder-options.ts';
 import {
   askContent,
   askFile,
   type Content,
-  type ContentFlags,
   contentOptions,
   noteKind,
   protect,
@@ -28,27 +21,22 @@ import {
   SEAL_WARNING,
 } from '../../setup/key-content.ts';
 import { applyAndRemoveOldFile, asWritten, ensureReadable, freePath } from '../../setup/key-files.ts';
+import { type AddOptions, sectionOptions } from '../../setup/key-flags.ts';
 import { askOpening } from '../../setup/key-questions.ts';
 import { encodingWarnings, printSummary, summarizeEditedKey, summaryFields } from '../../setup/key-summary.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE } from '../../setup/logins.ts';
 import * as locks from '../../setup/unlock.ts';
-import { describe, type EditOptions, UsageError } from '../../terminal/command.ts';
+import { describe, UsageError } from '../../terminal/command.ts';
 import { commaList } from '../../terminal/flags.ts';
 import { ask, confirm, onTerminal, progress } from '../../terminal/prompt.ts';
-
-interface AddOptions extends EditOptions, ContentFlags, HolderFlags, locks.UnlockFlags {
-  file?: string;
-  backends?: string[];
-  seal?: boolean;
-  removeFile?: boolean;
-  route?: string;
-  username?: string;
-  message?: string;
-  allowFrom?: string[];
-  expires?: string;
-}
+import { ensureKey } from './ensure.ts';
 
 const STORE_BESIDE = 'use --stdin or --generate without --file to store the key beside the config';
+
+function alreadyExists(id: string): Failure {
+  const remedy = 'Choose another name, or add --ensure to update its options.';
+  return new Failure(`There is a key ${id} already. ${remedy}`, { code: 'already_exists' });
+}
 
 async function askId({ keys }: Config, given?: string): Promise<string> {
   const check = (id: string): string | undefined => {
@@ -57,7 +45,7 @@ async function askId({ keys }: Config, given?: string): Promise<string> {
   };
   const id = given ?? (await ask({ message: 'A name for the key, such as backup', flag: "The key's id", check }));
   const why = check(id);
-  if (why) throw keys.has(id) ? new Failure(why) : new UsageError(why);
+  if (why) throw keys.has(id) ? alreadyExists(id) : new UsageError(why);
   return id;
 }
 
@@ -78,6 +66,8 @@ async function askBackends({ notifications }: Config, given?: string[]): Promise
 
 export async function addKey(given: string | undefined, typed: AddOptions): Promise<void> {
   const config = loadConfig(findConfig(typed.config), { allowFileErrors: true });
+  const current = typed.ensure && config.keys.get(given ?? '');
+  if (current) return ensureKey(config.file, current, typed);
   const id = await askId(config, given);
   const { plain, public_key, existing } = await askKey(typed);
   const kind = releasedKind(plain, typed.to);
@@ -99,7 +89,7 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
   const { route = `/emergency-key-${id}`, username = newUsername(id) } = options;
 
   const saved = await editConfig(config.file, options, (edit) => {
-    if (edit.main.at('keys', id).written) throw new Failure(`There is a key ${id} already.`);
+    if (edit.main.at('keys', id).written) throw alreadyExists(id);
     const file = inPlace ?? target ?? freePath(config.file, id, encrypted);
     edit.beforeSave.push(() => ensureReadable(edit, file, STORE_BESIDE));
     if (!inPlace) edit.files.set(file, stored);
@@ -111,11 +101,8 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
       file: asWritten(config.file, file),
       username,
       password_hash,
-      backends,
-      message: options.message,
+      ...sectionOptions({ ...options, route, username, backends }),
       ...holderKeyOptions(options),
-      allow_from: options.allowFrom,
-      expires: options.expires,
       sealed: sealed || undefined,
       sha256: encrypted ? sha256(stored) : undefined,
       ...unlock.options,
@@ -186,6 +173,7 @@ export function define(command: Command): void {
     .option('--username <name>', 'default: the id with a random end')
     .option('--message <text>', 'the first line of the alert')
     .option('--allow-from <ranges>', 'the addresses that may ask', commaList)
-    .option('--expires <date>', 'refuse it from this day on');
+    .option('--expires <date>', 'refuse it from this day on')
+    .option('--ensure', 'if the key exists, update its options to match the flags. Its content and passwords stay');
   locks.unlockOptions(holderOptions(command)).action(addKey);
 }

@@ -32,7 +32,7 @@ interface SetOptions extends EditOptions, HolderFlags, locks.UnlockFlags {
 
 type Change = changing.Change;
 
-const KEY = mainSchema.schema.properties?.keys?.additionalProperties as SchemaNode;
+export const KEY_SCHEMA = mainSchema.schema.properties?.keys?.additionalProperties as SchemaNode;
 /** They mean nothing without `unlock`. Approvers are logins, and go only when named. */
 const SERVE_RULES = ['open_for', 'deny_for', 'holder_backends'];
 
@@ -46,8 +46,8 @@ function editedKey(edit: Edit, id: string): Key {
 function typedChanges(edit: Edit, key: Key, assignments: string[], unset: string[]): Change[] {
   const isWritten = (path: string[]): boolean => edit.main.at('keys', key.id, ...path).written;
   const changes = [
-    ...changing.toSetAll(KEY, assignments),
-    ...unset.map((name) => changing.toUnset(KEY, name, isWritten)),
+    ...changing.toSetAll(KEY_SCHEMA, assignments),
+    ...unset.map((name) => changing.toUnset(KEY_SCHEMA, name, isWritten)),
   ];
   for (const { path, value } of changes) {
     const [option, approver] = path;
@@ -106,24 +106,26 @@ function requireUsedApprovers({ id, unlock, approvers }: Key): void {
   throw new Failure(`${id} would have approvers, and no rule that asks for approvals. ${remedy}. Nothing was changed.`);
 }
 
-async function setKey(given: string | undefined, assignments: string[], options: SetOptions): Promise<void> {
-  const file = findConfig(options.config);
-  const id = await pickKeyId(file, given);
+interface Update {
+  /** The changes besides those of the rule and holder flags. */
+  changesFor(edit: Edit, key: Key): Change[];
+  /** The key's new backends, if they change. */
+  backends?: string[];
+  /** More fields for --json. */
+  data?: object;
+  warnings?: string[];
+}
+
+export async function updateKey(file: string, id: string, options: SetOptions, update: Update): Promise<void> {
   const main = readMain(file);
-  const { unset = [] } = options;
   const shared = sharedHolderOptions(options).map(([name]) => name);
   const unlock = await locks.makeUnlock(options);
-  const flagged = shared.length > 0 || Object.values({ ...unlock.options, ...holderKeyOptions(options) }).some(Boolean);
-  if (assignments.length + unset.length === 0 && !flagged) {
-    throw new UsageError(`Say what to change, as in: emergency-access key set ${id} backends=phone,mail`);
-  }
-  const alerted = new Map(assignments.map(changing.splitAssignment)).get('backends');
-  const backends = alerted ? commaList(alerted) : main.keys.get(id)?.backends;
-  const owner = await locks.ownerIfNeeded(main, options, backends ?? main.notifications.key_backends);
+  const backends = update.backends ?? keyIn(main, id)?.backends ?? [];
+  const owner = await locks.ownerIfNeeded(main, options, backends);
 
   const saved = await editConfig(file, options, (edit) => {
     const before = editedKey(edit, id);
-    const changes = [...typedChanges(edit, before, assignments, unset), ...flagChanges(before, unlock, options)];
+    const changes = [...update.changesFor(edit, before), ...flagChanges(before, unlock, options)];
     if (owner) locks.addOwner(edit, owner);
     const applied = changing.applyChanges(edit, edit.main, ['keys', id], changes);
     setHolderOptions(edit, options);
@@ -134,11 +136,11 @@ async function setKey(given: string | undefined, assignments: string[], options:
     if (edit.main.at('keys', id, 'unlock').valid) requireUsedApprovers(after);
     edit.beforeSave.unshift(() => requireSameContent(file, before, after));
     const summary = summarizeEditedKey(edit, id);
-    summary.warnings.push(...secretWarnings(file, changes, 'emergency-access totp add'));
+    summary.warnings.push(...(update.warnings ?? []), ...secretWarnings(file, changes, 'emergency-access totp add'));
     if (before.unlock && !after.unlock) summary.rules.push(`${id} now opens at once, with its password alone.`);
     const [logins, blocks] = locks.newLogins(main, after.route, unlock, owner);
     const text = [changing.describeApplied(`Key ${id}`, applied), ...blocks].join('\n');
-    const data = { key_id: id, ...applied, ...logins, ...summaryFields(summary) };
+    const data = { key_id: id, ...update.data, ...applied, ...logins, ...summaryFields(summary) };
     edit.result = { data, text, hasSecret: blocks.length > 0 };
     return { summary, newLogin: before.route !== after.route || before.username !== after.username };
   });
@@ -147,6 +149,21 @@ async function setKey(given: string | undefined, assignments: string[], options:
   printSummary(summary);
   if (newLogin) console.error(`The holder's sheet is out of date. Print a new one: emergency-access key card ${id}`);
   await applyEdit(saved, options);
+}
+
+async function setKey(given: string | undefined, assignments: string[], options: SetOptions): Promise<void> {
+  const file = findConfig(options.config);
+  const id = await pickKeyId(file, given);
+  const { unset = [], unlock, approver, holderBackends, openFor, denyFor } = options;
+  const flags = [unlock, approver, holderBackends, openFor, denyFor, ...Object.values(holderKeyOptions(options))];
+  if (assignments.length + unset.length + sharedHolderOptions(options).length === 0 && !flags.some(Boolean)) {
+    throw new UsageError(`Say what to change, as in: emergency-access key set ${id} backends=phone,mail`);
+  }
+  const backends = new Map(assignments.map(changing.splitAssignment)).get('backends');
+  await updateKey(file, id, options, {
+    changesFor: (edit, key) => typedChanges(edit, key, assignments, unset),
+    backends: backends ? commaList(backends) : undefined,
+  });
 }
 
 export function define(command: Command): void {
