@@ -70,7 +70,7 @@ export async function startDaemon(
     server,
     authenticator: new Authenticator(context),
     codes: new OneTimeCodes(context, (attempt) => monitor.onWrongCode(attempt)),
-    buttons: new ButtonNonces(),
+    buttons: new ButtonNonces(clock),
     attempts: new RateLimiter(clock, MINUTE),
     onFault: (key, code) => monitor.onFault(key, code),
     onProxy: (proxyWarning) => monitor.onProxy(proxyWarning),
@@ -140,6 +140,7 @@ export async function startDaemon(
     notifier.beginStop();
     monitor.publicAddress.stop();
     await server.close();
+    services.buttons.clear();
     await control.close();
     forwarder.stop();
     failedLogins.stop();

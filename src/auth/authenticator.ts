@@ -1,4 +1,4 @@
-// Every password passes here: failure limits first, then the hash queue, then one floor for all that fail.
+// Every password is checked here: first the failure limit, then the hash queue, then a fixed delay if it was refused.
 
 import type { Context } from '../config/context.ts';
 import { subnetOf } from '../util/addresses.ts';
@@ -9,106 +9,106 @@ import { fold } from './generated-logins.ts';
 import { HashQueue } from './hash-queue.ts';
 import { RateLimiter } from './rate-limiter.ts';
 
-/** No failure is answered sooner, so that an unknown name, which costs no hash, looks like a wrong password. */
-const FLOOR_MS = SECOND;
-const MAX_SUSPICION = 100;
-const MAX_NAME = 129;
+/** No login is refused sooner, so that an unknown user name, which needs no hash, looks like a wrong password. */
+const REFUSAL_DELAY = SECOND;
+const MAX_FAILURES_PER_SOURCE = 100;
+const MAX_NAME_LENGTH = 129;
+
+/** `other_route` is a correct login for another route. It is refused, but does not count as a failure. */
+export type LoginResult = 'correct' | 'wrong' | 'other_route';
 
 export interface LoginAttempt {
   source: string;
-  /** As presented. */
+  /** The user name as it was typed. */
   name: string;
-  /** Whether the name is that of an account. Asked only once the failure limit has let the attempt through. */
-  isKnown(): boolean;
-  /** Hashes the password, in the queue. Not called for an unknown name. */
-  verify(): Promise<boolean>;
+  /** Whether some account has this name. It must be the same for all spellings that `fold` makes equal. */
+  isKnownName: boolean;
+  /** Hashes the password. It is called in the hash queue, and only for a known name. */
+  verify(): Promise<LoginResult>;
 }
 
 export class Authenticator {
-  /** Apart, so that a flood of made-up names cannot push the guesses at a real one out of memory. */
-  private readonly known: RateLimiter;
-  private readonly unknown: RateLimiter;
-  private readonly bySource: RateLimiter;
+  /** Failures by source and name. There are two counters, so that a flood of made-up names cannot evict a real one. */
+  private readonly knownNameFailures: RateLimiter;
+  private readonly unknownNameFailures: RateLimiter;
+  /** Decides the order of the hash queue. */
+  private readonly sourceFailures: RateLimiter;
   private readonly queue: HashQueue;
-  /** Attempts under way, by account. */
-  private readonly undecided = new Map<string, Set<Promise<unknown>>>();
+  /** The attempts in progress, by source and name. */
+  private readonly pending = new Map<string, Set<Promise<unknown>>>();
 
   constructor(private readonly context: Pick<Context, 'config' | 'clock'>) {
-    this.known = new RateLimiter(context.clock, MINUTE);
-    this.unknown = new RateLimiter(context.clock, MINUTE);
-    this.bySource = new RateLimiter(context.clock, 15 * MINUTE);
-    this.queue = new HashQueue((source) => this.bySource.count(source));
+    this.knownNameFailures = new RateLimiter(context.clock, MINUTE);
+    this.unknownNameFailures = new RateLimiter(context.clock, MINUTE);
+    this.sourceFailures = new RateLimiter(context.clock, 15 * MINUTE);
+    this.queue = new HashQueue((subnet) => this.sourceFailures.count(subnet));
   }
 
-  /** True for the right password. Throws `rate_limited`, which does not count as a failure. */
-  admit(attempt: LoginAttempt): Promise<boolean> {
-    const source = subnetOf(attempt.source);
-    // All spellings of a name are one account.
-    return this.withinLimit(`${source} ${fold(attempt.name).slice(0, MAX_NAME)}`, (account) =>
-      this.judge(attempt, source, account),
-    );
+  /** Throws `rate_limited` at the failure limit or when the hash queue is full. That does not count as a failure. */
+  checkLogin({ source, name, isKnownName, verify }: LoginAttempt): Promise<LoginResult> {
+    const subnet = subnetOf(source);
+    // The name is copied, because a slice of a string would keep the whole header in memory.
+    const client = Buffer.from(`${subnet} ${fold(name).slice(0, MAX_NAME_LENGTH)}`).toString();
+    if (isKnownName) return this.limited(client, this.knownNameFailures, () => this.verifyInQueue(subnet, verify));
+    return this.limited(client, this.unknownNameFailures, async () => this.countForSource(subnet, 'wrong'));
   }
 
-  /** The same limit and floor for a token, whose verdict needs no hash. */
-  async admitToken(address: string, right: boolean): Promise<void> {
-    const source = subnetOf(address);
-    const nobody = { isKnown: () => false, verify: async () => false };
-    await this.withinLimit(`${source} :token`, async (account) => right || this.judge(nobody, source, account));
+  /** Applies the same limit and delay to a token, which the caller has checked already. */
+  async checkToken(source: string, isCorrect: boolean): Promise<void> {
+    const subnet = subnetOf(source);
+    const check = async (): Promise<LoginResult> => this.countForSource(subnet, isCorrect ? 'correct' : 'wrong');
+    await this.limited(`${subnet} :token`, this.unknownNameFailures, check);
   }
 
-  private get limit(): number {
-    return this.context.config().limits.failures_per_minute;
-  }
-
-  /** Attempts still undecided might all fail, so no more may start than could fail within the limit. */
-  private async withinLimit(name: string, judge: (account: string) => Promise<boolean>): Promise<boolean> {
+  /** Runs `check` under the client's failure limit. `check` gives undefined if the hash queue was full. */
+  private async limited(
+    client: string,
+    failures: RateLimiter,
+    check: () => Promise<LoginResult | undefined>,
+  ): Promise<LoginResult> {
+    const { clock, config } = this.context;
+    const limit = config().limits.failures_per_minute;
+    // The attempts in progress might all fail, so this one waits until it could fail too without passing the limit.
     for (;;) {
-      const wait = Math.max(this.known.wait(name, this.limit), this.unknown.wait(name, this.limit));
+      const wait = failures.wait(client, limit);
       if (wait > 0) throw rateLimited(wait);
-      const others = this.undecided.get(name);
-      const failures = this.known.count(name) + this.unknown.count(name);
-      if (!others || others.size + failures < this.limit) break;
+      const others = this.pending.get(client);
+      if (!others || others.size + failures.count(client) < limit) break;
       await Promise.race(others);
     }
-    // A copy, since a slice of the header would keep all of it in memory.
-    const account = Buffer.from(name).toString();
-    const verdict = judge(account);
-    this.track(account, verdict);
-    return verdict;
+
+    const decide = async (): Promise<LoginResult> => {
+      const refuseAt = clock.mono() + REFUSAL_DELAY;
+      const result = await check();
+      if (result === 'correct') return result;
+      await sleep(clock, refuseAt - clock.mono());
+      if (result === undefined) throw rateLimited(5 * SECOND);
+      if (result === 'wrong') failures.take(client, limit);
+      return result;
+    };
+    const decision = decide();
+    this.addPending(client, decision);
+    return decision;
   }
 
-  private track(account: string, verdict: Promise<boolean>): void {
-    const others = this.undecided.get(account) ?? new Set();
-    const forget = (): void => {
-      others.delete(decided);
-      if (others.size === 0) this.undecided.delete(account);
+  private addPending(client: string, decision: Promise<unknown>): void {
+    const attempts = this.pending.get(client) ?? new Set();
+    const remove = (): void => {
+      attempts.delete(settled);
+      if (attempts.size === 0) this.pending.delete(client);
     };
-    const decided: Promise<void> = verdict.then(forget, forget);
-    others.add(decided);
-    this.undecided.set(account, others);
+    const settled: Promise<void> = decision.then(remove, remove);
+    attempts.add(settled);
+    this.pending.set(client, attempts);
   }
 
-  private async judge(
-    attempt: Pick<LoginAttempt, 'isKnown' | 'verify'>,
-    source: string,
-    account: string,
-  ): Promise<boolean> {
-    const { clock } = this.context;
-    const floor = clock.mono() + FLOOR_MS;
-    const known = attempt.isKnown();
-    // The failure is noted before the queue picks its next job.
-    const verify = async (): Promise<boolean> => {
-      const right = known && (await attempt.verify());
-      if (!right) this.bySource.take(source, MAX_SUSPICION);
-      return right;
-    };
-    const right = await (known ? this.queue.run(source, verify) : verify());
-    if (right) return true;
+  /** A failure is counted inside the job, so that the queue knows of it when it picks the next one. */
+  private verifyInQueue(subnet: string, verify: LoginAttempt['verify']): Promise<LoginResult | undefined> {
+    return this.queue.run(subnet, async () => this.countForSource(subnet, await verify()));
+  }
 
-    await sleep(clock, floor - clock.mono());
-    const queueWasFull = right === undefined;
-    if (queueWasFull) throw rateLimited(5 * SECOND);
-    (known ? this.known : this.unknown).take(account, this.limit);
-    return false;
+  private countForSource(subnet: string, result: LoginResult): LoginResult {
+    if (result === 'wrong') this.sourceFailures.take(subnet, MAX_FAILURES_PER_SOURCE);
+    return result;
   }
 }

@@ -1,4 +1,5 @@
-// What becomes of a request that was turned away before any right password. All of it is bounded.
+// Reports requests that were refused before a correct login: in the log, in the audit log and to the owner.
+// Anyone can cause these, so each of the three has a limit.
 
 import type { Context } from '../config/context.ts';
 import { MessageBatcher } from '../notify/batcher.ts';
@@ -10,23 +11,25 @@ import { HOUR, MINUTE, SECOND } from '../util/time.ts';
 import { RateLimiter } from './rate-limiter.ts';
 
 const LOG_LINES_PER_MINUTE = { source: 30, all: 600 };
-const ENTRIES = { hour: 30, day: 100 };
-/** For the life of the database: about 25 MB. From then on they are in the log and the digest only. */
-const MAX_ENTRIES = 100_000;
+const AUDIT_ENTRIES = { hour: 30, day: 100 };
+/** Over the life of the database, which makes about 25 MB. Later failures are only logged and sent to the owner. */
+const MAX_AUDIT_ENTRIES = 100_000;
 
 export interface FailedLogin {
   code: 'invalid_credentials' | 'source_not_allowed' | 'cross_site' | 'unknown_token';
   source: string;
-  /** From the config, never from the request, whose user name or path may be somebody's secret. */
+  /** The route as configured. The request's own path and user name may hold a secret, and are never reported. */
   route: string;
   key_id?: string;
 }
 
 export class FailedLogins {
   private readonly batcher: MessageBatcher;
-  private readonly entries: Budget;
-  private readonly logged: RateLimiter;
+  private readonly auditBudget: Budget;
+  private readonly logLines: RateLimiter;
+  /** How many failures were left out of the audit log since the last entry. */
   private unrecorded = 0;
+  /** After an entry could not be written, none is tried until this time, so that a flood causes no database work. */
   private recordAfter = 0;
 
   constructor(
@@ -41,19 +44,19 @@ export class FailedLogins {
     this.batcher = new MessageBatcher(context, notifier, {
       title: 'Failed logins',
       delay: 15 * SECOND,
-      // At most 186 a month: Pushbullet allows 500, and does not say how many are left.
+      // That is at most 186 messages a month. Pushbullet allows 500, and does not say how many are left.
       spacing: 4 * HOUR,
       backends,
     });
-    this.entries = new Budget(context, 'record', ENTRIES);
-    this.logged = new RateLimiter(context.clock, MINUTE);
+    this.auditBudget = new Budget(context, 'record', AUDIT_ENTRIES);
+    this.logLines = new RateLimiter(context.clock, MINUTE);
   }
 
-  note(failure: FailedLogin): void {
+  report(failure: FailedLogin): void {
     const { code, source, route } = failure;
     const what = code === 'invalid_credentials' || code === 'unknown_token' ? 'Failed login' : 'Refused request';
     const { source: each, all } = LOG_LINES_PER_MINUTE;
-    const withinLimits = this.logged.take(subnetOf(source), each) === 0 && this.logged.take('all', all) === 0;
+    const withinLimits = this.logLines.take(subnetOf(source), each) === 0 && this.logLines.take('all', all) === 0;
     if (withinLimits) {
       this.context.log.warn({ ...failure, forward: false }, `${what} from ${source}`);
     }
@@ -65,19 +68,19 @@ export class FailedLogins {
     this.batcher.stop();
   }
 
-  /** Each entry says how many refusals before it were left out. */
+  /** Writes an entry to the audit log, if the limits allow one. */
   private record(failure: FailedLogin): void {
     const { store, clock } = this.context;
     const totals = store.table('store');
     const append = (): void => {
       const total = totals.get('stranger entries') ?? 0;
-      if (total >= MAX_ENTRIES) return;
+      if (total >= MAX_AUDIT_ENTRIES) return;
       totals.set('stranger entries', total + 1);
       store.audit.append({ event: 'refused', ...failure, unrecorded: this.unrecorded || undefined });
     };
     if (clock.mono() >= this.recordAfter) {
       try {
-        if (this.entries.spend('strangers')) {
+        if (this.auditBudget.spend('strangers')) {
           store.db.transaction(append, { essential: false });
           this.unrecorded = 0;
           return;

@@ -1,5 +1,5 @@
-// The logins that commands make. They are in lower case with fixed separators, so neither carries any of the secret,
-// and both can be forgiven.
+// The user names and passwords that commands generate. Their letter case and separators are fixed and carry none of the
+// secret, so a login is accepted even if those are typed differently.
 import { randomInt } from 'node:crypto';
 import { sha256 } from '../util/sha256.ts';
 
@@ -21,12 +21,12 @@ export function looksGenerated(password: string): boolean {
   return PASSWORD.test(password);
 }
 
-/** With a random end, so that a stranger cannot guess it from the name. */
+/** The name gets a random suffix, so that the user name cannot be guessed from it. */
 export function newUsername(name: string): string {
   return `${name.normalize('NFKD').replace(/[^\w.-]/g, '') || 'key'}_${randomText(6)}`;
 }
 
-/** Its letters and digits alone, in lower case: the same for every way in which it may be typed. */
+/** Keeps only letters and digits, in lower case. The result is the same however the text was typed. */
 export function fold(text: string): string {
   return text
     .normalize('NFKC')
@@ -34,14 +34,14 @@ export function fold(text: string): string {
     .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
-/** Whether `typed` is some spelling of a generated user name. A chosen name has no other spellings. */
-export function spellsGeneratedName(typed: string, username: string): boolean {
-  // Digests are compared, so the time taken says nothing of the name.
+/** Whether `username` is a generated one, and `typed` differs from it only in letter case and separators. */
+export function matchesGeneratedName(typed: string, username: string): boolean {
+  // Digests are compared, so the time taken says nothing about the name.
   return sha256(fold(typed)) === sha256(fold(username)) && USERNAME.test(username);
 }
 
-/** The password as typed, and then its tidied form if that has the generated shape. */
+/** The password as typed, followed by its normalised form if that looks like a generated password. */
 export function passwordSpellings(typed: string): string[] {
-  const tidied = fold(typed).replace(/.{4}(?!$)/g, '$&-');
-  return tidied !== typed && looksGenerated(tidied) ? [typed, tidied] : [typed];
+  const normalised = fold(typed).replace(/.{4}(?!$)/g, '$&-');
+  return normalised !== typed && looksGenerated(normalised) ? [typed, normalised] : [typed];
 }

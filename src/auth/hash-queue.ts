@@ -2,49 +2,61 @@ const MAX_WAITING = 128;
 
 interface Job {
   source: string;
-  start(admitted: boolean): void;
+  /** Called with true when the job may run, or with false when it is dropped from a full queue. */
+  start(mayRun: boolean): void;
 }
 
 /**
- * Password hashes, two at most at a time: each takes 64 MiB and a thread that file reads and DNS need too.
- * The source with the least against it goes first. The second place is kept for a source with nothing against
- * it, so that guessers can never fill both.
+ * Runs at most two password hashes at a time, because each takes up to 64 MiB and a thread that file reads and DNS
+ * lookups need too. The source with the lowest penalty goes first. The second slot is reserved for sources with no
+ * penalty, so that password guessing can never fill both.
  */
 export class HashQueue {
   private readonly waiting: Job[] = [];
-  /** Jobs waiting or running, by source. */
-  private readonly load = new Map<string, number>();
+  /** The number of jobs that are waiting or running, by source. */
+  private readonly jobCounts = new Map<string, number>();
   private running = 0;
 
   constructor(private readonly recentFailures: (source: string) => number) {}
 
-  /** Undefined if the queue was full and this job had the most against it. */
+  /** Resolves with undefined if the queue was full and this job had the highest penalty. */
   async run<T>(source: string, hash: () => Promise<T>): Promise<T | undefined> {
-    this.load.set(source, (this.load.get(source) ?? 0) + 1);
-    const admitted = await new Promise<boolean>((start) => {
+    this.countJobs(source, 1);
+    const mayRun = await new Promise<boolean>((start) => {
       this.waiting.push({ source, start });
-      this.advance();
+      this.startNext();
     });
     try {
-      return admitted ? await hash() : undefined;
+      return mayRun ? await hash() : undefined;
     } finally {
-      const left = (this.load.get(source) ?? 1) - 1;
-      if (left > 0) this.load.set(source, left);
-      else this.load.delete(source);
-      if (admitted) {
+      this.countJobs(source, -1);
+      if (mayRun) {
         this.running--;
-        this.advance();
+        this.startNext();
       }
     }
   }
 
-  private advance(): void {
-    const against = ({ source }: Job): number => this.recentFailures(source) + (this.load.get(source) ?? 1) - 1;
-    if (this.waiting.length > 1) {
-      const scores = new Map(this.waiting.map((job) => [job, against(job)]));
-      this.waiting.sort((a, b) => (scores.get(a) ?? 0) - (scores.get(b) ?? 0));
-    }
-    while (this.waiting[0] && this.running < (against(this.waiting[0]) === 0 ? 2 : 1)) {
+  private countJobs(source: string, change: number): void {
+    const count = (this.jobCounts.get(source) ?? 0) + change;
+    if (count > 0) this.jobCounts.set(source, count);
+    else this.jobCounts.delete(source);
+  }
+
+  /** The recent failures of the job's source, plus its other jobs. */
+  private penalty({ source }: Job): number {
+    const otherJobs = (this.jobCounts.get(source) ?? 1) - 1;
+    return this.recentFailures(source) + otherJobs;
+  }
+
+  private hasSlotFor(job: Job): boolean {
+    return this.running < (this.penalty(job) === 0 ? 2 : 1);
+  }
+
+  private startNext(): void {
+    const penalties = new Map(this.waiting.map((job) => [job, this.penalty(job)]));
+    this.waiting.sort((a, b) => (penalties.get(a) ?? 0) - (penalties.get(b) ?? 0));
+    while (this.waiting[0] && this.hasSlotFor(this.waiting[0])) {
       this.running++;
       this.waiting.shift()?.start(true);
     }

@@ -2,8 +2,9 @@ import type { Clock } from '../util/clock.ts';
 
 const MAX_NAMES = 10_000;
 
-/** Counts events by name over a sliding window, in bounded memory: the names longest unseen are forgotten first. */
+/** Counts events by name over a sliding window. Its memory is bounded: the least recently used names are dropped. */
 export class RateLimiter {
+  /** When `recent` is full it replaces `older`, whose names are then forgotten. */
   private recent = new Map<string, number[]>();
   private older = new Map<string, number[]>();
 
@@ -16,13 +17,13 @@ export class RateLimiter {
     return this.times(name).length;
   }
 
-  /** Milliseconds until the count is under the limit; 0 if it is now. */
+  /** Returns the milliseconds until the count is under the limit, or 0 if it is already. */
   wait(name: string, limit: number): number {
-    const decisive = this.times(name).at(-limit);
-    return decisive === undefined ? 0 : decisive + this.window - this.clock.mono();
+    const nextToExpire = this.times(name).at(-limit);
+    return nextToExpire === undefined ? 0 : nextToExpire + this.window - this.clock.mono();
   }
 
-  /** Counts one event, unless the limit is reached. Returns what `wait` said before. */
+  /** Counts one event and returns 0. At the limit it counts nothing, and returns the milliseconds to wait. */
   take(name: string, limit: number): number {
     const wait = this.wait(name, limit);
     if (wait > 0) return wait;

@@ -1,6 +1,6 @@
 /**
- * The router's patterns for a configured path, which is text: none of its characters is a wildcard. There can be two,
- * since clients differ in whether they escape characters such as [ and |. `pattern` is added to each as it is.
+ * Turns a configured path into router patterns in which no character is a wildcard. There can be two, because only some
+ * clients percent-encode characters such as [ and |. `pattern` is appended to each without escaping.
  */
 export function literalPath(path: string, pattern = ''): string[] {
   const spellings = new Set([path, encodeURI(path)]);

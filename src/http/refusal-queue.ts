@@ -1,8 +1,9 @@
 const PER_TURN = 8;
 
 /**
- * Lets only a few refusals be sent in each turn of the event loop. A release needs about ten turns, and would otherwise
- * wait in each of them for every connection of a flood.
+ * Sends only a few refusals in each turn of the event loop, so that a flood cannot stall the holder. A release needs
+ * many turns, and without this queue each of them would first answer every connection of the flood. With 1,500
+ * connections that made a release take seconds, and that time also counts against the deadline of its alerts.
  */
 export class RefusalQueue {
   private readonly waiting: (() => void)[] = [];

@@ -1,4 +1,4 @@
-// The listening socket, and the limits on what clients can make it hold.
+// The listening socket, with limits on the connections, requests and headers that clients can keep open.
 import { once } from 'node:events';
 import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
 import type { AddressInfo, Socket } from 'node:net';
@@ -20,29 +20,29 @@ const LIMITS = {
 
 export class HttpServer {
   private readonly server: Server;
-  /** Connections that have shown no right password, oldest first. When there are too many, the oldest goes. */
-  private readonly expendable = new Set<Socket>();
-  /** Unanswered requests on each connection. */
+  /** Connections without a correct login, oldest first. When there are too many, the oldest is closed. */
+  private readonly unauthenticated = new Set<Socket>();
+  /** The number of unanswered requests on each connection. */
   private readonly pipelined = new WeakMap<Socket, number>();
   private running = 0;
 
   constructor(handler: Handler) {
     this.server = createServer(LIMITS, (request, response) => {
       const { socket } = request;
-      if (this.count(socket, 1) > MAX_PIPELINED || !this.server.listening) return this.drop(socket);
+      if (this.countRequests(socket, 1) > MAX_PIPELINED || !this.server.listening) return this.drop(socket);
       this.running++;
       void handler(request, response).finally(() => {
         this.running--;
-        this.count(socket, -1);
+        this.countRequests(socket, -1);
       });
     });
-    // For a client that never reads its answer. Longer than any notifications.timeout.
+    // This ends a client that never reads its answer. It is longer than any notifications.timeout.
     this.server.timeout = 6 * MINUTE;
     this.server.on('connection', (socket) => {
-      this.expendable.add(socket);
-      socket.once('close', () => this.expendable.delete(socket));
-      const [oldest] = this.expendable;
-      if (oldest && this.expendable.size > MAX_CONNECTIONS) this.drop(oldest);
+      this.unauthenticated.add(socket);
+      socket.once('close', () => this.unauthenticated.delete(socket));
+      const [oldest] = this.unauthenticated;
+      if (oldest && this.unauthenticated.size > MAX_CONNECTIONS) this.drop(oldest);
     });
   }
 
@@ -54,35 +54,35 @@ export class HttpServer {
       const reason = codeOf(error) === 'EADDRINUSE' ? 'it is in use. Is the daemon running already?' : messageOf(error);
       throw new Failure(`Cannot listen on ${host}:${port}: ${reason}`);
     }
-    // Such as running out of file descriptors, which passes.
+    // Later errors, such as running out of file descriptors, are temporary and must not end the daemon.
     this.server.on('error', () => {});
     const bound = this.server.address() as AddressInfo;
     return `http://${bound.family === 'IPv6' ? `[${bound.address}]` : bound.address}:${bound.port}`;
   }
 
-  /** No flood will close this connection. */
-  protect(socket: Socket): void {
-    this.expendable.delete(socket);
+  /** From now on, a flood of other connections cannot close this one. */
+  markAuthenticated(socket: Socket): void {
+    this.unauthenticated.delete(socket);
   }
 
-  /** Takes no new request, and lets those that have begun finish. */
+  /** Stops accepting requests, and lets those in progress finish. */
   async close(): Promise<void> {
     const closed = new Promise((resolve) => this.server.close(resolve));
     while (this.running > 0) await sleep(20);
-    for (const socket of this.expendable) socket.destroySoon();
+    for (const socket of this.unauthenticated) socket.destroySoon();
     this.server.closeIdleConnections();
     await Promise.race([closed, sleep(2 * SECOND, undefined, { ref: false })]);
     this.server.closeAllConnections();
   }
 
-  private count(socket: Socket, change: number): number {
+  private countRequests(socket: Socket, change: number): number {
     const count = (this.pipelined.get(socket) ?? 0) + change;
     this.pipelined.set(socket, count);
     return count;
   }
 
   private drop(socket: Socket): void {
-    this.expendable.delete(socket);
+    this.unauthenticated.delete(socket);
     socket.destroy();
   }
 }

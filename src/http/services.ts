@@ -6,7 +6,7 @@ import type { OwnerActions } from '../unlock/owner-actions.ts';
 import type { ButtonNonces } from './button-nonces.ts';
 import type { Guard, GuardServices } from './guard.ts';
 
-/** These outlive a reload; the routes themselves are built anew. */
+/** The routes are built again at each reload, and these parts stay. */
 export interface Services extends ReleaseServices, GuardServices {
   buttons: ButtonNonces;
   monitor: SelfCheck;
@@ -14,7 +14,7 @@ export interface Services extends ReleaseServices, GuardServices {
   codes: OneTimeCodes;
 }
 
-/** What a route is handed. */
+/** What every route gets. */
 export interface RouteContext {
   /** The config that the route was built from. */
   config: Config;

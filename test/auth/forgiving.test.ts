@@ -11,7 +11,7 @@ const GENERATED = 'abcd-efgh-jkmn-pqrs-tuvw-2345';
 const cheapHash = (password) => argon2.hash(password, { memoryCost: 64, timeCost: 1, parallelism: 1 });
 const basic = (bytes) => ({ headers: { authorization: `Basic ${Buffer.from(bytes).toString('base64')}` } });
 
-test('a generated login forgives case, spaces and separators, for a sealed key too; a chosen one is exact', async () => {
+test('only a generated login may differ in letter case, spaces and separators', async () => {
   const sealed = await seal(Buffer.from(KEY_TEXT), GENERATED);
   const keys = {
     disk: keyConfig('disk', {
@@ -54,7 +54,7 @@ test('a generated login forgives case, spaces and separators, for a sealed key t
   ]);
 });
 
-test('a try in two spellings is one failure, and all spellings of a name are one name', async () => {
+test('all spellings of a login share one failure limit', async () => {
   const keys = { disk: keyConfig('disk', { username: NAME, password_hash: await cheapHash(GENERATED) }) };
   const { daemon } = await hostSite({ config: { keys, limits: { failures_per_minute: 3 } } });
   const guess = GENERATED.replace('a', 'b').toUpperCase();

@@ -14,7 +14,7 @@ function makeQueue(failures) {
   return { add, running };
 }
 
-test('guessers share one place, so a source without failures starts at once; never more than two run', async () => {
+test('sources with failures share one slot, so a source without any starts at once', async () => {
   const { add, running } = makeQueue({ worst: 9, bad: 5, mild: 1 });
   for (const source of ['bad', 'worst', 'mild', 'holder', 'other']) add(source);
   await settle();
@@ -30,7 +30,7 @@ test('guessers share one place, so a source without failures starts at once; nev
   expect(order).toEqual(['bad', 'holder', 'other', 'mild', 'worst']);
 });
 
-test('a full queue turns away the worst, not the newest', async () => {
+test('a full queue drops the job with the highest penalty, not the newest', async () => {
   const { add } = makeQueue(Object.fromEntries(Array.from({ length: 200 }, (_, i) => [i, i + 1])));
   const dropped = [];
   const watch = (source) => add(source).then(() => dropped.push(source));
@@ -41,20 +41,20 @@ test('a full queue turns away the worst, not the newest', async () => {
 
 test('refused attempts do not lengthen a block', () => {
   let now = 0;
-  const tally = new RateLimiter({ mono: () => now }, 60_000);
-  expect([tally.take('x', 2), tally.take('x', 2)]).toEqual([0, 0]);
-  for (now = 1000; now < 60_000; now += 1000) expect(tally.take('x', 2)).toBe(60_000 - now);
-  expect(tally.take('x', 2)).toBe(0);
+  const limiter = new RateLimiter({ mono: () => now }, 60_000);
+  expect([limiter.take('x', 2), limiter.take('x', 2)]).toEqual([0, 0]);
+  for (now = 1000; now < 60_000; now += 1000) expect(limiter.take('x', 2)).toBe(60_000 - now);
+  expect(limiter.take('x', 2)).toBe(0);
 });
 
-test('a tally forgets the names longest unseen, so its memory is bounded', () => {
-  const tally = new RateLimiter({ mono: () => 0 }, 60_000);
-  for (let i = 0; i < 30_000; i++) tally.take(`name${i}`, 1);
-  expect([tally.count('name0'), tally.count('name29999')]).toEqual([0, 1]);
+test('the rate limiter forgets the least recently used names, so its memory is bounded', () => {
+  const limiter = new RateLimiter({ mono: () => 0 }, 60_000);
+  for (let i = 0; i < 30_000; i++) limiter.take(`name${i}`, 1);
+  expect([limiter.count('name0'), limiter.count('name29999')]).toEqual([0, 1]);
 });
 
-test('a tally remembers a name while 10,000 others follow it', () => {
-  const tally = new RateLimiter({ mono: () => 0 }, 60_000);
-  for (let i = 0; i <= 10_000; i++) tally.take(`name${i}`, 1);
-  expect(tally.count('name0')).toBe(1);
+test('the rate limiter remembers a name while 10,000 others follow it', () => {
+  const limiter = new RateLimiter({ mono: () => 0 }, 60_000);
+  for (let i = 0; i <= 10_000; i++) limiter.take(`name${i}`, 1);
+  expect(limiter.count('name0')).toBe(1);
 });

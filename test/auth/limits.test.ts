@@ -64,7 +64,7 @@ test("a key's releases are limited before any alert, and other keys are not", as
   expect((await daemon.get('two')).status).toBe(200);
 });
 
-test('the holder is served amid a flood, which leaves few log lines and entries and none of its text', async () => {
+test('a flood of wrong logins neither blocks the holder nor fills the logs', async () => {
   const { daemon, site } = await serveSite();
   const flood = Array.from({ length: 700 }, (_, i) =>
     daemon.get('backup', from(`10.0.${i >> 8}.${i & 255}`, { auth: `${i % 7 ? `name${i}` : 'backup'}:hunter2` })),

@@ -25,7 +25,7 @@ test("agrees with RFC 6238's first vector, one step either way", async () => {
   expect(steps).toEqual([1, 1, 1, undefined]);
 });
 
-test('is needed for what brings an opening forward, and for nothing else', async () => {
+test('only actions that can open a key sooner need a code', async () => {
   const { owner, as, daemon, site } = await serve();
   await daemon.get('estate');
   for (const path of ['checkin', 'pause?for=30d', 'pause?for=40d', 'keys/plain/freeze'])
@@ -44,7 +44,7 @@ test('is needed for what brings an opening forward, and for nothing else', async
   expect((await json(site, ['grant', 'estate'])).state).toBe('open');
 });
 
-test('works once, and wrong ones are limited and told, all across a restart', async () => {
+test('used codes and the limit on wrong codes survive a restart', async () => {
   const { owner, daemon, site, inbox } = await serve();
   const code = codeOf(OWNER, 1);
   const twice = await Promise.all([1, 2].map(() => owner('keys/estate/grant', header(code))));

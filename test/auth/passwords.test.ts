@@ -35,7 +35,7 @@ test('new hashes are Argon2id at 64 MiB, and a password may hold colons and any 
   }
 });
 
-test("every wrong login gets the same 401, no sooner than the floor, and no key's backend hears of it", async () => {
+test('every wrong login gets the same 401, no sooner than after a second', async () => {
   const { daemon, inbox } = await hostSite({ config: { keys: { one: keyConfig('one'), two: keyConfig('two') } } });
   const wrong = ['one:wrong', 'one:', `:${PASSWORD}`, `two:${PASSWORD}`, `ONE:${PASSWORD}`, `health:${PASSWORD}`, ':'];
   const timed = async (login) => {

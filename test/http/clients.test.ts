@@ -32,7 +32,7 @@ test('hangs up on a client that never finishes its request', async () => {
   expect(await talk(daemon, 'GET /backup HTTP/1.1\r\nHost: x\r\n')).toMatch(/^HTTP\/1.1 408/);
 });
 
-test('idle connections past the limit push out the oldest, never the holder', async () => {
+test('too many idle connections close the oldest, but never that of the holder', async () => {
   const { daemon, inbox } = await serveSite({ config: { notifications: { timeout: '1m' } } });
   inbox.modes.b = async () => {
     inbox.modes.b = undefined;

@@ -95,7 +95,7 @@ test('says when a key can open, when it closes again, and why a wait is paused',
   expectWords(await read('wait'), 'The key is open now. It closes again in 3 days');
 });
 
-test('offers no button for a frozen, disabled or expired key, and looking at one records nothing', async () => {
+test('a frozen, disabled or expired key has no button, and a look at it is logged', async () => {
   const { read, press, act, site } = await serve({
     frozen: { unlock: [{ wait: '7d' }] },
     disabled: { disabled: true },
@@ -112,7 +112,7 @@ test('offers no button for a frozen, disabled or expired key, and looking at one
     expect([page.status, page.button]).toEqual([403, undefined]);
     expectWords(page, `This key ${title}`, CONTACT);
   }
-  expect(site.record('refused')).toEqual([]);
+  expect(site.record('refused').map(({ key_id }) => key_id)).toEqual(['frozen', 'disabled', 'expired']);
   expectWords(await press('frozen', before), 'This key is frozen');
   await act('keys/frozen/unfreeze');
   expectWords(await read('frozen'), 'Ask for the key');

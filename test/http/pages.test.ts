@@ -6,7 +6,7 @@ const open = (daemon, id) => daemon.get(id, { headers: NAVIGATE });
 const press = (daemon, id, page, headers = NAVIGATE) =>
   daemon.get(id, { method: 'POST', headers, body: `button=${page.text.match(/name="button" value="(.+?)"/)[1]}` });
 
-test("a navigation only shows a button, even with a button's value in its link, and the POST releases once", async () => {
+test('a browser gets the key only from the first press of the button', async () => {
   const { daemon, inbox, site } = await hostSite();
   const page = await open(daemon, 'backup');
   const prefetched = await daemon.get('backup', { headers: { 'sec-purpose': 'prefetch' } });
@@ -15,7 +15,7 @@ test("a navigation only shows a button, even with a button's value in its link, 
   for (const { status, text, headers } of [page, prefetched, raw, linked]) {
     expect([status, text.includes(KEY_TEXT)]).toEqual([200, false]);
     expect(headers['content-security-policy']).toMatch(/^default-src 'none'; style-src 'sha256-/);
-    expect(headers['cache-control']).toBe('no-store');
+    expect(headers['cache-control']).toBe('no-store, no-transform');
   }
   expect([inbox.to('a'), site.record()]).toEqual([[], []]);
 

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { RefusalQueue } from '../../src/http/refusal-queue.ts';
 
-test('lets eight go in each turn, oldest first, and starts again after it has emptied', async () => {
+test('sends eight refusals in each turn of the event loop, oldest first', async () => {
   const queue = new RefusalQueue();
   for (const _ of [1, 2]) {
     const gone = [];

@@ -10,7 +10,6 @@ import type { Page } from './layout.ts';
 
 /** The codes that the catalogue explains with a fixed text. */
 const EXPLAINED = [
-  'invalid_credentials',
   'source_not_allowed',
   'cross_site',
   'key_disabled',

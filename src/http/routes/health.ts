@@ -1,15 +1,16 @@
 import type { Context as Koa } from 'koa';
 import type Router from 'koa-router';
 import { formatMetrics, METRICS_TYPE } from '../../monitor/metrics.ts';
+import { healthAccounts } from '../accounts.ts';
 import { literalPath } from '../paths.ts';
 import type { RouteContext } from '../services.ts';
 
-/** The health route and its metrics. There are none without a password for them. */
+/** Adds the health route and its metrics, if they have a password. */
 export function addHealthRoutes(router: Router, { config, guard, services }: RouteContext): void {
-  const { health_route: route, health_username: username, health_password_hash: password_hash } = config.routes;
-  if (!password_hash) return;
-  const login = (ctx: Koa): Promise<unknown> =>
-    guard.login(ctx, { route, methods: ['GET', 'HEAD'] }, [{ username, password_hash }]);
+  const route = config.routes.health_route;
+  const accounts = healthAccounts(config);
+  if (accounts.length === 0) return;
+  const login = (ctx: Koa): Promise<unknown> => guard.login(ctx, { route, methods: ['GET', 'HEAD'] }, accounts);
 
   async function health(ctx: Koa): Promise<void> {
     await login(ctx);

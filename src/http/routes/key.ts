@@ -1,6 +1,5 @@
 import type { Context as Koa } from 'koa';
 import type Router from 'koa-router';
-import type { Config } from '../../config/load.ts';
 import type { Key } from '../../config/schema.ts';
 import { asKeyPart } from '../../keys/file.ts';
 import { currentKey } from '../../keys/key-identity.ts';
@@ -9,56 +8,65 @@ import { release } from '../../release/release.ts';
 import { outlook } from '../../unlock/outlook.ts';
 import { Refusal } from '../../util/refusal.ts';
 import { oneLine } from '../../util/text.ts';
-import { readFields } from '../body.ts';
-import { isNavigation } from '../guard.ts';
+import { isBrowser } from '../browser.ts';
+import { type HolderVisit, holderLogin } from '../holder-login.ts';
 import { askPage, keyPage } from '../pages/holder.ts';
 import { type Page, show } from '../pages/layout.ts';
 import { literalPath } from '../paths.ts';
 import type { RouteContext, Services } from '../services.ts';
 import { answerSelfCheck } from './self-check.ts';
 
-export interface HolderState {
-  /** Set once a holder has logged in: a page that refuses them may then say whom to contact. */
-  holderConfig?: Config;
+/** A key that is frozen, disabled or expired is refused and logged, just as if its button had been pressed. */
+function requireActive(key: Key, requester: Requester, services: Services): void {
+  const attempt = new Attempt(key, requester, services);
+  try {
+    attempt.requireActive();
+  } catch (error) {
+    throw attempt.refuse(error);
+  }
 }
 
-/** Throws for a key that is frozen, disabled or expired, as its button would. Nobody is told, and nothing recorded. */
-function lookAt(asked: Key, requester: Requester, services: Services, stale: boolean): Page {
-  new Attempt(asked, requester, services).requireActive();
+/** The page with the button. Showing it alerts nobody. */
+function buttonPage(asked: Key, visit: HolderVisit, requester: Requester, services: Services): Page {
+  requireActive(asked, requester, services);
   const { locks } = services.lockManager;
   const key = currentKey(asked, services.config()) ?? asked;
   const lock = locks.look(key);
   const prospects = key.unlock ? outlook(locks.get(key), key, locks.running.now()) : [];
-  const button = services.buttons.issue(asked.id);
-  return askPage({ key, lock, prospects, now: services.clock.wall(), button, stale }, requester.config);
+  const view = { key, lock, prospects, now: services.clock.wall(), button: visit.newButton(), stale: visit.stale };
+  return askPage(view, requester.config, visit.reader);
 }
 
-async function answerBrowser(ctx: Koa, key: Key, requester: Requester, services: Services): Promise<void> {
-  const posted = ctx.method === 'POST';
-  const pressed = posted && services.buttons.redeem(key.id, (await readFields(ctx)).get('button'));
-  if (!pressed) return show(ctx, lookAt(key, requester, services, posted), posted ? 409 : 200);
+async function answerBrowser(
+  ctx: Koa,
+  key: Key,
+  visit: HolderVisit,
+  requester: Requester,
+  services: Services,
+): Promise<void> {
+  if (!visit.pressed) return show(ctx, buttonPage(key, visit, requester, services), visit.stale ? 409 : 200);
   try {
-    show(ctx, keyPage(key, requester.config, await release(key, requester, services)));
+    show(ctx, keyPage(key, requester.config, await release(key, requester, services), visit.reader));
   } catch (error) {
     if (!(error instanceof Refusal && error.code === 'locked')) throw error;
-    show(ctx, lookAt(key, requester, services, false), error.status);
+    show(ctx, buttonPage(key, visit, requester, services), error.status);
   }
 }
 
-/** A program's GET releases. A browser's GET only shows a button, whose POST does. */
+/** A program's GET releases the key. A browser's GET only shows a button, and the button's POST releases it. */
 async function keyRoute(ctx: Koa, key: Key, context: RouteContext): Promise<void> {
   if (answerSelfCheck(ctx, key.route, context)) return;
-  const { config, guard, services } = context;
-  const browser = isNavigation(ctx);
+  const { config, services } = context;
+  const browser = isBrowser(ctx);
   const methods = browser ? ['GET', 'POST'] : ['GET'];
   const endpoint = { route: key.route, key_id: key.id, methods, allow_from: key.allow_from };
-  const { source, password } = await guard.login(ctx, endpoint, [key]);
-  (ctx.state as HolderState).holderConfig = config;
+  const visit = await holderLogin(ctx, key, endpoint, context);
   const { format = 'json' } = ctx.query;
   if (format !== 'json' && format !== 'raw') throw new Refusal('bad_request', 'format must be json or raw');
 
+  const { source, password } = visit;
   const requester = { source, password, client: oneLine(ctx.get('user-agent'), 120) || undefined, config };
-  if (browser) return answerBrowser(ctx, key, requester, services);
+  if (browser) return answerBrowser(ctx, key, visit, requester, services);
   const { bytes, release_id, notified_backends } = await release(key, requester, services);
   const timestamp = services.clock.wall() / 1000;
   ctx.body =
@@ -68,6 +76,7 @@ async function keyRoute(ctx: Koa, key: Key, context: RouteContext): Promise<void
 }
 
 export function addKeyRoutes(router: Router, context: RouteContext): void {
-  for (const key of context.config.keys.values())
+  for (const key of context.config.keys.values()) {
     router.all(literalPath(key.route), (ctx) => keyRoute(ctx, key, context));
+  }
 }

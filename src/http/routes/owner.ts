@@ -6,15 +6,16 @@ import { unlessBroken } from '../../store/faults.ts';
 import type { OwnerActions } from '../../unlock/owner-actions.ts';
 import type { Actor } from '../../unlock/stored-locks.ts';
 import { INVALID_CREDENTIALS } from '../../util/refusal.ts';
-import { MAX_CHECKIN_BYTES, oneTimeCode, readFields } from '../body.ts';
-import { isNavigation } from '../guard.ts';
+import { MAX_CHECKIN_BYTES, readFields } from '../body.ts';
+import { isBrowser } from '../browser.ts';
+import { acceptCode } from '../one-time-code.ts';
 import { goBack, show } from '../pages/layout.ts';
 import { ownerPage } from '../pages/owner.ts';
 import { confirmPage, ownerView } from '../pages/owner-actions.ts';
 import { literalPath } from '../paths.ts';
 import type { RouteContext } from '../services.ts';
 
-/** A request of the owner's that has shown the right password. */
+/** A request that has the owner's login. */
 interface OwnerRequest {
   actor: Actor;
   /** The key in the path, for the actions that have one. */
@@ -25,11 +26,11 @@ interface OwnerRequest {
 interface Action {
   /** Returns what the JSON answer adds to `success`. */
   run(request: OwnerRequest): object | undefined;
-  /** Whether it brings an opening forward, and so needs a one-time code where those are set up. */
+  /** Whether it can make a key open sooner. It then needs a one-time code, if those are set up. */
   opens?(request: OwnerRequest): boolean;
 }
 
-/** By path below the owner's route. */
+/** The actions, by their path below the owner's route. */
 function ownerActions(actions: OwnerActions): Record<string, Action> {
   const always = (): boolean => true;
   const endOf = ({ fields }: OwnerRequest): string => fields.get('until') || fields.get('for') || '';
@@ -64,33 +65,28 @@ async function actionRoute(
   const request = { actor: { by: 'owner', source }, id: ctx.params.id ?? '', fields };
 
   if (action.opens?.(request)) {
-    await services.codes.require({
-      login: 'the owner',
-      account: owner,
-      code: oneTimeCode(ctx, fields),
-      source,
-    });
-    // A reload may have changed the login while it was being checked. Shutting is allowed all the same.
+    if (!(await acceptCode(ctx, fields, services.codes, { login: 'the owner', account: owner, source }))) return;
+    // A reload may have changed the login while it was being checked. Actions that lock a key do not need this check.
     const login = (one?: Owner): unknown[] => [one?.username, one?.password_hash, one?.totp_secret];
     if (!isDeepStrictEqual(login(owner), login(services.config().owner))) throw INVALID_CREDENTIALS;
   }
   const answer = action.run(request);
   const steps = path.split('/');
-  if (isNavigation(ctx)) goBack(ctx, `./${'../'.repeat(steps.length - 1)}?done=${steps.at(-1)}`);
+  if (isBrowser(ctx)) goBack(ctx, `./${'../'.repeat(steps.length - 1)}?done=${steps.at(-1)}`);
   else ctx.body = { success: true, ...answer };
 }
 
 async function pageRoute(ctx: Koa, owner: Owner, { guard, services }: RouteContext): Promise<void> {
   await guard.login(ctx, { route: owner.route, methods: ['GET'] }, [owner]);
   const status = services.monitor.status();
-  if (!isNavigation(ctx)) {
+  if (!isBrowser(ctx)) {
     ctx.body = status;
     return;
   }
   const view = ownerView(ctx.path, status, owner);
-  // The page is of most use when the database is the fault, and then its status says so.
-  const record = unlessBroken(() => services.store.audit.recent(20)) ?? [];
-  show(ctx, confirmPage(status, ctx.query, view) ?? ownerPage(status, record, ctx.query.done, view));
+  // The page must work when the database is broken. The status then reports that.
+  const entries = unlessBroken(() => services.store.audit.recent(20)) ?? [];
+  show(ctx, confirmPage(status, ctx.query, view) ?? ownerPage(status, entries, ctx.query.done, view));
 }
 
 export function addOwnerRoutes(router: Router, owner: Owner, context: RouteContext): void {

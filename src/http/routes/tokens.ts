@@ -5,7 +5,7 @@ import type Router from 'koa-router';
 import { CHECKIN_ROUTE, DENY_ROUTE } from '../../config/relations.ts';
 import { sha256 } from '../../util/sha256.ts';
 import { MAX_CHECKIN_BYTES } from '../body.ts';
-import { isNavigation } from '../guard.ts';
+import { isBrowser, isPrefetch } from '../browser.ts';
 import { show } from '../pages/layout.ts';
 import { checkInPage } from '../pages/owner-actions.ts';
 import { deniedPage, denyPage } from '../pages/request.ts';
@@ -14,17 +14,19 @@ import { answerSelfCheck } from './self-check.ts';
 
 async function checkInRoute(ctx: Koa, token: string, { config, guard, services }: RouteContext): Promise<void> {
   const endpoint = { route: CHECKIN_ROUTE, methods: ['GET', 'POST'], maxBody: MAX_CHECKIN_BYTES };
-  const source = guard.screen(ctx, endpoint);
-  const digest = sha256(token);
-  const found = [...(config.owner?.checkin_tokens ?? [])].find(([, { hash }]) => hash.toLowerCase() === digest);
+  const source = guard.checkRequest(ctx, endpoint);
+  // Generated tokens are in lower case, and may be typed in capitals.
+  const digests = [sha256(token), sha256(token.toLowerCase())];
+  const tokens = [...(config.owner?.checkin_tokens ?? [])];
+  const [found] = digests.flatMap((digest) => tokens.filter(([, { hash }]) => hash.toLowerCase() === digest));
   const unknown = 'This check-in token is unknown or revoked';
-  const [name, { allow_get, allow_from }] = await guard.token(source, endpoint, found, unknown);
-  const browser = isNavigation(ctx);
-  guard.screen(ctx, { ...endpoint, allow_from, methods: allow_get || browser ? endpoint.methods : ['POST'] });
-  if (ctx.method === 'GET' && !allow_get) return show(ctx, checkInPage(false));
+  const [name, { hash, allow_get, allow_from }] = await guard.requireToken(source, endpoint, found, unknown);
+  const browser = isBrowser(ctx);
+  guard.checkRequest(ctx, { ...endpoint, allow_from, methods: allow_get || browser ? endpoint.methods : ['POST'] });
+  if (ctx.method === 'GET' && (!allow_get || isPrefetch(ctx))) return show(ctx, checkInPage(false));
   services.store.db.transaction(() => {
     services.actions.checkIn({ by: `token ${name}`, source });
-    services.store.table('token').set(digest, services.clock.wall());
+    services.store.table('token').set(hash.toLowerCase(), services.clock.wall());
   });
   if (browser) show(ctx, checkInPage(true));
   else ctx.body = { success: true };
@@ -37,7 +39,7 @@ async function denyLinkRoute(ctx: Koa, token: string, context: RouteContext): Pr
   const { locks } = services.lockManager;
   // ntfy's web app posts from its own origin. The link is the whole login, so no other site gains anything.
   const endpoint = { route: DENY_ROUTE, methods: ['GET', 'POST', 'OPTIONS'], anyOrigin: true };
-  const source = guard.screen(ctx, endpoint);
+  const source = guard.checkRequest(ctx, endpoint);
   ctx.set('Access-Control-Allow-Origin', '*');
   if (ctx.method === 'OPTIONS') {
     ctx.set({ 'Access-Control-Allow-Methods': 'POST', 'Access-Control-Allow-Headers': '*' });
@@ -46,13 +48,13 @@ async function denyLinkRoute(ctx: Koa, token: string, context: RouteContext): Pr
   }
   // A right link passes any limit, so that nobody who shares the owner's address can block the veto.
   const { key, request } =
-    locks.findRequest(token) ??
-    (await guard.token<never>(source, endpoint, undefined, 'This link is not that of an open request'));
+    locks.findRequest(token.toLowerCase()) ??
+    (await guard.requireToken<never>(source, endpoint, undefined, 'This link is not that of an open request'));
   const now = services.clock.wall();
   if (ctx.method === 'GET' && request) return show(ctx, denyPage(key, locks.look(key), now));
 
   const lock = request ? locks.act(key, { type: 'deny', id: request.id }, { by: 'link', source }) : locks.look(key);
-  if (ctx.method === 'GET' || isNavigation(ctx)) return show(ctx, deniedPage(key, lock, now, request === undefined));
+  if (ctx.method === 'GET' || isBrowser(ctx)) return show(ctx, deniedPage(key, lock, now, request === undefined));
   const already = !request && { already_denied: true, message: 'This request was already denied' };
   ctx.body = { success: true, key_id: key.id, ...lock, ...already };
 }

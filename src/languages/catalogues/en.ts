@@ -119,9 +119,18 @@ export default {
   'released.receipt': 'Alerted: {recipients}. Reference: {reference}.',
 
   // Pages that refuse a request. Each is named after its code.
-  'refusal.invalid_credentials.title': 'The login is missing or wrong',
-  'refusal.invalid_credentials':
-    'Load this page again, and type the user name and password that you were given. Check each letter and digit. If the password has six groups of four characters, then capitals, spaces and hyphens do not matter. Type any other password exactly as it is written.',
+  'login.title': 'The login is missing or wrong',
+  'login.reload': 'Load this page again, and type the user name and password that you were given.',
+  'login.typeBelow': 'Type the user name and password that you were given. Logging in does not fetch the key yet.',
+  'login.username': 'User name',
+  'login.password': 'Password',
+  'login.button': 'Log in',
+  'login.expired':
+    'That button was used before or is more than ten minutes old, so it did nothing. If you still need the key, log in again.',
+  'login.capitalHint':
+    'Phones often make the first letter a capital. Check that the user name begins exactly as it is written.',
+  'login.passwordHint':
+    'Check each letter and digit. If the password has six groups of four characters, then capitals, spaces and hyphens do not matter. Type any other password exactly as it is written.',
   'refusal.source_not_allowed.title': 'Not from this network',
   'refusal.source_not_allowed':
     'This address works only from certain networks. Try from one of those, or ask whoever looks after this server.',
