@@ -4,7 +4,7 @@ import type { CommandContext } from '../config/context.ts';
 import { changedInputs } from '../config/inputs.ts';
 import { loadConfig } from '../config/load.ts';
 import { type DrillRequest, drill } from '../monitor/drill.ts';
-import type { HealthReport } from '../monitor/health-check.ts';
+import type { HealthReport } from '../monitor/health-report.ts';
 import type { KeyDigests } from '../monitor/key-digests.ts';
 import type { SelfCheck } from '../monitor/self-check.ts';
 import type { Status } from '../monitor/status.ts';

@@ -2,7 +2,7 @@ import Koa from 'koa';
 import Router from 'koa-router';
 import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
-import { retired } from '../keys/retired.ts';
+import { offReason } from '../keys/off-reason.ts';
 import { ENGLISH, readerFor } from '../languages/load.ts';
 import { StoreError, unlessBroken } from '../store/faults.ts';
 import { messageOf } from '../util/errors.ts';
@@ -61,7 +61,8 @@ function notFound(ctx: Koa.Context): void {
 
 /** A key counts as not active if the database cannot say whether it is frozen. */
 function isActive(key: Key, { clock, lockManager }: Services): boolean {
-  return !retired(key, clock.wall()) && unlessBroken(() => lockManager.locks.freezeOf(key) === undefined) === true;
+  const isFrozen = (): boolean => lockManager.locks.freezeOf(key) !== undefined;
+  return unlessBroken(() => !offReason(key, clock.wall(), isFrozen)) === true;
 }
 
 /** Builds the routes of one config. The router passes on every method, and the guard checks it. */

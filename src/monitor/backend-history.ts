@@ -1,4 +1,4 @@
-// What is known of each backend, from its probes and from real messages.
+// Stores what is known of each backend, from its probes and from real messages.
 
 import type { Backend } from '../config/backends-file.ts';
 import type { CommandContext } from '../config/context.ts';
@@ -9,61 +9,61 @@ import { shellWord } from '../util/text.ts';
 import { DAY, HOUR, SECOND } from '../util/time.ts';
 
 /** The success rates cover this many days. */
-const DAYS = 30;
+const COUNTED_DAYS = 30;
 
-/** How long a provider has asked to be left alone, up to 6 hours. Five seconds are only a pause between tries. */
-export function restAsked({ retryAfter = 0 }: FailedOutcome): number {
+/** The provider's `Retry-After`, up to 6 hours. Five seconds or less only spaces out the retries of one message. */
+export function retryAfterOf({ retryAfter = 0 }: FailedOutcome): number {
   return retryAfter > 5 * SECOND ? Math.min(retryAfter, 6 * HOUR) : 0;
 }
 
 /** Why the backend would not confirm an alert now, as far as is known. */
-export function troubleOf(entry: BackendRecord | undefined): BackendFailure | undefined {
-  const { probe, unsent } = entry ?? {};
+export function failureOf(record: BackendRecord | undefined): BackendFailure | undefined {
+  const { probe, unsent } = record ?? {};
   return probe?.trouble ?? (unsent && { cause: unsent.cause, error: `its last message failed: ${unsent.error}` });
 }
 
-/** Whether a routine message is worth a try: the probe passes, and the provider has not asked for a rest. */
-export function isApproachable(entry: BackendRecord | undefined, now: number): boolean {
-  const { probe, unsent } = entry ?? {};
+/** Whether a routine message is worth a try: the probe passes, and no `Retry-After` is running. */
+export function acceptsRoutineMessages(record: BackendRecord | undefined, now: number): boolean {
+  const { probe, unsent } = record ?? {};
   return !probe?.trouble && !(unsent && Math.abs(now - unsent.at) < unsent.rest);
 }
 
-/** Whether it has confirmed a real message with the settings that it has now, and if not, the command that settles it. */
+/** Whether it has confirmed a real message with its present settings and, if not, the command that sends one. */
 export function confirmationOf(
-  entry: BackendRecord | undefined,
+  record: BackendRecord | undefined,
   backend: Backend,
 ): { confirmed: boolean; confirm_with?: string } {
   const settings = settingsOf(backend);
-  if (entry?.delivered !== undefined && (entry.settings ?? settings) === settings) return { confirmed: true };
+  if (record?.delivered !== undefined && (record.settings ?? settings) === settings) return { confirmed: true };
   return { confirmed: false, confirm_with: `emergency-access drill --backends ${shellWord(backend.name)}` };
 }
 
-function recent(entry: BackendRecord | undefined, kind: CountKind, now: number): BackendRecord['counts'][CountKind] {
-  return entry?.counts[kind].filter(([day]) => Math.abs(Math.floor(now / DAY) - day) < DAYS) ?? [];
+function recent(record: BackendRecord | undefined, kind: CountKind, now: number): BackendRecord['counts'][CountKind] {
+  return record?.counts[kind].filter(([day]) => Math.abs(Math.floor(now / DAY) - day) < COUNTED_DAYS) ?? [];
 }
 
 export function countsOf(
-  entry: BackendRecord | undefined,
+  record: BackendRecord | undefined,
   kind: CountKind,
   now: number,
 ): { passed: number; failed: number } {
-  const sum = (column: 1 | 2): number => recent(entry, kind, now).reduce((all, day) => all + day[column], 0);
+  const sum = (column: 1 | 2): number => recent(record, kind, now).reduce((all, day) => all + day[column], 0);
   return { passed: sum(1), failed: sum(2) };
 }
 
-function count(entry: BackendRecord, kind: CountKind, ok: boolean, now: number): void {
-  const days = recent(entry, kind, now);
+function count(record: BackendRecord, kind: CountKind, ok: boolean, now: number): void {
+  const days = recent(record, kind, now);
   const today = days.find(([day]) => day === Math.floor(now / DAY)) ?? [Math.floor(now / DAY), 0, 0];
   today[ok ? 1 : 2]++;
-  entry.counts[kind] = [...days.filter((day) => day !== today), today];
+  record.counts[kind] = [...days.filter((day) => day !== today), today];
 }
 
-/** Never throws: while the database is broken, it is kept in memory. */
+/** Never throws: while the database is broken, the history is kept in memory. */
 export class BackendHistory {
-  private waiting: [Delivery, number][] = [];
+  private unsaved: [Delivery, number][] = [];
   private copy?: [string, BackendRecord][];
 
-  /** A `scratch` history starts from the stored one, and keeps its changes to itself. */
+  /** A `scratch` history starts from the stored one, but never writes to the database. */
   constructor(
     private readonly context: CommandContext,
     private readonly options = { scratch: false },
@@ -74,70 +74,70 @@ export class BackendHistory {
     return this.stored();
   }
 
-  /** Touches no disk. The next `flush`, reading or change does. */
+  /** Does not write, since a release may be waiting. The next `flush`, `all` or `change` stores it. */
   addDelivery(delivery: Delivery): void {
-    this.waiting.push([delivery, this.context.clock.wall()]);
+    this.unsaved.push([delivery, this.context.clock.wall()]);
   }
 
   flush(): void {
-    if (this.waiting.length > 0) this.change(() => {});
+    if (this.unsaved.length > 0) this.change(() => {});
   }
 
   /** `began` is when the probes were started. */
   addProbes(outcomes: Outcome<Proof>[], began: number): void {
     const now = this.context.clock.wall();
-    this.change((entryOf) => {
+    this.change((recordOf) => {
       for (const outcome of outcomes) {
-        const entry = entryOf(outcome.backend);
-        const { probe, unsent } = entry;
-        if (probe && probe.at > began && probe.at <= now) continue; // A later probe was quicker.
-        if (!outcome.ok || outcome.proved.length > 0) count(entry, 'probes', outcome.ok, now);
+        const record = recordOf(outcome.backend);
+        const { probe, unsent } = record;
+        if (probe && probe.at > began && probe.at <= now) continue; // A probe that began later has already finished.
+        if (!outcome.ok || outcome.proved.length > 0) count(record, 'probes', outcome.ok, now);
         if (outcome.ok) {
-          entry.probe = { at: began, warnings: outcome.warnings };
-          entry.proof = { at: began, proved: outcome.proved, unproved: outcome.unproved };
-          entry.quota = outcome.quota ?? entry.quota;
+          record.probe = { at: began, warnings: outcome.warnings };
+          record.proof = { at: began, proved: outcome.proved, unproved: outcome.unproved };
+          record.quota = outcome.quota ?? record.quota;
           if (unsent && unsent.at <= began) unsent.hidden = true;
         } else {
-          entry.probe = { at: began, trouble: { cause: outcome.cause, error: outcome.error } };
-          // The probe sees the same fault, so it will also see its end.
-          if (unsent?.cause === outcome.cause && !unsent.hidden) entry.unsent = undefined;
+          record.probe = { at: began, trouble: { cause: outcome.cause, error: outcome.error } };
+          // The probe fails for the same cause as the message did, so a later probe can show that it is fixed.
+          if (unsent?.cause === outcome.cause && !unsent.hidden) record.unsent = undefined;
         }
       }
     });
   }
 
-  /** One write, which also drops the backends that are out of use, unless a test of one has just passed. */
-  change(edit: (entryOf: (name: string) => BackendRecord) => void): void {
-    const entries = this.stored();
-    const entryOf = (name: string): BackendRecord => {
-      const entry = entries.get(name) ?? { counts: { probes: [], messages: [] } };
-      entries.set(name, entry);
-      return entry;
+  /** Edits the records in one write. That of an unused backend is dropped 30 days after its last delivery. */
+  change(edit: (recordOf: (name: string) => BackendRecord) => void): void {
+    const records = this.stored();
+    const recordOf = (name: string): BackendRecord => {
+      const record = records.get(name) ?? { counts: { probes: [], messages: [] } };
+      records.set(name, record);
+      return record;
     };
-    for (const [delivery, at] of this.waiting.splice(0)) {
-      const entry = entryOf(delivery.backend);
-      count(entry, 'messages', delivery.ok, at);
+    for (const [delivery, at] of this.unsaved.splice(0)) {
+      const record = recordOf(delivery.backend);
+      count(record, 'messages', delivery.ok, at);
       if (delivery.ok)
-        Object.assign(entry, {
+        Object.assign(record, {
           delivered: at,
           settings: delivery.settings,
           unsent: undefined,
-          quota: delivery.quota ?? entry.quota,
+          quota: delivery.quota ?? record.quota,
         });
-      else if (entry.unsent || entry.probe?.trouble?.cause !== delivery.cause) {
+      else if (record.unsent || record.probe?.trouble?.cause !== delivery.cause) {
         const { cause, error } = delivery;
-        entry.unsent = { tries: 0, ...entry.unsent, cause, error, at, rest: restAsked(delivery) };
+        record.unsent = { tries: 0, ...record.unsent, cause, error, at, rest: retryAfterOf(delivery) };
       }
     }
-    edit(entryOf);
+    edit(recordOf);
     const { backends } = this.context.config();
-    for (const [name, entry] of entries) {
+    for (const [name, record] of records) {
       const backend = backends.get(name);
-      if (backend && !backend.fileError && entry.delivered !== undefined) entry.settings ??= settingsOf(backend);
+      if (backend && !backend.fileError && record.delivered !== undefined) record.settings ??= settingsOf(backend);
     }
     const now = this.context.clock.wall();
-    const kept = [...entries].filter(
-      ([name, { delivered = -Infinity }]) => backends.has(name) || now - delivered < DAYS * DAY,
+    const kept = [...records].filter(
+      ([name, { delivered = -Infinity }]) => backends.has(name) || now - delivered < COUNTED_DAYS * DAY,
     );
     if (this.options.scratch) this.copy = kept;
     else this.context.store.bestEffort('watch').set('backends', kept);

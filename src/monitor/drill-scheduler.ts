@@ -1,4 +1,5 @@
-// The daemon's own test messages: scheduled drills, and retests of a backend whose fault no probe can see.
+// Sends the daemon's own test messages: scheduled drills, and retests of a backend whose messages fail although its
+// probe passes.
 
 import type { CommandContext } from '../config/context.ts';
 import { type Allowance, Budget } from '../notify/budget.ts';
@@ -6,12 +7,12 @@ import type { Notifier } from '../notify/notifier.ts';
 import type { BackendRecord } from '../store/values.ts';
 import { backoff } from '../util/backoff.ts';
 import { HOUR } from '../util/time.ts';
-import { type BackendHistory, isApproachable } from './backend-history.ts';
+import { acceptsRoutineMessages, type BackendHistory } from './backend-history.ts';
 import { testAlert } from './drill.ts';
 import { hasPassed } from './incidents.ts';
 
-const LONGEST_PAUSE = 12 * HOUR;
-/** For each backend: retests that a start or a reload brings forward. */
+const MAX_RETEST_DELAY = 12 * HOUR;
+/** The limit, for each backend, on retests that a start or a reload brings forward. */
 const EARLY_RETESTS: Allowance = { hour: 4, day: 8 };
 
 export class DrillScheduler {
@@ -25,31 +26,33 @@ export class DrillScheduler {
     this.early = new Budget(context, 'retests', EARLY_RETESTS);
   }
 
-  /** Sends what is due. Faults from before `mendedAt`, a start or reload, need not wait out their pause. */
-  async run(mendedAt: number): Promise<void> {
+  /** Sends what is due. A failure from before `loadedAt`, the last start or reload, may be fixed and is retested at once. */
+  async run(loadedAt: number): Promise<void> {
     const { backends, monitor } = this.context.config();
     const { drill_every, failing_interval } = monitor;
     const now = this.context.clock.wall();
-    const entries = [...this.history.all()].filter(([name, entry]) => backends.has(name) && isApproachable(entry, now));
-    const those = (test: (entry: BackendRecord, name: string) => unknown): string[] =>
-      entries.filter(([name, entry]) => test(entry, name)).map(([name]) => name);
+    const records = [...this.history.all()].filter(
+      ([name, record]) => backends.has(name) && acceptsRoutineMessages(record, now),
+    );
+    const select = (test: (record: BackendRecord, name: string) => unknown): string[] =>
+      records.filter(([name, record]) => test(record, name)).map(([name]) => name);
 
-    const fresh = those(({ drilled }) => drill_every && drilled === undefined);
-    const drills = those(
+    const unscheduled = select(({ drilled }) => drill_every && drilled === undefined);
+    const drills = select(
       ({ drilled = now }, name) =>
         drill_every && hasPassed(drill_every, drilled, now) && !this.notifier.quotaIsLow(name),
     );
-    const retests = those(({ unsent }, name) => {
+    const retests = select(({ unsent }, name) => {
       if (!unsent || drills.includes(name)) return false;
-      const pause = backoff(unsent.tries, { first: failing_interval, max: LONGEST_PAUSE });
-      return hasPassed(pause, unsent.at, now) || (unsent.at < mendedAt && this.early.spend(name));
+      const delay = backoff(unsent.tries, { first: failing_interval, max: MAX_RETEST_DELAY });
+      return hasPassed(delay, unsent.at, now) || (unsent.at < loadedAt && this.early.spend(name));
     });
-    if (fresh.length + drills.length + retests.length === 0) return;
+    if (unscheduled.length + drills.length + retests.length === 0) return;
 
-    // Noted first, so that a crash cannot repeat them.
-    this.history.change((entryOf) => {
-      for (const name of [...fresh, ...drills]) entryOf(name).drilled = now;
-      for (const { unsent } of retests.map(entryOf))
+    // Stored before sending, so that a daemon that keeps crashing does not repeat them.
+    this.history.change((recordOf) => {
+      for (const name of [...unscheduled, ...drills]) recordOf(name).drilled = now;
+      for (const { unsent } of retests.map(recordOf))
         if (unsent) Object.assign(unsent, { at: now, tries: unsent.tries + 1 });
     });
     await this.notifier.whenIdle();
@@ -59,7 +62,7 @@ export class DrillScheduler {
     ]);
   }
 
-  /** Milliseconds until the next drill. One that is being held back waits for the next check. */
+  /** Milliseconds until the next drill. An overdue drill, held back by a failure or a low quota, does not count. */
   untilNext(): number {
     const { drill_every = Infinity } = this.context.config().monitor;
     const now = this.context.clock.wall();

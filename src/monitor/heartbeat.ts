@@ -7,8 +7,12 @@ import { SECOND } from '../util/time.ts';
 
 const TIMEOUT = 10 * SECOND;
 
-/** Fetches the heartbeat address for a check's result, if there is one. Returns a warning if that fails. */
-export async function beat(context: CommandContext, passed: boolean, stop: AbortSignal): Promise<string | undefined> {
+/** Fetches the heartbeat URL for a passed or a failed check, if one is set. Returns the error if that fails. */
+export async function pingHeartbeat(
+  context: CommandContext,
+  passed: boolean,
+  stop: AbortSignal,
+): Promise<string | undefined> {
   const { monitor, secrets } = context.config();
   const option = passed ? 'heartbeat_url' : 'heartbeat_fail_url';
   const url = monitor[option];

@@ -3,6 +3,7 @@ import type { CommandContext } from '../config/context.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import { SECOND } from '../util/time.ts';
 import { diskOf } from './checks/host.ts';
+import { type Finding, info } from './findings.ts';
 
 const TIMEOUT = 3 * SECOND;
 /** Two password hashes at once take 128 MiB. */
@@ -18,20 +19,20 @@ export interface HostFacts {
   filesystems: { mount: string; type: string; size: number; available: number }[];
 }
 
-type Survey = Pick<HostFacts, 'filesystems'> & Partial<Pick<HostFacts, 'memory'>>;
+type Measurement = Pick<HostFacts, 'filesystems'> & Partial<Pick<HostFacts, 'memory'>>;
 
-async function survey(): Promise<Survey> {
+async function measure(): Promise<Measurement> {
   const { fsSize } = await import('systeminformation/fs-size');
   const { mem } = await import('systeminformation/mem');
   const { total, available, cached } = await mem();
   const filesystems = (await fsSize()).map(({ mount, type, size, available }) => ({ mount, type, size, available }));
-  // Where a sandbox hides /proc/meminfo, the cache is not known, and so neither is what could be freed.
+  // If a sandbox hides /proc/meminfo, the size of the page cache is unknown, and `available` would be too low.
   return { filesystems, memory: cached ? { total, available } : undefined };
 }
 
-export class Host {
-  /** At most one at a time: a dead network mount holds a thread for good, and password hashes need the others. */
-  private surveying?: Promise<Survey | undefined>;
+export class HostReader {
+  /** Only one runs at a time: a dead network mount blocks a thread for ever, and password hashes need the others. */
+  private measuring?: Promise<Measurement | undefined>;
 
   constructor(
     private readonly context: CommandContext,
@@ -39,18 +40,18 @@ export class Host {
   ) {}
 
   /** Never rejects. What systeminformation does not give in time comes from Node, or is left out. */
-  async read(): Promise<{ host: HostFacts; warnings: string[] }> {
-    this.surveying ??= this.notifier
+  async read(): Promise<{ host: HostFacts; findings: Finding[] }> {
+    this.measuring ??= this.notifier
       .whenIdle()
-      .then(survey)
+      .then(measure)
       .catch(() => undefined)
       .finally(() => {
-        this.surveying = undefined;
+        this.measuring = undefined;
       });
     const { memory, filesystems = [] } =
-      (await new Promise<Survey | undefined>((resolve) => {
+      (await new Promise<Measurement | undefined>((resolve) => {
         const cancel = this.context.clock.after(TIMEOUT, () => resolve(undefined));
-        void this.surveying?.then(resolve).finally(cancel);
+        void this.measuring?.then(resolve).finally(cancel);
       })) ?? {};
     const host: HostFacts = {
       hostname: hostname(),
@@ -59,7 +60,8 @@ export class Host {
       disk: diskOf(this.context.store.db.dir),
       filesystems,
     };
-    const low = memory && memory.available < LOW_MEMORY_BYTES;
-    return { host, warnings: low ? [`only ${Math.floor(memory.available / 2 ** 20)} MiB of memory is available`] : [] };
+    if (!memory || memory.available >= LOW_MEMORY_BYTES) return { host, findings: [] };
+    const text = `only ${Math.floor(memory.available / 2 ** 20)} MiB of memory is available`;
+    return { host, findings: [info({ type: 'host' }, text)] };
   }
 }

@@ -1,30 +1,53 @@
-// What each key's file was last meant to hold, so that a change which no command made can be noticed.
+// Stores the digest of each key's file, so that a change which no command made can be noticed.
 import { isDeepStrictEqual } from 'node:util';
 import type { CommandContext } from '../config/context.ts';
+import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
-import { readKeyFile } from '../keys/file.ts';
+import { readKeyBytes, readKeyFile } from '../keys/file.ts';
 import type { Table } from '../store/table.ts';
 import type { KeyDigest } from '../store/values.ts';
 import { Failure } from '../util/errors.ts';
-import { readSmallFile } from '../util/files.ts';
 import { sha256 } from '../util/sha256.ts';
+import { cachedKeyFile } from './key-file-cache.ts';
 
-/** `password`: a sealed file is the same, and its password hash is not. `unsealed`: it is no longer called sealed. */
+const MAX_BROKEN_SEALS = 100;
+
+/**
+ * A change that no command made. `content`: the file has changed. `password`: a sealed file is the same, but the key's
+ * password hash is not. `unsealed`: a sealed file is the same, but the config no longer says that it is sealed.
+ */
 export type Drift = 'content' | 'password' | 'unsealed';
 
-export function digestOf(key: Key, bytes: Buffer): KeyDigest {
-  const digest: KeyDigest = { file: key.file, sha256: sha256(bytes) };
+export function describeDrift({ id, file }: Key, drift: Drift): string {
+  return {
+    content: `${file} has changed, and no command changed it. If you meant to change it, reload any config edit and run "emergency-access key accept ${id}". If not, restore the file`,
+    password: `${file} does not open with the key's password: its password_hash has changed, and the file is still sealed with the old one. Undo that edit, or give the old password to "emergency-access passwd ${id}"`,
+    unsealed: `${file} is sealed, but the config no longer says "sealed: true". Put that line back`,
+  }[drift];
+}
+
+export function digestOf(key: Key, fileSha256: string): KeyDigest {
+  const digest: KeyDigest = { file: key.file, sha256: fileSha256 };
   if (key.sealed) digest.sealedFor = sha256(key.password_hash);
   return digest;
 }
 
-/** How a key, whose file holds `bytes`, differs from what was meant. A `sha256` in the config says what is meant. */
-export function driftOf(key: Key, bytes: Buffer, known: KeyDigest | undefined): Drift | undefined {
-  const now = digestOf(key, bytes);
-  if (!known || now.sha256 === known.expected) return undefined;
-  if (now.sha256 !== known.sha256) return key.sha256 ? undefined : 'content';
-  if (!known.sealedFor || now.sealedFor === known.sealedFor) return undefined;
+/** The digest under the key's id or, after a rename, under an id that has the same file and is not among `keys`. */
+export function storedDigest(key: Key, digests: Map<string, KeyDigest>, keys: Config['keys']): KeyDigest | undefined {
+  return digests.get(key.id) ?? [...digests].find(([id, { file }]) => !keys.has(id) && file === key.file)?.[1];
+}
+
+/** Compares a key with its stored digest. A file that matches a `sha256` in the config counts as intended. */
+export function driftOf(key: Key, fileSha256: string, stored: KeyDigest | undefined): Drift | undefined {
+  if (!stored || fileSha256 === stored.expected) return undefined;
+  if (fileSha256 !== stored.sha256) return key.sha256 ? undefined : 'content';
+  if (!stored.sealedFor || stored.sealedFor === digestOf(key, fileSha256).sealedFor) return undefined;
   return key.sealed ? 'password' : 'unsealed';
+}
+
+/** Identifies a sealed file together with its password, so that a new file or password gets a fresh start. */
+export function sealId(key: Key): string {
+  return sha256(`${key.sha256} ${key.password_hash}`);
 }
 
 /** Every method throws StoreError when the database cannot be used. */
@@ -35,52 +58,49 @@ export class KeyDigests {
     this.table = context.store.table('digest');
   }
 
-  /** Adopts new keys and meant changes, and erases what is no longer needed. */
+  /** Stores the digests of new keys and intended changes, and erases those that are no longer needed. */
   update(): void {
     const { store, config } = this.context;
     const { keys } = config();
-    const known = this.table.all();
-    const removed = [...known].filter(([id]) => !keys.has(id));
-    const next = new Map<string, KeyDigest | undefined>(removed.map(([id]) => [id, undefined]));
+    const stored = this.table.all();
+    const changes = new Map<string, KeyDigest | undefined>();
+    for (const id of stored.keys()) if (!keys.has(id)) changes.set(id, undefined);
     for (const key of keys.values()) {
-      const old = known.get(key.id) ?? removed.find(([, { file }]) => file === key.file)?.[1];
-      const digest = this.nextDigest(key, old);
-      if (!isDeepStrictEqual(digest, known.get(key.id))) next.set(key.id, digest);
+      const digest = nextDigest(key, storedDigest(key, stored, keys));
+      if (!isDeepStrictEqual(digest, stored.get(key.id))) changes.set(key.id, digest);
     }
-    if (next.size > 0) store.db.transaction(() => this.save(next), { essential: false });
-    const marks = store.table('store');
-    if (marks.get('unerased') && store.db.erase()) marks.set('unerased', undefined);
+    if (changes.size > 0) store.db.transaction(() => this.save(changes), { essential: false });
+    const flags = store.table('store');
+    if (flags.get('unerased') && store.db.erase()) flags.set('unerased', undefined);
   }
 
-  /** A command has written `file` for the key. The config in force may not name it yet. */
+  /** Notes that a command has written `file` for the key. The active config may not name that file yet. */
   expect(id: string, file: string): void {
-    const known = this.table.get(id);
-    if (known) this.table.set(id, { ...known, expected: sha256(readSmallFile(file)) });
+    const stored = this.table.get(id);
+    if (stored) this.table.set(id, { ...stored, expected: sha256(readKeyBytes(file)) });
   }
 
-  /** Takes the key's file as it is. Returns whether it had changed. Throws a Failure. */
+  /** Accepts the key's file as it is now. Returns whether it had changed. Throws a Failure. */
   accept(key: Key, by: string): boolean {
     const { store } = this.context;
-    const bytes = readKeyFile(key);
-    const drift = driftOf(key, bytes, this.table.get(key.id));
-    if (drift === 'unsealed') throw new Failure(`${key.file} is sealed. Put "sealed: true" back, and reload.`);
-    if (drift === 'password') {
-      throw new Failure(
-        `The file of ${key.id} is as it was, and its password_hash is not. Mend it with: emergency-access passwd ${key.id}`,
-      );
-    }
+    const fileSha256 = sha256(readKeyFile(key));
+    const drift = driftOf(key, fileSha256, this.table.get(key.id));
     if (!drift) return false;
+    if (drift !== 'content') throw new Failure(`${describeDrift(key, drift)}.`);
     store.db.transaction(() => {
-      this.save(new Map([[key.id, digestOf(key, bytes)]]));
+      this.save(new Map([[key.id, digestOf(key, fileSha256)]]));
       store.audit.append({ event: 'key_accepted', key_id: key.id, by });
     });
     return true;
   }
 
-  /** The sealed file has opened with the password of the key's present hash. */
-  confirmSeal(key: Key): void {
-    const known = this.table.get(key.id);
-    if (known?.sealedFor) this.table.set(key.id, { ...known, sealedFor: sha256(key.password_hash) });
+  /** Notes whether a release could open the sealed file with the key's present password. Nothing else can show that. */
+  recordSeal(key: Key, opened: boolean): void {
+    const watch = this.context.store.bestEffort('watch');
+    const others = (watch.get('shut seals') ?? []).filter((id) => id !== sealId(key));
+    watch.set('shut seals', opened ? others : [...others, sealId(key)].slice(-MAX_BROKEN_SEALS));
+    const stored = this.table.get(key.id);
+    if (opened && stored?.sealedFor) this.table.set(key.id, { ...stored, sealedFor: sha256(key.password_hash) });
   }
 
   private save(digests: Map<string, KeyDigest | undefined>): void {
@@ -89,16 +109,16 @@ export class KeyDigests {
       this.table.set(id, digest);
     }
   }
+}
 
-  private nextDigest(key: Key, old: KeyDigest | undefined): KeyDigest | undefined {
-    let bytes: Buffer;
-    try {
-      bytes = readKeyFile(key);
-    } catch {
-      return key.sealed && !old?.sealedFor ? undefined : old;
-    }
-    if (driftOf(key, bytes, old)) return old;
-    const digest = digestOf(key, bytes);
-    return old?.expected && old.sha256 === digest.sha256 && old.expected !== digest.sha256 ? old : digest;
+/** The digest to store for a key. The old one stays for as long as the file is unusable or has drifted. */
+function nextDigest(key: Key, old: KeyDigest | undefined): KeyDigest | undefined {
+  const file = cachedKeyFile(key);
+  if (file.error !== undefined) {
+    // The digest of a plain key must go once the key is sealed, since a short key can be guessed from it.
+    return key.sealed && !old?.sealedFor ? undefined : old;
   }
+  if (driftOf(key, file.sha256, old)) return old;
+  const awaitsNewFile = old?.expected && old.expected !== file.sha256 && old.sha256 === file.sha256;
+  return awaitsNewFile ? old : digestOf(key, file.sha256);
 }

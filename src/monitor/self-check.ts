@@ -1,54 +1,55 @@
-// The self-check: probe, drill, judge, beat, tell, and wait for the next round.
+// The daemon's periodic self-check. Each round probes the backends and the public address, sends the drills that are
+// due, runs the checks, pings the heartbeat URL and reports the findings.
 
 import type { Context } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
-import { fileError } from '../keys/file.ts';
 import type { Delivery, Notifier } from '../notify/notifier.ts';
 import { unlessBroken } from '../store/faults.ts';
 import { sweepScratch } from '../store/scratch.ts';
-import type { CheckSummary, Incident, Problem } from '../store/values.ts';
+import type { CheckSummary } from '../store/values.ts';
 import type { StoredLocks } from '../unlock/stored-locks.ts';
 import { messageOf } from '../util/errors.ts';
 import type { RefusalCode } from '../util/refusal.ts';
-import { SECOND } from '../util/time.ts';
-import { Advisor } from './advisor.ts';
+import { DAY, SECOND } from '../util/time.ts';
 import { BackendHistory } from './backend-history.ts';
 import { BackendProber } from './backend-prober.ts';
 import type { DaemonFacts } from './checks/check.ts';
-import { databaseProblem, inspectAll } from './checks/index.ts';
-import { markSeal } from './checks/key-files.ts';
+import { databaseError, inspect, testDatabase } from './checks/index.ts';
+import { publicAddressIsDown } from './checks/public-address.ts';
 import { DrillScheduler } from './drill-scheduler.ts';
-import { logIncidents, logWarnings, onceADay } from './findings-log.ts';
+import { FindingReporter } from './finding-reporter.ts';
+import { type ErrorFinding, errorsIn, type OneTimeWarning, subjectName } from './findings.ts';
 import { HealthCheck } from './health-check.ts';
-import { beat } from './heartbeat.ts';
-import { IncidentNotifier, type Item } from './incident-notifier.ts';
-import { advance, markTold, newsOf } from './incidents.ts';
+import { pingHeartbeat } from './heartbeat.ts';
 import { KeyDigests } from './key-digests.ts';
-import { type Findings, fileSubject } from './problems.ts';
+import { cachedKeyFile, forgetKeyFiles } from './key-file-cache.ts';
+import { OwnerNotifier } from './owner-notifier.ts';
 import { PublicAddressProber } from './public-address-prober.ts';
-import { readStatus, type Status } from './status.ts';
+import { knownDatabaseErrors, readStatus, type Status } from './status.ts';
+import { SystemEvents } from './system-events.ts';
+import { type KeyVerdict, keyFileError } from './verdict.ts';
 
-/** From a start, a reload or a fault to the check, and from a delivery to its entry on disk. */
+/** The delay from a start, a reload or a failure to the next check, and from a delivery to storing its outcome. */
 const SHORTLY = SECOND;
-
-type Seen = Pick<Findings, 'problems' | 'warnings' | 'advisories'>;
+/** How often a large key file is read although it has not changed. A small one is read by every check. */
+const REREAD_LARGE_FILES = DAY;
 
 export class SelfCheck {
   readonly health: HealthCheck;
   readonly publicAddress: PublicAddressProber;
   readonly digests: KeyDigests;
-  private readonly advisor: Advisor;
   private readonly daemon: DaemonFacts;
-  private proxyWarningLogged = false;
   private readonly history: BackendHistory;
   private readonly prober: BackendProber;
   private readonly drills: DrillScheduler;
-  private readonly incidentNotifier: IncidentNotifier;
+  private readonly reporter: FindingReporter;
+  private readonly systemEvents: SystemEvents;
   private readonly stopping = new AbortController();
-  /** Faults of releases, which count in the next check even if it finds them gone. */
-  private seen: Problem[] = [];
-  private last: Seen = { problems: [], warnings: [], advisories: [] };
-  private startedAt = 0;
+  /** Errors that failed a release, by subject. They count in the next check even if they are gone by then. */
+  private readonly releaseErrors = new Map<string, ErrorFinding>();
+  private proxyWarningLogged = false;
+  private loadedAt = 0;
+  private largeFilesReadAt: number;
   private timer?: { due: number; cancel(): void };
   private cancelFlush?: () => void;
   private round = Promise.resolve();
@@ -60,31 +61,33 @@ export class SelfCheck {
     private readonly locks: StoredLocks,
   ) {
     this.daemon = { started: context.config() };
+    this.largeFilesReadAt = context.clock.mono();
     this.publicAddress = new PublicAddressProber(context);
     this.digests = new KeyDigests(context);
     this.history = new BackendHistory(context);
     this.prober = new BackendProber(context, notifier, this.history);
     this.drills = new DrillScheduler(context, notifier, this.history);
-    this.incidentNotifier = new IncidentNotifier(context, notifier, this.history, this.prober);
+    this.reporter = new FindingReporter(context, new OwnerNotifier(context, notifier, this.history, this.prober));
+    this.systemEvents = new SystemEvents(context);
     this.health = new HealthCheck(context, notifier, this.history, this.prober, {
       facts: this.daemon,
       refresh: () => this.refresh(),
-      onFindings: (found) => this.onFindings(found),
+      // A check on request may find something that the last self-check did not.
+      onFindings: (findings) => this.reporter.differsFrom(findings) && this.recheck(),
     });
-    this.advisor = new Advisor(context, this.incidentNotifier);
   }
 
-  /** At start, and after each reload. */
+  /** Called at the start, and after each reload. */
   start(): void {
-    this.startedAt = this.context.clock.wall();
+    this.loadedAt = this.context.clock.wall();
     this.prober.reset();
     unlessBroken(() => this.digests.update());
     sweepScratch(this.context.store.db.dir);
-    this.note({ next: this.startedAt + SHORTLY });
-    this.schedule(SHORTLY);
+    this.saveSummary({ next: this.loadedAt + SHORTLY, heartbeat: undefined });
+    this.recheck();
   }
 
-  /** Waits for messages on their way, but not for probes or the heartbeat. */
+  /** Waits for messages that are being sent, but not for probes or the heartbeat. */
   async stop(): Promise<void> {
     this.stopping.abort();
     this.publicAddress.stop();
@@ -93,7 +96,7 @@ export class SelfCheck {
     this.cancelFlush?.();
     await this.round;
     this.history.flush();
-    this.note({ next: undefined });
+    this.saveSummary({ next: undefined });
   }
 
   status(): Status {
@@ -101,59 +104,55 @@ export class SelfCheck {
     return readStatus(this.context, this.locks, this.daemon);
   }
 
-  /** A release failed. A backend's share in that is known from its delivery. */
-  onFault(key: Key, code: RefusalCode): void {
-    if (code === 'audit_failed') this.see(databaseProblem(this.context, 'a release could not be recorded'));
-    if (code === 'key_unreadable') {
-      const error = fileError(key);
-      if (error) this.see({ subject: fileSubject(key), cause: 'file', error, blocks: [key.id] });
-      else if (key.sealed) markSeal(this.context.store, key, 'shut');
-    }
-    this.schedule(SHORTLY);
+  /** The state of each key, by id. It probes nothing and writes nothing but pending delivery results. */
+  verdicts(): Map<string, KeyVerdict> {
+    const findings = knownDatabaseErrors(this.context);
+    return inspect(this.context, { backends: this.history.all(), daemon: this.daemon, findings }).verdicts;
   }
 
-  /** A sealed file that has opened goes with the password hash, whatever was done to that. */
-  onOpened(key: Key): void {
-    const inForce = this.context.config().keys.get(key.id) === key;
-    const doubted = this.last.problems.some(({ subject }) => subject === fileSubject(key));
-    if (!key.sealed || !inForce || !doubted) return;
-    unlessBroken(() => this.digests.confirmSeal(key));
-    markSeal(this.context.store, key, 'opens');
-    this.schedule(SHORTLY);
+  /** Tells the owner of something that happened once. */
+  warnOnce(warning: OneTimeWarning): void {
+    this.reporter.addOnce(warning);
+    this.recheck();
   }
 
-  onWrongCode({ login, source }: { login: string; source: string }): void {
-    const message = `Someone at ${source} gave the right password of ${login}, and a wrong or used one-time code. If you cannot account for it, change that password: emergency-access passwd`;
-    this.advisor.add(`wrong code of ${login}`, { title: 'Wrong one-time code', message, personal: true });
-    this.schedule(SHORTLY);
-  }
-
-  /** What a request has shown of the proxy. */
-  onProxy(proxyWarning: string | undefined): void {
-    if (proxyWarning && !this.proxyWarningLogged) this.context.log.warn(proxyWarning);
-    this.proxyWarningLogged ||= proxyWarning !== undefined;
-    this.daemon.proxyWarning = proxyWarning;
-  }
-
-  /** Looks again soon, as after a command that may have mended something. */
+  /** Runs a self-check soon. */
   recheck(): void {
     this.schedule(SHORTLY);
   }
 
-  private async refresh(): Promise<void> {
-    await this.publicAddress.probe();
-    if (!this.stopping.signal.aborted) unlessBroken(() => this.digests.update());
+  /** A release has failed with this code. Failures of backends arrive through `onDelivery`. */
+  onFault(key: Key, code: RefusalCode): void {
+    let error: ErrorFinding | undefined;
+    if (code === 'audit_failed') error = databaseError(this.context, 'a release could not be written to the audit log');
+    if (code === 'key_unreadable') {
+      forgetKeyFiles('all');
+      const file = cachedKeyFile(key);
+      if (file.error !== undefined) error = keyFileError(key, 'file', file.error);
+      else if (key.sealed) unlessBroken(() => this.digests.recordSeal(key, false));
+    }
+    if (error) this.releaseErrors.set(subjectName(error.subject), error);
+    this.recheck();
   }
 
-  private see(problem: Problem): void {
-    this.seen = [...this.seen.filter(({ subject }) => subject !== problem.subject), problem];
+  /** A release has opened the key's file. For a sealed key, that ends any error about its password. */
+  onOpened(key: Key): void {
+    const isActive = this.context.config().keys.get(key.id) === key;
+    if (!key.sealed || !isActive || !this.reporter.hasError({ type: 'key file', name: key.id })) return;
+    unlessBroken(() => this.digests.recordSeal(key, true));
+    this.recheck();
   }
 
-  /** A check that someone asked for may know more than the last self-check. */
-  private onFindings(found: Findings): void {
-    const gist = ({ problems, advisories }: Seen): string =>
-      [...problems.map(({ subject }) => subject), ...advisories.map(({ topic }) => topic)].join();
-    if (gist(found) !== gist(this.last)) this.schedule(SHORTLY);
+  onWrongCode({ login, source }: { login: string; source: string }): void {
+    const message = `Someone at ${source} gave the right password of ${login}, and a wrong or used one-time code. If you cannot explain that, change the password: emergency-access passwd`;
+    this.warnOnce({ id: `wrong code of ${login}`, title: 'Wrong one-time code', message, ownerFirst: true });
+  }
+
+  /** A request has come through the proxy. `proxyWarning` is set if it had no client address. */
+  onProxy(proxyWarning: string | undefined): void {
+    if (proxyWarning && !this.proxyWarningLogged) this.context.log.warn(proxyWarning);
+    this.proxyWarningLogged ||= proxyWarning !== undefined;
+    this.daemon.proxyWarning = proxyWarning;
   }
 
   onDelivery(delivery: Delivery): void {
@@ -163,10 +162,20 @@ export class SelfCheck {
       this.cancelFlush = undefined;
       this.history.flush();
     });
-    if (!delivery.ok && this.last.problems.length === 0) this.schedule(SHORTLY);
+    if (!delivery.ok && !this.reporter.hasError()) this.recheck();
   }
 
-  /** Unless one is due sooner. Rounds never overlap, and at most one waits. */
+  private async refresh(): Promise<void> {
+    await this.publicAddress.probe();
+    if (this.stopping.signal.aborted) return;
+    const now = this.context.clock.mono();
+    const rereadAll = now - this.largeFilesReadAt >= REREAD_LARGE_FILES;
+    if (rereadAll) this.largeFilesReadAt = now;
+    forgetKeyFiles(rereadAll ? 'all' : 'small');
+    unlessBroken(() => this.digests.update());
+  }
+
+  /** Schedules a round, unless one is due sooner. Rounds never overlap, and at most one waits for its turn. */
   private schedule(ms: number): void {
     const { clock, log, config } = this.context;
     const due = clock.mono() + ms;
@@ -186,54 +195,37 @@ export class SelfCheck {
   }
 
   private async check(): Promise<void> {
-    const { clock, config, store } = this.context;
+    const { context, reporter } = this;
     const { signal } = this.stopping;
     this.queued = false;
     if (signal.aborted) return;
     const [probed] = await Promise.all([this.prober.probeAll({ onRequest: false }), this.refresh()]);
-    // After a reload, another round is already on its way.
+    // A reload aborts the probes, and schedules another round.
     if (!probed || signal.aborted) return;
-    await this.drills.run(this.startedAt);
+    await this.drills.run(this.loadedAt);
 
-    const found = inspectAll(this.context, { backends: this.history.all(), daemon: this.daemon });
-    unlessBroken(() => this.locks.running.setOutage(found.outage));
-    found.problems.unshift(...this.seen.splice(0));
-    const passed = found.problems.length === 0;
-    const { interval, failing_interval, recover_after } = config().monitor;
-    const notes = store.bestEffort('watch');
-    const before = notes.get('incidents') ?? [];
-    const now = clock.wall();
-    const incidents = advance(before, found.problems, now, recover_after);
-    if (JSON.stringify(incidents) !== JSON.stringify(before)) notes.set('incidents', incidents);
-    logIncidents(this.context, before, incidents);
-    logWarnings(this.context, this.last.warnings, found);
-    this.last = found;
-
-    const news = incidents.flatMap((incident): Item[] => {
-      const item = newsOf(incident, now);
-      return item ? [[incident, item]] : [];
+    const now = context.clock.wall();
+    const inspection = inspect(context, {
+      backends: this.history.all(),
+      daemon: this.daemon,
+      findings: testDatabase(context),
     });
-    const [heartbeat, told] = await Promise.all([beat(this.context, passed, signal), this.tell(news, incidents)]);
-    const advised = await this.advisor.tell(found.advisories, signal);
-    const settled = told && advised && incidents.every(({ state }) => state === 'closed');
+    const findings = [...this.releaseErrors.values(), ...inspection.findings];
+    this.releaseErrors.clear();
+    unlessBroken(() => this.locks.running.setOutage(publicAddressIsDown(context)));
+    this.systemEvents.detect((warning) => reporter.addOnce(warning));
+    reporter.update(findings);
+
+    const passed = errorsIn(findings).length === 0;
+    const [heartbeat, settled] = await Promise.all([pingHeartbeat(context, passed, signal), reporter.send(signal)]);
+    const { interval, failing_interval } = context.config().monitor;
     const wait = Math.min(interval, settled ? Infinity : failing_interval, this.drills.untilNext());
-    // It is no incident, as the service raises its own alarm. But one that has lost the check raises none.
-    if (heartbeat) this.context.log.warn({ forward: onceADay(this.context, 'heartbeat') }, heartbeat);
-    this.note({ at: now, passed, next: clock.wall() + wait, heartbeat });
+    this.saveSummary({ at: now, passed, next: context.clock.wall() + wait, heartbeat });
     this.schedule(wait);
   }
 
-  private async tell(news: Item[], incidents: Incident[]): Promise<boolean> {
-    if (news.length === 0) return true;
-    const via = await this.incidentNotifier.tell(news, this.stopping.signal);
-    if (via.length === 0) return false;
-    for (const [incident] of news) markTold(incident, via, this.context.clock.wall());
-    this.context.store.bestEffort('watch').set('incidents', incidents);
-    return true;
-  }
-
-  private note(change: CheckSummary): void {
-    const notes = this.context.store.bestEffort('watch');
-    notes.set('pulse', { ...notes.get('pulse'), ...change });
+  private saveSummary(change: CheckSummary): void {
+    const watch = this.context.store.bestEffort('watch');
+    watch.set('pulse', { ...watch.get('pulse'), ...change });
   }
 }

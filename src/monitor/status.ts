@@ -1,26 +1,25 @@
-// Everything at a glance, from the config, the key files and the store: no probe and no message.
+// What `status`, the owner's page and the metrics show. It probes nothing and sends nothing.
 
 import type { Backend } from '../config/backends-file.ts';
 import type { CommandContext } from '../config/context.ts';
-import type { Key } from '../config/schema.ts';
-import { retired } from '../keys/retired.ts';
 import { StoreError } from '../store/faults.ts';
 import type { BackendRecord, Incident, IncidentEvent, Problem, Quota } from '../store/values.ts';
 import type { StoredLocks } from '../unlock/stored-locks.ts';
 import type { LockView } from '../unlock/view.ts';
-import { messageOf } from '../util/errors.ts';
 import { formatTime, MINUTE } from '../util/time.ts';
-import { BackendHistory, confirmationOf, countsOf, troubleOf } from './backend-history.ts';
-import { type DaemonFacts, idsOf } from './checks/check.ts';
-import { databaseProblem, inspect } from './checks/index.ts';
-import { isChronic } from './incidents.ts';
-import { CAUSES, DATABASE, describeProblem, type Findings } from './problems.ts';
+import { BackendHistory, confirmationOf, countsOf, failureOf } from './backend-history.ts';
+import type { DaemonFacts } from './checks/check.ts';
+import { databaseError, inspect } from './checks/index.ts';
+import { CAUSES, type ErrorFinding, errorsIn, subjectName, warningTexts } from './findings.ts';
+import { isFlapping } from './incidents.ts';
+import { describeReasons, type KeyState, type KeyVerdict } from './verdict.ts';
 
 export interface KeyStatus {
   id: string;
   route: string;
   backends: string[];
-  /** It is not disabled, expired or frozen, and no fault is known. Its lock may still be shut. */
+  state: KeyState;
+  /** The state is `ready`. The key may still be locked. */
   ready: boolean;
   /** Why it is not ready. */
   reasons: string[];
@@ -28,9 +27,11 @@ export interface KeyStatus {
   releasable: boolean;
   has_rules: boolean;
   frozen: boolean;
+  /** Why its file would not give the key. */
+  file_error?: string;
   /** Its file has changed without a command, and has not been accepted. */
   file_changed: boolean;
-  /** `open` for a key without unlock rules. Left out where the database cannot be read. */
+  /** `open` for a key without unlock rules. Left out if the database cannot be read. */
   lock?: LockView;
   expires?: string;
 }
@@ -38,7 +39,7 @@ export interface KeyStatus {
 export interface BackendStatus {
   name: string;
   type: string;
-  /** `unverified`: no fault is known, but no probe or message has proved anything. */
+  /** `unverified`: no error is known, but no probe or message has proved anything. */
   state: 'ok' | 'failing' | 'unverified';
   cause?: Problem['cause'];
   error?: string;
@@ -48,7 +49,7 @@ export interface BackendStatus {
   last_delivery?: string;
   /** It has done so with its present settings. */
   confirmed: boolean;
-  /** The command that settles it, while it has not. */
+  /** The command that sends one, until it has. */
   confirm_with?: string;
   /** These three cover 30 days. The rate, from 0 to 1, is over both kinds. */
   probes: { passed: number; failed: number };
@@ -60,6 +61,7 @@ export interface BackendStatus {
 export interface IncidentStatus extends Problem {
   id: number;
   state: Incident['state'];
+  /** It is flapping. */
   chronic: boolean;
   remedy: string;
   opened: string;
@@ -70,14 +72,14 @@ export interface IncidentStatus extends Problem {
 /** Times are RFC 3339. */
 export interface Status {
   time: string;
-  /** No fault is known. */
+  /** No error is known. */
   ready: boolean;
-  /** False where it was read from the files and the state folder, as no daemon runs. */
+  /** False if no daemon runs, and this was read from the files and the state folder. */
   running: boolean;
-  /** `stale`: no self-check is coming, so the daemon is probably not running. */
+  /** `stale`: the next self-check is overdue, or the daemon is not running. */
   check: { time?: string; passed?: boolean; next?: string; stale: boolean };
   keys: KeyStatus[];
-  /** Of the key whose check-in is due first. Left out unless a key has a silence rule. */
+  /** Taken from the key whose check-in is due first. Left out unless a key has a silence rule. */
   owner?: NonNullable<LockView['silence']> & { last_checkin?: string };
   backends: BackendStatus[];
   /** Newest first. */
@@ -87,22 +89,22 @@ export interface Status {
 
 const timeOf = (ms: number | undefined): string | undefined => (ms === undefined ? undefined : formatTime(ms));
 
-function viewBackend(backend: Backend, entry: BackendRecord | undefined, now: number): BackendStatus {
-  const { proof, delivered, quota } = entry ?? {};
-  const trouble = troubleOf(entry);
-  const [probes, messages] = [countsOf(entry, 'probes', now), countsOf(entry, 'messages', now)];
+function viewBackend(backend: Backend, record: BackendRecord | undefined, now: number): BackendStatus {
+  const { proof, delivered, quota } = record ?? {};
+  const failure = failureOf(record);
+  const [probes, messages] = [countsOf(record, 'probes', now), countsOf(record, 'messages', now)];
   const passed = probes.passed + messages.passed;
   const all = passed + probes.failed + messages.failed;
   return {
     name: backend.name,
     type: backend.type,
-    state: trouble ? 'failing' : proof?.proved.length || delivered ? 'ok' : 'unverified',
-    ...trouble,
+    state: failure ? 'failing' : proof?.proved.length || delivered ? 'ok' : 'unverified',
+    ...failure,
     last_proof: proof?.proved.length
       ? { time: formatTime(proof.at), proved: proof.proved, unproved: proof.unproved }
       : undefined,
     last_delivery: timeOf(delivered),
-    ...confirmationOf(entry, backend),
+    ...confirmationOf(record, backend),
     probes,
     messages,
     success_rate: all > 0 ? passed / all : undefined,
@@ -114,7 +116,7 @@ function viewIncident(incident: Incident): IncidentStatus {
   const { id, subject, state, cause, error, blocks } = incident;
   return {
     ...{ id, subject, state, cause, error, blocks },
-    chronic: isChronic(incident),
+    chronic: isFlapping(incident),
     remedy: CAUSES[cause].remedy,
     opened: formatTime(incident.opened),
     closed: state === 'closed' ? formatTime(incident.since) : undefined,
@@ -124,45 +126,55 @@ function viewIncident(incident: Incident): IncidentStatus {
 
 interface LockStates {
   views: Map<string, LockView>;
-  frozen: Set<string>;
-  owner: Status['owner'];
+  owner?: Status['owner'];
+  /** Why the database cannot be used. */
+  error?: string;
 }
 
-/** Throws StoreError. */
-function readLocks({ config }: CommandContext, locks: StoredLocks): LockStates {
-  const views = new Map(locks.keys().map((key) => [key.id, locks.look(key)]));
-  const frozen = new Set(idsOf([...config().keys.values()].filter((key) => locks.freezeOf(key))));
-  const silences = [...views.values()].flatMap(({ silence }) => silence ?? []);
-  const [first] = silences.sort((a, b) => a.checkin_due.localeCompare(b.checkin_due));
-  return { views, frozen, owner: first && { ...first } };
+/** With `dryRun`, the locks are shown as a start of the daemon would leave them, but are not changed. */
+function readLocks({ store }: CommandContext, locks: StoredLocks, dryRun: boolean): LockStates {
+  try {
+    const lookAtAll = (): Map<string, LockView> => new Map(locks.keys().map((key) => [key.id, locks.look(key)]));
+    const views = store.db.transaction(lookAtAll, { essential: false, trial: dryRun });
+    const silences = [...views.values()].flatMap(({ silence }) => silence ?? []);
+    const [first] = silences.sort((a, b) => a.checkin_due.localeCompare(b.checkin_due));
+    return { views, owner: first && { ...first, last_checkin: store.audit.lastCheckIn()?.replace(/\.\d+Z$/, 'Z') } };
+  } catch (error) {
+    if (!(error instanceof StoreError)) throw error;
+    return { views: new Map(), error: error.message };
+  }
 }
 
-function viewKey(key: Key, { problems, changed }: Findings, locks: LockStates | undefined, now: number): KeyStatus {
+/** Only a write shows whether the database takes writes, so this relies on what the last self-check found. */
+export function knownDatabaseErrors(context: CommandContext): ErrorFinding[] {
+  const incidents = context.store.bestEffort('watch').get('incidents') ?? [];
+  return incidents
+    .filter(({ subject, state }) => subject === subjectName({ type: 'database' }) && state === 'open')
+    .map(({ error }) => databaseError(context, error));
+}
+
+function viewKey(verdict: KeyVerdict, locks: LockStates): KeyStatus {
+  const { key, state, frozenAt, fileError, drift } = verdict;
   const { id, route, backends } = key;
-  const frozen = locks?.frozen.has(id) ?? false;
-  const shut = retired(key, now) ?? (frozen ? 'is frozen' : undefined);
-  const reasons = shut ? [`it ${shut}`] : problems.filter(({ blocks }) => blocks.includes(id)).map(describeProblem);
-  const ready = reasons.length === 0;
-  const lock: LockView | undefined = key.unlock ? locks?.views.get(id) : { state: 'open' };
+  const lock: LockView | undefined = key.unlock ? locks.views.get(id) : { state: 'open' };
   return {
     id,
     route,
     backends,
-    ready,
-    reasons,
-    releasable: ready && lock?.state === 'open',
+    state,
+    ready: state === 'ready',
+    reasons: describeReasons(verdict),
+    releasable: state === 'ready' && lock?.state === 'open',
     has_rules: key.unlock !== undefined,
-    frozen,
-    file_changed: changed.has(id),
+    frozen: frozenAt !== undefined,
+    file_error: fileError?.text,
+    file_changed: drift === 'content',
     lock,
     expires: timeOf(key.expires),
   };
 }
 
-/**
- * Without a `daemon`, the locks are shown as a start would leave them, but not changed.
- * Does not throw for a broken database: that is one thing that it reports.
- */
+/** Leave out `daemon` if none runs. A broken database is reported in the result, not thrown. */
 export function readStatus(context: CommandContext, storedLocks: StoredLocks, daemon?: DaemonFacts): Status {
   const { store, clock } = context;
   const config = context.config();
@@ -171,22 +183,14 @@ export function readStatus(context: CommandContext, storedLocks: StoredLocks, da
   const backends = new BackendHistory(context).all();
   const incidents = store.bestEffort('watch').get('incidents') ?? [];
   const summary = store.bestEffort('watch').get('pulse') ?? {};
-  const found = inspect(context, { backends, daemon });
-  let locks: LockStates | undefined;
-  try {
-    locks = store.db.transaction(() => readLocks(context, storedLocks), { essential: false, trial: !running });
-    if (locks.owner) locks.owner.last_checkin = store.audit.lastCheckIn()?.replace(/\.\d+Z$/, 'Z');
-    // Only a write shows that the database takes writes, and the self-check makes one.
-    found.problems.push(...incidents.filter(({ subject, state }) => subject === DATABASE && state === 'open'));
-  } catch (error) {
-    if (!(error instanceof StoreError)) throw error;
-    found.problems.push(databaseProblem(context, messageOf(error)));
-  }
+  const locks = readLocks(context, storedLocks, !running);
+  const databaseErrors = locks.error ? [databaseError(context, locks.error)] : knownDatabaseErrors(context);
+  const { findings, verdicts } = inspect(context, { backends, daemon, findings: databaseErrors });
 
   const overdue = (summary.next ?? -Infinity) + 4 * config.notifications.timeout + MINUTE;
   return {
     time: formatTime(now),
-    ready: found.problems.length === 0,
+    ready: errorsIn(findings).length === 0,
     running,
     check: {
       time: timeOf(summary.at),
@@ -194,10 +198,10 @@ export function readStatus(context: CommandContext, storedLocks: StoredLocks, da
       next: timeOf(summary.next),
       stale: !running || now > overdue,
     },
-    keys: [...config.keys.values()].map((key) => viewKey(key, found, locks, now)),
-    owner: locks?.owner,
+    keys: [...verdicts.values()].map((verdict) => viewKey(verdict, locks)),
+    owner: locks.owner,
     backends: [...config.backends.values()].map((backend) => viewBackend(backend, backends.get(backend.name), now)),
     incidents: incidents.map(viewIncident).reverse(),
-    warnings: summary.heartbeat ? [...found.warnings, summary.heartbeat] : found.warnings,
+    warnings: warningTexts(findings),
   };
 }

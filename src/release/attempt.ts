@@ -7,6 +7,7 @@ import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import { openKey } from '../keys/file.ts';
 import { currentKey, loginOf } from '../keys/key-identity.ts';
+import { offReason } from '../keys/off-reason.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import { StoreError } from '../store/faults.ts';
 import type { Message } from '../store/values.ts';
@@ -60,9 +61,10 @@ export class Attempt {
     const atItsRoute = (): Key | undefined => [...config().keys.values()].find(({ route }) => route === this.key.route);
     const key = currentKey(this.key, config()) ?? atItsRoute() ?? this.key;
     if (loginOf(key) !== loginOf(this.key)) throw INVALID_CREDENTIALS;
-    if (key.disabled) throw new Refusal('key_disabled', 'This key is disabled');
-    if (clock.wall() >= (key.expires ?? Infinity)) throw new Refusal('key_expired', 'This key has expired');
-    if (lockManager.locks.freezeOf(key)) throw KEY_FROZEN;
+    const off = offReason(key, clock.wall(), () => lockManager.locks.freezeOf(key) !== undefined);
+    if (off === 'expired') throw new Refusal('key_expired', 'This key has expired');
+    if (off === 'frozen') throw KEY_FROZEN;
+    if (off) throw new Refusal('key_disabled', 'This key is disabled');
   }
 
   countAgainstLimit(): void {

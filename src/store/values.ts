@@ -27,7 +27,7 @@ export interface StoredValues {
   backend: Record<string, Record<string, string | undefined>>;
   /** By key id. A short key can be guessed from its digest, so a value that goes is erased: see Database.erase. */
   digest: Record<string, KeyDigest>;
-  /** What the owner has yet to hear of something that happened once, by topic. */
+  /** One-time warnings that the owner has not got yet, by id. */
   advisory: Record<string, Pick<Message, 'title' | 'message'> & { personal?: boolean }>;
   /** The self-check's own. */
   watch: {
@@ -37,8 +37,8 @@ export interface StoredValues {
     /** Digests that name the sealed files which did not open with their key's password. */
     'shut seals': string[];
     'public address': PublicAddressResult;
-    /** For each advisory that still holds: since when, and when the owner was last told. */
-    advisories: [topic: string, times: { since: number; told?: number }][];
+    /** For each warning, by its id: when it began, when the owner was last told, and whether it has reminders. */
+    advisories: [id: string, times: { since: number; told?: number; repeats?: boolean }][];
   };
   store: {
     /** The write by which the self-check proves the database. */

@@ -1,8 +1,9 @@
 import type { Context } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
-import { retired } from '../keys/retired.ts';
+import { offReason } from '../keys/off-reason.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import type { Lock, Notice } from '../store/values.ts';
+import { backoff } from '../util/backoff.ts';
 import { DAY, HOUR, SECOND } from '../util/time.ts';
 import type { LockInput } from './events.ts';
 import { combinedSilenceMessage } from './messages.ts';
@@ -14,7 +15,7 @@ import type { StoredLocks } from './stored-locks.ts';
  * the others at every try.
  */
 function retryDelay(tries: number): number {
-  return tries > 33 ? DAY : Math.min(2 * SECOND * 2 ** tries, HOUR);
+  return tries > 33 ? DAY : backoff(tries, { first: 2 * SECOND, max: HOUR });
 }
 
 interface Pending {
@@ -84,7 +85,7 @@ export class NoticeSender {
 
   /** Holders are told nothing about a key that is disabled, expired or frozen. */
   private isTurnedOff(key: Key): boolean {
-    return Boolean(retired(key, this.context.clock.wall()) || this.locks.freezeOf(key));
+    return offReason(key, this.context.clock.wall(), () => this.locks.freezeOf(key) !== undefined) !== undefined;
   }
 
   private async send(batch: Batch): Promise<void> {

@@ -52,7 +52,7 @@ test("the unit's reload finds a daemon with any config, and fails for an unreada
   expect(await reload()).toMatchObject({ code: 0 });
   expect((await daemon.get('backup')).status).toBe(401);
   rmSync(join(site.dir, 'key.txt'));
-  expect(await reload()).toMatchObject({ code: 1, stdout: expect.stringContaining('key.txt') });
+  expect(await reload()).toMatchObject({ code: 1, stderr: expect.stringContaining('key.txt') });
 });
 
 test('a daemon that cannot start never says that it is ready', async () => {

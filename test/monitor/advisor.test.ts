@@ -46,6 +46,6 @@ test.each([730 * DAY, -730 * DAY])('a jump of the calendar by %d ms is told once
     world.clock.skew += jump;
     await between();
     await world.pass(DAY);
-    expect(world.news()).toEqual(["health: The host's calendar has jumped"]);
+    expect(world.news()).toEqual(['health: The system clock jumped']);
   }
 });

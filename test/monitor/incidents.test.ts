@@ -51,7 +51,7 @@ test('puts the faults of one check in one message', async () => {
   expect(world.news()).toEqual(['health: Incident: key file backup, backend a, backend b']);
 });
 
-test('stays one incident through a relapse, and turns chronic when it comes back the third time', async () => {
+test('stays one incident through a relapse, and is flapping when it comes back the third time', async () => {
   const world = await simulate();
   const flap = async (up) => {
     world.faults.a = DOWN;
@@ -66,7 +66,7 @@ test('stays one incident through a relapse, and turns chronic when it comes back
     await flap(HOUR);
     expect(world.monitor.status().incidents).toMatchObject([{ id: 1, state: 'closed', chronic }]);
   }
-  expect(world.messages.at(-1).message).toMatch(/^Broken again[\s\S]*chronic/);
+  expect(world.messages.at(-1).message).toMatch(/^Broken again[\s\S]*flapping/);
   expect(world.news()).toHaveLength(5);
 
   for (let i = 0; i < 8; i++) await flap(HOUR);

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { INCIDENT_MESSAGES, LAST_RESORTS } from '../../src/monitor/incident-notifier.ts';
+import { LAST_RESORTS, MONITOR_MESSAGES } from '../../src/monitor/owner-notifier.ts';
 import { DAY, HOUR, MINUTE } from '../../src/util/time.ts';
 import { HASH } from '../support/daemon.ts';
 import { simulate } from '../support/monitor.ts';
@@ -54,7 +54,7 @@ test('a year of flapping backends and restarts stays within the budget and a bou
   const bytes = statSync(world.store.db.file).size;
   expect(world.clock.elapsed).toBeGreaterThan(365 * DAY);
   expect(Math.min(outages, restarts, times.length)).toBeGreaterThan(100);
-  expect(mostWithin(DAY, times)).toBeLessThanOrEqual(INCIDENT_MESSAGES.day + LAST_RESORTS.day);
+  expect(mostWithin(DAY, times)).toBeLessThanOrEqual(MONITOR_MESSAGES.day + LAST_RESORTS.day);
   expect(times.length).toBeLessThan(2 * outages);
   expect(world.messages.filter(({ urgent }) => urgent)).toEqual([]);
   expect([ready, kept.length, kept.filter(({ state }) => state !== 'closed')]).toEqual([true, 50, []]);
@@ -77,7 +77,7 @@ test('a storm of faults in many places cannot exceed the budget, and its news is
     world.faults[name] = { cause: 'server' };
     await world.pass(2 * MINUTE);
   }
-  expect(world.messages).toHaveLength(INCIDENT_MESSAGES.hour);
+  expect(world.messages).toHaveLength(MONITOR_MESSAGES.hour);
   await world.pass(HOUR);
   const told = world.messages.map(({ message }) => message).join();
   expect(names.filter((name) => !told.includes(`backend ${name} `))).toEqual([]);

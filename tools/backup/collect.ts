@@ -2,10 +2,11 @@
 import { statSync } from 'node:fs';
 import type { CommandContext } from '../../src/config/context.ts';
 import { changedInputs } from '../../src/config/inputs.ts';
+import { readKeyBytes } from '../../src/keys/file.ts';
+import { describeOff } from '../../src/monitor/verdict.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { readSmallFile } from '../../src/util/files.ts';
 import { sha256 } from '../../src/util/sha256.ts';
-import { judgeKeys, keyMemoryOf } from './keys.ts';
+import { judgeKeys, keyRecordsOf } from './keys.ts';
 import { readNamedFiles } from './named.ts';
 
 export interface Collected {
@@ -22,26 +23,28 @@ export interface Collected {
 
 /** Throws a Failure if a key that is in force could not be released. */
 export function collectFiles({ config, store }: CommandContext): Collected {
-  const keys = judgeKeys(config(), readSmallFile, keyMemoryOf(store));
+  const keys = judgeKeys(config(), readKeyBytes, keyRecordsOf(store));
   const keyFiles = new Map(keys.flatMap(({ key, bytes }) => (bytes ? [[key.id, bytes]] : [])));
   const missing: string[] = [];
   const files = readNamedFiles(config(), keyFiles, (why) => missing.push(why));
   const [edited] = changedInputs(config());
   if (edited) throw new Failure(`No backup was written, since ${edited} was changed just now. Try again.`);
 
-  const faulty = keys.filter(({ fault }) => fault);
-  const lost = faulty.filter(({ inForce }) => inForce);
+  const faulty = keys.filter(({ fileError }) => fileError);
+  const lost = faulty.filter(({ state }) => state === 'blocked');
   if (lost.length > 0) {
     const lines = lost.map(
-      ({ key, fault }) => `No backup was written, since it would lack the key ${key.id}: ${fault}.`,
+      ({ key, fileError }) => `No backup was written, since it would lack the key ${key.id}: ${fileError?.text}.`,
     );
     throw new Failure([...lines, 'Mend or restore each such key, or else disable or remove it.'].join('\n'));
   }
 
-  const changed = keys.filter((verdict) => verdict.changed).map(({ key }) => key);
+  const changed = keys.filter(({ drift }) => drift === 'content').map(({ key }) => key);
   const doubts = [
     ...missing.map((why) => `Not in the backup: ${why}`),
-    ...faulty.map(({ key, fault }) => `The key ${key.id} is not in force, and could not be released: ${fault}`),
+    ...faulty.map(
+      (one) => `The key ${one.key.id} ${describeOff(one)}, and could not be released: ${one.fileError?.text}`,
+    ),
     ...changed.map(
       ({ id, file }) =>
         `${file} has changed, and no command changed it. If that was meant, run "emergency-access key accept ${id}"`,

@@ -11,7 +11,7 @@ import { Failure } from '../../src/util/errors.ts';
 import { sha256 } from '../../src/util/sha256.ts';
 import { syncState } from '../edit/sync.ts';
 import type { Backup } from './archive.ts';
-import { digestsAfterRestore, keyMemoryOf } from './keys.ts';
+import { digestsAfterRestore, keyRecordsOf } from './keys.ts';
 import { type FileTarget, isWritten, stageFiles } from './place.ts';
 import { PresentState, type Salvage } from './present.ts';
 import type { Staging } from './staging.ts';
@@ -45,8 +45,8 @@ function prepareState(
     for (const { holds, usedCodes, memory } of present) {
       carryHolds(context, holds);
       for (const [name, step] of usedCodes) codes.set(name, Math.max(step, codes.get(name) ?? 0));
-      const shutSeals = new Set([...keyMemoryOf(store).shutSeals, ...memory.shutSeals]);
-      store.table('watch').set('shut seals', [...shutSeals]);
+      const brokenSeals = new Set([...keyRecordsOf(store).brokenSeals, ...memory.brokenSeals]);
+      store.table('watch').set('shut seals', [...brokenSeals]);
     }
     for (const id of new Set([...table.names(), ...digests.keys()])) table.set(id, digests.get(id));
   };
@@ -62,8 +62,8 @@ function prepare({ backup, config, plan }: Restoration, copy: Store, present: Pr
   const found = present.salvage(backup, unlessBroken(() => copy.table('clock').get('running')?.run) ?? 0);
   const fromBackup = plan.filter(({ action }) => action !== 'skip');
   const restored = new Map(fromBackup.map((file) => [file.path, { bytes: file.bytes, written: isWritten(file) }]));
-  const { memory = keyMemoryOf(undefined), continued = false } = found[0] ?? {};
-  const digests = digestsAfterRestore(config, restored, { archived: keyMemoryOf(copy), present: memory, continued });
+  const { memory = keyRecordsOf(undefined), continued = false } = found[0] ?? {};
+  const digests = digestsAfterRestore(config, restored, { archived: keyRecordsOf(copy), present: memory, continued });
   prepareState(contextOn(copy, config), backup, found, digests);
   return readHolds(copy);
 }
@@ -75,7 +75,7 @@ function prepareInPlace({ backup, config, plan }: Restoration, present: PresentS
     for (const { dir, holds } of present.salvage(backup, 0)) {
       if (dir !== config.stateDir) carryHolds(contextOn(store, config), holds);
     }
-    for (const [id, digest] of keyMemoryOf(store).digests) {
+    for (const [id, digest] of keyRecordsOf(store).digests) {
       const file = config.keys.get(id)?.file ?? digest.file;
       const target = plan.find(({ path }) => path === file);
       const changes = target && (isWritten(target) || file !== digest.file);

@@ -1,11 +1,11 @@
 // What `restore` says when it is done.
 
+import { describeOff, isOff, type KeyVerdict } from '../../src/monitor/verdict.ts';
 import type { Holds } from '../../src/unlock/restore.ts';
 import { oneLine } from '../../src/util/text.ts';
 import { formatDuration } from '../../src/util/time.ts';
 import { type CommonOptions, report } from '../terminal/command.ts';
 import type { Backup } from './archive.ts';
-import type { KeyVerdict } from './keys.ts';
 import type { Target } from './place.ts';
 
 export interface Outcome {
@@ -36,10 +36,11 @@ function describeHold({ kind, key_id, seconds_left }: Hold): string {
   return `keep    the ${kind}${whose}${seconds_left ? `, with ${formatDuration(seconds_left * 1000)} left` : ''}`;
 }
 
-function describeKey({ key, fault, inForce }: KeyVerdict, targets: Target[]): string {
-  if (!fault) return `The key ${key.id} had changed before the backup was made, and no command changed it.`;
+function describeKey(verdict: KeyVerdict, targets: Target[]): string {
+  const { key, fileError } = verdict;
+  if (!fileError) return `The key ${key.id} had changed before the backup was made, and no command changed it.`;
   const spared = targets.some(({ path, action }) => path === key.file && action === 'skip');
-  const what = `The key ${key.id}${inForce ? '' : ', which is not in force,'} is damaged in the backup: ${fault}.`;
+  const what = `The key ${key.id}${isOff(verdict) ? `, which ${describeOff(verdict)},` : ''} is damaged in the backup: ${fileError.text}.`;
   return spared ? `${what} The file that is there now is left as it is.` : what;
 }
 
@@ -51,12 +52,12 @@ export function reportRestore(
   const { dryRun, stateOnly } = options;
   const files = targets.map(({ path, action }) => ({ path, action }));
   const kept = holds ? listHolds(holds) : [];
-  const lost = keys.filter(({ fault, inForce }) => fault && inForce);
-  const damaged = lost.map(({ key, fault }) => ({ key_id: key.id, error: fault }));
+  const lost = keys.filter(({ state }) => state === 'blocked');
+  const damaged = lost.map(({ key, fileError }) => ({ key_id: key.id, error: fileError?.text }));
   const lines = [...files.map(({ action, path }) => `${action.padEnd(8)}${path}`), ...kept.map(describeHold)];
   report(options, { created, host, head, restored: !dryRun, files, holds: kept, damaged }, lines.join('\n'));
 
-  for (const key of keys.filter(({ fault, changed }) => fault || changed)) console.error(describeKey(key, targets));
+  for (const key of keys.filter(({ fileError, drift }) => fileError || drift)) console.error(describeKey(key, targets));
   if (!dryRun && files.some(({ action }) => action === 'replace')) {
     console.error(`What was replaced is kept, with ${aside} in its name.`);
   }

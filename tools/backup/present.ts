@@ -2,6 +2,7 @@
 import { existsSync } from 'node:fs';
 import type { Config } from '../../src/config/load.ts';
 import type { Key } from '../../src/config/schema.ts';
+import type { KeyRecords } from '../../src/monitor/verdict.ts';
 import { Database } from '../../src/store/database.ts';
 import { isDamaged, StoreError } from '../../src/store/faults.ts';
 import { StateLock } from '../../src/store/state-lock.ts';
@@ -12,14 +13,14 @@ import { Failure } from '../../src/util/errors.ts';
 import { SECOND } from '../../src/util/time.ts';
 import { readMain, stateDirOf } from '../edit/edit.ts';
 import type { Backup } from './archive.ts';
-import { type KeyMemory, keyMemoryOf } from './keys.ts';
+import { keyRecordsOf } from './keys.ts';
 import { continues } from './state.ts';
 
 export interface Salvage {
   dir: string;
   holds: Holds;
   usedCodes: Map<string, number>;
-  memory: KeyMemory;
+  memory: KeyRecords;
   /** It went on from the backup's state, as far as can be told. */
   continued: boolean;
 }
@@ -92,6 +93,6 @@ export class PresentState {
     if (!whole) {
       console.error(`Not all of ${file} can be read. Set again any later pause, denial or freeze that is not listed.`);
     }
-    return { dir, holds, usedCodes, memory: keyMemoryOf(store), continued };
+    return { dir, holds, usedCodes, memory: keyRecordsOf(store), continued };
   }
 }

@@ -5,7 +5,7 @@ import { ControlClient } from '../../src/control/client.ts';
 import type { DaemonCommands, StateCommands } from '../../src/control/commands.ts';
 import { realPath, socketPaths } from '../../src/control/protocol.ts';
 import type { DrillRequest } from '../../src/monitor/drill.ts';
-import type { HealthReport } from '../../src/monitor/health-check.ts';
+import type { HealthReport } from '../../src/monitor/health-report.ts';
 import type { Delivery } from '../../src/notify/notifier.ts';
 import { Failure } from '../../src/util/errors.ts';
 import type { CommonOptions } from '../terminal/command.ts';

@@ -4,7 +4,8 @@ import type { CommandContext } from '../../src/config/context.ts';
 import { BackendHistory } from '../../src/monitor/backend-history.ts';
 import { BackendProber } from '../../src/monitor/backend-prober.ts';
 import { type DrillRequest, drill } from '../../src/monitor/drill.ts';
-import { HealthCheck, type HealthReport } from '../../src/monitor/health-check.ts';
+import { HealthCheck } from '../../src/monitor/health-check.ts';
+import type { HealthReport } from '../../src/monitor/health-report.ts';
 import { type Delivery, Notifier } from '../../src/notify/notifier.ts';
 import { whileUnused, withContext } from './state.ts';
 

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../src/config/paths.ts';
-import type { HealthReport } from '../../src/monitor/health-check.ts';
+import type { HealthReport } from '../../src/monitor/health-report.ts';
+import { isOff } from '../../src/monitor/verdict.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { oneLine } from '../../src/util/text.ts';
 import { runCheck } from '../client/connect.ts';
@@ -11,11 +12,11 @@ import { unconfirmed } from '../terminal/unconfirmed.ts';
 
 function format(health: HealthReport): string {
   const word = (ok: boolean | undefined): string => (ok ? 'ok' : 'FAILED');
-  const keys = Object.entries(health.key_backends_status).map(([id, { backends, success }]) => [
-    id,
-    word(health.key_files_status[id]),
-    `${word(success)} (${backends.join(', ')})`,
-  ]);
+  const keys = Object.entries(health.key_states).map(([id, state]) => {
+    const { backends = [], success } = health.key_backends_status[id] ?? {};
+    if (isOff({ state })) return [id, state, '-', '-'];
+    return [id, state, word(health.key_files_status[id]), `${word(success)} (${backends.join(', ')})`];
+  });
   const backends = Object.entries(health.backends).map(([name, { type, success, proved, unproved }]) => [
     name,
     type,
@@ -24,7 +25,7 @@ function format(health: HealthReport): string {
     unproved.join(', '),
   ]);
   return [
-    table(['KEY', 'FILE', 'BACKENDS'], keys, 'No keys.'),
+    table(['KEY', 'STATE', 'FILE', 'BACKENDS'], keys, 'No keys.'),
     table(['BACKEND', 'TYPE', 'RESULT', 'PROVED', 'NOT PROVED'], backends, 'No backends.'),
     unconfirmed(Object.entries(health.backends)).join('\n'),
     health.warnings.map((warning) => `Warning: ${oneLine(warning, 600)}`).join('\n'),
@@ -38,7 +39,9 @@ async function check(options: CommonOptions): Promise<void> {
   const health = await progress('Probing the backends', () => runCheck(findConfig(options.config)));
   report(options, health, format(health));
   if (health.status === 'ok') return;
-  throw new Failure(['Not ready:', ...health.details.map((detail) => `  ${oneLine(detail, 600)}`)].join('\n'));
+  throw new Failure(['Not ready:', ...health.details.map((detail) => `  ${oneLine(detail, 600)}`)].join('\n'), {
+    code: 'not_ready',
+  });
 }
 
 export function define(command: Command): void {

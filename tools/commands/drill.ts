@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../src/config/paths.ts';
-import { CAUSES } from '../../src/monitor/problems.ts';
+import { CAUSES } from '../../src/monitor/findings.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { runDrill } from '../client/connect.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';

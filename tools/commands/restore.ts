@@ -3,12 +3,13 @@ import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
 import { type Config, loadConfig } from '../../src/config/load.ts';
 import { findConfig, SYSTEM_CONFIG_DIR } from '../../src/config/paths.ts';
+import type { KeyVerdict } from '../../src/monitor/verdict.ts';
 import { DATABASE_FILE } from '../../src/store/database.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { type Backup, readArchive } from '../backup/archive.ts';
 import { decrypt } from '../backup/encryption.ts';
 import { install, rehearse } from '../backup/install.ts';
-import { judgeKeys, type KeyVerdict, keyMemoryOf } from '../backup/keys.ts';
+import { judgeKeys, keyRecordsOf } from '../backup/keys.ts';
 import { reportRestore } from '../backup/outcome.ts';
 import {
   compare,
@@ -63,7 +64,7 @@ async function allowOutside(plan: Target[], state: Target[], config: Config, opt
 
 /** A damaged key goes only where there is no file. */
 function spareSoundFiles(plan: FileTarget[], keys: KeyVerdict[]): FileTarget[] {
-  const damaged = new Set(keys.filter(({ fault }) => fault).map(({ key }) => key.file));
+  const damaged = new Set(keys.filter(({ fileError }) => fileError).map(({ key }) => key.file));
   return plan.map((file) => (file.action === 'replace' && damaged.has(file.path) ? { ...file, action: 'skip' } : file));
 }
 
@@ -88,7 +89,7 @@ async function restore(archive: string, options: Options, staging: Staging): Pro
     if (!bytes) throw new Failure(`${file} is missing`);
     return bytes;
   };
-  const keys = stateOnly ? [] : judgeKeys(config, archived, keyMemoryOf(copy));
+  const keys = stateOnly ? [] : judgeKeys(config, archived, keyRecordsOf(copy));
   const plan = spareSoundFiles(compared, keys);
   const targets = [...plan, ...state];
   const replaced = targets.filter(({ action }) => action === 'replace');

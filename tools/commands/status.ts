@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { CAUSES, describeProblem } from '../../src/monitor/problems.ts';
+import { CAUSES, describeProblem } from '../../src/monitor/findings.ts';
 import type { IncidentStatus, Status } from '../../src/monitor/status.ts';
 import { DELAYS, type LockView } from '../../src/unlock/view.ts';
 import { oneLine } from '../../src/util/text.ts';
@@ -41,7 +41,7 @@ function format({ time, ready, check, keys, owner, backends, incidents, warnings
     then ? `${formatDuration(Date.parse(time) - Date.parse(then))} ago` : 'never';
   const keyRows = keys.map((key) => [
     key.id,
-    key.ready ? 'yes' : 'NO',
+    key.ready ? 'yes' : `NO (${key.state})`,
     `${key.frozen ? 'FROZEN, else ' : ''}${formatLock(key.lock)}`,
     key.backends.join(', '),
   ]);

@@ -2,18 +2,21 @@ import type { Command } from 'commander';
 import { ConfigError, formatDiagnostic } from '../../src/config/errors.ts';
 import { type Config, loadConfig } from '../../src/config/load.ts';
 import { findConfig } from '../../src/config/paths.ts';
-import { fileError, readKeyFile } from '../../src/keys/file.ts';
+import { readKeyFile } from '../../src/keys/file.ts';
+import { keyFindings } from '../../src/monitor/checks/keys.ts';
+import { warningTexts } from '../../src/monitor/findings.ts';
+import { isOff, type KeyVerdict } from '../../src/monitor/verdict.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
-import { describeDrift, findDrifts } from '../setup/key-drift.ts';
+import { verdictsOf } from '../client/verdicts.ts';
 import { describeRules, encodingWarnings, optionWarnings } from '../setup/key-summary.ts';
 import { type CommonOptions, describe, report, warn } from '../terminal/command.ts';
 
-function fileErrors({ keys, files }: Config): string[] {
-  const errors = [...keys.values()].flatMap((key) => {
-    const error = fileError(key);
-    return error ? [`keys.${key.id}.file: ${error}.`] : [];
-  });
+/** The file of a key that is turned off may be unusable: that is only a warning. */
+function fileErrors({ files }: Config, verdicts: KeyVerdict[]): string[] {
+  const errors = verdicts.flatMap((verdict) =>
+    verdict.fileError && !isOff(verdict) ? [`keys.${verdict.key.id}.file: ${verdict.fileError.text}.`] : [],
+  );
   try {
     if (files.dummy_file) readSmallFile(files.dummy_file);
   } catch (error) {
@@ -22,32 +25,31 @@ function fileErrors({ keys, files }: Config): string[] {
   return errors;
 }
 
-function warningsOf({ warnings, keys, owner, stateDir }: Config): string[] {
-  const drifts = findDrifts(stateDir, [...keys.values()]);
-  const ofKeys = [...keys.values()].flatMap((key) => {
-    const drift = drifts.get(key.id);
-    return [
-      ...optionWarnings(key, owner),
-      ...(key.sealed || fileError(key) ? [] : encodingWarnings(key.id, readKeyFile(key))),
-      ...(drift ? [describeDrift(key, drift)] : []),
-    ];
-  });
-  return [...warnings, ...ofKeys];
+function keyWarnings(verdict: KeyVerdict, { owner }: Config): string[] {
+  const { key, fileError } = verdict;
+  return [
+    ...optionWarnings(key, owner),
+    ...(key.sealed || fileError ? [] : encodingWarnings(key.id, readKeyFile(key))),
+    ...warningTexts(keyFindings(verdict, Date.now())).map((text) => `${text}.`),
+  ];
 }
 
 export function validate(options: CommonOptions): void {
   const file = findConfig(options.config);
   let config: Config | undefined;
   let errors: string[];
+  let warnings: string[] = [];
   try {
-    config = loadConfig(file);
-    errors = fileErrors(config);
+    const loaded = loadConfig(file);
+    const verdicts = verdictsOf(loaded);
+    config = loaded;
+    errors = fileErrors(loaded, verdicts);
+    warnings = [...loaded.warnings, ...verdicts.flatMap((verdict) => keyWarnings(verdict, loaded))];
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     errors = error instanceof ConfigError ? error.errors.map(formatDiagnostic) : [error.message];
   }
   const [keys, backends] = [config?.keys.size, config?.backends.size];
-  const warnings = config ? warningsOf(config) : [];
   const rules = [...(config?.keys.values() ?? [])].flatMap(describeRules);
   const result = { valid: errors.length === 0, file, keys, backends, errors, warnings, rules };
   if (options.json) report(options, result, '');

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { CAUSES } from '../../src/monitor/problems.ts';
+import { CAUSES } from '../../src/monitor/findings.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { runDrill } from '../client/connect.ts';
 import { confirm, progress } from '../terminal/prompt.ts';

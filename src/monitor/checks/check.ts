@@ -1,9 +1,9 @@
 import type { CommandContext } from '../../config/context.ts';
 import type { Config } from '../../config/load.ts';
 import type { Key } from '../../config/schema.ts';
-import { retired } from '../../keys/retired.ts';
+import { offReason } from '../../keys/off-reason.ts';
 import type { BackendRecord, Lock } from '../../store/values.ts';
-import type { Findings } from '../problems.ts';
+import type { Finding } from '../findings.ts';
 
 /** What only the running daemon knows. */
 export interface DaemonFacts {
@@ -14,21 +14,21 @@ export interface DaemonFacts {
 }
 
 /** What every check is given. */
-export interface Inspection extends CommandContext {
-  /** What probes and messages have shown. */
+export interface CheckContext extends CommandContext {
+  /** The results of earlier probes and messages. */
   backends: Map<string, BackendRecord>;
-  /** Left out where the database cannot be read. */
+  /** Left out if the database cannot be read. */
   locks?: Map<string, Lock>;
-  /** Left out where no daemon runs. */
+  /** Left out if the check does not run in the daemon. */
   daemon?: DaemonFacts;
 }
 
-/** Adds to the findings. It may read files, but uses no network and starts no program. */
-export type Check = (inspection: Inspection, found: Findings) => void;
+/** A check runs on every `status` and metrics scrape. It may read small files, but writes nothing and uses no network. */
+export type Check = (context: CheckContext) => Finding[];
 
-/** The keys that are neither disabled nor expired. */
+/** The keys that are neither disabled nor expired. Frozen keys are included, since they are expected back. */
 export function activeKeys({ config, clock }: CommandContext): Key[] {
-  return [...config().keys.values()].filter((key) => !retired(key, clock.wall()));
+  return [...config().keys.values()].filter((key) => !offReason(key, clock.wall()));
 }
 
 export function idsOf(keys: Key[]): string[] {

@@ -1,57 +1,68 @@
-// What stands in the way of a release, and what soon may. The self-check, the health route and status all ask here.
+// Runs every check and judges every key. The self-check, the health route and the commands all start here.
 
 import type { CommandContext } from '../../config/context.ts';
 import { unlessBroken } from '../../store/faults.ts';
-import type { Problem } from '../../store/values.ts';
 import { messageOf } from '../../util/errors.ts';
-import { DATABASE, type Findings } from '../problems.ts';
+import { type ErrorFinding, errorsIn, type Finding, info } from '../findings.ts';
+import { cachedKeyFile } from '../key-file-cache.ts';
+import { judgeKey, type KeyVerdict, readFreezes, readKeyRecords } from '../verdict.ts';
 import { checkBackends } from './backends.ts';
-import { activeKeys, type Check, type Inspection, idsOf } from './check.ts';
+import { activeKeys, type Check, type CheckContext, idsOf } from './check.ts';
 import { checkConfigFiles } from './config-files.ts';
-import { checkDisk, checkDummyFile, checkModes } from './host.ts';
-import { checkKeyFiles } from './key-files.ts';
+import { checkDisk, checkDummyFile, checkHeartbeat, checkModes } from './host.ts';
+import { keyFindings } from './keys.ts';
 import { checkPublicAddress } from './public-address.ts';
-import { checkExpiry, checkFreezes } from './shut-keys.ts';
 
 const CHECKS: Check[] = [
   checkModes,
-  checkExpiry,
-  checkKeyFiles,
-  checkFreezes,
   checkBackends,
   checkDummyFile,
   checkDisk,
   checkConfigFiles,
   checkPublicAddress,
+  checkHeartbeat,
 ];
 
-/** Reads the files now, and takes the backends and the public address as they were last found. */
-export function inspect(context: CommandContext, known: Pick<Inspection, 'backends' | 'daemon'>): Findings {
-  const found: Findings = {
-    problems: [],
-    warnings: [],
-    advisories: [],
-    readable: new Map(),
-    changed: new Set(),
-    dummyLength: 0,
-    outage: false,
+export interface Inspection {
+  findings: Finding[];
+  /** By key id, in the order of the config. */
+  verdicts: Map<string, KeyVerdict>;
+}
+
+interface Known extends Pick<CheckContext, 'backends' | 'daemon'> {
+  /** What the caller has found itself, such as an error of the database. */
+  findings?: Finding[];
+}
+
+/** Looks at the files now, and takes the backends and the public address as last probed. It writes nothing. */
+export function inspect(context: CommandContext, { findings: known = [], ...facts }: Known): Inspection {
+  const { store, clock } = context;
+  const { keys } = context.config();
+  const locks = unlessBroken(() => store.table('lock').all());
+  const findings = [...CHECKS.flatMap((check) => check({ ...context, ...facts, locks })), ...known];
+  const evidence = {
+    now: clock.wall(),
+    keys,
+    records: readKeyRecords(store),
+    freezes: readFreezes(store, keys),
+    errors: errorsIn(findings),
   };
-  const locks = unlessBroken(() => context.store.table('lock').all());
-  for (const check of CHECKS) check({ ...context, ...known, locks }, found);
-  return found;
+  const verdicts = [...keys.values()].map((key) => judgeKey(key, cachedKeyFile(key), evidence));
+  return {
+    findings: [...verdicts.flatMap((verdict) => keyFindings(verdict, evidence.now)), ...findings],
+    verdicts: new Map(verdicts.map((verdict) => [verdict.key.id, verdict])),
+  };
 }
 
-/** `inspect`, and a write that proves the database. */
-export function inspectAll(context: CommandContext, known: Pick<Inspection, 'backends' | 'daemon'>): Findings {
-  const found = inspect(context, known);
+/** Writes to the database, to prove that a release could be logged. Pass the result to `inspect`. */
+export function testDatabase(context: CommandContext): Finding[] {
   try {
-    found.warnings.push(...context.store.check());
+    return context.store.check().map((warning) => info({ type: 'database' }, warning));
   } catch (error) {
-    found.problems.push(databaseProblem(context, messageOf(error)));
+    return [databaseError(context, messageOf(error))];
   }
-  return found;
 }
 
-export function databaseProblem(context: CommandContext, error: string): Problem {
-  return { subject: DATABASE, cause: 'disk', error, blocks: idsOf(activeKeys(context)) };
+export function databaseError(context: CommandContext, text: string): ErrorFinding {
+  return { severity: 'error', subject: { type: 'database' }, cause: 'disk', text, blocks: idsOf(activeKeys(context)) };
 }

@@ -1,15 +1,19 @@
 import type { Command } from 'commander';
 import { loadConfig } from '../../../src/config/load.ts';
 import { findConfig } from '../../../src/config/paths.ts';
-import { fileError } from '../../../src/keys/file.ts';
+import { describeReasons } from '../../../src/monitor/verdict.ts';
+import { oneLine } from '../../../src/util/text.ts';
 import { formatTime } from '../../../src/util/time.ts';
+import { verdictsOf } from '../../client/verdicts.ts';
 import { type CommonOptions, describe, report } from '../../terminal/command.ts';
 import { table } from '../../terminal/table.ts';
 
 export function listKeys(options: CommonOptions): void {
   const config = loadConfig(findConfig(options.config), { allowFileErrors: true });
-  const keys = [...config.keys.values()].map((key) => ({
+  const verdicts = verdictsOf(config);
+  const keys = verdicts.map(({ key, state, fileError }) => ({
     key_id: key.id,
+    state,
     route: key.route,
     username: key.username,
     file: key.file,
@@ -18,25 +22,31 @@ export function listKeys(options: CommonOptions): void {
     disabled: key.disabled,
     has_unlock: key.unlock !== undefined,
     expires: key.expires === undefined ? undefined : formatTime(key.expires),
-    error: fileError(key),
+    error: fileError?.text,
   }));
-  const rows = keys.map(({ key_id, route, username, backends, file, ...key }) => {
+  const rows = keys.map(({ key_id, state, route, username, backends, file, ...key }) => {
     const notes = [
-      key.error && 'UNREADABLE',
-      key.disabled && 'disabled',
+      key.error && (state === 'blocked' ? 'UNREADABLE' : 'file unreadable'),
       key.sealed && 'sealed',
       key.has_unlock && 'unlock rules',
       key.expires && `expires ${key.expires}`,
     ];
-    return [key_id, route, username, backends.join(','), file, notes.filter(Boolean).join(', ')];
+    return [key_id, state, route, username, backends.join(','), file, notes.filter(Boolean).join(', ')];
   });
-  report(options, keys, table(['KEY', 'ROUTE', 'USER', 'BACKENDS', 'FILE', 'NOTES'], rows, 'There are no keys yet.'));
-  for (const { key_id, error } of keys) if (error) console.error(`${key_id}: ${error}.`);
+  report(
+    options,
+    keys,
+    table(['KEY', 'STATE', 'ROUTE', 'USER', 'BACKENDS', 'FILE', 'NOTES'], rows, 'There are no keys yet.'),
+  );
+  for (const verdict of verdicts.filter(({ state }) => state === 'blocked')) {
+    for (const reason of describeReasons(verdict))
+      console.error(`${verdict.key.id} is blocked: ${oneLine(reason, 600)}`);
+  }
 }
 
 export function define(command: Command): void {
   describe(command, {
-    summary: 'List the keys, and whether their files can be read',
+    summary: 'List the keys and their states',
     examples: ['key list --json'],
     config: true,
     json: true,

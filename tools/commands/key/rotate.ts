@@ -10,7 +10,7 @@ import { Failure } from '../../../src/util/errors.ts';
 import { readSmallFile } from '../../../src/util/files.ts';
 import { decodeText } from '../../../src/util/text.ts';
 import { applyEdit } from '../../edit/apply.ts';
-import { type EditResult, editConfig, stateDirOf } from '../../edit/edit.ts';
+import { type EditResult, editConfig } from '../../edit/edit.ts';
 import { createFile, replaceFile } from '../../edit/write.ts';
 import {
   askContent,
@@ -22,7 +22,7 @@ import {
   releasedKind,
   SEAL_WARNING,
 } from '../../setup/key-content.ts';
-import { findDrifts } from '../../setup/key-drift.ts';
+import { findDrift } from '../../setup/key-drift.ts';
 import { pickKey, requireUnchanged, switchFile, usersOf } from '../../setup/key-files.ts';
 import { encodingWarnings } from '../../setup/key-summary.ts';
 import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
@@ -88,7 +88,7 @@ function replaceInPlace(file: string, oldFile: string, stored: Buffer): void {
 /** False for a file that was changed by hand, since rotating to its content is one way to accept that change. */
 async function holdsAlready(config: string, key: Key, plain: Buffer, password = ''): Promise<boolean> {
   const current = await openKey(key, password).catch(() => undefined);
-  return current?.equals(plain) === true && findDrifts(stateDirOf(config), [key]).size === 0;
+  return current?.equals(plain) === true && !findDrift(config, key);
 }
 
 export async function rotateKey(id: string | undefined, options: RotateOptions): Promise<void> {

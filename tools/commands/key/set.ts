@@ -7,7 +7,7 @@ import { fileError, readKeyFile } from '../../../src/keys/file.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { suggest } from '../../../src/util/suggest.ts';
 import { applyEdit } from '../../edit/apply.ts';
-import { type Edit, editConfig, keyIn, readEdited, readMain, stateDirOf } from '../../edit/edit.ts';
+import { type Edit, editConfig, keyIn, readEdited, readMain } from '../../edit/edit.ts';
 import type { Data } from '../../edit/splice.ts';
 import {
   type HolderFlags,
@@ -16,7 +16,7 @@ import {
   setHolderOptions,
   sharedHolderOptions,
 } from '../../setup/holder-options.ts';
-import { findDrifts, refuseDrift } from '../../setup/key-drift.ts';
+import { findDrift, refuseDrift } from '../../setup/key-drift.ts';
 import { pickKeyId } from '../../setup/key-files.ts';
 import { printSummary, summarizeEditedKey, summaryFields } from '../../setup/key-summary.ts';
 import { SHOWN_ONCE } from '../../setup/logins.ts';
@@ -96,7 +96,7 @@ function requireSameContent(config: string, before: Key, after: Key): void {
   if (error) throw new Failure(`${error}. Nothing was changed.`);
   const replaced = !fileError(before) && !readKeyFile(before).equals(readKeyFile(after));
   // Without a pin, the state knows what the key was. A new pin would pass for the acceptance of a change.
-  const drift = before.sha256 ? undefined : findDrifts(stateDirOf(config), [{ ...after, sha256: undefined }]).get(id);
+  const drift = before.sha256 ? undefined : findDrift(config, { ...after, sha256: undefined });
   if (replaced || drift === 'content') throw refusal(`${after.file} holds something other than the key ${id}.`, rotate);
 }
 
