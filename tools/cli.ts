@@ -2,8 +2,10 @@
 
 import { readFileSync } from 'node:fs';
 import { CommanderError } from 'commander';
+import { ConfigError } from '../src/config/errors.ts';
 import { codeOf, Failure, messageOf } from '../src/util/errors.ts';
 import { Refusal } from '../src/util/refusal.ts';
+import { stderrIsJournal } from '../src/util/systemd.ts';
 import { createProgram, type Manifest } from './program.ts';
 import { finishJson } from './terminal/json-output.ts';
 
@@ -28,11 +30,18 @@ function failureCodeOf(error: unknown): string | undefined {
   return error instanceof Error && 'syscall' in error ? 'system_error' : undefined;
 }
 
+/** The output of the daemon and of systemd units goes to a log, which must hold no text of a config with errors. */
+function describeFailure(error: unknown): string {
+  if (!(error instanceof ConfigError)) return error instanceof Refusal ? error.message : messageOf(error);
+  const isLogged = stderrIsJournal() || (process.argv[2] === 'serve' && !process.stderr.isTTY);
+  return isLogged ? error.message : error.fullMessage;
+}
+
 function fail(error: unknown): void {
   // Commander also throws after --help and --version.
   if (error instanceof CommanderError && error.exitCode === 0) return;
   const code = failureCodeOf(error);
-  const message = error instanceof Refusal ? error.message : messageOf(error);
+  const message = describeFailure(error);
   // Commander has printed its own message, and Node prints that of a bug.
   if (code && !(error instanceof CommanderError)) console.error(message);
   if (wantsJson) finishJson({ code: code ?? 'internal_error', error: message });

@@ -1,12 +1,12 @@
 // Reads the backends file, in the format of dschep/ntfy: each top-level section is a backend.
 import { backendSchemas } from '#generated/config-schema.cjs';
-import { Failure, messageOf } from '../util/errors.ts';
-import { oneLine } from '../util/text.ts';
+import { Failure } from '../util/errors.ts';
 import { checkOptions } from './backend-relations.ts';
 import type { BackendType } from './backends/index.ts';
 import { type ConfigDocument, type ConfigNode, openDocument } from './document.ts';
 import { ConfigError, type Diagnostic } from './errors.ts';
-import { readCertificates } from './read/named-files.ts';
+import { canQuoteName, looksLikeName } from './quoting.ts';
+import { readCertificates, reportUnreadable } from './read/named-files.ts';
 import { isSection } from './read/normalise.ts';
 import { notASection } from './read/schema-errors.ts';
 import { readSection } from './read/section.ts';
@@ -16,7 +16,7 @@ import { checkSuccessors } from './successors.ts';
 export interface Backend {
   name: string;
   type: BackendType;
-  /** What people are shown. */
+  /** The name that people are shown. */
   label: string;
   title?: string;
   /** The PEM text of `ca_file`. */
@@ -28,11 +28,11 @@ export interface Backend {
   successor_after?: number;
   /** It is in use only as another backend's successor. */
   standby?: true;
-  /** Those of its type, with secrets read from their files. */
+  /** The options of its type, with secrets read from their files. */
   options: object;
 }
 
-/** Names of backends, and the place in the main config that has them. */
+/** A list of backend names, and its node in the main config. */
 export interface BackendList {
   names: string[];
   node: ConfigNode;
@@ -61,7 +61,14 @@ function reportUnknownType(node: ConfigNode, type: string): void {
   else node.fail(notASection(node, 'backend'));
 }
 
-/** Reads one section, and reports its mistakes to `document`. Undefined if its type is unknown. */
+/** `node` names a backend that `document`, the backends file, does not have. `quotable` are the names to suggest. */
+function reportUnknownBackend(node: ConfigNode, name: string, document: ConfigDocument, quotable: string[]): void {
+  const message = `names a backend that is not in ${document.file}.`;
+  const what = looksLikeName(name) ? `names "${name}", which is not in ${document.file}.` : message;
+  node.fail(message, { quoted: `${what} ${document.suggest(name, quotable)}`, again: true });
+}
+
+/** Reads one section, and reports its errors to `document`. Undefined if its type is unknown. */
 export function readBackend(document: ConfigDocument, name: string): Backend | undefined {
   const node = document.root.at(name);
   const type = backendTypeOf(document, name) as BackendType;
@@ -100,13 +107,12 @@ function readListed(document: ConfigDocument, lists: BackendList[], hasOwner: bo
     document.root.fail(notASection(document.root));
     return backends;
   }
-  const names = backendNames(document);
-  const known = new Set(names);
+  const known = new Set(backendNames(document));
+  const quotable = [...known].filter((name) => canQuoteName(name, document.root.at(name).value));
   const used = new Set<string>();
   const use = (name: string, node: ConfigNode): void => {
-    if (known.has(name)) return void used.add(name);
-    const hint = document.suggest(name, names);
-    node.fail(`names "${oneLine(name, 64)}", which is not in ${document.file}. ${hint}`, { again: true });
+    if (known.has(name)) used.add(name);
+    else reportUnknownBackend(node, name, document, quotable);
   };
   for (const list of lists) for (const name of list.names.filter(Boolean)) use(name, list.node);
   const listed = new Set(used);
@@ -135,9 +141,10 @@ export function readUsedBackends(
     const backends = readListed(document, lists, hasOwner);
     return { backends, errors: document.errors, warnings: document.warnings, secrets: document.secrets };
   } catch (error) {
-    if (error instanceof ConfigError && error.errors[0]?.file === file) return { ...none, errors: error.errors };
+    if (error instanceof ConfigError && error.diagnostics[0]?.file === file)
+      return { ...none, errors: error.diagnostics };
     if (error instanceof ConfigError || !(error instanceof Failure)) throw error;
-    namedAt.fail(`cannot be used: ${messageOf(error)}.`);
+    reportUnreadable(namedAt, file, error);
     return none;
   }
 }

@@ -1,8 +1,8 @@
-// How two configs differ, by the names of options and never by their values, which may be secrets.
+// Compares two configs. The results name options but never show their values, which may be secrets.
 import { isDeepStrictEqual } from 'node:util';
 import { type Config, loadConfig } from './load.ts';
 
-/** The parts of a Config that are compared by themselves, or are no options. */
+/** The fields of a Config that are compared separately, or are not options. */
 const NOT_SECTIONS = ['keys', 'backends', 'file', 'stateDir', 'secrets', 'inputs', 'warnings', 'fileErrors'];
 
 function changedOptions(before: object, after: object): string[] {
@@ -46,7 +46,7 @@ export function needsRestart(started: Config, next: Config): string[] {
   return changedOptions(fixed(started), fixed(next));
 }
 
-/** Reads the files of a config again. A file that cannot be read is a mistake, unless it could not be read before. */
+/** Reads the files of a config again. An unreadable secret or CA file is an error, unless it was unreadable before. */
 export function reloadConfig(before: Config): Config {
   const next = loadConfig(before.file, { allowFileErrors: true });
   const fileErrorsOf = ({ backends, fileErrors }: Config): (string | undefined)[] => [

@@ -3,9 +3,9 @@ import type { Store } from '../store/store.ts';
 import type { Clock } from '../util/clock.ts';
 import type { Config } from './load.ts';
 
-/** What nearly every part is handed. */
+/** The dependencies that nearly every part of the daemon receives. */
 export interface Context {
-  /** The config in force, which a reload replaces. */
+  /** The active config, which a reload replaces. */
   config(): Config;
   /** Call it when a successor has taken over or handed back, so that `config` follows. */
   onHandover?(): void;

@@ -5,12 +5,13 @@ import { suggest } from '../util/suggest.ts';
 import { oneLine } from '../util/text.ts';
 import { ConfigError, type Diagnostic, formatDiagnostic } from './errors.ts';
 import { InputFiles } from './inputs.ts';
+import { canQuoteName, HIDDEN_NAME, isSchemaName } from './quoting.ts';
 import { MAX_ERRORS, MAX_WARNINGS, OverLimit } from './yaml/limits.ts';
 import { parse } from './yaml/parse.ts';
 import type { SyntaxIssue } from './yaml/syntax-hints.ts';
 import { type Member, resolveValues, type Value } from './yaml/values.ts';
 
-/** Comparing names is slow, so a file with very many wrong ones gets suggestions for the first only. */
+/** Comparing names is slow, so in a file with very many wrong names only the first get suggestions. */
 const MAX_COMPARISONS = 20_000;
 
 export function openDocument(file: string, inputs = new InputFiles()): ConfigDocument {
@@ -19,7 +20,7 @@ export function openDocument(file: string, inputs = new InputFiles()): ConfigDoc
   return new ConfigDocument(file, text, inputs);
 }
 
-/** A YAML or JSON file, and what has been found in it so far. A file beyond the limits throws a ConfigError. */
+/** A parsed YAML or JSON file, with the errors found in it so far. A file beyond the limits throws a ConfigError. */
 export class ConfigDocument {
   readonly errors: Diagnostic[] = [];
   readonly warnings: string[] = [];
@@ -29,7 +30,7 @@ export class ConfigDocument {
   readonly readable: boolean;
   private readonly lines = new LineCounter();
   private comparisons = 0;
-  /** Warnings while the file has no mistake. With one, they are listed too, as its likely cause. */
+  /** These are warnings while the file is valid. Once it has an error, they are listed too, as the likely cause. */
   private lookalikes: SyntaxIssue[] = [];
 
   constructor(
@@ -53,7 +54,7 @@ export class ConfigDocument {
   report(offset: number, error: Omit<Diagnostic, 'file' | 'line'>): void {
     if (!error.namedFile) this.reportLookalikes(error.message, offset);
     if (this.errors.length >= MAX_ERRORS) {
-      const enough = { file: this.file, message: 'there are too many mistakes to list them all.' };
+      const enough = { file: this.file, message: 'there are too many errors to list them all.' };
       throw new ConfigError([...this.errors, enough]);
     }
     this.errors.push({ file: this.file, line: this.lineAt(offset), ...error });
@@ -64,7 +65,7 @@ export class ConfigDocument {
     this.warnings.push(formatDiagnostic({ file: this.file, line: this.lineAt(offset), message }));
   }
 
-  /** A sentence that offers the nearest of `known`, or else lists them. */
+  /** A sentence that suggests the closest of `known`, or else lists them. */
   suggest(wrong: string, known: string[]): string {
     this.comparisons += known.length;
     return this.comparisons <= MAX_COMPARISONS ? suggest(wrong, known) : 'Check its spelling.';
@@ -77,12 +78,12 @@ export class ConfigDocument {
     return resolve(dirname(this.file), path);
   }
 
-  /** All but one that says the same as the mistake at `offset`. */
-  private reportLookalikes(said: string, offset: number): void {
+  /** Turns the lookalike warnings into errors, except one that would repeat the error at `offset`. */
+  private reportLookalikes(reported: string, offset: number): void {
     for (const lookalike of this.lookalikes.splice(0)) {
       const { message } = lookalike;
       const line = this.lineAt(lookalike.offset);
-      if (message !== said || line !== this.lineAt(offset)) this.errors.push({ file: this.file, line, message });
+      if (message !== reported || line !== this.lineAt(offset)) this.errors.push({ file: this.file, line, message });
     }
   }
 
@@ -91,9 +92,16 @@ export class ConfigDocument {
   }
 }
 
-/** One place in a file: its value, if it has one, and where to report a mistake. */
+interface FailOptions extends Pick<Diagnostic, 'namedFile'> {
+  /** A version of the message that quotes the file, for the person who runs a command. See quoting.ts. */
+  quoted?: string;
+  /** Reports the error even if this node already has one. */
+  again?: boolean;
+}
+
+/** One option, section or list item of a file, whether or not it is written there. Errors are reported through it. */
 export class ConfigNode {
-  /** No mistake has been reported here or below. */
+  /** No error has been reported for this node or its children. */
   valid = true;
   private failed = false;
   private children?: Map<string, ConfigNode>;
@@ -108,18 +116,26 @@ export class ConfigNode {
     private readonly offset: number,
   ) {}
 
-  /** Such as `keys.estate.unlock[0].wait`. */
+  /** The exact path, such as `keys.estate.unlock[0].wait`. Messages use one of the two forms below. */
   get path(): string {
-    const above = this.parent?.path ?? '';
-    if (typeof this.name === 'number') return `${above}[${this.name}]`;
-    return [above, oneLine(this.name, 64)].filter(Boolean).join('.');
+    return this.pathShowing(() => true);
+  }
+
+  /** The path without names that could be secrets, for the person who runs a command. */
+  get quotedPath(): string {
+    return this.pathShowing(canQuoteName);
+  }
+
+  /** The path without any name that the user chose, such as `keys.<name>.route`, for logs and alerts. */
+  get redactedPath(): string {
+    return this.pathShowing(isSchemaName);
   }
 
   get kind(): Value['kind'] {
     return this.value?.kind ?? 'absent';
   }
 
-  /** The file has this option, if only with nothing after its colon. */
+  /** Whether the file has this option, even with nothing after its colon. */
   get written(): boolean {
     return this.value !== undefined;
   }
@@ -128,7 +144,7 @@ export class ConfigNode {
     return this.value?.text ?? '';
   }
 
-  /** Set where YAML took the start of an unquoted value for syntax. */
+  /** The error to report if YAML mistook the start of an unquoted value for syntax. */
   get misreading(): string | undefined {
     return this.value?.misreading;
   }
@@ -148,7 +164,7 @@ export class ConfigNode {
     return this.children;
   }
 
-  /** The place below this one, whether or not the file has it. */
+  /** The node at a path below this one, whether or not the file has it. */
   at(...names: string[]): ConfigNode {
     return names.reduce<ConfigNode>(
       (node, name) => node.entries().get(name) ?? new ConfigNode(node.document, node, name, undefined, node.offset),
@@ -156,23 +172,33 @@ export class ConfigNode {
     );
   }
 
-  /** Reports the first mistake at this place. The message continues a sentence that starts with its name. */
-  fail(message: string, { namedFile, again }: Pick<Diagnostic, 'namedFile'> & { again?: boolean } = {}): void {
+  /**
+   * Reports an error, unless this node already has one. The message continues a sentence that starts with the node's
+   * path. It reaches logs and alerts, so it must hold no text from the file.
+   */
+  fail(message: string, { quoted = message, namedFile, again }: FailOptions = {}): void {
     if (this.failed && !again) return;
     this.failed = true;
     for (let node: ConfigNode | undefined = this; node; node = node.parent) node.valid = false;
-    const option = this.path;
     this.document.report(this.offset, {
-      option,
-      message: `${option || 'the file'} ${message}`,
-      detail: message,
+      option: this.path,
+      message: `${this.quotedPath || 'the file'} ${quoted}`,
+      redacted: `${this.redactedPath || 'the file'} ${message}`,
+      detail: quoted,
       namedFile,
     });
   }
 
-  /** Reports something that is accepted, but doubtful. The message continues as that of `fail` does. */
+  /** Reports something that is valid but probably not intended. The message continues as that of `fail` does. */
   warn(message: string): void {
-    this.document.warn(this.offset, `${this.path || 'the file'} ${message}`);
+    this.document.warn(this.offset, `${this.quotedPath || 'the file'} ${message}`);
+  }
+
+  private pathShowing(canShow: (name: string, value: Value | undefined) => boolean): string {
+    if (!this.parent) return '';
+    const above = this.parent.pathShowing(canShow);
+    if (typeof this.name === 'number') return `${above}[${this.name}]`;
+    return [above, canShow(this.name, this.value) ? oneLine(this.name, 64) : HIDDEN_NAME].filter(Boolean).join('.');
   }
 
   private child({ name, value, offset }: Member): ConfigNode {

@@ -6,12 +6,12 @@ import { decodeText } from '../util/text.ts';
 /** By path, the SHA-256 in hex of the bytes that were read. Undefined for a file that could not be read. */
 export type FileHashes = Map<string, string | undefined>;
 
-/** Reads each file once, so that its digest stands for every use of it. */
+/** Reads each file once, so that its hash describes the content that was actually used. */
 export class InputFiles {
   readonly hashes: FileHashes = new Map();
   private readonly texts = new Map<string, string | undefined>();
 
-  /** `drafts` has text to take in place of a file's. */
+  /** `drafts` holds unsaved text to use instead of a file's content. */
   constructor(private readonly drafts?: ReadonlyMap<string, string>) {}
 
   /** Undefined if the file is not text. Throws a Failure if it cannot be read. */
@@ -35,7 +35,7 @@ function currentHash(path: string): string | undefined {
   }
 }
 
-/** The paths of the config's files that are no longer as it read them. */
+/** The paths of the config's files that have changed since they were read. */
 export function changedInputs({ inputs }: { inputs: FileHashes }): string[] {
   return [...inputs.keys()].filter((path) => currentHash(path) !== inputs.get(path));
 }

@@ -9,18 +9,18 @@ import { defaultStateDir } from './paths.ts';
 import { checkRelations } from './relations.ts';
 import type { Key, MainFile } from './schema.ts';
 
-/** Both files, checked. Paths are absolute, and durations are milliseconds. */
+/** The main config and the backends file, validated. Paths are absolute, and durations are milliseconds. */
 export interface Config extends Omit<MainFile, 'keys'> {
   file: string;
   stateDir: string;
   keys: Map<string, Key>;
-  /** Only those in use. */
+  /** Only the backends that are in use. */
   backends: Map<string, Backend>;
   /** Every secret in either file, to be kept out of logs and errors. */
   secrets: string[];
   /** Every file that went into it: both config files, and the secret and CA files. */
   inputs: FileHashes;
-  /** What is accepted but doubtful, each as `file:line: text`. */
+  /** What is valid but probably not intended, each as `file:line: text`. */
   warnings: string[];
   /** With `allowFileErrors`: what is wrong with a file that the main config names, by the path of its `X_file` option. */
   fileErrors: Map<string, string>;
@@ -30,13 +30,13 @@ export interface Config extends Omit<MainFile, 'keys'> {
 }
 
 export interface LoadOptions {
-  /** Text to take in place of a file's, by absolute path: for checking an edit before it is saved. */
+  /** Unsaved text to use instead of a file's content, by absolute path. It lets an edit be checked before saving. */
   drafts?: ReadonlyMap<string, string>;
   /** Backends to read although nothing uses them. */
   alsoUse?: string[];
   /**
-   * A secret or CA file that cannot be read does not stop the rest. A backend gets a `fault`. An option of the main
-   * config is listed in `faults`, as it is when the file's content is unusable, and its value is ''.
+   * Loads the config even if a secret or CA file cannot be read. A backend that needs the file gets a `fileError`.
+   * An option of the main config gets the value '' and is listed in `fileErrors`, also if the file's content is invalid.
    */
   allowFileErrors?: boolean;
   /** The main config's secret files need not be there yet, as before a restore. */
@@ -47,7 +47,7 @@ function byLine(errors: Diagnostic[]): Diagnostic[] {
   return errors.toSorted((a, b) => (a.line ?? Infinity) - (b.line ?? Infinity));
 }
 
-/** Throws a ConfigError that lists every mistake in the main config and in the backends that it uses. */
+/** Throws a ConfigError that lists every error in the main config and in the backends that it uses. */
 export function loadConfig(
   path: string,
   { drafts, alsoUse = [], allowFileErrors, beforeFiles }: LoadOptions = {},

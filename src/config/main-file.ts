@@ -7,7 +7,7 @@ import { readSection } from './read/section.ts';
 import { checkRule } from './relations.ts';
 import type { MainFile } from './schema.ts';
 
-/** Mistakes are reported to `document`, and have blanks in their place. Throws only if it cannot be read at all. */
+/** Reports errors to `document`, and replaces invalid values with placeholders. Throws only after a syntax error. */
 export function readMainFile(document: ConfigDocument): MainFile {
   if (!document.readable) throw new ConfigError(document.errors);
   const { root } = document;

@@ -4,7 +4,7 @@ import { isLoopback } from '../util/addresses.ts';
 import type { ConfigNode } from './document.ts';
 import type { Key, MainFile, Rule } from './schema.ts';
 
-/** Tokens follow these paths. */
+/** These paths are followed by a token. */
 export const CHECKIN_ROUTE = '/checkin';
 export const DENY_ROUTE = '/deny';
 
@@ -13,17 +13,30 @@ function routeKey(path: string): string {
   return (path.endsWith('/') ? path.slice(0, -1) : path).toLowerCase();
 }
 
+type RouteUser = Pick<ConfigNode, 'quotedPath' | 'redactedPath'>;
+
+function builtIn(description: string): RouteUser {
+  return { quotedPath: description, redactedPath: description };
+}
+
+function clash(other: string): string {
+  return `clashes with ${other}. Give each its own path; letter case does not count.`;
+}
+
 function checkRoutes(main: MainFile, keys: Key[], root: ConfigNode): void {
-  const taken = new Map<string, string>();
-  const trees = new Map<string, string>();
+  // Exact routes, and routes that own every path below them. Each maps to the option or feature that uses it.
+  const taken = new Map<string, RouteUser>();
+  const trees = new Map<string, RouteUser>();
   const claim = (route: string, node: ConfigNode, where = taken): void => {
     const path = routeKey(route);
     const other = taken.get(path) ?? [...trees].find(([tree]) => `${path}/`.startsWith(`${tree}/`))?.[1];
-    if (other) node.fail(`clashes with ${other}. Give each its own path; letter case does not count.`);
-    where.set(path, node.path);
+    if (other) node.fail(clash(other.redactedPath), { quoted: clash(other.quotedPath) });
+    where.set(path, node);
   };
   if (main.owner) {
-    trees.set(CHECKIN_ROUTE, 'the route of check-in tokens').set(DENY_ROUTE, 'the route of deny links');
+    trees
+      .set(CHECKIN_ROUTE, builtIn('the route of check-in tokens'))
+      .set(DENY_ROUTE, builtIn('the route of deny links'));
     if (main.owner.route) claim(main.owner.route, root.at('owner', 'route'), trees);
   }
   const { health_route, health_password_hash } = main.routes;
@@ -53,7 +66,9 @@ function checkUnlock(key: Key, hasOwner: boolean, node: ConfigNode): void {
   for (const [i, rule] of node.at('unlock').items().entries()) {
     const needed = key.unlock[i]?.approvals ?? 0;
     if (needed > key.approvers.size) {
-      rule.fail(`can never hold: it needs ${needed} approvals, and the key has ${key.approvers.size} approvers.`);
+      rule.fail('can never be met: it needs more approvals than the key has approvers.', {
+        quoted: `can never be met: it needs ${needed} approvals, and the key has ${key.approvers.size} approvers.`,
+      });
     }
   }
   if (key.approvers.size > 0 && !key.unlock.some((rule) => rule.approvals)) {

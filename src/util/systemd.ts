@@ -1,13 +1,13 @@
 // What the daemon tells systemd. Outside a unit, all of this does nothing.
 import { execFile } from 'node:child_process';
-import { rmSync, symlinkSync } from 'node:fs';
+import { fstatSync, rmSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { messageOf } from './errors.ts';
 import { SECOND } from './time.ts';
 
 const NOTIFY_TIMEOUT = 30 * SECOND;
-/** So that a late or lost ping does no harm. */
+/** The watchdog is pinged several times per deadline, so that a late or lost ping does no harm. */
 const PINGS_PER_DEADLINE = 4;
 
 /** Node cannot write to a Unix datagram socket, so systemd's own program does. It gets none of the daemon's secrets. */
@@ -34,7 +34,14 @@ export function reportToSystemd(): void {
   if (deadline > 0) setInterval(send, deadline / PINGS_PER_DEADLINE, 'WATCHDOG=1').unref();
 }
 
-/** Leaves a link to the config in the unit's runtime folder. By it, ExecReload follows whatever ExecStart was given. */
+/** Whether stderr goes to systemd's journal. Child processes inherit the variable, so it is compared with the stream. */
+export function stderrIsJournal(): boolean {
+  if (!process.env.JOURNAL_STREAM) return false;
+  const { dev, ino } = fstatSync(process.stderr.fd);
+  return process.env.JOURNAL_STREAM === `${dev}:${ino}`;
+}
+
+/** Links the config into the unit's runtime folder, so that ExecReload finds the config that ExecStart was given. */
 export function linkConfig(file: string): void {
   const folder = process.env.RUNTIME_DIRECTORY?.split(':')[0];
   if (!folder) return;

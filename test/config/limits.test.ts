@@ -2,9 +2,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { loadConfig } from '../../src/config/load.ts';
 import { cli, ROOT, tempDir } from '../support/cli.ts';
 import { HASH, writeFiles } from '../support/daemon.ts';
+import { loadForCommand as loadConfig } from './support.ts';
 
 const lines = (count, line) => Array.from({ length: count }, (_, i) => `${line(i)}\n`).join('');
 const nested = (depth) => `x-a: ${'['.repeat(depth)}${']'.repeat(depth)}\n`;
@@ -71,12 +71,12 @@ test.each([
   expect(() => loadConfig(write(MAIN, BACKENDS + text))).toThrow(new RegExp(`ntfy\\.yml.*${message}`));
 });
 
-test('stops after 5,000 mistakes, and shows the first 100', () => {
+test('stops after 5,000 errors, and shows the first 100', () => {
   const repeated = 'x-a: b\n'.repeat(6000);
   expect(() => loadConfig(write(repeated))).toThrow(/:101: x-a is given twice. Remove one.\n… and 4901 more$/);
 });
 
-test('a backends file beyond the limits does not hide the mistakes of the main config', () => {
+test('a backends file beyond the limits does not hide the errors of the main config', () => {
   expect(() => loadConfig(write(`${MAIN}sever: {}`, ALIAS_BOMB))).toThrow(/Did you mean server\?\n.*500,000/);
 });
 

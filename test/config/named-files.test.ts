@@ -5,11 +5,11 @@ import { join } from 'node:path';
 import { rootCertificates } from 'node:tls';
 import { expect, test } from 'vitest';
 import { changedInputs } from '../../src/config/inputs.ts';
-import { loadConfig } from '../../src/config/load.ts';
 import { readNamedFiles } from '../../tools/backup/named.ts';
 import { readKey } from '../../tools/edit/edit.ts';
 import { tempDir } from '../support/cli.ts';
 import { HASH, keyConfig, writeFiles } from '../support/daemon.ts';
+import { loadForCommand as loadConfig } from './support.ts';
 
 const TOTP = 'JBSWY3DPEHPK3PXP';
 const [PEM] = rootCertificates;
@@ -65,10 +65,10 @@ test('knows the bytes of every file that went into it, and which have changed', 
   writeFiles(dir, { up: 'http://127.0.0.1:9/other', 'key.txt': 'no part of the config' });
   expect(changedInputs(config)).toEqual([join(dir, 'up'), join(dir, 'token')]);
 
-  const faulty = loadConfig(file, { allowFileErrors: true });
-  expect(changedInputs(faulty)).toEqual([]);
+  const degraded = loadConfig(file, { allowFileErrors: true });
+  expect(changedInputs(degraded)).toEqual([]);
   writeFiles(dir, { token: 'tk_back' });
-  expect(changedInputs(faulty)).toEqual([join(dir, 'token')]);
+  expect(changedInputs(degraded)).toEqual([join(dir, 'token')]);
 });
 
 test.each([
@@ -77,7 +77,7 @@ test.each([
   ['ca.pem', 'monitor.public_url_ca_file', (config) => config.monitor.public_url_ca],
   ['owner.totp', 'owner.totp_secret_file', (config) => config.owner.totp_secret],
   ['ana.totp', 'keys.k.approvers.ana.totp_secret_file', ({ keys }) => keys.get('k').approvers.get('ana').totp_secret],
-])('%s, if missing, empty or unusable, is a fault of %s', (name, option, value) => {
+])('%s, if missing, empty or unusable, is a file error of %s', (name, option, value) => {
   const { dir, file } = site();
   for (const content of [undefined, '', 'planted-1']) {
     if (content === undefined) rmSync(join(dir, name));
@@ -97,8 +97,8 @@ test.each([
   [{ totp_secret_file: '' }, 'owner.totp_secret_file is empty'],
   [{ totp_secret: `${TOTP.slice(1)}=` }, 'at least 16 characters of base 32'],
   [{ totp_secret: `${TOTP}1` }, 'at least 16 characters of base 32'],
-  [{ totp_secret: TOTP, totp_secret_file: 'owner.totp' }, 'Keep one'],
-])('%j is a mistake, even where faults are allowed', (options, message) => {
+  [{ totp_secret: TOTP, totp_secret_file: 'owner.totp' }, 'Keep only one'],
+])('%j is a config error, even if file errors are allowed', (options, message) => {
   const { file } = site({ 'config.yaml': { owner: { ...login, ...options } } });
   expect(() => loadConfig(file, { allowFileErrors: true })).toThrow(message);
 });

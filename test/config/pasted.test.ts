@@ -114,11 +114,16 @@ test.each([
   ['server:\n  port: “1”\n', 'a curly quote'],
   ['version: “1”\n', 'a curly quote'],
   ['```yaml\nserver:\n  port: 1\n```\n', ':1: this line is a code fence'],
+  ['```yaml\n# Mine\nserver:\n  port: 1\n```\n', ':1: this line is a code fence'],
+  ['# Mine\n```yaml\n# Yours\nversion: 1\n```\n', ':2: this line is a code fence'],
+  ['~~~yaml\n# Mine\nversion: 1\n~~~\n', ':1: this line is a code fence'],
+  ['  ```json\n  {"version": 1}\n  ```\n', ':1: this line is a code fence'],
+  ['version: 1\n```\n', ':2: this line is a code fence'],
   ['routes: {health_username: "a\\tb"}', 'a tab or another control character'],
   ['{“server”: {}}', 'a curly quote'],
   ['{"server":\u00a0{"port": 1}}', 'a no-break space'],
   ['{"version": "1"\uff0c "server": {}}', 'a full-width comma'],
-  ['keys:\n  "a\u200b": {}\n', 'unusable name, with an invisible character'],
+  ['keys:\n  "a\u200b": {}\n', 'invalid name, with an invisible character'],
   ['server:\n  port: 1,\n', 'Leave out the ","'],
   ['server:\n  port: 1 // one\n', 'a comment starts with #'],
   ['// Mine\nserver:\n  port: 1\n', ':1: this comment is not read as one'],
@@ -133,7 +138,7 @@ test.each([
   expect(() => load(text)).toThrow(cause);
 });
 
-test('a name that differs unseen is refused with its cause, in either file and in a flag', () => {
+test('a name that differs invisibly is refused with its cause, in either file and in a flag', () => {
   expect(() => loadKey({ backends: ['b\u200b'] })).toThrow('It has an invisible character');
   expect(() => loadBackend(NTFY.replace('b:', '"b ":'))).toThrow('That name has a space at its start or end');
   expect(() => assignment('wait\uff1d7d', 'Wrong')).toThrow('a full-width character (U+FF1D)');

@@ -15,7 +15,7 @@ const asData = (config) =>
 
 test('reads every option of format 1', async () => {
   // The snapshot is of the first release, so what has been added since is left out.
-  const { inputs, warnings, faults, ...config } = asData(loadConfig(join(FIXTURE, 'config.yaml')));
+  const { inputs, warnings, fileErrors, ...config } = asData(loadConfig(join(FIXTURE, 'config.yaml')));
   const added = ['check_public_url', 'label', 'options'];
   const read = JSON.stringify(config, (name, value) => (added.includes(name) ? undefined : value), 2);
   await expect(`${read.replaceAll(FIXTURE, '.')}\n`).toMatchFileSnapshot(join(FIXTURE, 'as-read.json'));

@@ -3,11 +3,20 @@ import { loadConfig } from '../../src/config/load.ts';
 import { tempDir } from '../support/cli.ts';
 import { keyConfig, writeFiles } from '../support/daemon.ts';
 
+/** `loadConfig`, but a config error is thrown with the full message that a command prints. */
+export function loadForCommand(file, options) {
+  try {
+    return loadConfig(file, options);
+  } catch (error) {
+    throw error.fullMessage ? new Error(error.fullMessage) : error;
+  }
+}
+
 /** Reads a main config, with other files beside it. Nothing is sent anywhere. */
 export function load(config, files = {}) {
   const dir = tempDir();
   writeFiles(dir, { 'config.yaml': config, ...files });
-  return loadConfig(join(dir, 'config.yaml'));
+  return loadForCommand(join(dir, 'config.yaml'));
 }
 
 /** Reads a backend: a section as data, or the text of a file with a section `b`. */

@@ -47,7 +47,7 @@ export function validate(options: CommonOptions): void {
     warnings = [...loaded.warnings, ...verdicts.flatMap((verdict) => keyWarnings(verdict, loaded))];
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    errors = error instanceof ConfigError ? error.errors.map(formatDiagnostic) : [error.message];
+    errors = error instanceof ConfigError ? error.diagnostics.map(formatDiagnostic) : [error.message];
   }
   const [keys, backends] = [config?.keys.size, config?.backends.size];
   const rules = [...(config?.keys.values() ?? [])].flatMap(describeRules);

@@ -95,7 +95,7 @@ function errorsIn(file: string, options: LoadOptions): Diagnostic[] {
     loadConfig(file, options);
     return [];
   } catch (error) {
-    if (error instanceof ConfigError) return error.errors;
+    if (error instanceof ConfigError) return error.diagnostics;
     throw error;
   }
 }

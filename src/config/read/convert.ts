@@ -1,4 +1,5 @@
-// Step 3: what ajv has accepted becomes what the program uses. Defaults are filled in, and blanks for mistakes.
+// Step 3 of reading a section: convert the validated values to the types that the program uses. Options that are left
+// out get their defaults, and invalid ones get placeholders.
 
 import { formatOf } from './formats.ts';
 import { InvalidValue } from './invalid-value.ts';
@@ -8,8 +9,8 @@ import type { SchemaNode } from './schema-node.ts';
 import { keepSecret } from './secrets.ts';
 import { warnIfSuspicious } from './suspicious-values.ts';
 
-function blankOf(schema: SchemaNode): unknown {
-  return schema.items ? [blankOf(schema.items)] : (formatOf(schema)?.blank?.(schema) ?? '');
+function placeholderOf(schema: SchemaNode): unknown {
+  return schema.items ? [placeholderOf(schema.items)] : (formatOf(schema)?.blank?.(schema) ?? '');
 }
 
 function convertLeftOut({ node, schema }: Normalised): unknown {
@@ -18,7 +19,7 @@ function convertLeftOut({ node, schema }: Normalised): unknown {
   if (fallback !== undefined) return convertOne(normaliseText(String(fallback), node, schema));
   const hasDefaults = (hints.kind === 'section' || hints.kind === 'named') && !hints.blankIsUnset;
   if (hasDefaults) return convert(new Normaliser().normalise(node, schema));
-  return hints.optional ? undefined : blankOf(schema);
+  return hints.optional ? undefined : placeholderOf(schema);
 }
 
 function convertOne(value: Normalised): unknown {
@@ -26,7 +27,7 @@ function convertOne(value: Normalised): unknown {
   const result = formatOf(schema)?.convert?.(String(json), schema['x-reader'], node) ?? json;
   if (result instanceof InvalidValue) {
     refuse(value, result.message ?? whatIsWrong(value));
-    return blankOf(schema);
+    return placeholderOf(schema);
   }
   if (typeof json === 'string') warnIfSuspicious(json, node, schema['x-reader']);
   if (schema['x-reader'].secret) keepSecret(node.document, String(result));
@@ -36,7 +37,10 @@ function convertOne(value: Normalised): unknown {
 export function convert(value: Normalised): unknown {
   const { node, schema, options, items, sameAs } = value;
   if (sameAs) {
-    if (!sameAs.node.valid) node.fail(`is the same list as ${sameAs.node.path}, and has its mistake.`);
+    if (!sameAs.node.valid) {
+      const message = (path: string): string => `is the same list as ${path}, and has the same error.`;
+      node.fail(message(sameAs.node.redactedPath), { quoted: message(sameAs.node.quotedPath) });
+    }
     return sameAs.converted;
   }
   if (items) {
@@ -48,6 +52,6 @@ export function convert(value: Normalised): unknown {
     const entries = kept.map(([name, option]): [string, unknown] => [name, convert(option)]);
     return schema['x-reader'].kind === 'named' ? new Map(entries) : Object.fromEntries(entries);
   }
-  if (value.refused) return blankOf(schema);
+  if (value.refused) return placeholderOf(schema);
   return value.json === undefined ? convertLeftOut(value) : convertOne(value);
 }

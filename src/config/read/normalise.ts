@@ -1,4 +1,4 @@
-// Step 1: what is written becomes JSON in one spelling, for ajv to judge.
+// Step 1 of reading a section: turn its values into JSON in a canonical format, which ajv can then validate.
 import type { ConfigNode } from '../document.ts';
 import { ConfigError } from '../errors.ts';
 import { MAX_VALUES, TOO_LARGE } from '../yaml/limits.ts';
@@ -11,37 +11,41 @@ import { causeIn } from './suspicious-values.ts';
 export interface Normalised {
   node: ConfigNode;
   schema: SchemaNode;
-  /** What ajv sees. Undefined where the option is left out. */
+  /** The value that ajv validates. Undefined if the option is left out. */
   json: unknown;
-  /** Of a section. */
+  /** The options, if it is a section. */
   options?: Map<string, Normalised>;
-  /** Of a list. */
+  /** The items, if it is a list. */
   items?: Normalised[];
-  /** A list that an alias repeats is judged once, at this earlier use. */
+  /** If an alias repeats a list, this is its first use. The list is validated only there. */
   sameAs?: Normalised;
   /** What a list was converted to. */
   converted?: unknown[];
-  /** The text is that of the file which `node` names. */
+  /** The text was read from the file that `node` names. */
   fromFile?: boolean;
+  /** An error has been reported for it. */
   refused?: boolean;
 }
 
 /** Longer text is not searched for a cause. */
 const MAX_EXPLAINED_LENGTH = 2000;
 
-function causeOf({ node, schema, json }: Normalised): string | undefined {
-  const format = formatOf(schema);
-  if (!format || typeof json !== 'string' || json === '' || json.length > MAX_EXPLAINED_LENGTH) return undefined;
-  return causeIn(json, node, schema['x-reader']) ?? format.cause?.(json);
-}
-
+/** Reports an invalid value, with the likely cause if there is one. */
 export function refuse(value: Normalised, message: string): void {
-  const cause = causeOf(value);
-  value.node.fail(cause ? `${message} ${cause}` : message, { namedFile: value.fromFile ? 'unusable' : undefined });
+  const { node, schema, json, fromFile } = value;
+  const format = formatOf(schema);
+  const text = format && typeof json === 'string' && json.length <= MAX_EXPLAINED_LENGTH ? json : '';
+  const generalCause = text && causeIn(text, node, schema['x-reader']);
+  // A format's explanation may quote a port or a date from the value.
+  const cause = generalCause || (text && format?.cause?.(text));
+  node.fail(generalCause ? `${message} ${generalCause}` : message, {
+    quoted: cause ? `${message} ${cause}` : message,
+    namedFile: fromFile ? 'unusable' : undefined,
+  });
   value.refused = true;
 }
 
-/** Enough of a value of the wrong shape for ajv to refuse it. */
+/** An empty value of the node's shape. That is enough for ajv to refuse a value of the wrong shape. */
 function shapeOf({ kind, text }: ConfigNode): unknown {
   return { absent: null, text, list: [], section: {} }[kind];
 }
@@ -57,7 +61,7 @@ export function normaliseText(text: string, node: ConfigNode, schema: SchemaNode
   return value;
 }
 
-/** A comma too many is passed over, but text with no item at all gives one that is empty. */
+/** Extra commas are ignored. Text without any item gives one empty item, which is then reported. */
 function splitList(text: string, item: SchemaNode): string[] {
   const parts = formatOf(item)?.split?.(text) ?? text.split(/[,\n]/);
   const items = [...new Set(parts.map((part) => part.trim()))].filter(Boolean);
@@ -70,7 +74,7 @@ export class Normaliser {
   private readonly lists = new Map<SchemaNode, Map<unknown, Normalised>>();
 
   normalise(node: ConfigNode, schema: SchemaNode): Normalised {
-    // The options that a section leaves out are work too, which the size of the file does not show.
+    // Options that are left out also take time to read, so the limit on the file's size is not enough.
     if (++this.count > MAX_VALUES) throw new ConfigError([{ file: node.document.file, message: TOO_LARGE }]);
     if (schema.properties) return this.section(node, schema);
     if (schema.additionalProperties) return this.named(node, schema, schema.additionalProperties);
@@ -110,7 +114,8 @@ export class Normaliser {
     for (const [name, option] of Object.entries(schema.properties ?? {})) {
       const file = option['x-reader'].secret ? node.at(`${name}_file`) : undefined;
       const inFile = file !== undefined && file.kind !== 'absent';
-      if (inFile && node.at(name).kind !== 'absent') node.at(name).fail(`is given beside ${name}_file. Keep one.`);
+      if (inFile && node.at(name).kind !== 'absent')
+        node.at(name).fail(`is given together with ${name}_file. Keep only one of them.`);
       options.set(name, inFile ? this.secretFile(file, option) : this.option(node.at(name), option));
     }
     const unknown = [...node.entries().keys()].filter((name) => !options.has(name)).map((name) => [name, null]);
@@ -127,7 +132,7 @@ export class Normaliser {
     return { node, schema, json: undefined };
   }
 
-  /** What is wrong with the path itself is reported for `X_file`, which is an option too. */
+  /** Reads secret `X` from the file that `X_file` names. An error in the path is reported when `X_file` is read. */
   private secretFile(node: ConfigNode, schema: SchemaNode): Normalised {
     const isPath = node.text.trim() !== '' && !node.misreading;
     const text = isPath ? readNamedFile(node) : undefined;
@@ -136,7 +141,7 @@ export class Normaliser {
   }
 }
 
-/** With nothing in it, a section has all its defaults. */
+/** An empty or absent node counts as a section in which every option has its default. */
 export function isSection({ kind }: ConfigNode): boolean {
   return kind === 'section' || kind === 'absent';
 }

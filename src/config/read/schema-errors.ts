@@ -1,22 +1,32 @@
-// Step 2: each of ajv's findings becomes a mistake with a line and a remedy.
+// Step 2 of reading a section: turn each of ajv's errors into a message that says how to fix it.
 import type { ErrorObject } from 'ajv';
 import { lookalikeIn } from '../../util/lookalikes.ts';
 import { NAME_HINT } from '../constants.ts';
 import type { ConfigNode } from '../document.ts';
 import { type Normalised, refuse } from './normalise.ts';
 
-/** What to say of a place that should hold options, and holds something else. */
+/** The error for a node that should hold options, but holds a value or a list. */
 export function notASection(node: ConfigNode, example = 'name'): string {
-  const name = node.path.split('.').at(-1);
+  const name = node.redactedPath.split('.').at(-1);
   const shape = name ? `\n  ${name}:\n    ${example}: …` : `\n  ${example}: …`;
   return `must be a section of options, not ${node.kind === 'list' ? 'a list' : 'one value'}. Write it as:${shape}`;
 }
 
-/** ntfy's apps show a topic as the end of an address, so that is where a missing one often is. */
-function topicInAddress(section: ConfigNode): string | undefined {
+/** ntfy's apps show a topic as the end of a URL, so people often leave it there. */
+function topicInUrl(section: ConfigNode): string | undefined {
   const option = section.at('url').text ? 'url' : 'host';
-  const [, server, topic] = /^(https?:\/\/[^\s@?#]+)\/([\w-]+)\/*$/i.exec(section.at(option).text.trim()) ?? [];
-  return topic && `is missing. Write the server and the topic apart:\n  ${option}: ${server}\n  topic: ${topic}`;
+  if (!/^https?:\/\/[^\s@?#]+\/[\w-]+\/*$/i.test(section.at(option).text.trim())) return undefined;
+  const example = `\n  ${option}: https://ntfy.example.org\n  topic: my-topic`;
+  return `is missing. Move the topic from the end of ${option} to a line of its own, as in:${example}`;
+}
+
+/** Explains an entry that is none of a section's `options`. */
+function unknownOption(section: ConfigNode, name: string, options: string[]): string {
+  const [, start = ''] = /^(\w+)[\s:=]/.exec(name) ?? [];
+  if (options.includes(start)) return `is not an option. Write ${start} with a colon and a space before its value.`;
+  const hint = section.document.suggest(name, options);
+  if (!section.at(name).value?.lacksColon) return `is not an option. ${hint}`;
+  return `is not an option, and has no value. If it is the rest of a value with a comma, put that in quotes. ${hint}`;
 }
 
 export function whatIsWrong({ node, schema }: Normalised): string {
@@ -46,22 +56,22 @@ export function reportSchemaError(
   root: Normalised,
   { keyword, instancePath, params, propertyName }: ErrorObject,
 ): void {
-  // These come with another finding that says more.
+  // These come with another error that is more specific.
   if (keyword === 'if' || propertyName !== undefined) return;
   const value = locate(root, instancePath);
   const { node, options } = value;
   if (keyword === 'additionalProperties') {
     const name: string = params.additionalProperty;
-    node.at(name).fail(`is not an option. ${node.document.suggest(name, [...(options?.keys() ?? [])])}`);
+    node.at(name).fail(unknownOption(node, name, [...(options?.keys() ?? [])]));
   } else if (keyword === 'propertyNames') {
     const lookalike = lookalikeIn(params.propertyName);
     node
       .at(params.propertyName)
-      .fail(`has an unusable name${lookalike ? `, with ${lookalike}` : ''}. Use ${NAME_HINT}.`);
+      .fail(`has an invalid name${lookalike ? `, with ${lookalike}` : ''}. Use ${NAME_HINT}.`);
   } else if (keyword === 'required') {
     const missing = options?.get(params.missingProperty) ?? value;
-    const inAddress = params.missingProperty === 'topic' ? topicInAddress(node) : undefined;
-    refuse(missing, inAddress ?? whatIsWrong(missing));
+    const inUrl = params.missingProperty === 'topic' ? topicInUrl(node) : undefined;
+    refuse(missing, inUrl ?? whatIsWrong(missing));
   } else {
     refuse(value, whatIsWrong(value));
   }

@@ -26,7 +26,7 @@ function hasVariable(text: string, kind: ReaderHints['kind']): boolean {
 /** The text that follows the word "Variables" in a message. */
 function notExpanded(node: ConfigNode, { kind, secret }: ReaderHints): string {
   if (kind === 'path') return 'are not expanded, nor is ~. Only $CREDENTIALS_DIRECTORY is. Write the full path.';
-  const option = node.path.split('.').at(-1) ?? '';
+  const option = node.redactedPath.split('.').at(-1) ?? '';
   const couldBeFile = secret && !option.endsWith('_file');
   const remedy = couldBeFile ? `Put the value in a file, and name that in ${option}_file.` : 'Write the value itself.';
   return `are not expanded. ${remedy}`;

@@ -1,8 +1,8 @@
-// Text to a syntax tree, with the parser's errors in our words.
+// Parses text into a syntax tree, and replaces the parser's error messages with our own.
 import { Composer, type CST, type Document, Lexer, type LineCounter, Parser } from 'yaml';
 import { withoutJsonComments } from './json-comments.ts';
 import { MAX_DEPTH, MAX_TOKENS, OverLimit, TOO_DEEP, TOO_DENSE } from './limits.ts';
-import { causeOnLine, LookalikeFinder, type SyntaxIssue } from './syntax-hints.ts';
+import { causeOnLine, findCodeFence, LookalikeFinder, type SyntaxIssue } from './syntax-hints.ts';
 
 export const QUOTE_IT = 'Put it in quotes.';
 
@@ -22,7 +22,7 @@ const SECOND_DOCUMENT = 'a second document starts here. Remove the --- line.';
 export interface Parsed {
   contents: unknown;
   errors: SyntaxIssue[];
-  /** Lines that YAML has probably not read as they were meant, whether or not it found an error. */
+  /** Lines that YAML has probably not read as intended, whether or not it found an error. */
   lookalikes: SyntaxIssue[];
   /** False after a syntax error that leaves the rest of the file unclear. */
   readable: boolean;
@@ -66,13 +66,15 @@ export function parse(written: string, lines: LineCounter): Parsed {
   const [document, second] = firstTwoDocuments(text, lines, finder);
   const { lookalikes } = finder;
   const contents = document?.contents;
+  const fence = document?.errors.length ? findCodeFence(text) : undefined;
+  if (fence) return { contents, errors: [fence], lookalikes, readable: false };
   const errors: Parsed['errors'] = [];
   for (const { code, pos } of document?.errors ?? []) {
     const [offset] = pos;
     const message = SYNTAX[code] ?? OTHER_SYNTAX;
     if (code !== 'BAD_SCALAR_START') {
       errors.push({ offset, message: causeOnLine(text, offset) ?? message });
-      // What follows such an error is mostly its echo.
+      // Later errors are usually caused by this one, so they are not reported.
       return { contents, errors, lookalikes, readable: false };
     }
     errors.push({ offset, message });

@@ -46,11 +46,21 @@ export class LookalikeFinder {
   }
 }
 
+/**
+ * Finds a Markdown code fence that was pasted along with the config. The parser may not notice it until a later line.
+ * An indented fence counts only on the first line, since elsewhere it may be part of a block of text.
+ */
+export function findCodeFence(text: string): SyntaxIssue | undefined {
+  const firstLine = text.search(/\S/);
+  const offset = /^(```|~~~)/.test(text.slice(firstLine)) ? firstLine : text.search(/^(```|~~~)/m);
+  if (offset < 0) return undefined;
+  return { offset, message: 'this line is a code fence from Markdown. Remove the fences before and after the config.' };
+}
+
 /** Explains why the line at `offset` is not valid YAML, if the cause is visible on that line. */
 export function causeOnLine(text: string, offset: number): string | undefined {
   const start = text.slice(0, offset).lastIndexOf('\n') + 1;
   const [line = ''] = text.slice(start, start + 1000).split('\n');
-  if (line.startsWith('```')) return 'this line is a code fence from Markdown. Remove it, and the one at the end.';
   const unquoted = line.replace(/"[^"]*"|'[^']*'/g, '""').replace(/(^|\s)#.*/, '');
   if (/^\s*;|(^|\s)\/[/*]/.test(unquoted)) return 'this comment is not read as one. In YAML, start it with #.';
   if (/\$\{|\{\{/.test(unquoted)) return 'this line has a variable, and variables are not expanded. Write the value.';

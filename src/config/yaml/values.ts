@@ -1,4 +1,4 @@
-// A syntax tree to values, in one pass. An alias shares the value of its anchor, and a merge is worked out once.
+// Turns a syntax tree into values, in one pass. An alias shares its anchor's value, and each merge is resolved once.
 import { type Alias, isAlias, isMap, isNode, isScalar, isSeq, type Scalar, type YAMLMap, type YAMLSeq } from 'yaml';
 import { MAX_DEPTH, MAX_VALUES, OverLimit, TOO_DEEP, TOO_LARGE } from './limits.ts';
 import { QUOTE_IT } from './parse.ts';
@@ -6,16 +6,18 @@ import { QUOTE_IT } from './parse.ts';
 export interface Value {
   kind: 'absent' | 'text' | 'list' | 'section';
   text: string;
-  /** Set where YAML took the start of an unquoted value for syntax. */
+  /** The error to report if YAML mistook the start of an unquoted value for syntax. */
   misreading?: string;
-  /** Unquoted text that is followed by what may be its rest, as in `Room #12`. */
+  /** The entry is a name with no colon after it, as the `b` of `{ a: 1, b }` is. */
+  lacksColon?: boolean;
+  /** The text is unquoted and followed by a comment that may belong to it, as in `Room #12`. */
   cutAtComment?: boolean;
   items?: Member[];
-  /** With those that `<<` merges in. */
+  /** The entries of a section, including those that `<<` merges in. */
   entries?: Map<string, Member>;
-  /** Entries whose name the section had already. */
+  /** Entries that repeat an earlier name in the section. */
   repeats?: Member[];
-  /** How many values it stands for, with every alias written out. */
+  /** How many values it holds, with every alias expanded. */
   size: number;
   /** How many levels of lists and sections it has. */
   depth: number;
@@ -54,7 +56,7 @@ class Resolver {
     const { anchor } = node;
     if (anchor) this.anchors.set(anchor, 'open');
     const value = isScalar(node) ? this.scalar(node) : this.collection(node);
-    // The same name may have been given anew inside the value, and the later one holds.
+    // The anchor may have been redefined inside the value, and the later definition wins.
     if (anchor && this.anchors.get(anchor) === 'open') this.anchors.set(anchor, value);
     return value;
   }
@@ -75,7 +77,7 @@ class Resolver {
     return { kind: isNull ? 'absent' : 'text', text, misreading, cutAtComment, size: sizeOf(text), depth: 0 };
   }
 
-  /** People put a space after the # of a comment that they mean. */
+  /** An intended comment usually has a space after its #. */
   private isCutAtComment({ type, range }: Scalar): boolean {
     const end = range?.[1] ?? 0;
     return type === 'PLAIN' && /^[ \t]*#\S/.test(this.source.slice(end, end + 200));
@@ -112,7 +114,8 @@ class Resolver {
     for (const pair of node.items) {
       const key = this.resolve(pair.key);
       const name = isScalar(pair.key) ? key.text : '';
-      const member = { name, value: this.resolve(pair.value), offset: startOf(pair.key) ?? start };
+      const value = pair.value ? this.resolve(pair.value) : { ...NOTHING, lacksColon: true };
+      const member = { name, value, offset: startOf(pair.key) ?? start };
       size += key.size - 1 + member.value.size;
       if (name === '<<') merges.push(member.value);
       else if (entries.has(name)) repeats.push(member);

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { loadConfig } from '../../src/config/load.ts';
 import { cli, tempDir } from '../support/cli.ts';
 import { HASH, keyConfig, writeFiles } from '../support/daemon.ts';
+import { loadForCommand } from './support.ts';
 
 const BACKENDS = {
   a: { backend: 'ntfy', url: 'http://127.0.0.1:9', topic: 'a' },
@@ -14,10 +14,10 @@ const key = (options, id = 'k') => ({ [id]: keyConfig(id, { backends: ['a'], ...
 function load(config) {
   const dir = tempDir();
   writeFiles(dir, { 'config.yaml': config, 'ntfy.yml': BACKENDS });
-  return loadConfig(join(dir, 'config.yaml'));
+  return loadForCommand(join(dir, 'config.yaml'));
 }
 
-test('reports all mistakes together, with file, line and remedy, and without a stack trace or a secret', async () => {
+test('reports all errors together, with file, line and remedy, and without a stack trace or a secret', async () => {
   const dir = tempDir();
   const config = `server:
   prot: 1127
@@ -38,7 +38,7 @@ keys:
     backends: [slack]
 `;
   writeFiles(dir, { 'config.yaml': config, 'ntfy.yml': 'slack:\n  token: xoxb-hunter2\n  recipient: #alerts\n' });
-  for (const command of [['validate'], ['serve'], ['serve', '--validate']]) {
+  for (const command of [['validate'], ['key', 'list'], ['serve', '--validate']]) {
     const { code, stdout, stderr } = await cli([...command, '--config', join(dir, 'config.yaml')]);
     expect([code, stdout]).toEqual([1, '']);
     expect(stderr.replaceAll(`${dir}/`, '').trim().split('\n')).toEqual([
@@ -50,6 +50,15 @@ keys:
       'ntfy.yml:3: slack.recipient is empty: YAML reads # and all after it as a comment. Put it in quotes.',
     ]);
   }
+  // What the daemon prints goes to a log, so it leaves out every name that the file chose.
+  const { code, stderr } = await cli(['serve', '--config', join(dir, 'config.yaml')]);
+  const lines = stderr.replaceAll(`${dir}/`, '').trim().split('\n');
+  expect([code, lines[0], lines[3], lines.at(-1)]).toEqual([
+    1,
+    'config.yaml:2: server.<name> is not an option. Did you mean port?',
+    'config.yaml:11: keys.<name>.backends names a backend that is not in ntfy.yml.',
+    'For details, run: emergency-access validate',
+  ]);
 });
 
 test.each([
@@ -62,11 +71,11 @@ test.each([
     'clashes',
   ],
   ["a key under the owner's route", { owner, keys: key({ route: '/owner/k' }) }, 'clashes with owner.route'],
-  ['a route that is no path', { keys: key({ route: '/a/../b' }) }, 'must be a path'],
+  ['a route that is not a path', { keys: key({ route: '/a/../b' }) }, 'must be a path'],
   ['a user name with a colon', { keys: key({ username: 'a:b' }) }, 'without a colon'],
   ['a hash that would take all memory', { keys: key({ password_hash: HASH.replace('m=64', 'm=9999999') }) }, 'usable'],
   ['an allow_from left empty', { keys: key({ allow_from: null }) }, 'is empty'],
-  ['a range that is none', { keys: key({ allow_from: ['192.0.2.0/33'] }) }, 'must be an address or a range'],
+  ['an invalid range', { keys: key({ allow_from: ['192.0.2.0/33'] }) }, 'must be an address or a range'],
   ['a date that does not exist', { keys: key({ expires: '2031-02-30' }) }, 'must be a date'],
   ['a host that is not loopback', { server: { host: '0.0.0.0' } }, 'allow_remote'],
   ['a newer format', { version: 2 }, 'needs a newer emergency-access'],
@@ -75,7 +84,7 @@ test.each([
   ['a misspelt unlock', { owner, keys: key({ unlok: [] }) }, 'Did you mean unlock?'],
   ['a rule with no condition', { owner, keys: key({ unlock: [{}] }) }, 'has no condition'],
   ['a wait with no unit', { owner, keys: key({ unlock: [{ wait: 7 }] }) }, 'with a unit'],
-  ['more approvals than approvers', { owner, keys: key({ unlock: [{ approvals: 1 }] }) }, 'can never hold'],
+  ['more approvals than approvers', { owner, keys: key({ unlock: [{ approvals: 1 }] }) }, 'can never be met'],
   ['approvers without rules', { keys: key({ approvers: { ana: owner } }) }, 'has no effect'],
   ['an owner who cannot be warned', { owner: { ...owner, backends: [] } }, 'List at least one'],
   ['an option given twice', 'server:\n  port: 1\n  port: 2\n', 'config.yaml:3: server.port is given twice'],
