@@ -1,5 +1,6 @@
 // Builds the parts and wires them: start, reload, stop.
 
+import { isDeepStrictEqual } from 'node:util';
 import { Authenticator } from './auth/authenticator.ts';
 import { FailedLogins } from './auth/failed-logins.ts';
 import { OneTimeCodes } from './auth/one-time-codes.ts';
@@ -20,6 +21,7 @@ import { Notifier } from './notify/notifier.ts';
 import { StoreError } from './store/faults.ts';
 import { StateLock } from './store/state-lock.ts';
 import { Store } from './store/store.ts';
+import { withSuccessors } from './unlock/handovers.ts';
 import { LockManager } from './unlock/lock-manager.ts';
 import { OwnerActions } from './unlock/owner-actions.ts';
 import { type Clock, systemClock } from './util/clock.ts';
@@ -50,7 +52,7 @@ export async function startDaemon(
   const log = logs.logger;
   const stateLock = new StateLock(config.stateDir);
   const store = new Store(config.stateDir, clock, claimState);
-  const context: Context = { config: () => config, clock, store, log };
+  const context: Context = { config: () => config, onHandover, clock, store, log };
 
   const notifier = new Notifier(context, (delivery) => monitor.onDelivery(delivery));
   const forwarder = new LogForwarder(context, notifier);
@@ -88,6 +90,7 @@ export async function startDaemon(
     stateLock.release();
     throw error;
   }
+  onHandover();
   lockManager.start();
   monitor.start();
   // A command that edited the files just now found no daemon to tell.
@@ -105,9 +108,9 @@ export async function startDaemon(
 
   /** Throws a Failure, and leaves the old config in force. */
   function reload(): Reloaded {
-    const before = config;
+    const before = config.asWritten ?? config;
     try {
-      const next = reloadConfig(before);
+      const next = withSuccessors(reloadConfig(before), store);
       app = createApp(next, services);
       config = next;
     } catch (error) {
@@ -119,12 +122,22 @@ export async function startDaemon(
     logs.configure(config.secrets, config.files.log_file);
     lockManager.start();
     monitor.start();
-    const changes = describeChanges(before, config);
+    const changes = describeChanges(before, config.asWritten ?? config);
     const warnings = needsRestart(started, config).map((option) => `A new ${option} needs a restart`);
     for (const warning of warnings) log.warn(warning);
     log.info({ keys: config.keys.size, changes: changes.slice(0, 100) }, 'Reloaded');
     const frozen = [...store.bestEffort('freeze').all().keys()].filter((id) => config.keys.has(id));
     return { changes, warnings: [...warnings, ...frozen.map((id) => `The key ${id} is frozen`)] };
+  }
+
+  /** Follows the stored handovers to successors, as a reload follows the files. */
+  function onHandover(): void {
+    const next = withSuccessors(config.asWritten ?? config, store);
+    if (isDeepStrictEqual(next.handovers, config.handovers)) return;
+    app = createApp(next, services);
+    config = next;
+    lockManager.retryNotices();
+    monitor.recheck();
   }
 
   function tryReload(): void {

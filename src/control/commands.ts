@@ -73,6 +73,7 @@ export function stateCommands(
     acceptKey(id) {
       const accepted = digests.accept(keyNamed(id, config()), ACTOR.by);
       digests.update();
+      actions.ownerSeen(ACTOR);
       return accepted;
     },
     useCode: (secretDigest, step) => store.table('code').set(secretDigest, step),

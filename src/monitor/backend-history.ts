@@ -98,7 +98,7 @@ export class BackendHistory {
           record.quota = outcome.quota ?? record.quota;
           if (unsent && unsent.at <= began) unsent.hidden = true;
         } else {
-          record.probe = { at: began, trouble: { cause: outcome.cause, error: outcome.error } };
+          record.probe = { at: began, trouble: { cause: outcome.cause, error: outcome.error, unpaid: outcome.unpaid } };
           // The probe fails for the same cause as the message did, so a later probe can show that it is fixed.
           if (unsent?.cause === outcome.cause && !unsent.hidden) record.unsent = undefined;
         }

@@ -110,7 +110,12 @@ export class FindingReporter {
   private dueIncidents(): DueMessage | undefined {
     const { store, clock } = this.context;
     const incidents = store.bestEffort('watch').get('incidents') ?? [];
+    // The incident of a replaced backend is closed, but its all-clear must wait until the backend does work.
+    const replaced = [...(this.context.config().handovers?.keys() ?? [])].map((name) =>
+      subjectName({ type: 'backend', name }),
+    );
     const updates = incidents.flatMap((incident) => {
+      if (replaced.includes(incident.subject)) return [];
       const error = errorsIn(this.findings).find(({ subject }) => subjectName(subject) === incident.subject);
       return pendingUpdate(incident, clock.wall(), error?.remindEvery ?? DAY) ?? [];
     });

@@ -72,7 +72,9 @@ export class HealthCheck {
   /** Returns the backends that confirmed, or undefined if no message was due. */
   private async sendHealthMessage(findings: Finding[]): Promise<string[] | undefined> {
     const { notifier, history, context } = this;
-    const { health_backends, health_message, health_message_interval } = context.config().notifications;
+    const config = context.config();
+    // A successor is spared this routine message.
+    const { health_backends, health_message, health_message_interval } = (config.asWritten ?? config).notifications;
     const records = history.all();
     const now = context.clock.wall();
     const due = health_backends.filter((name) => {

@@ -51,7 +51,9 @@ export class OwnerNotifier {
     const { notifications, owner, keys, backends } = this.context.config();
     const health = notifications.health_backends;
     const owners = owner?.backends.filter((name) => !health.includes(name)) ?? [];
-    const all = new Set([...[...keys.values()].flatMap((key) => key.backends), ...backends.keys()]);
+    // A successor hears of faults only once it stands in one of the lists.
+    const listed = [...backends.values()].filter(({ standby }) => !standby).map(({ name }) => name);
+    const all = new Set([...[...keys.values()].flatMap((key) => key.backends), ...listed]);
     // PagerDuty comes last, since it confirms a routine message without showing it to anyone.
     const rank = (name: string): number => Number(backends.get(name)?.type === 'pagerduty');
     const others = [...all].filter((name) => !health.includes(name) && !owners.includes(name));

@@ -1,5 +1,5 @@
 // The daemon's periodic self-check. Each round probes the backends and the public address, sends the drills that are
-// due, runs the checks, pings the heartbeat URL and reports the findings.
+// due, advances the handovers to successors, runs the checks, pings the heartbeat URL and reports the findings.
 
 import type { Context } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
@@ -26,6 +26,7 @@ import { cachedKeyFile, forgetKeyFiles } from './key-file-cache.ts';
 import { OwnerNotifier } from './owner-notifier.ts';
 import { PublicAddressProber } from './public-address-prober.ts';
 import { knownDatabaseErrors, readStatus, type Status } from './status.ts';
+import { SuccessorCheck } from './successor-check.ts';
 import { SystemEvents } from './system-events.ts';
 import { type KeyVerdict, keyFileError } from './verdict.ts';
 
@@ -42,6 +43,7 @@ export class SelfCheck {
   private readonly history: BackendHistory;
   private readonly prober: BackendProber;
   private readonly drills: DrillScheduler;
+  private readonly successors: SuccessorCheck;
   private readonly reporter: FindingReporter;
   private readonly systemEvents: SystemEvents;
   private readonly stopping = new AbortController();
@@ -67,6 +69,7 @@ export class SelfCheck {
     this.history = new BackendHistory(context);
     this.prober = new BackendProber(context, notifier, this.history);
     this.drills = new DrillScheduler(context, notifier, this.history);
+    this.successors = new SuccessorCheck(context, notifier, this.history, locks);
     this.reporter = new FindingReporter(context, new OwnerNotifier(context, notifier, this.history, this.prober));
     this.systemEvents = new SystemEvents(context);
     this.health = new HealthCheck(context, notifier, this.history, this.prober, {
@@ -82,6 +85,7 @@ export class SelfCheck {
     this.loadedAt = this.context.clock.wall();
     this.prober.reset();
     unlessBroken(() => this.digests.update());
+    unlessBroken(() => this.locks.successions.followConfig());
     sweepScratch(this.context.store.db.dir);
     this.saveSummary({ next: this.loadedAt + SHORTLY, heartbeat: undefined });
     this.recheck();
@@ -203,6 +207,7 @@ export class SelfCheck {
     // A reload aborts the probes, and schedules another round.
     if (!probed || signal.aborted) return;
     await this.drills.run(this.loadedAt);
+    await this.successors.run();
 
     const now = context.clock.wall();
     const inspection = inspect(context, {

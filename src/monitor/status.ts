@@ -2,7 +2,7 @@
 
 import type { Backend } from '../config/backends-file.ts';
 import type { CommandContext } from '../config/context.ts';
-import { StoreError } from '../store/faults.ts';
+import { StoreError, unlessBroken } from '../store/faults.ts';
 import type { BackendRecord, Incident, IncidentEvent, Problem, Quota } from '../store/values.ts';
 import type { StoredLocks } from '../unlock/stored-locks.ts';
 import type { LockView } from '../unlock/view.ts';
@@ -56,6 +56,16 @@ export interface BackendStatus {
   messages: { passed: number; failed: number };
   success_rate?: number;
   quota?: Quota;
+  /** Left out unless the backend has a successor. */
+  successor?: SuccessorStatus;
+}
+
+export interface SuccessorStatus {
+  /** The backend that has taken over, or that is next in line. */
+  name: string;
+  /** `counting`: the backend is failing, and the successor takes over at `takes_over_at` at the earliest. */
+  state: 'standby' | 'counting' | 'active';
+  takes_over_at?: string;
 }
 
 export interface IncidentStatus extends Problem {
@@ -109,6 +119,23 @@ function viewBackend(backend: Backend, record: BackendRecord | undefined, now: n
     messages,
     success_rate: all > 0 ? passed / all : undefined,
     quota,
+  };
+}
+
+function viewSuccessor(
+  { name, successor }: Backend,
+  context: CommandContext,
+  locks: StoredLocks,
+): SuccessorStatus | undefined {
+  if (successor === undefined) return undefined;
+  const active = context.config().handovers?.get(name);
+  if (active) return { name: active, state: 'active' };
+  const upcoming = unlessBroken(() => locks.successions.upcoming(name, locks.running.now().run));
+  if (!upcoming) return { name: successor, state: 'standby' };
+  return {
+    name: upcoming.successor,
+    state: 'counting',
+    takes_over_at: formatTime(context.clock.wall() + upcoming.left),
   };
 }
 
@@ -200,7 +227,10 @@ export function readStatus(context: CommandContext, storedLocks: StoredLocks, da
     },
     keys: [...verdicts.values()].map((verdict) => viewKey(verdict, locks)),
     owner: locks.owner,
-    backends: [...config.backends.values()].map((backend) => viewBackend(backend, backends.get(backend.name), now)),
+    backends: [...config.backends.values()].map((backend) => ({
+      ...viewBackend(backend, backends.get(backend.name), now),
+      successor: viewSuccessor(backend, context, storedLocks),
+    })),
     incidents: incidents.map(viewIncident).reverse(),
     warnings: warningTexts(findings),
   };

@@ -126,8 +126,9 @@ export interface Succession {
   counted: number;
   /** The running time of the last self-check, if the time from then on counts. */
   countingFrom?: number;
-  /** The backend of its chain that has taken its place. */
-  replacedBy?: string;
+  /** The backend of its chain that would take its place, or that has once it is `replaced`. */
+  successor?: string;
+  replaced?: true;
   /** The backends that have confirmed the message of the present stage. */
   confirmed: string[];
   /** The backends that have had any message about it, and so are owed the all-clear. */

@@ -1,8 +1,11 @@
 // The one place where successors are put in the place of the backends that they have replaced.
+
 import { configDigest } from '../config/inputs.ts';
 import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
+import { unlessBroken } from '../store/faults.ts';
 import type { Store } from '../store/store.ts';
+import { replacementOf, successorPolicies } from './succession.ts';
 
 /** Each replaced backend, with the backend that gets its messages: its successor, or that one's in turn. */
 export function finalRecipients(replacedBy: ReadonlyMap<string, string>): Map<string, string> {
@@ -36,11 +39,12 @@ export function applyHandovers(config: Config, handovers: Map<string, string>): 
 
 /** The config with the handovers that the state has. An edit of the config ends them, since it shows the owner. */
 export function withSuccessors(config: Config, store: Store): Config {
-  if (![...config.backends.values()].some(({ successor }) => successor)) return config;
+  if (successorPolicies(config).length === 0 || !unlessBroken(() => store.db.exists())) return config;
   if (store.bestEffort('store').get('succession config')?.loaded !== configDigest(config)) return config;
   const replacedBy = new Map<string, string>();
   for (const [name, succession] of store.bestEffort('succession').all()) {
-    if (succession.replacedBy !== undefined) replacedBy.set(name, succession.replacedBy);
+    const successor = replacementOf(succession);
+    if (successor !== undefined) replacedBy.set(name, successor);
   }
   return applyHandovers(config, finalRecipients(replacedBy));
 }

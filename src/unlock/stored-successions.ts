@@ -4,7 +4,7 @@ import type { CommandContext } from '../config/context.ts';
 import { configDigest, configDigestOnDisk } from '../config/inputs.ts';
 import type { Table } from '../store/table.ts';
 import type { Succession } from '../store/values.ts';
-import { NO_SUCCESSION, restart } from './succession.ts';
+import { NO_SUCCESSION, replacementOf, restart, successorPolicies } from './succession.ts';
 
 export class StoredSuccessions {
   private readonly table: Table<'succession'>;
@@ -17,12 +17,20 @@ export class StoredSuccessions {
     return this.table.get(backend) ?? NO_SUCCESSION;
   }
 
+  /** For a failing backend whose successor is due to take over: which that is, and in how many milliseconds at the earliest. */
+  upcoming(backend: string, run: number): { successor: string; left: number } | undefined {
+    const after = this.context.config().backends.get(backend)?.successor_after;
+    const { successor, replaced, counted, countingFrom = run } = this.get(backend);
+    if (after === undefined || successor === undefined || replaced) return undefined;
+    return { successor, left: Math.max(after - counted - (run - countingFrom), 0) };
+  }
+
   /** Stores a change together with its audit entries. `by` is who caused it, if anybody did. */
   set(backend: string, next: Succession, by?: string): void {
     const { store, onHandover } = this.context;
     const before = this.get(backend);
     if (JSON.stringify(next) === JSON.stringify(before)) return;
-    const [ended, started] = [before.replacedBy, next.replacedBy];
+    const [ended, started] = [replacementOf(before), replacementOf(next)];
     store.db.transaction(() => {
       this.table.set(backend, next);
       if (ended === started) return;
@@ -40,7 +48,7 @@ export class StoredSuccessions {
   /** An edit of either config file shows the owner, whether or not the daemon has loaded it. */
   followConfig(): void {
     const { store, config } = this.context;
-    const hasSuccessors = [...config().backends.values()].some(({ successor }) => successor);
+    const hasSuccessors = successorPolicies(config()).length > 0;
     const digests = hasSuccessors
       ? { loaded: configDigest(config()), onDisk: configDigestOnDisk(config()) }
       : undefined;

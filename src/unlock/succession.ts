@@ -30,14 +30,14 @@ export function successorPolicies({ backends, owner }: Pick<Config, 'backends' |
   });
 }
 
-export function stageOf({ counted, replacedBy }: Succession, { after }: SuccessorPolicy): SuccessionStage {
-  if (replacedBy !== undefined) return 'replaced';
+export function stageOf({ counted, replaced }: Succession, { after }: SuccessorPolicy): SuccessionStage {
+  if (replaced) return 'replaced';
   return counted >= after / 2 ? 'warning' : 'standby';
 }
 
-/** The backend that has taken over, or that would. */
-export function nextInLine(state: Succession, policy: SuccessorPolicy, conditionOf: ConditionOf): string | undefined {
-  return state.replacedBy ?? firstWorking(policy, conditionOf);
+/** The backend that has taken its place, if one has. */
+export function replacementOf({ replaced, successor }: Succession): string | undefined {
+  return replaced ? successor : undefined;
 }
 
 function firstWorking({ chain }: SuccessorPolicy, conditionOf: ConditionOf): string | undefined {
@@ -70,24 +70,25 @@ export function advance(
   const { chain, after } = policy;
   const successor = firstWorking(policy, conditionOf);
 
-  if (before.replacedBy !== undefined) {
+  if (before.replaced) {
     // A successor that was passed over gets its turn once it works. One that fails is replaced by its own clock.
-    const isEarlier = successor !== undefined && chain.indexOf(successor) < chain.indexOf(before.replacedBy);
-    return isEarlier ? { ...before, replacedBy: successor, confirmed: [] } : before;
+    const isEarlier = successor !== undefined && chain.indexOf(successor) < chain.indexOf(before.successor ?? '');
+    return isEarlier ? { ...before, successor, confirmed: [] } : before;
   }
 
   // The time between two checks counts only if it counted at both. The clock stops half-way, for the warning.
   const elapsed = isCounting(before, policy, conditionOf) ? run - (before.countingFrom ?? run) : 0;
   const limit = stageOf(before, policy) === 'standby' ? after / 2 : after;
-  const state = { ...before, counted: Math.min(before.counted + elapsed, limit), countingFrom: undefined };
-  if (state.counted >= after) return { ...state, replacedBy: successor, confirmed: [] };
+  const counted = Math.min(before.counted + elapsed, limit);
+  const isFailing = conditionOf(policy.backend) === 'failing';
+  const state = { ...before, counted, countingFrom: undefined, successor: isFailing ? successor : undefined };
+  if (counted >= after) return { ...state, replaced: true, confirmed: [] };
   return isCounting(state, policy, conditionOf) ? { ...state, countingFrom: run } : state;
 }
 
 /** The working backends that have yet to confirm the message of the present stage. In `standby` that is the all-clear. */
 export function owedMessages(state: Succession, policy: SuccessorPolicy, conditionOf: ConditionOf): string[] {
-  const successor = nextInLine(state, policy, conditionOf);
-  const involved = successor === undefined ? policy.owners : [successor, ...policy.owners];
+  const involved = state.successor === undefined ? [] : [state.successor, ...policy.owners];
   const audience = stageOf(state, policy) === 'standby' ? state.informed : involved;
   return [...new Set(audience)].filter((name) => conditionOf(name) === 'working' && !state.confirmed.includes(name));
 }

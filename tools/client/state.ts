@@ -9,6 +9,7 @@ import { unlessBroken } from '../../src/store/faults.ts';
 import { StateLock } from '../../src/store/state-lock.ts';
 import { Store } from '../../src/store/store.ts';
 import type { Kind, NameIn, ValueIn } from '../../src/store/table.ts';
+import { withSuccessors } from '../../src/unlock/handovers.ts';
 import { systemClock } from '../../src/util/clock.ts';
 import { Failure } from '../../src/util/errors.ts';
 import type { CommonOptions } from '../terminal/command.ts';
@@ -19,8 +20,10 @@ export async function withContext<T>(
   work: (context: CommandContext) => T | Promise<T>,
   load: LoadOptions = {},
 ): Promise<T> {
-  const config = loadConfig(findConfig(options.config), { allowFileErrors: true, ...load });
-  const context = { config: () => config, clock: systemClock, store: new Store(config.stateDir, systemClock) };
+  const written = loadConfig(findConfig(options.config), { allowFileErrors: true, ...load });
+  const store = new Store(written.stateDir, systemClock);
+  const config = withSuccessors(written, store);
+  const context = { config: () => config, clock: systemClock, store };
   try {
     return await work(context);
   } finally {

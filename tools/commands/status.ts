@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { CAUSES, describeProblem } from '../../src/monitor/findings.ts';
-import type { IncidentStatus, Status } from '../../src/monitor/status.ts';
+import type { BackendStatus, IncidentStatus, Status } from '../../src/monitor/status.ts';
 import { DELAYS, type LockView } from '../../src/unlock/view.ts';
 import { oneLine } from '../../src/util/text.ts';
 import { formatDuration } from '../../src/util/time.ts';
@@ -34,6 +34,12 @@ function formatIncident(incident: IncidentStatus): string[] {
     ...(state === 'open' ? advice : []),
     ...timeline.map(({ time, event, cause }) => `  ${time}  ${event}${cause ? ` (${CAUSES[cause].words})` : ''}`),
   ];
+}
+
+function formatSuccessor({ name, successor }: BackendStatus): string | undefined {
+  if (successor?.state === 'active') return `${name} has been replaced by its successor ${successor.name}.`;
+  if (successor?.state !== 'counting') return undefined;
+  return `${name} is failing. Unless it recovers or you check in, its successor ${successor.name} takes over at ${successor.takes_over_at}.`;
 }
 
 function format({ time, ready, check, keys, owner, backends, incidents, warnings }: Status): string {
@@ -73,6 +79,7 @@ function format({ time, ready, check, keys, owner, backends, incidents, warnings
         'No backends.',
       ),
     ],
+    backends.map(formatSuccessor),
     unconfirmed(backends.map((backend) => [backend.name, backend])),
     ...(incidents.length > 0 ? [...current, ...closed].map(formatIncident) : [['No incidents.']]),
     warnings.map((warning) => `Warning: ${oneLine(warning, 600)}`),

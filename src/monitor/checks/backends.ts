@@ -38,7 +38,12 @@ export function checkBackends(context: CheckContext): Finding[] {
     const record = records.get(name);
     const subject: Subject = { type: 'backend', name };
     const failure = failureOf(record);
-    if (failure) {
+    const successor = config.handovers?.get(name);
+    if (successor) {
+      findings.push(
+        info(subject, `backend ${name} has been replaced by its successor ${successor}, until it works again`),
+      );
+    } else if (failure) {
       const blocks = idsOf(activeKeys(context).filter((key) => needs(key, name)));
       findings.push({ severity: 'error', subject, cause: failure.cause, text: failure.error, blocks });
     }

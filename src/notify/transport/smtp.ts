@@ -10,6 +10,10 @@ import { NotConfirmed } from './not-confirmed.ts';
 import { proxyFor, tunnel } from './proxy.ts';
 import { asObject, quote } from './reply.ts';
 
+/** SMTP has no code for a sender's allowance, so this is how providers word it. 5.4.5 is Gmail's daily limit. */
+const SENDING_LIMIT =
+  /\b5\.4\.5\b|rate.?limit|throttl|too (many|much) (e?-?mails?|messages)|(sending|submission|hourly|daily)\b.{0,24}(limit|quota)/i;
+
 export interface MailServer {
   host: string;
   port: number;
@@ -77,11 +81,12 @@ function classify(error: unknown, place: string, { tls, username }: MailServer):
   const said = String(response);
   const hint = /^(EHLO|HELO)$/.test(String(command)) || /\b(EHLO|HELO)\b/i.test(said) ? '. Check helo_name' : '';
   const message = `${place} refused ${step}${quote(response)}${hint}`;
-  if (responseCode >= 400 && responseCode < 500) return new NotConfirmed('server', message, SECOND);
+  const isTemporary = responseCode >= 400 && responseCode < 500;
+  if (SENDING_LIMIT.test(said)) return new NotConfirmed('quota', message, isTemporary ? SECOND : undefined);
+  if (isTemporary) return new NotConfirmed('server', message, SECOND);
   if (command === 'STARTTLS') return new NotConfirmed('connection', `${message}. Clear text needs tls: none`);
   if (tls === 'none' && (responseCode === 538 || /STARTTLS/i.test(said)))
     return new NotConfirmed('connection', `${message}. It needs tls: starttls`);
-  if (/\b5\.4\.5\b/.test(said)) return new NotConfirmed('quota', message); // Gmail's daily limit.
   if (!username && (responseCode === 530 || /relay/i.test(said)))
     return new NotConfirmed('login', `${message}. It may need username and password`);
   return new NotConfirmed(code === 'EAUTH' || responseCode === 530 ? 'login' : 'rejected', message);
