@@ -77,11 +77,29 @@ export interface UnlockRequest {
   at?: Moment;
   /** When one of the owner's backends confirmed it, or null until then. Left out where that was `at`. */
   heard?: Moment | null;
-  /** The waits that it began with, by the other conditions of their rules. */
+  /** The lengths of the waits that it began with, by `waitName`. */
   waits: Record<string, number>;
-  approvals: { name: string; at: Moment; login?: string }[];
+  /** The waits that edits have added since, by `waitName`. Each counts from its `at`. */
+  addedWaits?: Record<string, { at: Moment; length: number }>;
+  /** The oldest first. Someone who has approved again may be listed twice. */
+  approvals: Approval[];
   /** Reminders sent: 1 at half-way, 2 shortly before the end. */
   reminded: number;
+}
+
+export interface Approval {
+  name: string;
+  at: Moment;
+  /** A digest of the approver's user name and password hash. */
+  login?: string;
+}
+
+/** A limited time for which a wait, approvals or a grant have opened a key. */
+export interface Opening {
+  at: Moment;
+  lasts: number;
+  /** It also needed the owner's silence, so a check-in ends it. */
+  silent: boolean;
 }
 
 export interface Silence {
@@ -98,8 +116,9 @@ export interface Lock {
   open: boolean;
   /** A digest of the user name and password hash that it belongs to. A lock without one adopts the present login. */
   login?: string;
-  /** An opening with an end: by a wait, approvals or a grant. One that also needed silence ends at a check-in. */
-  opening?: { at: Moment; lasts: number; silent: boolean };
+  /** The names of its rules at the last step, by which an edit is noticed. A lock without them adopts the present ones. */
+  rules?: string[];
+  opening?: Opening;
   request?: UnlockRequest;
   deniedUntil?: number;
   /** The deny link's secret of the last request, if that was denied. */

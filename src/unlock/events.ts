@@ -25,8 +25,10 @@ export type LockInput =
 export type LockEvent =
   | { event: 'request_opened' | 'request_lapsed' | 'denied' | 'granted' | 'opened' | 'closed' }
   | { event: 'grace_started' | 'login_changed' }
+  /** The request has met a rule while silence had the key open already. */
+  | { event: 'request_met' }
   | { event: 'approved' | 'approval_ended'; approver: string }
   /** `left` is the time until the wait ends, or until the check-in is due. */
-  | { event: 'wait_halfway' | 'wait_ending' | 'checkin_due'; left: number }
+  | { event: 'wait_added' | 'wait_halfway' | 'wait_ending' | 'checkin_due'; left: number }
   /** `left` is the length of the grace. */
   | { event: 'checkin_overdue'; warning: string; left: number };

@@ -1,11 +1,22 @@
 // The lock's state machine: a pure function of a lock, an input, the key's rules and the time.
 
 import type { Lock, Moment } from '../store/values.ts';
+import { approvalsThatCount, canApprove } from './approvals.ts';
 import { approverLogin, followConfig } from './config-changes.ts';
 import type { LockEvent, LockInput } from './events.ts';
 import { remindOfCheckIn, remindOfRequest } from './reminders.ts';
-import { age, hasLapsed, isDenied, metRules, needsRequest, type Policy, rulesOf, waitsOf } from './rules.ts';
-import { checkIn, endRequestAndOpening, type Transition } from './transition.ts';
+import {
+  isDenied,
+  isOpenBySilence,
+  lapsesIn,
+  metRules,
+  needsRequest,
+  newRequest,
+  openingLeft,
+  type Policy,
+  rulesOf,
+} from './rules.ts';
+import { checkIn, endRequestAndOpening, requireNewWarnings, type Transition } from './transition.ts';
 
 type Input<Type extends LockInput['type']> = Extract<LockInput, { type: Type }>;
 
@@ -14,25 +25,25 @@ export function step(before: Lock, input: LockInput, policy: Policy, now: Moment
   const transition: Transition = { lock: structuredClone(before), events: [], policy, now };
   const { lock, events } = transition;
   followConfig(transition);
+  // Before the input, so that it cannot use what has expired. After it, in case it has ended a silence.
   expire(transition);
   applyInput(transition, input);
+  expire(transition);
 
   // Silence opens a key only at a tick, but keeps it open whatever the input is.
   const silenceCounts = before.open || input.type === 'tick';
-  lock.open = lock.opening !== undefined || (silenceCounts && isOpenBySilence(transition));
-  if (lock.open && !lock.opening) lock.request = undefined;
+  lock.open = lock.opening !== undefined || (silenceCounts && isOpenBySilence(lock, policy, now));
   if (lock.open !== before.open) events.push({ event: lock.open ? 'opened' : 'closed' });
   return { lock, events };
 }
 
-function isOpenBySilence({ lock, policy, now }: Transition): boolean {
-  return !isDenied(lock, now) && metRules(lock, policy, now).some((rule) => !needsRequest(rule));
-}
-
 /** Ends an opening that has lasted for `open_for`, and a request that has lapsed. */
 function expire({ lock, events, policy, now }: Transition): void {
-  if (lock.opening && age(lock.opening.at, now) >= lock.opening.lasts) endRequestAndOpening(lock);
-  if (lock.request && !lock.opening && hasLapsed(lock.request, policy, now)) {
+  // The request is kept for as long as the key is open, so that its deny link goes on working.
+  if (lock.open && isOpenBySilence(lock, policy, now)) return;
+  if (lock.opening) {
+    if (openingLeft(lock.opening, now) <= 0) endRequestAndOpening(lock);
+  } else if (lock.request && lapsesIn(lock.request, policy, now) <= 0) {
     lock.request = undefined;
     events.push({ event: 'request_lapsed' });
   }
@@ -70,23 +81,23 @@ function applyInput(transition: Transition, input: LockInput): void {
       startGrace(transition, input);
       break;
     case 'restored':
-      endRequestAndOpening(transition.lock);
-      checkIn(transition);
+      closeAfterRestore(transition);
   }
 }
 
-function openIfRequestSucceeds({ lock, policy, now }: Transition): void {
-  if (lock.opening) return;
+function openIfRequestSucceeds({ lock, events, policy, now }: Transition): void {
+  if (lock.opening || !lock.request || lapsesIn(lock.request, policy, now) <= 0) return;
   const met = metRules(lock, policy, now).filter(needsRequest);
   if (met.length === 0) return;
   lock.opening = { at: now, lasts: policy.open_for, silent: met.every((rule) => rule.silence) };
+  if (lock.open) events.push({ event: 'request_met' });
 }
 
-function createRequest({ lock, policy, now }: Transition, { id, source, token }: Input<'ask'>): void {
+function createRequest({ lock, policy, now }: Transition, input: Input<'ask'>): void {
   if (lock.open || lock.request?.at || isDenied(lock, now)) return;
   // The previous deny link must not say "already denied" while a new request is running.
   lock.deniedToken = undefined;
-  lock.request = { id, source, token, waits: waitsOf(rulesOf(policy)), approvals: [], reminded: 0 };
+  lock.request = newRequest(input, policy);
 }
 
 function startOrDropRequest({ lock, events, now }: Transition, { id, confirmed, unheard }: Input<'announced'>): void {
@@ -106,12 +117,10 @@ function noteOwnerTold({ lock: { request }, now }: Transition, { id }: Input<'he
 
 function approve({ lock, events, policy, now }: Transition, { name }: Input<'approve'>): void {
   const { request } = lock;
-  if (!request?.at || lock.opening || !policy.approvers.has(name)) return;
-  const shortestWindow = Math.min(...rulesOf(policy).map((rule) => (rule.approvals ? rule.within : Infinity)));
-  const previous = request.approvals.find((approval) => approval.name === name);
-  if (previous && age(previous.at, now) <= shortestWindow) return;
-  request.approvals = request.approvals.filter((approval) => approval !== previous);
-  request.approvals.push({ name, at: now, login: approverLogin(name, policy) });
+  if (!request?.at || lock.open || !policy.approvers.has(name)) return;
+  if (!canApprove(name, rulesOf(policy), request, now)) return;
+  const stillCounting = approvalsThatCount(rulesOf(policy), request, now);
+  request.approvals = [...stillCounting, { name, at: now, login: approverLogin(name, policy) }];
   events.push({ event: 'approved', approver: name });
 }
 
@@ -124,6 +133,8 @@ function deny(transition: Transition, { id }: Input<'deny'>): void {
   lock.deniedUntil = now.run + policy.deny_for;
   // Anybody who reads the alert can press a link, so only the owner's own denial is a check-in.
   if (!byLink) checkIn(transition);
+  // With `deny_for: 0s`, the silence would open the key again at once.
+  if (isOpenBySilence(lock, policy, now)) requireNewWarnings(lock);
   events.push({ event: 'denied' });
 }
 
@@ -133,6 +144,13 @@ function grant({ lock, events, policy, now }: Transition): void {
   lock.deniedToken = undefined;
   lock.opening = { at: now, lasts: policy.open_for, silent: false };
   events.push({ event: 'granted' });
+}
+
+function closeAfterRestore(transition: Transition): void {
+  const { lock, events } = transition;
+  if (lock.request?.at) events.push({ event: 'request_lapsed' });
+  endRequestAndOpening(lock);
+  checkIn(transition);
 }
 
 /** Only the first confirmation of a warning counts, and only during the silence that the warning was about. */

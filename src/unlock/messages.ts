@@ -58,6 +58,23 @@ export function approvalRequest(key: Key, request: RequestDetails, config: Confi
   };
 }
 
+export function waitAdded(key: Key, request: RequestDetails, left: number, config: Config): Message {
+  return {
+    title: `New wait for the request for ${key.id}`,
+    message: `The rules of the key ${key.id} have changed while it has an open request. The new wait ends in ${formatDuration(left)}, unless you deny the request.`,
+    urgent: true,
+    ...withDenyLink(key, request, config),
+  };
+}
+
+export function requestMet(key: Key, request: RequestDetails, config: Config): Message {
+  return {
+    title: `The request for ${key.id} has succeeded`,
+    message: `The key ${key.id} was open because you have not checked in, and now its request has met a rule too. To close the key, check in and deny the request.`,
+    ...withDenyLink(key, request, config),
+  };
+}
+
 export function waitReminder(key: Key, request: RequestDetails, left: number, last: boolean, config: Config): Message {
   return {
     title: `${last ? 'Last warning' : 'Reminder'}: ${key.id} was requested`,
@@ -75,10 +92,12 @@ export function approved(key: Key, request: RequestDetails, approver: string, co
   };
 }
 
-export function denied({ id }: Key, request: RequestDetails): Message {
+export function denied({ id }: Key, request: RequestDetails, { silence }: Lock): Message {
+  const isOverdue = Object.keys(silence?.warnings ?? {}).length > 0;
+  const caveat = isOverdue ? ' The owner has yet to check in, or the key can open again.' : '';
   return {
     title: `Denied: ${id}`,
-    message: `The request for the key ${id} was denied. If you do not know who asked, change its password: emergency-access passwd ${id}`,
+    message: `The request for the key ${id} was denied.${caveat} If you do not know who asked, change its password: emergency-access passwd ${id}`,
     facts: { Request: request.id },
   };
 }
@@ -128,9 +147,10 @@ export function combinedSilenceMessage(first: Notice, notices: Notice[]): Messag
 
 export function openedForOwner(key: Key, lock: Lock, config: Config): Message {
   const until = lock.opening ? `for ${formatDuration(lock.opening.lasts)}` : 'until the owner checks in';
+  const bySilence = lock.request ? 'check in and deny the request' : 'check in';
   return {
     title: `Key is open: ${key.id}`,
-    message: `The key ${key.id} can now be fetched with its password, ${until}. If this is not right, ${lock.opening ? 'deny it' : 'check in'}.`,
+    message: `The key ${key.id} can now be fetched with its password, ${until}. If this is not right, ${lock.opening ? 'deny it' : bySilence}.`,
     ...(lock.request ? withDenyLink(key, lock.request, config) : withOwnerPage(config)),
   };
 }

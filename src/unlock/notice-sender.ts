@@ -128,8 +128,9 @@ export class NoticeSender {
   }
 }
 
-/** Whether the request or the silence that the notice is about has ended. */
-function isOutdated({ request, since }: Notice, lock: Lock): boolean {
-  if (request !== undefined && (request !== lock.request?.id || lock.open)) return true;
+/** Whether the request, the silence or the warning that the notice is about has ended. */
+function isOutdated({ request, since, warning }: Notice, lock: Lock): boolean {
+  if (request !== undefined && (request !== lock.request?.id || lock.opening)) return true;
+  if (warning !== undefined && lock.silence?.warnings[warning] === undefined) return true;
   return since !== undefined && since !== lock.silence?.since;
 }

@@ -50,6 +50,11 @@ export function noticesFor(
         notice('approvers', 'request', messages.approvalRequest(key, request, config), { request: request.id }),
       ];
     }
+    case 'wait_added':
+      if (!request) return [];
+      return [
+        notice('owner', 'new wait', messages.waitAdded(key, request, event.left, config), { request: request.id }),
+      ];
     case 'wait_halfway':
     case 'wait_ending': {
       if (!request) return [];
@@ -60,7 +65,7 @@ export function noticesFor(
       if (!request) return [];
       return [notice('owner', `approval ${event.approver}`, messages.approved(key, request, event.approver, config))];
     case 'denied':
-      return before.request ? [notice('alerted', 'denial', messages.denied(key, before.request))] : [];
+      return before.request ? [notice('alerted', 'denial', messages.denied(key, before.request, lock))] : [];
     case 'checkin_due': {
       const reminder = messages.checkInReminder(key, event.left, config);
       return [notice('owner', 'due', reminder, { since, silence: { stage: 'due', left: event.left } })];
@@ -71,12 +76,15 @@ export function noticesFor(
       return [notice('owner', `overdue ${warning}`, message, { since, warning, silence: { stage: 'overdue', left } })];
     }
     case 'opened': {
-      const silence: Notice['silence'] = lock.opening ? undefined : { stage: 'opened' };
+      // A message with a deny link is about one key, so it is not combined with others.
+      const silence: Notice['silence'] = lock.opening || request ? undefined : { stage: 'opened' };
       return [
         notice('holders', OPEN_OR_CLOSED, openedForHolders(key, lock, config)),
         notice('owner', OPEN_OR_CLOSED, messages.openedForOwner(key, lock, config), { silence }),
       ];
     }
+    case 'request_met':
+      return request ? [notice('owner', 'request met', messages.requestMet(key, request, config))] : [];
     case 'closed': {
       const silence: Notice['silence'] = before.opening ? undefined : { stage: 'closed' };
       return [

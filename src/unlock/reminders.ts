@@ -1,7 +1,7 @@
 // Decides when the owner is reminded of a request, and reminded or warned of a missed check-in.
 
 import { DAY } from '../util/time.ts';
-import { rulesOf, waitLeft, warningName } from './rules.ts';
+import { checkInLeft, rulesOf, waitLeft, waitName, warningName } from './rules.ts';
 import type { Transition } from './transition.ts';
 
 /** The values of a request's `reminded`. */
@@ -12,10 +12,13 @@ const ENDING = 2;
 export function remindOfRequest({ lock, events, policy, now }: Transition): void {
   const { request } = lock;
   if (!request?.at || lock.opening) return;
-  const waitRules = rulesOf(policy).filter((rule) => rule.wait);
-  if (waitRules.length === 0) return;
-  const left = Math.min(...waitRules.map((rule) => waitLeft(rule, request, now)));
-  const length = now.run - request.at.run + left;
+  const waits = rulesOf(policy)
+    .filter((rule) => rule.wait)
+    .map((rule) => ({ left: waitLeft(rule, request, now), addedAt: request.addedWaits?.[waitName(rule)]?.at }));
+  const [soonest] = waits.sort((a, b) => a.left - b.left);
+  if (!soonest) return;
+  const { left, addedAt } = soonest;
+  const length = now.run - (addedAt ?? request.at).run + left;
 
   if (left <= Math.min(length / 10, DAY) && request.reminded < ENDING) {
     request.reminded = ENDING;
@@ -32,7 +35,7 @@ export function remindOfCheckIn({ lock, events, policy, now }: Transition): void
   if (!silence) return;
   for (const rule of rulesOf(policy)) {
     if (!rule.silence) continue;
-    const left = silence.since + rule.silence - now.run;
+    const left = checkInLeft(rule, silence, now);
     const warning = warningName(rule);
     if (left <= 0 && !(warning in silence.warnings)) {
       silence.warnings[warning] = null;

@@ -18,6 +18,11 @@ export function endRequestAndOpening(lock: Lock): void {
   lock.opening = undefined;
 }
 
+/** Makes silence count for nothing until the owner has been warned again, and a new grace has passed. */
+export function requireNewWarnings({ silence }: Lock): void {
+  if (silence) silence.warnings = {};
+}
+
 /** Starts the silence again, which closes whatever it had opened. */
 export function checkIn({ lock, now }: Transition, pause?: number): void {
   if (!lock.silence) return;

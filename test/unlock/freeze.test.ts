@@ -17,7 +17,7 @@ test('shuts a key with no rules and no owner, in flight too, and over a restart,
   const [{ stdout }, none, unknown] = await Promise.all(
     [['status'], ['unfreeze'], ['unfreeze', 'backup', 'bakup']].map((args) => site.cli(args)),
   );
-  expect([stdout, none.code, unknown.code]).toEqual([expect.stringMatching(/^backup +NO +FROZEN/m), 2, 1]);
+  expect([stdout, none.code, unknown.code]).toEqual([expect.stringMatching(/^backup +NO \(frozen\)/m), 2, 1]);
   expect((await again.get('backup')).status).toBe(403);
   await json(site, ['unfreeze', '--all']);
   expect((await again.get('backup')).json.key_part).toBe(KEY_TEXT);
@@ -38,7 +38,8 @@ test('a grant does not open a frozen key, and its holder hears nothing until it 
 test('a freeze and a denial follow their keys through every edit, and reach no other key', async () => {
   const { site, daemon, owner } = await serveLocked({ unlock: [] });
   await Promise.all([owner('keys/plain/freeze'), owner('keys/estate/deny')]);
-  const bystander = keyConfig('bystander', { username: 'plain' });
+  site.write({ 'other.txt': 'another key' });
+  const bystander = keyConfig('bystander', { username: 'plain', file: 'other.txt' });
   const frozen = (options) => keyConfig('plain', options);
   const denied = (options) => keyConfig('estate', { unlock: [], ...options });
   const edits = {

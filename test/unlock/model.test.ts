@@ -55,6 +55,7 @@ class World {
     const config = {
       keys: new Map([['k', this.key]]),
       owner: { route: '/o', backends: ['o'] },
+      backends: new Map(),
       server: { public_url: 'x' },
     };
     const after = (_, callback) => {
