@@ -9,10 +9,10 @@ import { ShareCollector, splitSecret } from '../../tools/keys/shares.ts';
 const vectors = JSON.parse(readFileSync(new URL('../fixtures/shares-v1.json', import.meta.url), 'utf8'));
 
 async function recover(lines) {
-  const pile = new ShareCollector();
-  for (const [i, line] of lines.entries()) pile.add({ ...parseShare(line, `line ${i}`), name: `line ${i}` });
-  const recovered = await pile.recover();
-  if (!recovered) throw new Failure(pile.shortfall());
+  const collector = new ShareCollector();
+  for (const [i, line] of lines.entries()) collector.add({ ...parseShare(line, `line ${i}`), name: `line ${i}` });
+  const recovered = await collector.recover();
+  if (!recovered) throw new Failure(collector.explainFailure());
   return Buffer.from(recovered.secret);
 }
 

@@ -10,8 +10,8 @@ import { localUrl } from '../setup/logins.ts';
 import { UsageError } from '../terminal/command.ts';
 import { progress } from '../terminal/prompt.ts';
 
-/** Enough for the largest key in base64. */
-const MAX_ANSWER_MIB = 128;
+/** Enough for the largest key, even if JSON escapes every character of it. */
+export const MAX_ANSWER_MIB = 128;
 
 export interface Answer {
   status: number;

@@ -2,11 +2,11 @@ import type { Command } from 'commander';
 import { Failure } from '../../src/util/errors.ts';
 import { findShares } from '../keys/find-shares.ts';
 import { RepeatedShare, ShareCollector } from '../keys/shares.ts';
-import { addFiles, printSecret } from '../recover/shares.ts';
+import { addFiles, printSecret } from '../recover/share-files.ts';
 import { describe } from '../terminal/command.ts';
 import { ask, onTerminal } from '../terminal/prompt.ts';
 
-/** Says what is wrong with a line, unless it gave a new share and has no typo, or the shares are enough anyway. */
+/** Adds the shares on a typed line. Returns an error to show if it has a typo or nothing new, and more shares are needed. */
 function addLine(collector: ShareCollector, line: string, name: string): string | undefined {
   const before = collector.progress.count;
   const typos: string[] = [];
@@ -25,7 +25,7 @@ function addLine(collector: ShareCollector, line: string, name: string): string 
   return typos[0] ?? (count > before ? undefined : repeats[0]);
 }
 
-/** A typo is pointed out while the line can still be edited. */
+/** Asks for shares on the terminal. A typo is reported while its line can still be edited. */
 async function addTyped(collector: ShareCollector): Promise<void> {
   for (let line = 1; !collector.mixed; line++) {
     const { count, needed } = collector.progress;
@@ -42,15 +42,15 @@ async function combine(files: string[]): Promise<void> {
   const collector = new ShareCollector();
   if (files.length === 0 && onTerminal()) await addTyped(collector);
   else await addFiles(collector, files.length > 0 ? files : ['-']);
-  // With two sets at hand there is no telling which secret is wanted.
+  // With shares of two sets, it is not clear which secret is wanted.
   const recovered = collector.mixed ? undefined : await collector.recover();
-  if (!recovered) throw new Failure(collector.shortfall());
+  if (!recovered) throw new Failure(collector.explainFailure());
   printSecret(recovered);
 }
 
 export function define(command: Command): void {
   describe(command, {
-    summary: 'Print the secret that enough shares give',
+    summary: 'Combine shares, and print the secret',
     examples: ['combine share-1.txt share-3.txt > disk.key', 'combine'],
   })
     .argument('[file...]', 'files of shares (default: type them in, or stdin)')

@@ -7,13 +7,13 @@ import { HOUR, parseDuration, whyNoDuration } from '../../src/util/time.ts';
 import { inGroups } from '../keys/share.ts';
 import { ShareCollector } from '../keys/shares.ts';
 import { type KeyHost, parseKeyHost, requestShares, WrongLogin } from '../recover/key-host.ts';
-import { addFiles, printSecret, tolerate } from '../recover/shares.ts';
+import { addFiles, printFailure, printSecret } from '../recover/share-files.ts';
 import { describe, UsageError } from '../terminal/command.ts';
 import { repeated } from '../terminal/flags.ts';
 import { readPipedText } from '../terminal/input.ts';
 import { ask, onTerminal, progress } from '../terminal/prompt.ts';
 
-const TRIES = 3;
+const PASSWORD_TRIES = 3;
 
 interface Options {
   user?: string;
@@ -32,8 +32,8 @@ async function pipedPasswords(count: number): Promise<string[] | undefined> {
   );
 }
 
-/** Never empty, since then every usual authority would be trusted. */
-function readAuthorities(file: string): string {
+/** Refuses a file without a certificate, since an empty list would mean trusting the system's CAs. */
+function readCaFile(file: string): string {
   const pem = decodeText(readSmallFile(file));
   if (!pem?.includes('CERTIFICATE-----')) throw new Failure(`${file} is not a PEM certificate.`);
   return pem;
@@ -49,19 +49,19 @@ async function fetchSecret(addresses: string[], options: Options): Promise<void>
       `--timeout must be a time such as 90s, up to 1h. ${whyNoDuration(options.timeout) ?? ''}`.trim(),
     );
   }
-  const ca = options.caFile === undefined ? undefined : readAuthorities(options.caFile);
+  const ca = options.caFile === undefined ? undefined : readCaFile(options.caFile);
   const client = new HttpClient(ca, { caOption: '--ca-file' });
   const piped = await pipedPasswords(hosts.length);
   const collector = new ShareCollector();
   await addFiles(collector, options.share ?? []);
 
-  /** Says how it went. False if the password was wrong. */
+  /** Asks one daemon and prints the outcome. Returns false if the password was wrong. */
   const addFrom = async (host: KeyHost, password: string): Promise<boolean> => {
     try {
       if (password === '') throw new Failure(`${host.url} was skipped: no password.`);
       const http = client.until(AbortSignal.timeout(timeout));
       for (const share of await progress(`Asking ${host.url}`, () => requestShares(host, password, http))) {
-        await tolerate(() => {
+        await printFailure(() => {
           collector.add({ ...share, name: host.url });
           const { number, set, threshold } = share;
           console.error(`${host.url} gave share ${number} of set ${inGroups(set)}, which needs ${threshold}.`);
@@ -77,7 +77,7 @@ async function fetchSecret(addresses: string[], options: Options): Promise<void>
 
   let recovered = await collector.recover();
   try {
-    // One after another: each answer is a release, with its alerts.
+    // One at a time, so that no more daemons release their share and send alerts than are needed.
     for (const [i, host] of hosts.entries()) {
       if (recovered) break;
       const question = {
@@ -85,7 +85,7 @@ async function fetchSecret(addresses: string[], options: Options): Promise<void>
         hidden: true,
         fallback: '',
       };
-      for (let tries = piped ? 1 : TRIES; tries > 0; tries--) {
+      for (let tries = piped ? 1 : PASSWORD_TRIES; tries > 0; tries--) {
         if (await addFrom(host, piped?.[i] ?? (await ask(question)))) break;
       }
       recovered = await collector.recover();
@@ -93,13 +93,13 @@ async function fetchSecret(addresses: string[], options: Options): Promise<void>
   } finally {
     await client.close();
   }
-  if (!recovered) throw new Failure(collector.shortfall());
+  if (!recovered) throw new Failure(collector.explainFailure());
   printSecret(recovered);
 }
 
 export function define(command: Command): void {
   describe(command, {
-    summary: 'Get shares from as many daemons as it takes, and print the secret. Each daemon that is asked alerts',
+    summary: 'Fetch enough shares from daemons, and print the secret. Each daemon that is asked sends its alerts',
     examples: [
       'fetch https://disk@a.example.org/disk https://disk@b.example.org/disk https://disk@c.example.org/disk',
       'fetch --share paper.txt --user disk https://a.example.org/disk < passwords.txt',
@@ -108,7 +108,7 @@ export function define(command: Command): void {
     .argument('<address...>', 'https://USER@HOST/ROUTE. Passwords are asked for, or read from stdin, one line each')
     .option('-u, --user <name>', 'the user name for addresses that have none')
     .option('--share <file>', 'a share that you have already (repeatable)', repeated)
-    .option('--timeout <time>', 'for each daemon', '60s')
+    .option('--timeout <time>', 'how long to wait for each daemon', '60s')
     .option('--ca-file <file>', 'trust these certificate authorities and no others')
     .action(fetchSecret);
 }

@@ -1,24 +1,32 @@
-// Finding shares in the text around them. All of this is guesswork about where a share is: whether it is one is for
-// its checksum to say, in parseShare. This also runs in the recovery page.
+// Finds shares inside other text, such as a quoted mail. This file only guesses where a share starts and ends, and
+// parseShare then verifies its checksum. This also runs in the recovery page.
 
-import { Failure } from '../../src/util/errors.ts';
-import { findTypo, HEADER, LONGEST_TYPED, leadingShare, normalise, parseShare, SHORTEST } from './share.ts';
+import {
+  findTypo,
+  HEADER,
+  InvalidShare,
+  leadingShare,
+  MAX_TYPED_LENGTH,
+  MIN_LENGTH,
+  normalise,
+  parseShare,
+} from './share.ts';
 import type { NamedShare } from './shares.ts';
 import { asText, base64Answers, withoutMarkup } from './wrapping.ts';
 
-/** A header with at most one typo. Where that is in "EAS1", only the last eight characters are matched. */
+/** A header with at most one typo. If the typo is in "EAS1", this matches only the last eight characters. */
 const DAMAGED_HEADER = /EAS1(?:.{7,9}T\d{3}N\d{3}|.{8}T\d\d[\dN]|.{11,13}N\d{3})|T\d{3}N\d{3}/g;
-/** The search for a typo is slow, so it tries only this many places where the share may end, for each reading. */
+/** The search for a typo is slow, so for each interpretation it tries only this many possible ends of the share. */
 const ENDS_TRIED = 4;
 
 /** A run of letters and digits. */
 interface Word {
   typed: string;
   normalised: string;
-  /** Where it starts and ends, with all words normalised and joined. */
+  /** Its offsets in the string that all normalised words make when joined. */
   start: number;
   end: number;
-  /** What parts it from the next word. */
+  /** The characters between it and the next word. */
   gap: string;
 }
 
@@ -35,7 +43,7 @@ function join(words: Word[]): string {
   return words.map(({ normalised }) => normalised).join('');
 }
 
-/** The words from one place up to another, cut to fit. */
+/** The words between two offsets. A word that crosses either is cut there. */
 function between(words: Word[], from: number, to: number): Word[] {
   return words
     .filter(({ start, end }) => end > from && start < to)
@@ -46,12 +54,12 @@ function between(words: Word[], from: number, to: number): Word[] {
     });
 }
 
-/** Cuts before each of the places, and drops what is before the first. */
-function cutAt(words: Word[], places: number[]): Word[][] {
-  return places.map((from, i) => between(words, from, places[i + 1] ?? Infinity));
+/** Splits the words at each offset, and drops those before the first. */
+function splitAt(words: Word[], offsets: number[]): Word[][] {
+  return offsets.map((from, i) => between(words, from, offsets[i + 1] ?? Infinity));
 }
 
-/** For a share whose lines each have a label, such as "2." or "Bo>" or the date in a log. */
+/** Drops a label at the start of each line, such as "2." or "Bo>" or the date in a log. */
 function withoutLineLabels(words: Word[]): Word[] {
   const kept: Word[] = [];
   let lineStart = Infinity;
@@ -63,28 +71,30 @@ function withoutLineLabels(words: Word[]): Word[] {
   return kept;
 }
 
-/** The ways to read the words that follow a share's start: other words may stand between its groups. */
-function readings(words: Word[]): Word[][] {
+/** Other words may stand between a share's groups. This gives all words, those without labels, and those of 4 letters. */
+function interpretations(words: Word[]): Word[][] {
   const others = [withoutLineLabels(words), words.filter(({ typed }) => typed.length === 4)];
   return [words, ...others.filter(({ length }) => length < words.length)];
 }
 
-/** The words up to each place where a share with one typo could end, the likeliest first. */
+/** The text up to each word at which a share with one typo could end, the most likely first. */
 function possibleShares(words: Word[]): string[] {
-  const ends: { line: string; odds: number }[] = [];
+  const ends: { line: string; score: number }[] = [];
   let line = '';
   for (const [i, { normalised, gap }] of words.entries()) {
     line += normalised;
-    if (line.length > LONGEST_TYPED) break;
-    if (line.length < SHORTEST - 1 || ![3, 4, 5].includes(line.length % 8)) continue;
+    if (line.length > MAX_TYPED_LENGTH) break;
+    // A valid length leaves 4 when divided by 8, and the typo may have added or dropped a character.
+    if (line.length < MIN_LENGTH - 1 || ![3, 4, 5].includes(line.length % 8)) continue;
     const next = words[i + 1]?.typed ?? '';
-    const goesOn = /^(.{4}|.{12,})$/.test(next) && /\d|^[A-Z]+$/.test(next);
-    ends.push({ line, odds: Number(!goesOn) * 2 + Number(next === '' || /[^ -]/.test(gap)) });
+    const nextLooksLikeData = /^(.{4}|.{12,})$/.test(next) && /\d|^[A-Z]+$/.test(next);
+    const atBreak = next === '' || /[^ -]/.test(gap);
+    ends.push({ line, score: (nextLooksLikeData ? 0 : 2) + (atBreak ? 1 : 0) });
   }
-  return ends.sort((a, b) => b.odds - a.odds).map((end) => end.line);
+  return ends.sort((a, b) => b.score - a.score).map((end) => end.line);
 }
 
-/** Each share that has no fitting checksum, cut where its typo can be named if there is such a place. */
+/** The shares whose checksum is wrong. If possible, each is cut at an end that lets its typo be found. */
 function damagedShares(words: Word[]): string[] {
   const offset = words[0]?.start ?? 0;
   const starts = Array.from(join(words).matchAll(DAMAGED_HEADER), ({ 0: found, index }) => {
@@ -92,23 +102,23 @@ function damagedShares(words: Word[]): string[] {
     const expected = offset + index - 12;
     return words.findLast(({ start }) => Math.abs(start - expected) <= 1)?.start ?? expected;
   });
-  return cutAt(words, starts).map((share) => {
-    const lines = readings(share).flatMap((reading) => possibleShares(reading).slice(0, ENDS_TRIED));
+  return splitAt(words, starts).map((share) => {
+    const lines = interpretations(share).flatMap((candidate) => possibleShares(candidate).slice(0, ENDS_TRIED));
     return [...new Set(lines)].find(findTypo) ?? join(share);
   });
 }
 
-/** The share that the words begin with, and then any damaged ones. */
+/** The valid share that the words begin with, if any, followed by the damaged shares after it. */
 function sharesFromHeader(words: Word[]): string[] {
-  for (const reading of readings(words)) {
-    const share = leadingShare(join(reading));
-    if (share) return [share, ...damagedShares(between(words, endOf(reading, share.length), Infinity))];
+  for (const candidate of interpretations(words)) {
+    const share = leadingShare(join(candidate));
+    if (share) return [share, ...damagedShares(between(words, offsetAfter(candidate, share.length), Infinity))];
   }
   return damagedShares(words);
 }
 
-/** The place after so many characters of the words. */
-function endOf(words: Word[], characters: number): number {
+/** The offset that follows this many characters of the words. */
+function offsetAfter(words: Word[], characters: number): number {
   let left = characters;
   for (const { start, end } of words) {
     if (left <= end - start) return start + left;
@@ -122,23 +132,26 @@ function separateShares(text: string): string[] {
   const whole = normalise(text);
   if (whole.startsWith('EAS1') && leadingShare(whole) === whole) return [whole];
 
-  const words = toWords(withoutMarkup(text.normalize('NFKC')));
+  const plain = withoutMarkup(text.normalize('NFKC'));
+  // Splitting a long text into words is slow, and pointless without anything like a header.
+  if (normalise(plain.replace(/[^A-Za-z\d]+/g, '')).search(DAMAGED_HEADER) < 0) return [];
+  const words = toWords(plain);
   const headers = Array.from(join(words).matchAll(new RegExp(HEADER, 'g')), ({ index }) => index);
   const before = between(words, 0, headers[0] ?? Infinity);
-  return [...damagedShares(before), ...cutAt(words, headers).flatMap(sharesFromHeader)];
+  return [...damagedShares(before), ...splitAt(words, headers).flatMap(sharesFromHeader)];
 }
 
-/** Each share in a text, or what is wrong with it. A text without any gives one Failure. Names begin with `place`. */
-export function findShares(text: string, place: string): (NamedShare | Failure)[] {
+/** Each share in a text, or its error. A text without any share gives one error. `source` names the text in messages. */
+export function findShares(text: string, source: string): (NamedShare | InvalidShare)[] {
   const answers = base64Answers(text).map(asText);
   const found = [text, ...answers].flatMap(separateShares);
   const lines = found.length > 0 ? found : [answers[0] ?? text];
   return lines.map((line, i) => {
-    const name = lines.length > 1 ? `${place} (part ${i + 1})` : place;
+    const name = lines.length > 1 ? `${source} (part ${i + 1})` : source;
     try {
       return { ...parseShare(line, name), name };
     } catch (error) {
-      if (error instanceof Failure) return error;
+      if (error instanceof InvalidShare) return error;
       throw error;
     }
   });

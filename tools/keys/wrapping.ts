@@ -1,4 +1,4 @@
-// Undoing what JSON, mail and web pages do to a text that they carry. This also runs in the recovery page.
+// Removes the encodings that JSON, mail and HTML add to a text. This also runs in the recovery page.
 import { decodeText } from '../../src/util/text.ts';
 
 /** A daemon's answer for a key that is not UTF-8. */
@@ -8,26 +8,29 @@ const TAGS = /<\/?[a-z][a-z\d]{0,9}(\s+[\w-]+=[^<>]{0,500})?>/gi;
 const SPACES = /\\+t|&#?\w{2,6};|[=%](20|09|3D|A0|C2[=%]A0)/g;
 const CODE_POINTS = /\\+u([\da-fA-F]{4})/g;
 
-/** Any bytes as text. What is looked for is ASCII, so the words around it may be in any old code page. */
+/** Decodes any bytes, falling back on Latin-1. Shares and age keys are ASCII, so the real code page does not matter. */
 export function asText(bytes: Uint8Array): string {
   return decodeText(bytes) ?? new TextDecoder('latin1').decode(bytes).replace(/\r\n?/g, '\n');
 }
 
-/** Undefined if it is not base64. White space does not matter. */
-export function fromBase64(text: string): Uint8Array | undefined {
+/** Returns undefined if the text is not base64. White space is ignored. */
+export function fromBase64(text: string): Uint8Array<ArrayBuffer> | undefined {
   try {
-    return Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+    const binary = atob(text);
+    const bytes = new Uint8Array(binary.length);
+    for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
+    return bytes;
   } catch {
     return undefined;
   }
 }
 
-/** The keys of the daemons' answers in a text, where they are in base64. */
+/** Decodes the key in each of the daemon's JSON answers in a text, if that key is in base64. */
 export function base64Answers(text: string): Uint8Array[] {
   return [...text.matchAll(BASE64_ANSWER)].flatMap(([, key = '']) => fromBase64(key) ?? []);
 }
 
-/** Without the escapes and tags whose letters and digits would pass for content. */
+/** Removes escapes and tags, whose letters and digits could be mistaken for part of a share. */
 export function withoutMarkup(text: string): string {
   const unescaped = text.replace(CODE_POINTS, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
   return unescaped.replace(LINE_ENDS, '\n').replace(TAGS, ' ').replace(SPACES, ' ');

@@ -1,4 +1,4 @@
-// Asking one daemon for its share.
+// Asks one daemon for its share.
 
 import { unescape as unescapeUrl } from 'node:querystring';
 import { basicLogin } from '../../src/notify/transport/basic-login.ts';
@@ -7,6 +7,7 @@ import type { Reply } from '../../src/notify/transport/reply.ts';
 import { isLoopback } from '../../src/util/addresses.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { oneLine, scrubber } from '../../src/util/text.ts';
+import { MAX_ANSWER_MIB } from '../client/http-client.ts';
 import { findShares } from '../keys/find-shares.ts';
 import type { Share } from '../keys/share.ts';
 import { asText } from '../keys/wrapping.ts';
@@ -20,11 +21,11 @@ export interface KeyHost {
 
 export class WrongLogin extends Failure {}
 
-/** Reads `https://USER@HOST/ROUTE`. Messages say `place` and not the address, which may hold a password. */
-export function parseKeyHost(address: string, place: string, defaultUser?: string): KeyHost {
+/** Parses `https://USER@HOST/ROUTE`. Errors use `label` and never the address, which may hold a password. */
+export function parseKeyHost(address: string, label: string, defaultUser?: string): KeyHost {
   const url = URL.parse(address);
   const refuse = (why: string): never => {
-    throw new UsageError(`${place} ${why}.`);
+    throw new UsageError(`${label} ${why}.`);
   };
   if (!url || !/^https?:$/.test(url.protocol)) return refuse('must look like https://USER@HOST/ROUTE');
   if (url.password) refuse('holds a password, which other users of this host can see. Leave it out: it is asked for');
@@ -37,7 +38,7 @@ export function parseKeyHost(address: string, place: string, defaultUser?: strin
   return { url: url.origin + url.pathname, user };
 }
 
-function refusal({ status, json, headers }: Reply): string {
+function describeRefusal({ status, json, headers }: Reply): string {
   if (status >= 300 && status < 400) return `answered with a redirect (HTTP ${status}), which is never followed`;
   const said = typeof json.error === 'string' ? `: ${json.error}` : '';
   const details = { failed: json.failed_backends, opens: json.available_at, 'seconds to wait': headers['retry-after'] };
@@ -45,21 +46,23 @@ function refusal({ status, json, headers }: Reply): string {
   return `gave no key (HTTP ${status})${said}${notes.join('').replace(/["[\]]/g, '')}`;
 }
 
-/** A real release, with its alerts. Throws a Failure that names the daemon and says why it gave no share. */
+/** This is a real release, which sends alerts. Throws a Failure that names the daemon and says why it gave no share. */
 export async function requestShares({ url, user }: KeyHost, password: string, http: Http): Promise<Share[]> {
   const authorization = basicLogin(user, password);
-  const reply = await http('GET', url, { headers: { authorization } }).catch((error: unknown) => {
-    throw new Failure(`${url} is out of reach: ${oneLine(messageOf(error))}.`);
-  });
+  const reply = await http('GET', url, { headers: { authorization }, maxReplyMiB: MAX_ANSWER_MIB }).catch(
+    (error: unknown) => {
+      throw new Failure(`${url} is out of reach: ${oneLine(messageOf(error))}.`);
+    },
+  );
   const { key_part, encoding } = reply.json;
   if (reply.status === 401) throw new WrongLogin(`${url} refused the user name or password.`);
   if (reply.status !== 200 || typeof key_part !== 'string') {
-    throw new Failure(`${url} ${oneLine(scrubber([password])(refusal(reply)), 300)}.`);
+    throw new Failure(`${url} ${oneLine(scrubber([password])(describeRefusal(reply)), 300)}.`);
   }
   const text = encoding === 'base64' ? asText(Buffer.from(key_part, 'base64')) : key_part;
   const found = findShares(text, `The key at ${url}`);
-  const faults = found.filter((one) => one instanceof Failure);
-  if (faults.length === found.length) throw new Failure(faults.map(({ message }) => message).join('\n'));
-  for (const { message } of faults) console.error(message);
+  const errors = found.filter((one) => one instanceof Failure);
+  if (errors.length === found.length) throw new Failure(errors.map(({ message }) => message).join('\n'));
+  for (const { message } of errors) console.error(message);
   return found.flatMap((one) => (one instanceof Failure ? [] : [one]));
 }

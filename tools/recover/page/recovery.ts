@@ -3,7 +3,7 @@
 import { Failure } from '../../../src/util/errors.ts';
 import { findShares } from '../../keys/find-shares.ts';
 import { findIdentities } from '../../keys/identities.ts';
-import { NotAShare, setHeader } from '../../keys/share.ts';
+import { InvalidShare, setHeader } from '../../keys/share.ts';
 import { type NamedShare, RepeatedShare, ShareCollector } from '../../keys/shares.ts';
 import { asText } from '../../keys/wrapping.ts';
 import { type AgeFile, findAgeFiles, openAgeFile, WITH_AGE } from './age-file.ts';
@@ -19,7 +19,9 @@ export interface LockedFile extends AgeFile {
 }
 
 function sharesIn({ name, bytes }: Input): (NamedShare | Failure)[] {
-  return findShares(asText(bytes), name).filter((found) => !(found instanceof NotAShare));
+  return findShares(asText(bytes), name).filter(
+    (found) => !(found instanceof InvalidShare && found.problem.code === 'not_a_share'),
+  );
 }
 
 function holdsKey({ bytes }: Input): boolean {
