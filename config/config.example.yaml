@@ -46,6 +46,8 @@ keys:
     # timezone: America/Bogota # Likewise.
     # kind: share # What the holder is told that it is: text, file, share or age. `key add` notes it.
     # threshold: 2 # For a share: how many give the secret.
+    # filename: backup-key.txt # The name of the download. Default: made from the id and the content.
+    # recipient: age1… # For an age key: what `pack --key` encrypts to. `key add --generate age` notes it.
     allow_from: [192.0.2.0/24, "2001:db8::/32"]
     # sha256: … # The file's digest, from sha256sum. A file that differs is not released.
     expires: 2041-01-01

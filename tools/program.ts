@@ -11,7 +11,7 @@ const GROUPS: Record<string, string[]> = {
   'Act as the owner:': OWNER_ACTIONS,
   'Check that it works:': ['status', 'check', 'drill', 'validate'],
   'Audit and back up:': ['audit', 'backup', 'restore'],
-  'Split and recover secrets:': ['split', 'combine', 'fetch', 'recovery-page'],
+  'Pack, split and recover secrets:': ['pack', 'split', 'combine', 'fetch', 'recovery-page'],
   'Run the daemon:': ['serve', 'reload'],
   'Get help:': ['completion'],
   'Run scripts written for the Python server:': ['add-key', 'manage-keys', 'generate-passwords'],

@@ -18,6 +18,8 @@ const route = t.option(
 
 const username = t.matching(/^[^:\p{Cc}]{1,128}$/u, 'up to 128 characters, without a colon');
 
+const filename = t.matching(/^(?!\.\.?$)[^/\\\p{C}]{1,200}$/u, 'a name such as will.pdf, without a folder');
+
 const passwordHash = t.option(
   { type: 'string', pattern: PASSWORD_HASH.source },
   { kind: 'passwordHash', ifWrong: 'is not a usable password hash. Make one with: emergency-access hash-password' },
@@ -80,6 +82,11 @@ const key = t.section({
     t.optional(t.oneOf('text', 'file', 'share', 'age')),
   ),
   threshold: t.about('For a share: how many give the secret.', t.optional(t.integer(2, 255))),
+  filename: t.about('The name of the download. Default: made from the id and the content.', t.optional(filename)),
+  recipient: t.about(
+    'For an age key: its public key, to which `pack --key` encrypts. `key add --generate age` notes it.',
+    t.optional(t.matching(/^age1[a-z\d]{58,}$/, 'an age public key, which begins with age1')),
+  ),
   sealed: t.about("The file is an age file whose passphrase is the key's password.", t.withDefault(t.boolean, false)),
   sha256: t.about("The file's digest. A file that differs is not released.", t.optional(sha256)),
   unlock: t.about(

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { identityToRecipient } from 'age-encryption';
 import { expect, test } from 'vitest';
 import { MAX_FILE_BYTES } from '../../src/util/files.ts';
 import { MAX_SECRET_BYTES, splitSecret } from '../../tools/keys/shares.ts';
@@ -36,6 +37,24 @@ test('takes the largest secret, whose shares still fit in a key file', async () 
   const files = (await split(cwd, secret, '2', '2')).stdout.trim().split('\n');
   expect(statSync(join(cwd, files[0])).size).toBeLessThan(MAX_FILE_BYTES);
   expect((await cli(['combine', ...files], { cwd })).bytes.equals(secret)).toBe(true);
+});
+
+test('states its limit for many shares, and meets it', async () => {
+  const cwd = tempDir();
+  const refused = await split(cwd, randomBytes(MAX_SECRET_BYTES), '255', '255');
+  expect(refused).toMatchObject({ code: 1, stderr: expect.stringMatching(/more than 768 bytes.*255 of 255.*pack/) });
+  expect(readdirSync(cwd)).toEqual([]);
+  expect((await split(cwd, 'x'.repeat(768), '255', '255')).code).toBe(0);
+});
+
+test('splits a new age key, and prints its recipient but not the key', async () => {
+  const cwd = tempDir();
+  const args = ['split', '-k', '2', '-n', '3', '--out', 'set', '--generate', 'age', '--json'];
+  const { stdout, stderr } = await cli(args, { cwd });
+  const { files, recipient } = JSON.parse(stdout);
+  expect(await identityToRecipient((await cli(['combine', ...files.slice(1)], { cwd })).stdout)).toBe(recipient);
+  expect(stderr).toContain(`pack FILES --to ${recipient}`);
+  expect(stdout + stderr).not.toContain('AGE-SECRET-KEY');
 });
 
 test.each([

@@ -36,7 +36,7 @@ function qrCode(text: string, label: string): Html {
 
 function introduction({ key, kind }: Card, reader: Reader): Content {
   const description = describeKind(kind, reader);
-  const needsRecoveryPage = kind.kind === 'share' || kind.kind === 'age';
+  const needsRecoveryPage = kind.kind === 'share' || kind.kind === 'age' || kind.recipient !== undefined;
   const needsOtherShares = kind.kind === 'share' || (kind.kind === 'age' && kind.threshold !== undefined);
   return [
     paragraph(reader.html('card.introduction'), key.sealed && reader.html('card.sealed')),

@@ -1,14 +1,14 @@
 // The Python server's add_key tool.
 import { type Command, Option } from 'commander';
 import { describe, type EditOptions } from '../terminal/command.ts';
-import { commaList } from '../terminal/flags.ts';
+import { commaList, repeated } from '../terminal/flags.ts';
 import { addKey } from './key/add.ts';
 import { listKeys } from './key/list.ts';
 import { removeKey } from './key/remove.ts';
 
 interface Options extends EditOptions {
   keyId?: string;
-  file?: string;
+  file?: string[];
   backends?: string[];
   createFile?: boolean;
   list?: boolean;
@@ -32,7 +32,7 @@ export function define(command: Command): void {
   })
     .option('--interactive', 'ask for what is missing, as is always done on a terminal')
     .option('--key-id <id>', 'the key to add')
-    .option('--file <file>', 'its file')
+    .option('--file <file>', 'its file (repeatable)', repeated)
     .option('--backends <names>', 'its backends', commaList)
     .option('--create-file', 'write a generated key to that file, which must be new')
     .addOption(new Option('--list', 'list the keys').conflicts(['keyId', 'remove']))

@@ -36,8 +36,8 @@ async function testHealth(options: Options): Promise<void> {
   throw new Failure(oneLine(`The health check failed (${status}): ${body.details ?? body.error ?? 'no reason'}`, 999));
 }
 
-function createKeyFile(file: string, type: string): void {
-  const { plain, public_key } = generate(type);
+async function createKeyFile(file: string, type: string): Promise<void> {
+  const { plain, public_key } = await generate(type);
   makeFolder(dirname(file));
   createFile(file, plain);
   console.log([`Wrote ${file}.`, public_key].filter(Boolean).join('\n'));
@@ -52,7 +52,7 @@ async function run(options: Options): Promise<void> {
     tested && (() => testKey(tested, options, options.password)),
     rotated && (() => rotateKey(rotated, { config: options.config, reload: options.reload, generate: keyType })),
     created && (() => createKeyFile(resolve(created), keyType)),
-    type && (() => console.log(`${generate(type).plain}`.trimEnd())),
+    type && (async () => console.log(`${(await generate(type)).plain}`.trimEnd())),
   ].filter((one) => typeof one === 'function');
   if (!action || more.length > 0) throw new UsageError('Give one action. See: emergency-access manage-keys --help');
   await action();
@@ -73,7 +73,7 @@ export function define(command: Command): void {
     .option('--url <base>', 'for those two (default: straight to the daemon)')
     .option('--rotate-key <id>', 'replace a key with a generated one, and keep the old')
     .option('--create-key-file <file>', 'write a generated key to a new file')
-    .option('--key-type <type>', 'api, hex, passphrase or ssh', 'api')
+    .option('--key-type <type>', 'api, hex, passphrase, ssh or age', 'api')
     .option('--generate-content <type>', 'print a generated key')
     .action(run);
 }

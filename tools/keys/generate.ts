@@ -1,9 +1,9 @@
-// New keys, from the system's random source.
+// Generates new keys from the system's random source.
 import { generateKeyPairSync, randomBytes, randomInt } from 'node:crypto';
 
 export interface Generated {
   text: string;
-  /** For authorized_keys. */
+  /** Of an SSH key, the line for authorized_keys. Of an age key, its recipient. */
   public_key?: string;
 }
 
@@ -13,7 +13,7 @@ function uint32(value: number): Buffer {
   return bytes;
 }
 
-/** SSH's strings: each with its length before it. */
+/** Encodes each value as an SSH string: its length, and then its bytes. */
 function strings(...values: (string | Buffer)[]): Buffer {
   return Buffer.concat(values.flatMap((value) => [uint32(Buffer.byteLength(value)), Buffer.from(value)]));
 }
@@ -39,16 +39,28 @@ function ssh(): Generated {
   };
 }
 
-/** Five letters that can be spoken, such as "dorum": 16 bits. */
+/** A pronounceable word of five letters, such as "dorum". It has 16 random bits. */
 function word(): string {
   const letters = (i: number): string => (i % 2 ? 'aeou' : 'bdfghjkmnprstvwz');
   return Array.from({ length: 5 }, (_, i) => letters(i)[randomInt(letters(i).length)]).join('');
 }
 
+export async function generateAgeKey(): Promise<Generated> {
+  const { generateX25519Identity, identityToRecipient } = await import('age-encryption');
+  const text = await generateX25519Identity();
+  return { text, public_key: await identityToRecipient(text) };
+}
+
+interface Generator {
+  hint: string;
+  make(): Generated | Promise<Generated>;
+}
+
 /** Only the SSH key ends in a line end, so that the others are the same bytes whether typed or piped. */
-export const generators: ReadonlyMap<string, { hint: string; make(): Generated }> = new Map([
+export const generators: ReadonlyMap<string, Generator> = new Map<string, Generator>([
   ['api', { hint: '256 bits as a token', make: () => ({ text: `ea_${randomBytes(32).toString('base64url')}` }) }],
   ['hex', { hint: '256 bits in hex', make: () => ({ text: randomBytes(32).toString('hex') }) }],
   ['passphrase', { hint: '128 bits as 8 words', make: () => ({ text: Array.from({ length: 8 }, word).join('-') }) }],
   ['ssh', { hint: 'an Ed25519 key for OpenSSH', make: ssh }],
+  ['age', { hint: 'an age key, to which "pack" encrypts files of any size', make: generateAgeKey }],
 ]);

@@ -23,8 +23,8 @@ export function holderOptions(command: Command): Command {
     .option('--recovery-page <where>', 'where the holders of all keys find it: an address, or words');
 }
 
-export function needsRecoveryPage({ kind }: KeyKind): boolean {
-  return kind === 'share' || kind === 'age';
+export function needsRecoveryPage({ kind, recipient }: KeyKind): boolean {
+  return kind === 'share' || kind === 'age' || recipient !== undefined;
 }
 
 /** The options of one key that these flags stand for. */

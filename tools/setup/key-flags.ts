@@ -6,7 +6,7 @@ import type { ContentFlags } from './key-content.ts';
 import type { UnlockFlags } from './unlock.ts';
 
 export interface AddOptions extends EditOptions, ContentFlags, HolderFlags, UnlockFlags {
-  file?: string;
+  file?: string[];
   backends?: string[];
   seal?: boolean;
   removeFile?: boolean;

@@ -5,6 +5,8 @@ import { MAX_FILE_BYTES } from '../../src/util/files.ts';
 import { decodeText } from '../../src/util/text.ts';
 import { UsageError } from './command.ts';
 
+export class InputTooLarge extends Failure {}
+
 export function inputName(file: string): string {
   return file === '-' ? 'stdin' : file;
 }
@@ -24,7 +26,7 @@ async function readUpTo(stream: AsyncIterable<Buffer>, limit: number): Promise<B
 /** All of stdin, exactly. */
 export async function readStdin(limit = MAX_FILE_BYTES): Promise<Buffer> {
   const bytes = await readUpTo(process.stdin, limit);
-  if (!bytes) throw new Failure(`stdin holds more than ${limit} bytes, which is the limit.`);
+  if (!bytes) throw new InputTooLarge(`stdin holds more than ${limit} bytes, which is the limit.`);
   return bytes;
 }
 

@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import { Failure } from '../../src/util/errors.ts';
 import { MAX_FILE_BYTES } from '../../src/util/files.ts';
 import { UsageError } from './command.ts';
-import { readPipedText, readStdin, withoutFinalLineEnds } from './input.ts';
+import { InputTooLarge, readPipedText, readStdin, withoutFinalLineEnds } from './input.ts';
 import { type Burst, CLEAR_LINE, ENTER, Keyboard } from './keyboard.ts';
 
 type Clack = typeof import('@clack/prompts');
@@ -104,7 +104,7 @@ export async function askSecretBytes(message: string, limit = MAX_FILE_BYTES): P
   const text = await ask({ message: `${message} (type or paste it, then press Enter)`, hidden: true, lines: 'keep' });
   const bytes = Buffer.from(text);
   if (text.includes('\ufffd')) throw new Failure('The terminal did not send UTF-8 text. Pipe the secret in instead.');
-  if (bytes.length > limit) throw new Failure(`That is more than ${limit} bytes, which is the limit.`);
+  if (bytes.length > limit) throw new InputTooLarge(`That is more than ${limit} bytes, which is the limit.`);
   const count = (n: number, unit: string): string => `${n} ${unit}${n === 1 ? '' : 's'}`;
   console.error(`Took ${count(text.replace(/\n$/, '').split('\n').length, 'line')}, ${count(bytes.length, 'byte')}.`);
   await askAgain(text, 'keep');
@@ -142,13 +142,13 @@ export async function chooseMany(question: Question, values: string[]): Promise<
   return prompt<string[]>((clack, streams) => clack.multiselect({ message, options, initialValues, ...streams }));
 }
 
-/** On a terminal, shows what is going on and for how long, until `work` ends. */
-export async function progress<T>(message: string, work: () => Promise<T>): Promise<T> {
+/** On a terminal, shows what is going on until `work` ends, with `status` or else the seconds that have passed. */
+export async function progress<T>(message: string, work: () => Promise<T>, status?: () => string): Promise<T> {
   if (!output.isTTY) return work();
   let seconds = 0;
   const line = message.slice(0, (output.columns || 80) - 8);
-  output.write(`${line} …`);
-  const timer = setInterval(() => output.write(`\r${line} … ${++seconds}s`), 1000);
+  output.write(`${line} …${status ? ` ${status()}` : ''}`);
+  const timer = setInterval(() => output.write(`\r${line} … ${status?.() ?? `${++seconds}s`}`), 1000);
   try {
     return await work();
   } finally {

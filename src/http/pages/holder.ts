@@ -1,14 +1,14 @@
 // The pages of a holder who has logged in.
-import { basename } from 'node:path';
 import { labelsOf } from '../../config/labels.ts';
 import type { Config } from '../../config/load.ts';
 import type { Key } from '../../config/schema.ts';
-import { asKeyPart } from '../../keys/file.ts';
-import { kindOfRelease, utf16Text } from '../../keys/kind.ts';
+import { downloadName } from '../../keys/download-name.ts';
+import { LARGE_KEY_BYTES } from '../../keys/file.ts';
+import { kindOfRelease, textOf } from '../../keys/kind.ts';
 import { readerFor } from '../../languages/load.ts';
 import type { Reader } from '../../languages/reader.ts';
 import type { Released } from '../../release/release.ts';
-import { type Content, type Html, html, listItems, paragraph } from '../../util/html.ts';
+import { type Content, Html, html, listItems, paragraph } from '../../util/html.ts';
 import { alsoToldOfRequest, describeKind, stepsAfterRelease } from './key-description.ts';
 import type { Page } from './layout.ts';
 import { closingAdvice, type LockOutlook, openingAdvice, otherWays } from './lock-advice.ts';
@@ -87,25 +87,26 @@ export function askPage(state: Omit<AskView, 'reader'>, config: Config, reader =
   return { title, body: [stale, body, whatYouGet(view, config), contactSection(config, reader)], reader };
 }
 
-const KINDS = {
-  text: { title: 'released.title', extension: 'txt' },
-  file: { title: 'released.title', extension: 'bin' },
-  share: { title: 'released.titleShare', extension: 'txt' },
-  age: { title: 'released.titleEncrypted', extension: 'age' },
+const TITLES = {
+  text: 'released.title',
+  file: 'released.title',
+  share: 'released.titleShare',
+  age: 'released.titleEncrypted',
 } as const;
 
 /** The page that shows a released key. */
 export function keyPage(key: Key, config: Config, released: Released, reader = readerFor(config, key)): Page {
   const { bytes, release_id, notified_backends } = released;
   const kind = kindOfRelease(key, bytes);
-  const { title, extension } = KINDS[kind.kind ?? 'text'];
-  const { key_part, encoding } = asKeyPart(bytes);
-  const text = encoding ? utf16Text(bytes)?.trim() : key_part;
-  const file = key.sealed ? `${key.id}.${extension}` : basename(key.file);
+  const title = TITLES[kind.kind ?? 'text'];
+  const text = bytes.length > LARGE_KEY_BYTES ? undefined : textOf(bytes)?.trim();
+  const file = downloadName(key, bytes);
+  // Base64 needs no escaping, which would be slow for a large key.
+  const data = new Html(bytes.toString('base64'));
   const description = describeKind(kind, reader);
   const steps = stepsAfterRelease(kind, config, reader);
 
-  const saveButton = html`<p><a class="button" download="${file}" href="data:application/octet-stream;base64,${bytes.toString('base64')}">${reader.html('button.save')}</a></p>`;
+  const saveButton = html`<p><a class="button" download="${file}" href="data:application/octet-stream;base64,${data}">${reader.html('button.save')}</a></p>`;
   const shownText =
     text &&
     html`<p>${reader.html('released.howToCopy')}</p>

@@ -8,7 +8,7 @@ import type { Reader } from '../../languages/reader.ts';
 import { type Html, html, sentences } from '../../util/html.ts';
 
 /** Undefined for plain text, and for a key of unknown kind. */
-export function describeKind({ kind, threshold }: KeyKind, reader: Reader): Html | undefined {
+export function describeKind({ kind, threshold, recipient }: KeyKind, reader: Reader): Html | undefined {
   switch (kind) {
     case 'share':
       return threshold ? reader.html('kind.share', { threshold }) : reader.html('kind.shareOfSeveral');
@@ -17,7 +17,7 @@ export function describeKind({ kind, threshold }: KeyKind, reader: Reader): Html
     case 'file':
       return reader.html('kind.file');
     default:
-      return undefined;
+      return recipient ? reader.html('kind.archiveKey') : undefined;
   }
 }
 
@@ -31,9 +31,9 @@ function recoveryPageStep({ recovery_page }: Config, reader: Reader): Html {
 }
 
 /** What is left to do once the key has been saved. */
-export function stepsAfterRelease({ kind, threshold }: KeyKind, config: Config, reader: Reader): Html[] {
-  if (kind !== 'share' && kind !== 'age') return [];
+export function stepsAfterRelease({ kind, threshold, recipient }: KeyKind, config: Config, reader: Reader): Html[] {
   const openPage = recoveryPageStep(config, reader);
+  if (kind !== 'share' && kind !== 'age') return recipient ? [openPage, reader.html('step.openArchive')] : [];
   if (kind === 'age' && !threshold) return [openPage, reader.html('step.decrypt')];
   const getShares = threshold
     ? reader.html('step.getShares', { count: threshold - 1 })

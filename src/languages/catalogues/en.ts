@@ -29,6 +29,8 @@ export default {
   'kind.encrypted':
     'This key is <b>encrypted to you</b>. To read it, you also need your own secret key (a line that begins with AGE-SECRET-KEY-), or a passphrase if you were given one. The password on the card does not open it.',
   'kind.encryptedShare': 'Inside is one share of a secret. You need {threshold} different shares to read that secret.',
+  'kind.archiveKey':
+    'This key opens <b>the encrypted files</b> that {owner} left for you. They are not on this server.',
   'kind.file': 'This key is <b>a file</b>, not text that can be shown.',
 
   // What to do with a share or an encrypted key.
@@ -40,7 +42,9 @@ export default {
   'step.openRecoveryPage': 'Open the <b>recovery page</b>: {place}',
   'step.findRecoveryPage':
     'Open the <b>recovery page</b>. It is a file that {owner} left for you, which may be called recover.html. If you do not have it, ask whoever looks after this server.',
-  'step.combine': 'There, paste each share or choose its saved file. The page then shows the secret.',
+  'step.combine': 'There, paste each share or choose its saved file. The page then shows the secret or the files.',
+  'step.openArchive':
+    'There, paste the key or choose its saved file. If the page asks for the encrypted file, choose that too. It then lists the files, and you can save them.',
   'step.decrypt':
     'There, paste the encrypted text or choose the saved file, and enter your own secret key or passphrase. The page then shows the secret.',
   'step.decryptShare':

@@ -3,7 +3,6 @@ import type { Command } from 'commander';
 import { newUsername } from '../../../src/auth/generated-logins.ts';
 import { type Config, loadConfig } from '../../../src/config/load.ts';
 import { findConfig } from '../../../src/config/paths.ts';
-import { readKeyFile } from '../../../src/keys/file.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { sha256 } from '../../../src/util/sha256.ts';
 import { applyEdit } from '../../edit/apply.ts';
@@ -12,22 +11,23 @@ import { addBackend, checkName, pickBackends } from '../../setup/backend.ts';
 import { holderKeyOptions, holderOptions, needsRecoveryPage, setHolderOptions } from '../../setup/holder-options.ts';
 import {
   askContent,
-  askFile,
-  type Content,
   contentOptions,
+  contentWarnings,
   noteKind,
   protect,
   releasedKind,
   SEAL_WARNING,
 } from '../../setup/key-content.ts';
+import { noteFilename } from '../../setup/key-filename.ts';
 import { applyAndRemoveOldFile, asWritten, ensureReadable, freePath } from '../../setup/key-files.ts';
 import { type AddOptions, sectionOptions } from '../../setup/key-flags.ts';
 import { askOpening } from '../../setup/key-questions.ts';
-import { encodingWarnings, printSummary, summarizeEditedKey, summaryFields } from '../../setup/key-summary.ts';
+import type { Content } from '../../setup/key-source.ts';
+import { printSummary, summarizeEditedKey, summaryFields } from '../../setup/key-summary.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE } from '../../setup/logins.ts';
 import * as locks from '../../setup/unlock.ts';
 import { describe, UsageError } from '../../terminal/command.ts';
-import { commaList } from '../../terminal/flags.ts';
+import { commaList, repeated } from '../../terminal/flags.ts';
 import { ask, confirm, onTerminal, progress } from '../../terminal/prompt.ts';
 import { ensureKey } from './ensure.ts';
 
@@ -49,12 +49,15 @@ async function askId({ keys }: Config, given?: string): Promise<string> {
   return id;
 }
 
-/** The key's content, and the file that it is in already, if any. */
-async function askKey(options: AddOptions): Promise<Content & { existing?: string }> {
-  const content = await askContent(options, options.file !== undefined, '--file');
-  if (content) return content;
-  const existing = resolve(options.file ?? (await askFile('The file that holds the key')));
-  return { existing, plain: readKeyFile({ file: existing, sealed: false, sha256: undefined }) };
+/** The key's content, and the file to write it to if --file names one. */
+async function askKey(options: AddOptions): Promise<Content & { target?: string }> {
+  const [target, another] = options.stdin || options.generate ? (options.file ?? []) : [];
+  if (another) throw new UsageError('With --stdin or --generate, --file says where to write the key. Give it once.');
+  const content = await askContent(options, options.file, '--file');
+  if (content.zip && options.removeFile) {
+    throw new UsageError('--remove-file deletes only a single file. Leave it out, and delete the originals yourself.');
+  }
+  return { ...content, target: target && resolve(target) };
 }
 
 async function askBackends({ notifications }: Config, given?: string[]): Promise<string[]> {
@@ -69,8 +72,10 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
   const current = typed.ensure && config.keys.get(given ?? '');
   if (current) return ensureKey(config.file, current, typed);
   const id = await askId(config, given);
-  const { plain, public_key, existing } = await askKey(typed);
-  const kind = releasedKind(plain, typed.to);
+  const content = await askKey(typed);
+  const { plain, public_key, source, target, zip } = content;
+  const recipient = public_key?.startsWith('age1') ? public_key : undefined;
+  const kind = { ...releasedKind(plain, typed.to), recipient };
   const backends = await askBackends(config, typed.backends);
   const sealQuestion =
     'Seal it with its password? A stolen disk then reveals nothing, but a lost password loses the key';
@@ -84,8 +89,7 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
   const unlock = await progress('Making passwords', () => locks.makeUnlock(options));
   const stored = await protect(plain, options.to, sealed ? password : undefined);
   const encrypted = sealed || options.to !== undefined;
-  const inPlace = encrypted ? undefined : existing;
-  const target = !existing && options.file ? resolve(options.file) : undefined;
+  const inPlace = encrypted ? undefined : source;
   const { route = `/emergency-key-${id}`, username = newUsername(id) } = options;
 
   const saved = await editConfig(config.file, options, (edit) => {
@@ -103,23 +107,34 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
       password_hash,
       ...sectionOptions({ ...options, route, username, backends }),
       ...holderKeyOptions(options),
+      recipient,
       sealed: sealed || undefined,
       sha256: encrypted ? sha256(stored) : undefined,
       ...unlock.options,
     });
     noteKind(edit, { id, sealed }, kind);
+    if (!inPlace) noteFilename(edit, { id, file, sealed }, content, options.to !== undefined);
 
     const summary = summarizeEditedKey(edit, id);
-    summary.warnings.push(...encodingWarnings(id, plain), ...ofBackend);
+    summary.warnings.push(...contentWarnings(id, content, options.to !== undefined), ...ofBackend);
     const [logins, blocks] = locks.newLogins(config, route, unlock, owner);
-    const result = { key_id: id, route, username, password, public_key, ...logins, ...summaryFields(summary) };
+    const result = {
+      key_id: id,
+      route,
+      username,
+      password,
+      public_key,
+      recipient,
+      ...logins,
+      ...summaryFields(summary),
+    };
     const Address = publicUrl(config.server, route);
     const own = block(`Key ${id}`, {
       Address,
       'User name': username,
       Password: password,
       File: file,
-      Public: public_key,
+      [recipient ? 'Recipient' : 'Public']: public_key,
     });
     edit.result = { data: result, text: [own, ...blocks].join('\n'), hasSecret: true };
     return { file, summary };
@@ -129,14 +144,11 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
   console.error(sealed ? `${SHOWN_ONCE}\n${SEAL_WARNING}` : SHOWN_ONCE);
   if (!config.server.public_url)
     console.error('That is the address on this host. Set server.public_url to the one for holders.');
+  if (zip)
+    console.error(`The key is a zip file with a copy of ${zip.description}. The originals are left as they are.`);
   printSummary(summary);
-  if (existing && encrypted) {
-    await applyAndRemoveOldFile(
-      saved,
-      options,
-      { path: existing, risk: 'It holds the key unencrypted.' },
-      { id, file },
-    );
+  if (source && encrypted) {
+    await applyAndRemoveOldFile(saved, options, { path: source, risk: 'It holds the key unencrypted.' }, { id, file });
   } else await applyEdit(saved, options, { id, file });
   const steps = [
     answers.newBackend && `Try the backend:    emergency-access drill --backends ${answers.newBackend.name}`,
@@ -145,7 +157,8 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
     options.unlock && `Then lock it again: emergency-access deny ${id}`,
     options.unlock?.some((rule) => rule.includes('silence')) && 'To check in:        emergency-access checkin',
     `The holder's sheet: emergency-access key card ${id}`,
-    needsRecoveryPage(kind) && 'The recovery page:  emergency-access recovery-page --out recover.html',
+    recipient && `Pack files for it:  emergency-access pack FILES --key ${id} --out ${id}.html`,
+    !recipient && needsRecoveryPage(kind) && 'The recovery page:  emergency-access recovery-page --out recover.html',
   ];
   console.error(steps.filter(Boolean).join('\n'));
 }
@@ -155,6 +168,7 @@ export function define(command: Command): void {
     summary: 'Add a key, with a new user name and password',
     examples: [
       'key add backup --file backup-key.txt --backends phone,mail',
+      'key add estate --file letter.txt --file papers --seal --backends phone,mail',
       'key add disk --stdin --seal --backends phone < disk.key',
       'key add root --generate ssh --backends phone --unlock approvals=1 --approver ana=ana_mail',
     ],
@@ -164,7 +178,11 @@ export function define(command: Command): void {
   })
     .argument('[id]', 'a name for the key')
     .option('--backends <names>', 'every one must confirm the alert', commaList)
-    .option('--file <file>', "the key's file; with --stdin or --generate, where to write it (default: in keys/)");
+    .option(
+      '--file <path>',
+      "the key's file. Several, or a folder, become one zip file. With --stdin or --generate: where to write the key (default: in keys/)",
+      repeated,
+    );
   contentOptions(command)
     .option('--seal', 'store it encrypted with its password')
     .option('--no-seal', 'do not, and do not ask')

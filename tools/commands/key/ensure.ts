@@ -1,11 +1,11 @@
 // `key add --ensure` for a key that exists. It updates the key's options, and never its content or a password.
 import { existsSync } from 'node:fs';
-import { resolve } from 'node:path';
 import type { Key } from '../../../src/config/schema.ts';
-import { readKeyBytes, readKeyFile } from '../../../src/keys/file.ts';
+import { readKeyFile } from '../../../src/keys/file.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { askContent } from '../../setup/key-content.ts';
 import { type AddOptions, sectionOptions } from '../../setup/key-flags.ts';
+import { readKeyPaths } from '../../setup/key-source.ts';
 import { toChange } from '../../setup/option-changes.ts';
 import { parseApprover } from '../../setup/unlock.ts';
 import { KEY_SCHEMA, updateKey } from './set.ts';
@@ -17,10 +17,9 @@ function refusal(problem: string, command: string): Failure {
 
 /** The content that the flags give. A generated key counts as none, and so does a file that --remove-file has deleted. */
 async function givenContent(options: AddOptions): Promise<Buffer | undefined> {
-  if (options.stdin) return (await askContent(options, false, '--file'))?.plain;
+  if (options.stdin) return (await askContent(options, undefined, '--file')).plain;
   if (options.generate || options.file === undefined) return undefined;
-  const file = resolve(options.file);
-  return options.removeFile && !existsSync(file) ? undefined : readKeyBytes(file);
+  return options.removeFile && !options.file.some(existsSync) ? undefined : (await readKeyPaths(options.file)).plain;
 }
 
 /** Throws if the flags ask for other content or other encryption. Returns a warning if that cannot be checked. */

@@ -4,7 +4,8 @@ import { type Command, Option } from 'commander';
 import { looksGenerated } from '../../../src/auth/generated-logins.ts';
 import { findConfig } from '../../../src/config/paths.ts';
 import type { Key } from '../../../src/config/schema.ts';
-import { fileError, openKey } from '../../../src/keys/file.ts';
+import { isNamedByCommand } from '../../../src/keys/download-name.ts';
+import { fileError, openKey, readKeyBytes } from '../../../src/keys/file.ts';
 import { kindOf } from '../../../src/keys/kind.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { readSmallFile } from '../../../src/util/files.ts';
@@ -12,27 +13,29 @@ import { decodeText } from '../../../src/util/text.ts';
 import { applyEdit } from '../../edit/apply.ts';
 import { type EditResult, editConfig } from '../../edit/edit.ts';
 import { createFile, replaceFile } from '../../edit/write.ts';
+import { recipientOfIdentity } from '../../keys/archive-key.ts';
 import {
   askContent,
-  askFile,
   type ContentFlags,
   contentOptions,
+  contentWarnings,
   noteKind,
   protect,
   releasedKind,
   SEAL_WARNING,
 } from '../../setup/key-content.ts';
 import { findDrift } from '../../setup/key-drift.ts';
+import { noteFilename } from '../../setup/key-filename.ts';
 import { pickKey, requireUnchanged, switchFile, usersOf } from '../../setup/key-files.ts';
-import { encodingWarnings } from '../../setup/key-summary.ts';
 import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
 import { describe, type EditOptions, UsageError, unlessEmpty, warn } from '../../terminal/command.ts';
-import { commaList } from '../../terminal/flags.ts';
+import { commaList, repeated } from '../../terminal/flags.ts';
 import { withoutFinalLineEnds } from '../../terminal/input.ts';
-import { ask, confirm, onTerminal } from '../../terminal/prompt.ts';
+import { ask, confirm, confirmEdit, onTerminal } from '../../terminal/prompt.ts';
 
 interface RotateOptions extends EditOptions, ContentFlags {
-  from?: string;
+  from?: string[];
+  yes?: boolean;
   passwordFile?: string;
   newPassword?: boolean;
 }
@@ -81,7 +84,7 @@ function freeOldName(file: string): string {
 
 function replaceInPlace(file: string, oldFile: string, stored: Buffer): void {
   const old = statSync(file);
-  createFile(oldFile, readSmallFile(file), { mode: old.mode & 0o660, owner: old });
+  createFile(oldFile, readKeyBytes(file), { mode: old.mode & 0o660, owner: old });
   replaceFile(file, stored);
 }
 
@@ -91,24 +94,61 @@ async function holdsAlready(config: string, key: Key, plain: Buffer, password = 
   return current?.equals(plain) === true && !findDrift(config, key);
 }
 
+/**
+ * Archives that `pack` encrypted to the old key do not open with another one, so this asks first. A script must give
+ * --yes for a key that was made for `pack`, and is only warned for any other age key. Returns the warning.
+ */
+async function confirmOrphaning(
+  key: Key,
+  password: string | undefined,
+  newRecipient: string | undefined,
+  { yes }: RotateOptions,
+): Promise<string[]> {
+  const old = await openKey(key, password ?? '').catch(() => undefined);
+  const oldRecipient = (old && (await recipientOfIdentity(old))) ?? key.recipient;
+  if (!oldRecipient || oldRecipient === newRecipient) return [];
+  const problem = `Archives that were packed for ${key.id} will not open with the new key.`;
+  if (!yes && key.recipient && !onTerminal()) {
+    throw new UsageError(`${problem} To update the files, run "pack" again instead. To rotate anyway, add --yes.`);
+  }
+  if (!yes) await confirmEdit(`${problem} Rotate it anyway?`);
+  return [`the holder of ${key.id} can no longer open what was encrypted to ${oldRecipient}. Run "pack" again.`];
+}
+
 export async function rotateKey(id: string | undefined, options: RotateOptions): Promise<void> {
   const config = findConfig(options.config);
   const key = await pickKey(config, id);
   const fresh = options.newPassword ? await newSecret() : undefined;
   const present = key.sealed && !fresh ? await sealingPassword(key, options) : undefined;
-  const { plain, public_key } = (await askContent(options, options.from !== undefined, '--from')) ?? {
-    plain: readSmallFile(resolve(options.from ?? (await askFile('The file that holds the new key')))),
-  };
+  const content = await askContent(options, options.from, '--from');
+  const { plain, public_key, zip } = content;
+  const newRecipient = await recipientOfIdentity(plain);
+  const orphaned = await confirmOrphaning(key, present, newRecipient, options);
+  // Only a key that was made for `pack` has its recipient in the config.
+  const recipient = key.recipient || public_key ? newRecipient : undefined;
   const to = options.to ?? (await askRecipients(key, plain, present));
   const stored = await protect(plain, to, key.sealed ? (fresh?.password ?? present) : undefined);
   const kind = releasedKind(plain, to);
-  const warnings = encodingWarnings(key.id, plain);
+  const warnings = [...contentWarnings(key.id, content, to !== undefined), ...orphaned];
 
   const isSame = !to && !fresh && (await holdsAlready(config, key, plain, present));
 
   const result = (file: string, old_file?: string): EditResult => ({
-    data: { key_id: key.id, file, old_file, password: fresh?.password, public_key, warnings: unlessEmpty(warnings) },
-    text: block(`Key ${key.id}`, { File: file, 'Old key': old_file, Password: fresh?.password, Public: public_key }),
+    data: {
+      key_id: key.id,
+      file,
+      old_file,
+      password: fresh?.password,
+      public_key,
+      recipient,
+      warnings: unlessEmpty(warnings),
+    },
+    text: block(`Key ${key.id}`, {
+      File: file,
+      'Old key': old_file,
+      Password: fresh?.password,
+      [recipient ? 'Recipient' : 'Public']: public_key,
+    }),
     hasSecret: fresh !== undefined,
   });
   const saved = await editConfig(config, options, (edit) => {
@@ -118,9 +158,13 @@ export async function rotateKey(id: string | undefined, options: RotateOptions):
       return key.file;
     }
     noteKind(edit, key, kind);
+    if (recipient !== key.recipient) edit.main.set(['keys', key.id, 'recipient'], recipient);
     // If nothing in the config must match the file, one rename replaces it. A running daemon sees that at once.
     const mayReplace = !key.sha256 && !to && !fresh && options.reload !== false;
-    if (mayReplace && existsSync(key.file) && usersOf(config, key.file).length === 1) {
+    // A file that the owner named may be one of those that went into the zip file.
+    const isOurs = usersOf(config, key.file).length === 1 && (!zip || isNamedByCommand(key));
+    if (mayReplace && existsSync(key.file) && isOurs) {
+      noteFilename(edit, key, content, false);
       const oldFile = freeOldName(key.file);
       edit.changesOtherFile = true;
       edit.beforeSave.push(() => replaceInPlace(key.file, oldFile, stored));
@@ -128,6 +172,7 @@ export async function rotateKey(id: string | undefined, options: RotateOptions):
       return key.file;
     }
     const path = switchFile(edit, key, stored, key.sealed || to !== undefined);
+    noteFilename(edit, { ...key, file: path }, content, to !== undefined);
     if (fresh) edit.main.set(['keys', key.id, 'password_hash'], fresh.password_hash);
     edit.result = result(path, key.file);
     return path;
@@ -148,9 +193,14 @@ export function define(command: Command): void {
     json: true,
   })
     .argument('[id]', 'the key')
-    .addOption(new Option('--from <file>', 'copy the new key from a file').conflicts(['stdin', 'generate']));
+    .addOption(
+      new Option('--from <path>', 'copy the new key from a file. Several, or a folder, become one zip file')
+        .argParser(repeated)
+        .conflicts(['stdin', 'generate']),
+    );
   contentOptions(command)
     .option('--password-file <file>', "a sealed key's password (default: a hidden prompt or stdin)")
     .addOption(new Option('--new-password', 'make a new password; the old one is not needed').conflicts('passwordFile'))
+    .option('-y, --yes', 'do not ask before replacing the key of archives made by "pack"')
     .action(rotateKey);
 }

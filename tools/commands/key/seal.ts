@@ -1,12 +1,14 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/paths.ts';
 import type { Key } from '../../../src/config/schema.ts';
+import { isNamedByCommand } from '../../../src/keys/download-name.ts';
 import { openKey, readKeyFile } from '../../../src/keys/file.ts';
 import { kindOfRelease } from '../../../src/keys/kind.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { noteKind, protect, SEAL_WARNING } from '../../setup/key-content.ts';
 import { refuseDrift } from '../../setup/key-drift.ts';
+import { noteFilename } from '../../setup/key-filename.ts';
 import { applyAndRemoveOldFile, pickKey, requireUnchanged, switchFile } from '../../setup/key-files.ts';
 import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
 import { describe, type EditOptions } from '../../terminal/command.ts';
@@ -31,6 +33,10 @@ export async function sealWithNewPassword(file: string, key: Key, options: SealO
     edit.main.set(['keys', key.id, 'sealed'], true);
     // From now on, nothing can look at it.
     noteKind(edit, { ...key, sealed: true }, kindOfRelease(key, plain));
+    if (!key.sealed && !key.filename) {
+      const source = isNamedByCommand(key) ? undefined : key.file;
+      noteFilename(edit, { id: key.id, file: path, sealed: true }, { plain, source }, false);
+    }
     const text = block(`Key ${key.id}`, { 'User name': key.username, Password: password, File: path });
     edit.result = { data: { key_id: key.id, username: key.username, password, file: path }, text, hasSecret: true };
   });
