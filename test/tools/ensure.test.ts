@@ -77,7 +77,7 @@ test('key add --ensure runs again after --remove-file has deleted the plain file
 
 test("backend add --ensure keeps omitted options, but gives a new type none of the old one's", async () => {
   const site = await makeSite();
-  Object.assign(site.backends.a, { token: 'tk_old', label: 'Phone' });
+  Object.assign(site.backends.a, { token: 'tk_old', priority: 3, label: 'Phone' });
   site.save();
   const read = () => loadConfig(site.file).backends.get('a');
   await json(site, words('backend add a --ensure --set topic=moved --health'));

@@ -11,6 +11,7 @@ import { editConfig, readEdited, readMain } from '../edit/edit.ts';
 import { makeFolder } from '../edit/write.ts';
 import * as backends from '../setup/backend.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE, updateHealthCurlUrl, writeHealthCurl } from '../setup/logins.ts';
+import { describeBackend } from '../setup/questions/backend.ts';
 import { sendTestAlert } from '../setup/test-alert.ts';
 import { addOwner, makeOwner, type NewOwner, ownerBlock } from '../setup/unlock.ts';
 import { checkBaseUrl } from '../setup/validators.ts';
@@ -50,7 +51,7 @@ async function firstOwner(
 async function firstBackends(file: string, options: InitOptions): Promise<[string[], backends.NewBackend?]> {
   const known = backends.knownBackends(file);
   if (describesBackend(options) || (onTerminal() && known.length === 0)) {
-    const added = await backends.describeBackend(file, options.name, options);
+    const added = await describeBackend(file, options.name, options);
     return [[added.name, ...(options.backends ?? [])], added];
   }
   if (options.backends || !onTerminal()) return [options.backends ?? []];
@@ -61,9 +62,7 @@ async function firstBackends(file: string, options: InitOptions): Promise<[strin
 async function ensureConfig(file: string, options: InitOptions): Promise<void> {
   const before = readMain(file);
   const { config_path } = before.notifications;
-  const backend = describesBackend(options)
-    ? await backends.describeBackend(config_path, options.name, options)
-    : undefined;
+  const backend = describesBackend(options) ? await describeBackend(config_path, options.name, options) : undefined;
   const named = [...(backend ? [backend.name] : []), ...(options.backends ?? [])];
   // Only --backends gives the whole list. Without it, those that `backend add --health` added stay.
   const health_backends = [...new Set(options.backends ? named : [...before.notifications.health_backends, ...named])];
@@ -157,7 +156,7 @@ async function init(options: InitOptions): Promise<void> {
 export function define(command: Command): void {
   describe(command, {
     summary: 'Write a first config, and send a test alert',
-    examples: ['init', 'init --public-url https://keys.example.org --name phone --type ntfy --set topic=my-alerts'],
+    examples: ['init', 'init --public-url https://keys.example.org --name phone --type ntfy --set topic=RANDOM-NAME'],
     config: true,
     edits: true,
     json: true,

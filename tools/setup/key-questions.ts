@@ -5,9 +5,10 @@ import type { KeyKind } from '../../src/keys/kind.ts';
 import { durationInWords, parseDuration } from '../../src/util/time.ts';
 import { warn } from '../terminal/command.ts';
 import { ask, choose, chooseMany, confirm } from '../terminal/prompt.ts';
-import { askBackend, checkName, knownBackends, type NewBackend, pickBackends } from './backend.ts';
+import { checkName, knownBackends, type NewBackend, pickBackends } from './backend.ts';
 import { type HolderFlags, needsRecoveryPage } from './holder-options.ts';
 import { tooShort } from './key-summary.ts';
+import { askBackend } from './questions/backend.ts';
 import type { UnlockFlags } from './unlock.ts';
 import { checkCount, checkDuration } from './validators.ts';
 

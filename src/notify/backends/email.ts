@@ -17,12 +17,19 @@ function isFullName(name = ''): boolean {
   return /^([a-z\d-]+\.)+[a-z][a-z\d-]*$/i.test(name) && !/^localhost\.|\.localdomain$/i.test(name);
 }
 
-function serverOf(options: EmailOptions, { publicUrl = '' }: Tools): MailServer {
-  const { smtp_server, smtp_port, tls, username, password, use_proxy, helo_name } = options;
+/** Each of the two options has a default that depends on the other. */
+export function portAndTls({ smtp_port, tls }: EmailOptions): Pick<MailServer, 'port' | 'tls'> {
   return {
-    host: smtp_server,
     port: smtp_port ?? (tls === 'implicit' ? IMPLICIT_TLS_PORT : SUBMISSION_PORT),
     tls: tls ?? (smtp_port === IMPLICIT_TLS_PORT ? 'implicit' : 'starttls'),
+  };
+}
+
+function serverOf(options: EmailOptions, { publicUrl = '' }: Tools): MailServer {
+  const { smtp_server, username, password, use_proxy, helo_name } = options;
+  return {
+    host: smtp_server,
+    ...portAndTls(options),
     username,
     password,
     useProxy: use_proxy,

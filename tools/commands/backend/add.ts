@@ -2,7 +2,8 @@ import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/paths.ts';
 import { applyEdit } from '../../edit/apply.ts';
 import { editConfig, readEdited, readMain } from '../../edit/edit.ts';
-import { addBackend, type BackendFlags, backendOptions, describeBackend } from '../../setup/backend.ts';
+import { addBackend, type BackendFlags, backendOptions } from '../../setup/backend.ts';
+import { describeBackend } from '../../setup/questions/backend.ts';
 import { offerTestAlert, type TestFlags, testOptions } from '../../setup/test-alert.ts';
 import { describe, type EditOptions, unlessEmpty, warn } from '../../terminal/command.ts';
 
@@ -33,7 +34,7 @@ async function add(given: string | undefined, options: AddOptions): Promise<void
   });
   warn(saved.value);
   await applyEdit(saved, options);
-  await offerTestAlert(file, name, options);
+  await offerTestAlert(saved, name, options);
 }
 
 export function define(command: Command): void {
@@ -41,7 +42,7 @@ export function define(command: Command): void {
     summary: 'Add a backend to the backends file',
     examples: [
       'backend add',
-      'backend add phone --type ntfy --set topic=my-alerts --set priority=5 --secret token --test < token.txt',
+      'backend add phone --type ntfy --set url=https://ntfy.example.org --set topic=keys --secret token --test < token.txt',
     ],
     config: true,
     edits: true,

@@ -57,7 +57,7 @@ async function remove(given: string | undefined, options: RemoveOptions): Promis
   });
   warn(saved.value.warnings);
   await applyEdit(saved, options);
-  if (other && saved.value.wasUsed) await offerTestAlert(file, other, options);
+  if (other && saved.value.wasUsed) await offerTestAlert(saved, other, options);
 }
 
 export function define(command: Command): void {

@@ -79,7 +79,7 @@ async function setBackend(given: string | undefined, assignments: string[], opti
   });
   warn(warnings);
   await applyEdit(saved, options);
-  await offerTestAlert(file, name, options);
+  await offerTestAlert(saved, name, options);
 }
 
 export function define(command: Command): void {
