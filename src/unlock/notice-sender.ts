@@ -2,12 +2,12 @@ import type { Context } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
 import { offReason } from '../keys/off-reason.ts';
 import type { Notifier } from '../notify/notifier.ts';
-import type { Lock, Notice } from '../store/values.ts';
+import type { Notice } from '../store/values.ts';
 import { backoff } from '../util/backoff.ts';
 import { DAY, HOUR, SECOND } from '../util/time.ts';
 import type { LockInput } from './events.ts';
 import { combinedSilenceMessage } from './messages.ts';
-import { audienceOf } from './notices.ts';
+import { audienceOf, inputOnceConfirmed, isOutdated } from './notices.ts';
 import type { StoredLocks } from './stored-locks.ts';
 
 /**
@@ -74,6 +74,8 @@ export class NoticeSender {
     const stillApplies = key?.unlock && !isOutdated(notice, this.locks.get(key));
     const audience = stillApplies ? audienceOf(notice.audience, key, config) : [];
     const backends = audience.filter((backend) => !notice.told.includes(backend));
+    // A backend that confirmed the notice as one of the key's may since have become the owner's, as a successor does.
+    if (backends.length < audience.length) this.locks.applyAll(this.effectOf(notice));
     if (!key || backends.length === 0) {
       this.tries.delete(name);
       this.locks.outbox.set(name, undefined);
@@ -119,18 +121,9 @@ export class NoticeSender {
     });
   }
 
-  /** Once a notice has reached the owner, a grace starts or a paused wait continues. */
-  private effectOf({ key_id, audience, warning, since, request }: Notice): [Key, LockInput][] {
-    const key = this.context.config().keys.get(key_id);
-    if (!key?.unlock || audience !== 'owner') return [];
-    if (warning && since !== undefined) return [[key, { type: 'warned', warning, since }]];
-    return request ? [[key, { type: 'heard', id: request }]] : [];
+  private effectOf(notice: Notice): [Key, LockInput][] {
+    const key = this.context.config().keys.get(notice.key_id);
+    const input = inputOnceConfirmed(notice);
+    return key?.unlock && input ? [[key, input]] : [];
   }
-}
-
-/** Whether the request, the silence or the warning that the notice is about has ended. */
-function isOutdated({ request, since, warning }: Notice, lock: Lock): boolean {
-  if (request !== undefined && (request !== lock.request?.id || lock.opening)) return true;
-  if (warning !== undefined && lock.silence?.warnings[warning] === undefined) return true;
-  return since !== undefined && since !== lock.silence?.since;
 }

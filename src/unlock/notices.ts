@@ -3,7 +3,7 @@
 import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import type { Lock, Message, Notice } from '../store/values.ts';
-import type { LockEvent } from './events.ts';
+import type { LockEvent, LockInput } from './events.ts';
 import { closedForHolders, openedForHolders } from './holder-messages.ts';
 import * as messages from './messages.ts';
 
@@ -95,4 +95,18 @@ export function noticesFor(
     default:
       return [];
   }
+}
+
+/** Once a notice has reached the owner, a grace starts or a paused wait continues. */
+export function inputOnceConfirmed({ audience, warning, since, request }: Notice): LockInput | undefined {
+  if (audience !== 'owner') return undefined;
+  if (warning && since !== undefined) return { type: 'warned', warning, since };
+  return request ? { type: 'heard', id: request } : undefined;
+}
+
+/** Whether the request, the silence or the warning that the notice is about has ended. */
+export function isOutdated({ request, since, warning }: Notice, lock: Lock): boolean {
+  if (request !== undefined && (request !== lock.request?.id || lock.opening)) return true;
+  if (warning !== undefined && lock.silence?.warnings[warning] === undefined) return true;
+  return since !== undefined && since !== lock.silence?.since;
 }
