@@ -13,6 +13,11 @@ function routeKey(path: string): string {
   return (path.endsWith('/') ? path.slice(0, -1) : path).toLowerCase();
 }
 
+/** The route exists only if an approver may use it, so it takes no path from a config that predates it. */
+export function hasRejectRoute({ approvers }: Pick<Key, 'approvers'>): boolean {
+  return [...approvers.values()].some((approver) => approver.can_reject);
+}
+
 type RouteUser = Pick<ConfigNode, 'quotedPath' | 'redactedPath'>;
 
 function builtIn(description: string): RouteUser {
@@ -46,6 +51,7 @@ function checkRoutes(main: MainFile, keys: Key[], root: ConfigNode): void {
   for (const { id, route, approvers } of keys.filter((key) => key.route)) {
     claim(route, root.at('keys', id, 'route'));
     if (approvers.size > 0) claim(`${route}/approve`, root.at('keys', id, 'route'));
+    if (hasRejectRoute({ approvers })) claim(`${route}/reject`, root.at('keys', id, 'route'));
   }
 }
 

@@ -1,5 +1,5 @@
 // The options of the main config. Only the build runs this file: elsewhere, import it with `import type`.
-// After a change, `npm run schemas` writes config/config.schema.json anew.
+// After a change, `npm run schemas` regenerates config/config.schema.json.
 import { findLanguages } from '../languages/find.ts';
 import { CONFIG_VERSION } from './constants.ts';
 import * as t from './option-types.ts';
@@ -45,7 +45,7 @@ const network = t.matching(
 );
 
 const allowFrom = t.about(
-  'Addresses and ranges that may ask. Default: anywhere.',
+  'The IP addresses and ranges from which requests are accepted. Default: all.',
   t.guard(t.list(network), 'List addresses, or remove it to allow any.'),
 );
 const backends = t.list(t.text, []);
@@ -54,11 +54,27 @@ const language = t.optional(t.oneOf(...new Set([...findLanguages(), 'de', 'es', 
 const timezone = t.optional(t.matching(/^[A-Za-z][\w/+-]*$/, 'a time zone such as Europe/Madrid, or UTC', 'timezone'));
 
 const rule = t.section({
-  wait: t.about('Asked for, and not denied for this long.', t.guard(t.duration(), 'Give a time such as 7d.')),
-  approvals: t.about('This many approvers agree.', t.guard(t.integer(1, 100), 'Give a number.')),
-  within: t.about('The approvals are at most this far apart.', t.withDefault(t.duration(), '24h')),
-  silence: t.about('The owner has not checked in for this long.', t.guard(t.duration(), 'Give a time such as 60d.')),
-  grace: t.about('Time after the confirmed warning of silence.', t.withDefault(t.duration(), '3d')),
+  wait: t.about(
+    'The key opens this long after a request, unless the request is denied.',
+    t.guard(t.duration(), 'Give a time such as 7d.'),
+  ),
+  approvals: t.about('How many approvers must approve the request.', t.guard(t.integer(1, 100), 'Give a number.')),
+  within: t.about('The approvals must all be given within this time.', t.withDefault(t.duration(), '24h')),
+  silence: t.about(
+    'How long the owner must have gone without checking in.',
+    t.guard(t.duration(), 'Give a time such as 60d.'),
+  ),
+  grace: t.about(
+    'How long the owner has to check in after the last warning has been confirmed.',
+    t.withDefault(t.duration(), '3d'),
+  ),
+});
+
+const approver = t.section({
+  password_hash: passwordHash,
+  totp_secret: totpSecret,
+  backends: t.about('The backends that tell this approver of a request.', backends),
+  can_reject: t.about('Lets this approver end a request, as its deny link does.', t.withDefault(t.boolean, false)),
 });
 
 const key = t.section({
@@ -67,36 +83,40 @@ const key = t.section({
   username,
   password_hash: passwordHash,
   backends: t.about(
-    'Every one must confirm the alert. Default: notifications.key_backends.',
+    'The backends that must all confirm the alert before a release. Default: notifications.key_backends.',
     t.optional(t.list(t.text)),
   ),
   message: t.about('The first line of the alert.', t.optional(t.prose)),
   allow_from: allowFrom,
-  disabled: t.withDefault(t.boolean, false),
+  require_reason: t.about('The holder must say why they ask for the key.', t.withDefault(t.boolean, false)),
+  disabled: t.about('Refuses every request for the key.', t.withDefault(t.boolean, false)),
   expires: t.about('From this date on (UTC), the key is refused.', t.optional(t.time)),
-  instructions: t.about('For the holder, on the card and the page.', t.optional(t.prose)),
+  instructions: t.about('Text for the holder, shown on the card and the page.', t.optional(t.prose)),
   language: t.about("Of this key's card, pages and messages. Default: the language at the top.", language),
   timezone: t.about("For this key's card, pages and messages. Default: the timezone at the top.", timezone),
   kind: t.about(
     'What a release gives, for the card and the page. `key add` notes it.',
     t.optional(t.oneOf('text', 'file', 'share', 'age')),
   ),
-  threshold: t.about('For a share: how many give the secret.', t.optional(t.integer(2, 255))),
+  threshold: t.about('For a share: how many shares are needed to recover the secret.', t.optional(t.integer(2, 255))),
   filename: t.about('The name of the download. Default: made from the id and the content.', t.optional(filename)),
   recipient: t.about(
     'For an age key: its public key, to which `pack --key` encrypts. `key add --generate age` notes it.',
     t.optional(t.matching(/^age1[a-z\d]{58,}$/, 'an age public key, which begins with age1')),
   ),
   sealed: t.about("The file is an age file whose passphrase is the key's password.", t.withDefault(t.boolean, false)),
-  sha256: t.about("The file's digest. A file that differs is not released.", t.optional(sha256)),
+  sha256: t.about("The file's SHA-256. A file that differs is not released.", t.optional(sha256)),
   unlock: t.about(
-    "The key opens when any rule holds, or by the owner's grant.",
+    'The key opens when any one of these rules is met, or when the owner grants it.',
     t.guard(t.sections(rule), "List rules, write [] for the owner's grant alone, or remove it."),
   ),
-  open_for: t.about('How long a wait, approvals or a grant leave it open.', t.withDefault(t.duration(), '7d')),
-  deny_for: t.about('How long a denial holds off a new request.', t.withDefault(t.duration('0s'), '24h')),
-  holder_backends: t.about('Told when the key opens or closes.', backends),
-  approvers: t.named(t.section({ password_hash: passwordHash, totp_secret: totpSecret, backends })),
+  open_for: t.about(
+    'How long the key stays open after a wait, approvals or a grant.',
+    t.withDefault(t.duration(), '7d'),
+  ),
+  deny_for: t.about('How long new requests are refused after a denial.', t.withDefault(t.duration('0s'), '24h')),
+  holder_backends: t.about('The backends that tell the holder when the key opens or closes.', backends),
+  approvers: t.named(approver),
 });
 
 const owner = t.section({
@@ -104,7 +124,7 @@ const owner = t.section({
   username: t.withDefault(username, 'owner'),
   password_hash: passwordHash,
   totp_secret: totpSecret,
-  backends: t.about('Reminders and warnings go here.', t.list(t.text)),
+  backends: t.about('The backends that send the owner reminders and warnings.', t.list(t.text)),
   checkin_tokens: t.named(
     t.section({ hash: sha256, allow_get: t.withDefault(t.boolean, false), allow_from: allowFrom }),
   ),
@@ -115,50 +135,89 @@ export const mainFile = t.section({
   owner_name: t.about('What holders are shown in place of "the owner".', t.optional(t.text)),
   language: t.about("Of holders' cards, pages and messages. Default: the browser's, else en.", language),
   timezone: t.about('For the times that holders are shown. Default: UTC.', timezone),
-  contact: t.about('Who keeps this server, and how to reach them.', t.optional(t.text)),
-  recovery_page: t.about('Where holders find the recovery page: an address, or words.', t.optional(t.text)),
+  contact: t.about('Who runs this server, and how to reach them.', t.optional(t.text)),
+  recovery_page: t.about(
+    'Where holders find the recovery page: a URL, or a description of the place.',
+    t.optional(t.text),
+  ),
   server: t.section({
     host: t.withDefault(t.host('an address such as 127.0.0.1. The port is server.port'), '127.0.0.1'),
     port: t.withDefault(t.integer(0, 65535), 1127),
     allow_remote: t.about('Allows a host that is not loopback.', t.withDefault(t.boolean, false)),
-    trusted_proxies: t.about('Whose X-Forwarded-For counts.', t.list(network, ['127.0.0.0/8', '::1'])),
-    public_url: t.about('The base of every link.', t.optional(t.baseUrl)),
+    trusted_proxies: t.about(
+      'The proxies whose X-Forwarded-For header is trusted.',
+      t.list(network, ['127.0.0.0/8', '::1']),
+    ),
+    public_url: t.about('The URL at which people reach this server. Every link starts with it.', t.optional(t.baseUrl)),
   }),
   routes: t.section({
     health_route: t.withDefault(route, '/health-check'),
     health_username: t.withDefault(username, 'health_monitor'),
-    health_password_hash: t.about('Without it there is no health route.', t.optional(passwordHash)),
+    health_password_hash: t.about(
+      'The password hash of the health route. Without it, the route does not exist.',
+      t.optional(passwordHash),
+    ),
   }),
   files: t.section({
     dummy_file: t.about('A harmless file that the health check reads.', t.optional(t.path)),
     state_dir: t.about('The folder of the database.', t.optional(t.path)),
-    log_file: t.about('A copy of the log on stdout.', t.optional(t.path)),
+    log_file: t.about('A file that gets a copy of the log, which is written to stdout.', t.optional(t.path)),
   }),
   keys: t.named(key),
   owner: t.optional(owner),
   notifications: t.section({
     config_path: t.about('The backends file.', t.withDefault(t.path, 'ntfy.yml')),
-    key_backends: t.about('For keys that list no backends.', backends),
-    health_backends: t.about('Health messages, incidents and forwarded log lines go here.', backends),
+    key_backends: t.about('The backends of keys that do not list their own.', backends),
+    health_backends: t.about('The backends for health messages, incidents and forwarded log lines.', backends),
     health_message: t.withDefault(t.prose, 'Health check completed'),
-    health_message_interval: t.about('Least time between health messages.', t.withDefault(t.duration('0s'), '0s')),
+    health_message_interval: t.about(
+      'The minimum time between health messages.',
+      t.withDefault(t.duration('0s'), '0s'),
+    ),
     log_level: t.withDefault(t.oneOf('WARNING', 'INFO', 'ERROR'), 'WARNING'),
-    send_all_logs: t.about('Forwards log lines from log_level up.', t.withDefault(t.boolean, true)),
-    timeout: t.about('For all of one alert, retries included.', t.withDefault(t.duration('100ms', '5m'), '20s')),
+    send_all_logs: t.about(
+      'Forwards log lines of log_level or higher to the health backends.',
+      t.withDefault(t.boolean, true),
+    ),
+    timeout: t.about(
+      'How long a backend has to confirm an alert, including retries.',
+      t.withDefault(t.duration('100ms', '5m'), '20s'),
+    ),
   }),
   limits: t.section({
-    failures_per_minute: t.about('For one source and user name.', t.withDefault(t.integer(1, 100_000), 10)),
-    releases_per_minute: t.about('For one key.', t.withDefault(t.integer(1, 100_000), 10)),
+    failures_per_minute: t.about(
+      'The limit on failed logins, for each client address and user name.',
+      t.withDefault(t.integer(1, 100_000), 10),
+    ),
+    releases_per_minute: t.about(
+      'The limit on releases and requests, for each key.',
+      t.withDefault(t.integer(1, 100_000), 10),
+    ),
   }),
   monitor: t.section({
-    interval: t.about('Between self-checks.', t.withDefault(t.duration('100ms'), '15m')),
-    failing_interval: t.about('The same, while something is wrong.', t.withDefault(t.duration('100ms'), '1m')),
-    recover_after: t.about('An incident closes after passing this long.', t.withDefault(t.duration('0s'), '5m')),
-    heartbeat_url: t.about('Fetched after each check that passes.', t.optional(t.secret(t.urlWithLogin))),
-    heartbeat_fail_url: t.about('Fetched after each check that fails.', t.optional(t.secret(t.urlWithLogin))),
-    drill_every: t.about('Between test alerts.', t.optional(t.duration())),
-    check_public_url: t.about('The self-check goes in through server.public_url.', t.withDefault(t.boolean, true)),
-    public_url_ca_file: t.about('A PEM file of the authorities to trust for that.', t.optional(t.path)),
+    interval: t.about('The time between self-checks.', t.withDefault(t.duration('100ms'), '15m')),
+    failing_interval: t.about(
+      'The time between self-checks while something is failing.',
+      t.withDefault(t.duration('100ms'), '1m'),
+    ),
+    recover_after: t.about(
+      'How long the checks must pass before an incident closes.',
+      t.withDefault(t.duration('0s'), '5m'),
+    ),
+    heartbeat_url: t.about(
+      'A URL that is fetched after each self-check that passes.',
+      t.optional(t.secret(t.urlWithLogin)),
+    ),
+    heartbeat_fail_url: t.about(
+      'A URL that is fetched after each self-check that fails.',
+      t.optional(t.secret(t.urlWithLogin)),
+    ),
+    drill_every: t.about('The time between test alerts. Default: none are sent.', t.optional(t.duration())),
+    check_public_url: t.about(
+      'The self-check tests that server.public_url leads to this daemon.',
+      t.withDefault(t.boolean, true),
+    ),
+    public_url_ca_file: t.about('A PEM file of the CAs to trust for server.public_url.', t.optional(t.path)),
   }),
 });
 

@@ -58,6 +58,21 @@ function count(record: BackendRecord, kind: CountKind, ok: boolean, now: number)
   record.counts[kind] = [...days.filter((day) => day !== today), today];
 }
 
+function noteSuccess(record: BackendRecord, delivery: Delivery & { ok: true }, at: number): void {
+  Object.assign(record, { delivered: at, settings: delivery.settings, quota: delivery.quota ?? record.quota });
+  // A carrier may drop only the texts that have a link. So only a drill, which has one, shows that this is over.
+  if (record.unsent?.undelivered && !delivery.drill) return;
+  record.retests = delivery.pending && (record.unsent?.tries ?? record.retests);
+  record.unsent = undefined;
+}
+
+function noteFailure(record: BackendRecord, failure: FailedOutcome, at: number): void {
+  const { cause, error, undelivered = record.unsent?.undelivered } = failure;
+  if (!record.unsent && record.probe?.trouble?.cause === cause) return;
+  const tries = record.unsent?.tries ?? record.retests ?? 0;
+  record.unsent = { ...record.unsent, tries, cause, error, undelivered, at, rest: retryAfterOf(failure) };
+}
+
 /** Never throws: while the database is broken, the history is kept in memory. */
 export class BackendHistory {
   private unsaved: [Delivery, number][] = [];
@@ -117,17 +132,8 @@ export class BackendHistory {
     for (const [delivery, at] of this.unsaved.splice(0)) {
       const record = recordOf(delivery.backend);
       count(record, 'messages', delivery.ok, at);
-      if (delivery.ok)
-        Object.assign(record, {
-          delivered: at,
-          settings: delivery.settings,
-          unsent: undefined,
-          quota: delivery.quota ?? record.quota,
-        });
-      else if (record.unsent || record.probe?.trouble?.cause !== delivery.cause) {
-        const { cause, error } = delivery;
-        record.unsent = { tries: 0, ...record.unsent, cause, error, at, rest: retryAfterOf(delivery) };
-      }
+      if (delivery.ok) noteSuccess(record, delivery, at);
+      else noteFailure(record, delivery, at);
     }
     edit(recordOf);
     const { backends } = this.context.config();

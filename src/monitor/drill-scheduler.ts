@@ -28,7 +28,8 @@ export class DrillScheduler {
 
   /** Sends what is due. A failure from before `loadedAt`, the last start or reload, may be fixed and is retested at once. */
   async run(loadedAt: number): Promise<void> {
-    const { backends, monitor } = this.context.config();
+    const config = this.context.config();
+    const { backends, monitor } = config;
     const { drill_every, failing_interval } = monitor;
     const now = this.context.clock.wall();
     const records = [...this.history.all()].filter(
@@ -57,8 +58,8 @@ export class DrillScheduler {
     });
     await this.notifier.whenIdle();
     await Promise.all([
-      this.notifier.send(drills, testAlert('sent on schedule to prove that alerts still arrive')),
-      this.notifier.send(retests, testAlert('sent because an earlier message to you failed')),
+      this.notifier.send(drills, testAlert('sent on schedule to prove that alerts still arrive', config)),
+      this.notifier.send(retests, testAlert('sent because an earlier message to you failed', config)),
     ]);
   }
 

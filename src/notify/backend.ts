@@ -14,6 +14,10 @@ export interface Alert {
   message: string;
   /** Lines of `Name: value`, under 700 characters in all, which are never cut. */
   facts: string;
+  /** The holder's reason, already defanged. It is shown after the facts, and is truncated only after `message` is. */
+  reason?: string;
+  /** A test alert. */
+  drill?: true;
   /** Only an urgent alert goes at the backend's configured priority; the others go at normal priority or below. */
   urgent: boolean;
   /** The target of a button, or of a tap on the alert. If the provider refuses it, the alert is sent without it. */
@@ -27,7 +31,12 @@ export function isLow({ remaining, limit }: Quota): boolean {
   return remaining <= Math.min(limit / 5, 200);
 }
 
-export interface Confirmation {
+export interface Pending {
+  /** The provider's ids of messages that it has passed on, but that may still fail. */
+  pending?: string[];
+}
+
+export interface Confirmation extends Pending {
   /** The provider's id for the message, or else its reply that accepted the message. */
   receipt: string;
   quota?: Quota;
@@ -65,6 +74,8 @@ export interface Provider<Options> {
   send(options: Options, alert: Alert, tools: Tools): Promise<Confirmation>;
   /** Checks as much as it can without sending a message. */
   probe(options: Options, tools: Tools): Promise<Proof>;
+  /** For a provider that returns `pending`: reads the status again. It throws Undelivered if a message has failed. */
+  recheck?(options: Options, ids: string[], tools: Tools): Promise<Pending>;
   /** For a provider whose alerts can repeat: stops those with this tag. */
   cancel?(options: Options, tag: string, tools: Tools): Promise<void>;
 }
@@ -73,6 +84,7 @@ export interface Provider<Options> {
 export interface BoundProvider {
   send(alert: Alert, tools: Tools): Promise<Confirmation>;
   probe(tools: Tools): Promise<Proof>;
+  recheck?(ids: string[], tools: Tools): Promise<Pending> | undefined;
   cancel?(tag: string, tools: Tools): Promise<void> | undefined;
 }
 

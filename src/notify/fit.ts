@@ -1,5 +1,6 @@
 // Renders an alert as text that fits a provider's size limit.
 import type { Alert } from './backend.ts';
+import { reasonLine } from './reason.ts';
 
 export interface Layout {
   /** In UTF-16 units, which is never less than a provider's count of characters. */
@@ -8,6 +9,8 @@ export interface Layout {
   size?: (text: string) => number;
   /** Keeps text from being read as markup. What it adds counts towards the limit. */
   encode?: (text: string) => string;
+  /** Replaces `encode` for the holder's reason, if `encode` lets some markup through. */
+  encodeReason?: (text: string) => string;
   /** For a provider that has no field for the title. */
   withTitle?: boolean;
 }
@@ -31,11 +34,19 @@ export function titleOf({ title }: Alert): string {
   return truncate(title, (text) => text.length <= 250);
 }
 
-/** The message followed by the facts. Only the message is truncated. */
-export function fit(alert: Alert, { limit, size = (text) => text.length, encode = String, withTitle }: Layout): string {
+/** The message, the facts and the reason. If they do not fit, the message is truncated, and then the reason. */
+export function fit(alert: Alert, layout: Layout): string {
+  const { limit, size = (text) => text.length, encode = String, encodeReason = encode, withTitle } = layout;
   const title = withTitle ? titleOf(alert) : '';
-  const render = (message: string): string => encode([title, message, alert.facts].filter(Boolean).join('\n\n'));
-  return render(truncate(alert.message, (message) => size(render(message)) <= limit));
+  const render = (message: string, reason = alert.reason): string => {
+    const own = encode([title, message, alert.facts].filter(Boolean).join('\n\n'));
+    return reason ? own + encodeReason(`\n\n${reasonLine(reason)}`) : own;
+  };
+  const fits = (text: string): boolean => size(text) <= limit;
+  const message = truncate(alert.message, (text) => fits(render(text)));
+  const reason = alert.reason && truncate(alert.reason, (text) => fits(render(message, text)));
+  // With very long facts, there may be no room even for the label of the reason.
+  return fits(render(message, reason)) ? render(message, reason) : render(message, '');
 }
 
 /** Applies one function to the URLs in a text and another to the rest, so that escaping does not break a link. */

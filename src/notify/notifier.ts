@@ -1,22 +1,19 @@
-// Deadline and retry for every backend.
+// Sends messages and probes through the backends, each under a deadline.
 
 import type { Backend } from '../config/backends-file.ts';
 import type { CommandContext } from '../config/context.ts';
 import { ownerPageLink } from '../config/links.ts';
 import type { Config } from '../config/load.ts';
 import type { Cause, Message, Quota } from '../store/values.ts';
-import { sleep } from '../util/clock.ts';
 import { messageOf } from '../util/errors.ts';
 import { oneLine, scrubber } from '../util/text.ts';
-import { formatDuration } from '../util/time.ts';
 import { makeAlert } from './alert.ts';
-import { type Alert, type Confirmation, isLow, type Proof, settingsOf, type Tools } from './backend.ts';
+import { type Alert, type Confirmation, isLow, type Pending, type Proof, settingsOf, type Tools } from './backend.ts';
 import { providerOf } from './backends/index.ts';
-import { pauseBefore } from './retry.ts';
+import { withRetries } from './retry.ts';
 import { withIntroduction } from './successor-introduction.ts';
 import { HttpClient } from './transport/http.ts';
-import { BalanceEmpty, NotConfirmed } from './transport/not-confirmed.ts';
-import { quote } from './transport/reply.ts';
+import { BalanceEmpty, NotConfirmed, Undelivered } from './transport/not-confirmed.ts';
 
 const PROBE_TRIES = 2;
 const TRIES_WHILE_STOPPING = 4;
@@ -27,14 +24,17 @@ export interface FailedOutcome {
   cause: Cause;
   /** One line, without secrets. */
   error: string;
-  /** How long the provider asked to be left alone, in milliseconds. */
+  /** The provider's `Retry-After`, in milliseconds. */
   retryAfter?: number;
+  /** The prepaid account is empty. */
   unpaid?: true;
+  /** The provider accepted the message, and then reported that it did not arrive. */
+  undelivered?: true;
 }
 
 export type Outcome<T> = { backend: string; ms: number } & (({ ok: true } & T) | FailedOutcome);
-/** `settings` are those that it went with: see `settingsOf`. */
-export type Delivery = Outcome<Confirmation> & { settings?: string };
+/** `settings` is the hash of the backend's settings at the time, from `settingsOf`. `drill` marks a test alert. */
+export type Delivery = Outcome<Confirmation> & { settings?: string; drill?: true };
 
 interface Job<T> {
   attempt(backend: Backend, tools: Tools): Promise<T>;
@@ -52,22 +52,27 @@ export class Notifier {
   /** The progress of alerts that failed halfway, oldest first. A notice is sent again under the same id. */
   private readonly unconfirmed = new Map<string, Tools['progress']>();
   private stopping = false;
+  /** Called when every backend has answered a message. The daemon's LateFailureWatcher sets it. */
+  onSent?: (deliveries: Delivery[], messageId: string) => void;
 
-  /** `onDelivery` sees the outcome of every message, at once: it must not write to disk before the caller has gone on. */
+  /** `onDelivery` is called with each outcome as it arrives. It must not write to disk, since a release may be waiting. */
   constructor(
     private readonly context: CommandContext,
     private readonly onDelivery?: (delivery: Delivery) => void,
     private readonly providerFor = providerOf,
   ) {}
 
-  /** Sends to all at once, under one deadline. One outcome a name, in the same order. Never rejects. */
-  send(names: string[], draft: Message, config: Config = this.context.config()): Promise<Delivery[]> {
+  /** Sends to all backends in parallel. It returns one outcome for each name, in the same order, and never rejects. */
+  async send(names: string[], draft: Message, config: Config = this.context.config()): Promise<Delivery[]> {
     const alert = makeAlert({ ...draft, link: draft.link ?? ownerPageLink(config) }, this.context.clock.wall());
     const alertFor = (name: string): Alert => ({ ...alert, message: withIntroduction(draft, name, config) });
-    return Promise.all(names.map((name) => this.track(this.deliver(name, alertFor(name), config), name, alert)));
+    const sends = names.map((name) => this.track(this.deliver(name, alertFor(name), config), name, alert));
+    const deliveries = await Promise.all(sends);
+    this.onSent?.(deliveries, alert.id);
+    return deliveries;
   }
 
-  /** Stops the alerts with this tag that repeat until somebody answers. Never rejects: they end by themselves, too. */
+  /** Stops the alerts with this tag that repeat until somebody answers. It never rejects, since they also expire. */
   async cancel(names: string[], tag: string): Promise<void> {
     const config = this.context.config();
     const attempt = async (backend: Backend, tools: Tools): Promise<object> => {
@@ -82,7 +87,14 @@ export class Notifier {
     await Promise.all(names.map((name) => this.track(cancelAt(name), name)));
   }
 
-  /** Sends no message. Never rejects. `stop` brings its deadline forward. */
+  /** Reads the status of messages that were `pending` when they were confirmed. It never rejects. */
+  recheck(name: string, ids: string[], stop: AbortSignal): Promise<Outcome<Pending>> {
+    const attempt = async (backend: Backend, tools: Tools): Promise<Pending> =>
+      (await this.providerFor(backend).recheck?.(ids, tools)) ?? {};
+    return this.run(name, this.context.config(), { attempt, maxTries: 1, stop });
+  }
+
+  /** Checks a backend without sending a message. It never rejects. `stop` brings the deadline forward. */
   async probe(name: string, stop?: AbortSignal): Promise<Outcome<Proof>> {
     const config = this.context.config();
     const attempt = (backend: Backend, tools: Tools): Promise<Proof> => this.providerFor(backend).probe(tools);
@@ -91,7 +103,7 @@ export class Notifier {
     return outcome;
   }
 
-  /** True when the provider last said that so little is left that it should be kept for releases. */
+  /** Whether the provider last reported so little quota that the rest should be saved for releases. */
   quotaIsLow(name: string): boolean {
     const quota = this.quotas.get(name);
     return quota !== undefined && isLow(quota);
@@ -102,12 +114,12 @@ export class Notifier {
     for (const [sent, { urgent }] of this.sending) if (urgent) await sent;
   }
 
-  /** From now on a message gets a few tries, and not all until its deadline, so that the process can end. */
+  /** Limits every message to a few tries from now on, so that the process can end soon. */
   beginStop(): void {
     this.stopping = true;
   }
 
-  /** Waits for the messages on their way, then hangs up. */
+  /** Waits for the messages on their way, then closes the connections. */
   async close(): Promise<void> {
     this.beginStop();
     for (const sent of this.sending.keys()) await sent;
@@ -126,13 +138,33 @@ export class Notifier {
     const id = `${name} ${settings} ${alert.id}`;
     const progress = this.unconfirmed.get(id) ?? new Map<string, string>();
     this.unconfirmed.delete(id);
-    const attempt = (backend: Backend, tools: Tools): Promise<Confirmation> =>
-      this.providerFor(backend).send({ ...alert, title: backend.title ?? alert.title }, tools);
-    const delivery: Delivery = { ...(await this.run(name, config, { attempt, progress })), settings };
+    const delivery: Delivery = { ...(await this.confirm(name, alert, config, progress)), settings, drill: alert.drill };
     if (delivery.ok) delivery.receipt = this.clean(delivery.receipt, name, config);
     else if (progress.size > 0) this.keepProgress(id, progress);
     this.onDelivery?.(delivery);
     return delivery;
+  }
+
+  /** Sends one alert. A drill keeps asking for the final status, and is confirmed if there is none by the deadline. */
+  private async confirm(
+    name: string,
+    alert: Alert,
+    config: Config,
+    progress: Tools['progress'],
+  ): Promise<Outcome<Confirmation>> {
+    let accepted: Confirmation | undefined;
+    const attempt = async (backend: Backend, tools: Tools): Promise<Confirmation> => {
+      const confirmation = await this.providerFor(backend).send(
+        { ...alert, title: backend.title ?? alert.title },
+        tools,
+      );
+      if (!alert.drill || !confirmation.pending) return confirmation;
+      accepted = confirmation;
+      throw new NotConfirmed('timeout', 'there is no final status yet', 0);
+    };
+    const outcome = await this.run(name, config, { attempt, progress });
+    if (outcome.ok || outcome.undelivered || !accepted) return outcome;
+    return { ...accepted, backend: name, ms: outcome.ms, ok: true };
   }
 
   private keepProgress(id: string, progress: Tools['progress']): void {
@@ -141,54 +173,39 @@ export class Notifier {
     if (this.unconfirmed.size > MAX_UNCONFIRMED) this.unconfirmed.delete(oldest);
   }
 
-  private async run<T extends { quota?: Quota }>(name: string, config: Config, job: Job<T>): Promise<Outcome<T>> {
+  private async run<T extends object & { quota?: Quota }>(
+    name: string,
+    config: Config,
+    job: Job<T>,
+  ): Promise<Outcome<T>> {
     const { attempt, maxTries = Infinity, stop, progress = new Map() } = job;
     const { clock } = this.context;
-    const { timeout } = config.notifications;
     const start = clock.mono();
     const elapsed = (): number => Math.round(clock.mono() - start);
-    const abort = new AbortController();
-    let lastFailure: NotConfirmed | undefined;
-    let expire = (): void => {};
-    const deadline = new Promise<never>((_, reject) => {
-      expire = (): void => {
-        const late = `no confirmation within ${formatDuration(timeout)}`;
-        reject(new NotConfirmed(lastFailure?.reason ?? 'timeout', late + quote(lastFailure?.message)));
-        abort.abort();
-      };
-    });
-    const cancel = clock.after(timeout, expire);
-    stop?.addEventListener('abort', expire);
-    const persist = async (): Promise<T> => {
-      const backend = config.backends.get(name);
-      if (!backend || backend.fileError)
-        throw new NotConfirmed('file', backend?.fileError ?? 'it is not in the config');
-      const tools = this.tools(backend, config, abort.signal, progress);
-      for (let tries = 1; ; tries++) {
-        try {
-          return await attempt(backend, tools);
-        } catch (error) {
-          if (!(error instanceof NotConfirmed) || error.retryAfter === undefined || abort.signal.aborted) throw error;
-          if (tries >= maxTries || (this.stopping && tries >= TRIES_WHILE_STOPPING)) throw error;
-          const pause = pauseBefore({ tries, elapsed: elapsed(), left: timeout - elapsed(), asked: error.retryAfter });
-          if (pause === undefined) throw error;
-          lastFailure = error;
-          await sleep(clock, pause);
-        }
-      }
-    };
     try {
-      const result = await Promise.race([deadline, persist()]);
+      const backend = config.backends.get(name);
+      if (!backend) throw new NotConfirmed('file', 'it is not in the config');
+      if (backend.fileError) throw new NotConfirmed('file', backend.fileError);
+      const result = await withRetries((signal) => attempt(backend, this.tools(backend, config, signal, progress)), {
+        clock,
+        timeout: config.notifications.timeout,
+        maxTries: () => Math.min(maxTries, this.stopping ? TRIES_WHILE_STOPPING : Infinity),
+        stop,
+      });
       if (result.quota) this.quotas.set(name, result.quota);
       return { ...result, backend: name, ms: elapsed(), ok: true };
     } catch (error) {
       const { reason: cause, retryAfter } = error instanceof NotConfirmed ? error : new NotConfirmed('server', '');
-      const text = this.clean(messageOf(error), name, config);
-      const unpaid = error instanceof BalanceEmpty || undefined;
-      return { backend: name, ms: elapsed(), ok: false, cause, error: text, retryAfter, unpaid };
-    } finally {
-      cancel();
-      stop?.removeEventListener('abort', expire);
+      return {
+        backend: name,
+        ms: elapsed(),
+        ok: false,
+        cause,
+        error: this.clean(messageOf(error), name, config),
+        retryAfter,
+        unpaid: error instanceof BalanceEmpty || undefined,
+        undelivered: error instanceof Undelivered || undefined,
+      };
     }
   }
 
@@ -203,7 +220,7 @@ export class Notifier {
     return { http: client.until(signal), signal, ca, publicUrl: config.server.public_url, progress, memory };
   }
 
-  /** A provider's words as one line, without the secrets that it may have repeated. */
+  /** Turns a provider's text into one line, and redacts any secrets that it may have echoed. */
   private clean(text: string, name: string, config: Config): string {
     const remembered = Object.values(this.context.store.bestEffort('backend').get(name) ?? {});
     return oneLine(scrubber([...config.secrets, ...remembered.filter((note) => note !== undefined)])(text), 400);

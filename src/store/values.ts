@@ -10,6 +10,10 @@ export interface StoredValues {
   keys: { known: [id: string, identity: KeyIdentity][] };
   /** By key id, audience and topic. */
   outbox: Record<string, Notice>;
+  /** By key id and the name of a warning, or `request`. */
+  'owner told': Record<string, OwnerTold>;
+  /** Messages that were confirmed but may still fail, by backend and the provider's id. */
+  'pending message': Record<string, PendingMessage>;
   /** The running time at which the owner's last pause ends. */
   pause: { until: number };
   clock: {
@@ -73,6 +77,8 @@ export interface UnlockRequest {
   source: string;
   /** The secret of the deny link. */
   token: string;
+  /** Why the holder asks, in their own words. */
+  reason?: string;
   /** When every backend had confirmed its alert. Until then it counts for nothing, but can be denied. */
   at?: Moment;
   /** When one of the owner's backends confirmed it, or null until then. Left out where that was `at`. */
@@ -169,6 +175,10 @@ export interface Message {
   message: string;
   /** Each becomes a line of `Name: value`. Time and host are added. */
   facts?: Record<string, string | undefined>;
+  /** The holder's reason for a request. It is untrusted, and is shown apart from the rest. */
+  reason?: string;
+  /** A test alert, which waits for its final status where the provider reports one. */
+  drill?: true;
   /** It is in its reader's language, so the English lines for time and host are left out. */
   translated?: boolean;
   /** It is about a handover, so it says whose server this is even to a backend that gets other messages too. */
@@ -208,7 +218,24 @@ export interface Notice {
   silence?: { stage: 'due' | 'overdue' | 'opened' | 'closed'; left?: number };
 }
 
+/** The messages through which the owner has learnt of a request, or has had a warning. */
+export interface OwnerTold {
+  /** The first of them. It is sent again if all of them turn out to have failed. */
+  notice: Notice;
+  confirmations: { backend: string; messageId: string }[];
+}
+
 // Backends and incidents.
+
+export interface PendingMessage {
+  backend: string;
+  /** The `id` of the Message. */
+  messageId: string;
+  /** The provider's ids, one for each recipient. */
+  ids: string[];
+  /** When it was confirmed, in milliseconds since 1970. */
+  at: number;
+}
 
 /** What is broken, as the operator would put it. */
 export type Cause = 'login' | 'quota' | 'timeout' | 'connection' | 'certificate' | 'server' | 'rejected' | 'file';
@@ -238,7 +265,9 @@ export interface BackendRecord {
   /** A digest of the settings with which it did. A record without one adopts the present settings. */
   settings?: string;
   /** Real messages fail. `hidden`: a probe has passed since, so only a real message can show the end of it. */
-  unsent?: BackendFailure & { at: number; rest: number; tries: number; hidden?: boolean };
+  unsent?: BackendFailure & { at: number; rest: number; tries: number; hidden?: boolean; undelivered?: true };
+  /** The `tries` of an `unsent` that was ended by a message which may still fail. They go on from there if it does. */
+  retests?: number;
   quota?: Quota;
   /** When the wait for its next drill began. */
   drilled?: number;

@@ -38,6 +38,7 @@ export function providerOf({ type, options }: Backend): BoundProvider {
   return {
     send: (alert, tools) => provider.send(options, alert, tools),
     probe: (tools) => provider.probe(options, tools),
+    recheck: (ids, tools) => provider.recheck?.(options, ids, tools),
     cancel: (tag, tools) => provider.cancel?.(options, tag, tools),
   };
 }

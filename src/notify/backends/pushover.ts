@@ -17,10 +17,13 @@ function repetition({ retry, expire }: Record<'retry' | 'expire', number>): Reco
   return { retry: Math.max(retry, MIN_RETRY), expire: Math.min(expire || MAX_EXPIRE, MAX_EXPIRE) };
 }
 
+function escapeHtml(text: string): string {
+  return text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
+}
+
 /** Bold, italics and underline pass. Links and colours are escaped, since a message may quote untrusted text. */
 function encodeHtml(text: string): string {
-  const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;' };
-  return text.replace(/<\/?[biu]>|[&<>]/g, (found) => entities[found] ?? found);
+  return text.replace(/<\/?[biu]>|([&<>])/g, (found, special) => (special ? escapeHtml(found) : found));
 }
 
 /** Keeps to Pushover's terms: two connections, no second try after a 4xx, and 5 seconds before any other. */
@@ -49,7 +52,7 @@ export const pushover: Provider<PushoverOptions> = {
       user: options.user_key,
       device: options.device.join(',') || undefined,
       title: titleOf(alert),
-      message: fit(alert, { limit: LIMIT, encode: html ? encodeHtml : undefined }),
+      message: fit(alert, { limit: LIMIT, ...(html && { encode: encodeHtml, encodeReason: escapeHtml }) }),
       html: html ? 1 : undefined,
       priority,
       // A sound that was chosen for a raised priority is only for urgent alerts.

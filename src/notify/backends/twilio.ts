@@ -1,11 +1,12 @@
-// SMS. Twilio takes a message at once and learns its fate later, so each try asks how the earlier ones have fared.
+// SMS. Twilio accepts a message at once and learns its status later, so each retry reads the status again.
 
 import type { TwilioOptions } from '../../config/backends/twilio.ts';
-import type { Alert, Provider, Tools } from '../backend.ts';
+import type { Alert, Pending, Provider, Tools } from '../backend.ts';
 import { fit, titleOf } from '../fit.ts';
+import { reasonLine } from '../reason.ts';
 import { basicLogin } from '../transport/basic-login.ts';
 import type { Http } from '../transport/http.ts';
-import { BalanceEmpty, NotConfirmed } from '../transport/not-confirmed.ts';
+import { BalanceEmpty, NotConfirmed, Undelivered } from '../transport/not-confirmed.ts';
 import { asId, asList, asObject, type Json, quote, type Reply, refusal } from '../transport/reply.ts';
 
 const LIMIT = 1600;
@@ -13,7 +14,7 @@ const LIMIT = 1600;
 const MESSAGE_ROOM = 320;
 const LOW_BALANCE = 2;
 
-const CONFIRMING = { sent: ['sent', 'delivered', 'read'], delivered: ['delivered', 'read'] };
+const DELIVERED = ['delivered', 'read'];
 const FAILED = ['failed', 'undelivered', 'canceled'];
 
 const HINTS: Record<string, string> = {
@@ -24,10 +25,14 @@ const HINTS: Record<string, string> = {
   30003: 'the phone is off or out of reach',
   30005: 'the number is unknown',
   30006: 'the number takes no SMS',
-  30007: 'it was filtered as spam',
+  30007: 'it was filtered as spam. Some carriers drop every text that has a link',
   30032: 'the toll-free sender is not verified',
   30034: 'the sender is not registered for A2P 10DLC',
+  572006: 'a trial account may send only the texts that Twilio has predefined. Upgrade the account',
+  575001: 'the trial has expired, or does not allow a text of your own. Upgrade the account',
 };
+const TRIAL_WARNING =
+  'it is a trial account, which reaches verified numbers only, and may be refused free text altogether. Upgrade it';
 
 /** One character outside GSM-7 more than doubles the price. Punctuation is replaced; letters stay as they are. */
 const PLAIN: [RegExp, string][] = [
@@ -40,7 +45,8 @@ const PLAIN: [RegExp, string][] = [
 
 function textOf(alert: Alert): string {
   const encode = (text: string): string => PLAIN.reduce((rest, [from, to]) => rest.replace(from, to), text);
-  const limit = Math.min(titleOf(alert).length + alert.facts.length + MESSAGE_ROOM, LIMIT);
+  const reason = alert.reason ? reasonLine(alert.reason) : '';
+  const limit = Math.min(titleOf(alert).length + alert.facts.length + reason.length + MESSAGE_ROOM, LIMIT);
   return fit(alert, { limit, encode, withTitle: true });
 }
 
@@ -55,7 +61,7 @@ function call(http: Http, options: TwilioOptions, path: string, form?: Record<st
 function accepted(reply: Reply, field: string): Json {
   if (reply.status < 300 && reply.json[field]) return reply.json;
   const { code, message } = reply.json;
-  throw refusal(reply, { said: [message, HINTS[String(code)]] });
+  throw refusal(reply, { said: [message, HINTS[String(code)] && `error ${code}`, HINTS[String(code)]] });
 }
 
 async function create(http: Http, options: TwilioOptions, To: string, Body: string): Promise<string> {
@@ -66,23 +72,44 @@ async function create(http: Http, options: TwilioOptions, To: string, Body: stri
   return sid;
 }
 
-/** Returns the message's SID once it has got far enough. It is never sent again while it may still arrive. */
-async function deliver(options: TwilioOptions, to: string, text: string, { http, progress }: Tools): Promise<string> {
-  const sid = progress.get(to) ?? (await create(http, options, to, text));
-  progress.set(to, sid);
+/** Returns the status of a message. Throws Undelivered if it has failed. */
+async function readStatus(http: Http, options: TwilioOptions, sid: string): Promise<string> {
   const reply = await call(http, options, `/Messages/${encodeURIComponent(sid)}.json`);
-  if (reply.status === 404) throw new NotConfirmed('server', `Twilio does not list the SMS to ${to} yet`, 0);
-  const { error_code, error_message } = accepted(reply, 'sid');
+  if (reply.status === 404) throw new NotConfirmed('server', 'Twilio does not list the SMS yet', 0);
+  const { to, error_code, error_message } = accepted(reply, 'sid');
   const status = asId(reply.json.status);
   if (reply.json.sid !== sid || !status) throw refusal(reply);
-  if (CONFIRMING[options.confirm].includes(status)) return sid;
-  if (!FAILED.includes(status)) {
-    const hint = status === 'sent' ? '. Where the carrier reports no delivery, set confirm: sent' : '';
-    throw new NotConfirmed('timeout', `the status of the SMS to ${to} is still "${status}"${hint}`, 0);
-  }
-  progress.delete(to);
+  if (!FAILED.includes(status)) return status;
   const why = quote(error_code && `error ${error_code}`, HINTS[String(error_code)] ?? error_message);
-  throw new NotConfirmed('rejected', `the status of the SMS to ${to} is "${status}"${why}`);
+  throw new Undelivered('rejected', `the status of the SMS to ${asId(to) ?? 'a recipient'} is "${status}"${why}`);
+}
+
+/**
+ * Sends one SMS, and throws until its status is good enough. It returns the SID if the SMS may still fail. An SMS is
+ * never sent again while it may still arrive.
+ */
+async function deliver(options: TwilioOptions, to: string, text: string, { http, progress }: Tools): Promise<string[]> {
+  const sid = progress.get(to) ?? (await create(http, options, to, text));
+  progress.set(to, sid);
+  const status = await readStatus(http, options, sid).catch((error: unknown) => {
+    if (error instanceof Undelivered) progress.delete(to);
+    throw error;
+  });
+  if (DELIVERED.includes(status)) return [];
+  if (status === 'sent' && options.confirm === 'sent') return [sid];
+  const hint = status === 'sent' ? '. Where the carrier reports no delivery, set confirm: sent' : '';
+  throw new NotConfirmed('timeout', `the status of the SMS to ${to} is still "${status}"${hint}`, 0);
+}
+
+/** Combines the results for all recipients. It waits for each of them, so that no SID is lost before the next try. */
+async function combine(recipients: Promise<string[]>[]): Promise<Pending> {
+  const results = await Promise.allSettled(recipients);
+  const failures = results.flatMap((result) => (result.status === 'rejected' ? [result.reason] : []));
+  const undelivered = failures.find((failure) => failure instanceof Undelivered);
+  if (failures.length > 0)
+    throw undelivered ?? failures.find(({ retryAfter }) => retryAfter === undefined) ?? failures[0];
+  const pending = results.flatMap((result) => (result.status === 'fulfilled' ? result.value : []));
+  return pending.length > 0 ? { pending } : {};
 }
 
 async function checkSender(http: Http, options: TwilioOptions): Promise<void> {
@@ -111,18 +138,19 @@ async function checkBalance(http: Http, options: TwilioOptions): Promise<string[
 export const twilio: Provider<TwilioOptions> = {
   async send(options, alert, tools) {
     const text = textOf(alert);
-    // Every request has ended before the next try begins, so that no SID is lost.
-    const results = await Promise.allSettled(options.to.map((to) => deliver(options, to, text, tools)));
-    const failures = results.flatMap((result) => (result.status === 'rejected' ? [result.reason] : []));
-    if (failures.length > 0) throw failures.find(({ retryAfter }) => retryAfter === undefined) ?? failures[0];
-    return { receipt: options.to.map((to) => tools.progress.get(to)).join(' ') };
+    const status = await combine(options.to.map((to) => deliver(options, to, text, tools)));
+    return { receipt: options.to.map((to) => tools.progress.get(to)).join(' '), ...status };
+  },
+
+  recheck(options, sids, { http }) {
+    return combine(sids.map(async (sid) => (DELIVERED.includes(await readStatus(http, options, sid)) ? [] : [sid])));
   },
 
   async probe(options, { http }) {
     const { status, type } = accepted(await call(http, options, '.json'), 'sid');
     if (status !== 'active') throw new NotConfirmed('rejected', `the account is not active${quote(status)}`);
     const warnings = await checkBalance(http, options);
-    if (type === 'Trial') warnings.push('it is a trial account, which reaches verified numbers only');
+    if (type === 'Trial') warnings.push(TRIAL_WARNING);
     const isNumber = options.from.startsWith('+');
     if (isNumber) await checkSender(http, options);
     return {

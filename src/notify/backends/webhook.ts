@@ -3,6 +3,7 @@ import { createHmac, randomUUID } from 'node:crypto';
 import type { WebhookOptions } from '../../config/backends/webhook.ts';
 import { formatTime, SECOND } from '../../util/time.ts';
 import type { Provider } from '../backend.ts';
+import { reasonLine } from '../reason.ts';
 import type { Http } from '../transport/http.ts';
 import { NotConfirmed } from '../transport/not-confirmed.ts';
 import { isWebPage, refusal } from '../transport/reply.ts';
@@ -23,8 +24,8 @@ async function deliver(http: Http, { url, secret }: WebhookOptions, type: string
 }
 
 export const webhook: Provider<WebhookOptions> = {
-  async send(options, { id, title, message, facts, urgent }, { http }) {
-    const data = { id, title, message, facts, urgent };
+  async send(options, { id, title, message, facts, reason, urgent }, { http }) {
+    const data = { id, title, message, facts: reason ? `${facts}\n${reasonLine(reason)}` : facts, urgent };
     await deliver(http, options, 'alert', data);
     return { receipt: id };
   },

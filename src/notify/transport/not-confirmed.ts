@@ -18,3 +18,6 @@ export class ReplyTooLarge extends NotConfirmed {}
 
 /** A prepaid account is empty. Unlike other quotas, this one does not renew. */
 export class BalanceEmpty extends NotConfirmed {}
+
+/** The provider accepted the message, and then reported that it did not arrive. */
+export class Undelivered extends NotConfirmed {}
