@@ -77,6 +77,9 @@ owner:
   password_hash: …
   # totp_secret: … # No default. For one-time codes, in base 32. An approver may have one too.
   backends: [phone, mail] # No default. Reminders and warnings go here.
+  checkin_links: false # With true, reminders carry a link that checks in.
+  # confirm_every: 1y # No default. Tokens count for only this long after you last checked in yourself.
+  # forward_checkins: [https://keys2.example.org/checkin/TOKEN] # No default. Other hosts that get each check-in.
   # checkin_tokens: # For scripts. `emergency-access token` makes them.
   #   laptop: { hash: …, allow_get: false, allow_from: [192.0.2.0/24] }
 

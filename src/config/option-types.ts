@@ -147,6 +147,11 @@ export function list<S extends TSchema>(items: S, fallback?: string[]): TUnsafe<
   return fallback ? withReading({ ...orNull(schema), default: fallback }, { optional: true }) : schema;
 }
 
+/** A list whose items are secrets. Option `X` may be given as `X_file`, with one item on each line. */
+export function secretList(items: TUnsafe<string>): TUnsafe<string[]> {
+  return withReading(list(secret(items)), { secret: true });
+}
+
 /** A list of sections. */
 export function sections<S extends TSchema>(items: S): TUnsafe<Static<S>[]> {
   return option<Static<S>[]>(

@@ -125,6 +125,15 @@ const owner = t.section({
   password_hash: passwordHash,
   totp_secret: totpSecret,
   backends: t.about('The backends that send the owner reminders and warnings.', t.list(t.text)),
+  checkin_links: t.about('Reminders carry a link that checks in.', t.withDefault(t.boolean, false)),
+  confirm_every: t.about(
+    'Check-ins by token or from another host count for only this long after the last one by login, link or command.',
+    t.optional(t.duration()),
+  ),
+  forward_checkins: t.about(
+    "Other hosts' check-in addresses. Each check-in is passed on to them.",
+    t.optional(t.secretList(t.urlWithLogin)),
+  ),
   checkin_tokens: t.named(
     t.section({ hash: sha256, allow_get: t.withDefault(t.boolean, false), allow_from: allowFrom }),
   ),

@@ -23,9 +23,20 @@ export interface StoredValues {
   };
   /** By the name of a backend that has a successor. */
   succession: Record<string, Succession>;
+  checkin: {
+    /** The running time at which the period of `owner.confirm_every` began, and its length. */
+    confirmed: { at: number; period: number };
+    /** The links that reminders have carried, oldest first. */
+    links: CheckInLink[];
+    /** When the last check-in was made that is to be passed on to other hosts. */
+    'to forward': number;
+  };
+  /** By the digest of an address in `owner.forward_checkins`. `delivered` is the `to forward` that it last took. */
+  forward: Record<string, { delivered?: number; failure?: { since: number; error: string } }>;
   /** When a check-in token was last used, by its digest. */
   token: Record<string, number>;
-  /** The time step of the last one-time code that was used, by the digest of its secret. */
+  /** The time step of the last one-time code that was used, by the digest of its secret.
+   * Every step that was ever used is also stored, under `DIGEST STEP`. */
   code: Record<string, number>;
   /** What a backend remembers, such as a Matrix login, by its name. */
   backend: Record<string, Record<string, string | undefined>>;
@@ -132,6 +143,13 @@ export interface Lock {
   silence?: Silence;
 }
 
+export interface CheckInLink {
+  pageToken: string;
+  oneTapToken: string;
+  /** The silences that its reminder was about, with each lock's `since` and `login`. It ends when one of them does. */
+  silences: { key_id: string; since: number; login?: string }[];
+}
+
 export interface Freeze {
   at: number;
 }
@@ -197,6 +215,8 @@ export interface Link {
   url: string;
   /** A POST to it, with no login and no body, does what the label says. */
   post?: boolean;
+  /** The POST goes here instead. This address must never be in a message's text. */
+  postUrl?: string;
 }
 
 /** A message that is sent until each backend of its audience has confirmed it. */

@@ -137,7 +137,14 @@ export class Normaliser {
     const isPath = node.text.trim() !== '' && !node.misreading;
     const text = isPath ? readNamedFile(node) : undefined;
     if (text === undefined) return { node, schema, json: undefined, refused: true };
-    return { ...normaliseText(text, node, schema), fromFile: true };
+    const fromFile = (part: string, of: SchemaNode): Normalised => ({
+      ...normaliseText(part, node, of),
+      fromFile: true,
+    });
+    const item = schema.items;
+    if (!item) return fromFile(text, schema);
+    const items = splitList(text, item).map((part) => fromFile(part, item));
+    return { node, schema, items, json: items.map(({ json }) => json), fromFile: true };
   }
 }
 
