@@ -18,8 +18,6 @@ import type { Services } from './http/services.ts';
 import { SelfCheck } from './monitor/self-check.ts';
 import { LogForwarder } from './notify/log-forwarder.ts';
 import { Notifier } from './notify/notifier.ts';
-import { StoreError } from './store/faults.ts';
-import { StateLock } from './store/state-lock.ts';
 import { Store } from './store/store.ts';
 import { withSuccessors } from './unlock/handovers.ts';
 import { LockManager } from './unlock/lock-manager.ts';
@@ -27,10 +25,7 @@ import { OwnerActions } from './unlock/owner-actions.ts';
 import { type Clock, systemClock } from './util/clock.ts';
 import { Failure, messageOf } from './util/errors.ts';
 import { Log } from './util/log.ts';
-import { MINUTE, SECOND } from './util/time.ts';
-
-/** A command that works without a daemon holds the state folder for a moment. */
-const LOCK_TIMEOUT = 3 * SECOND;
+import { MINUTE } from './util/time.ts';
 
 export interface Daemon {
   url: string;
@@ -50,8 +45,7 @@ export async function startDaemon(
   let config = started;
   const logs = new Log(out, (line) => forwarder.take(line));
   const log = logs.logger;
-  const stateLock = new StateLock(config.stateDir);
-  const store = new Store(config.stateDir, clock, claimState);
+  const store = new Store(config.stateDir, clock);
   const context: Context = { config: () => config, onHandover, clock, store, log };
 
   const notifier = new Notifier(context, (delivery) => monitor.onDelivery(delivery));
@@ -83,11 +77,11 @@ export async function startDaemon(
 
   const url = await server.listen(config.server.host, config.server.port);
   try {
-    claimState();
+    store.db.keepLock();
     await control.listen();
   } catch (error) {
     await server.close();
-    stateLock.release();
+    store.close();
     throw error;
   }
   onHandover();
@@ -96,15 +90,6 @@ export async function startDaemon(
   // A command that edited the files just now found no daemon to tell.
   if (changedInputs(config).length > 0) tryReload();
   log.info({ url, keys: config.keys.size }, `Listening on ${url}`);
-
-  /** Also when the database opens later, in a folder that was unusable at the start. */
-  function claimState(): void {
-    stateLock.create();
-    if (stateLock.take('exclusive', LOCK_TIMEOUT)) return;
-    throw new StoreError(
-      `Another daemon is running on ${started.stateDir}, or a command is at work there. Each daemon needs its own state folder.`,
-    );
-  }
 
   /** Throws a Failure, and leaves the old config in force. */
   function reload(): Reloaded {
@@ -160,7 +145,6 @@ export async function startDaemon(
     await Promise.all([lockManager.stop(), monitor.stop()]);
     await notifier.close();
     store.close();
-    stateLock.release();
   }
 
   return { url, reload: tryReload, stop };

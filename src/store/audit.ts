@@ -29,12 +29,12 @@ export function chainHash(previous: string, entry: string): string {
   return sha256(`${previous}\n${entry}`);
 }
 
-/** Names an entry and, through the chain, all before it: its number and 128 bits of its hash. */
+/** A head is an entry's number and 128 bits of its hash. Through the chain, it also covers all earlier entries. */
 export function formatHead({ seq, hash }: Pick<AuditRow, 'seq' | 'hash'>): string {
   return `${seq}-${hash.slice(0, 32)}`;
 }
 
-/** The record: entries are only ever added, each chained by hash to the one before. */
+/** Entries are only ever added, and each one's hash covers the hash of the one before. */
 export class AuditLog {
   constructor(
     private readonly db: Database,
@@ -53,7 +53,7 @@ export class AuditLog {
     });
   }
 
-  /** The highest number ever given out. It is not given again, so entries cut from the end leave a gap. */
+  /** The highest entry number ever used. Numbers are not reused, so deleting the last entries leaves a gap. */
   highest(): number {
     const sql = "SELECT CAST(seq AS INTEGER) AS seq FROM sqlite_sequence WHERE name = 'audit'";
     return this.db.query<{ seq: number }>(sql)[0]?.seq ?? 0;
@@ -61,11 +61,14 @@ export class AuditLog {
 
   /** When the owner last checked in, paused or resumed. */
   lastCheckIn(): string | undefined {
-    // Made on first use. It changes no stored value, and SQLite keeps it up to date for any writer.
-    this.db.query(`CREATE INDEX IF NOT EXISTS checkins ON audit (seq) WHERE ${IS_CHECK_IN}`);
-    const sql = `SELECT ${text('entry')} FROM audit INDEXED BY checkins WHERE ${IS_CHECK_IN} ORDER BY seq DESC LIMIT 1`;
+    // The index is created on first use. It changes no stored value, and SQLite keeps it up to date.
+    if (this.db.isWriter) this.db.query(`CREATE INDEX IF NOT EXISTS checkins ON audit (seq) WHERE ${IS_CHECK_IN}`);
+    const index = this.db.isWriter ? 'INDEXED BY checkins' : '';
+    const sql = `SELECT ${text('entry')} FROM audit ${index} WHERE ${IS_CHECK_IN} ORDER BY seq DESC LIMIT 1`;
     const [row] = this.db.query<AuditRow>(sql);
-    return row && this.db.parse<AuditEntry>(row.entry).time;
+    const entry = row && this.db.parse<AuditEntry & { made_at?: string }>(row.entry);
+    // A check-in that another host passed on says when it was made.
+    return entry?.made_at ?? entry?.time;
   }
 
   /** Newest first. */

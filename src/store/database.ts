@@ -1,22 +1,26 @@
-// The connection, through libsql. Two things make it abort the process: binding a boolean, which the types
-// here forbid, and reading text that damage has left invalid as UTF-8, which `text` avoids.
-import { randomUUID } from 'node:crypto';
-import { accessSync, constants, existsSync, linkSync, mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+// Queries and transactions on the state database. Two things make libsql abort the process: binding a boolean, which
+// the types here forbid, and reading damaged text that is no longer UTF-8, which `text` avoids.
+import { existsSync, mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import Sqlite from 'libsql';
-import { codeOf } from '../util/errors.ts';
 import { inheritOwner } from '../util/files.ts';
-import { damaged, explain, isFull, isLocked, StoreError } from './faults.ts';
-import { MIGRATIONS } from './migrations.ts';
+import { type Connection, connect, hasWriteAheadLog } from './connection.ts';
+import { hasReason, StoreError, storeError, toStoreError } from './faults.ts';
+import { type FileLock, folderLock } from './file-lock.ts';
 import { Reserve } from './reserve.ts';
+import { openSqlite, type Sqlite } from './sqlite.ts';
 
 export const DATABASE_FILE = 'state.db';
 
 type Parameter = string | number | null;
 
-const PATIENCE_MS = 1000;
+/** How long to wait for another program's transaction. Waiting blocks the process, so after one timeout it is short. */
+const BUSY_TIMEOUT_MS = 1000;
+const SHORT_BUSY_TIMEOUT_MS = 20;
+/** How long to wait for the state lock. A command holds it only for a moment. */
+const LOCK_TIMEOUT_MS = 3000;
+const SHORT_LOCK_TIMEOUT_MS = 100;
 
-/** How a SELECT names a column of stored text. It arrives as a string. */
+/** Use this for every text column in a SELECT. The value still arrives as a string. */
 export function text(column: string): string {
   return `CAST(${column} AS BLOB) AS ${column}`;
 }
@@ -30,28 +34,53 @@ function decode(row: unknown): unknown {
   return row;
 }
 
-function migrate(sqlite: Sqlite.Database, from: number): void {
-  const steps = MIGRATIONS.slice(from).join('\n');
-  sqlite.exec(`BEGIN IMMEDIATE; ${steps} PRAGMA user_version = ${MIGRATIONS.length}; COMMIT`);
-}
-
-/** Opens on first use and again after a failure to open, so a mended folder needs no restart. Throws StoreError. */
+/**
+ * Only the holder of the state lock writes or checkpoints, because libsql's SQLite 3.45 can lose a commit when one
+ * connection checkpoints while another writes. The daemon keeps the lock for as long as it runs. Any other process
+ * opens the file read-only, and takes the lock for the length of a transaction, which fails beside a daemon.
+ *
+ * The file is opened on first use and again after a failure, so fixing the folder needs no restart. Every method
+ * throws StoreError.
+ */
 export class Database {
   readonly file: string;
   readonly reserve: Reserve;
-  private connection?: { sqlite: Sqlite.Database; inode: number; statements: Map<string, Sqlite.Statement> };
-  private patience = PATIENCE_MS;
+  private readonly lock: FileLock;
+  private connection?: Connection;
+  /** True between `keepLock` and `close`, and inside `withLock`. */
+  private writing = false;
+  private busyTimeoutMs = BUSY_TIMEOUT_MS;
 
-  /** `beforeOpen` may throw to keep it shut. */
-  constructor(
-    readonly dir: string,
-    private readonly beforeOpen?: () => void,
-  ) {
+  constructor(readonly dir: string) {
     this.file = join(dir, DATABASE_FILE);
     this.reserve = new Reserve(dir);
+    this.lock = folderLock(dir);
   }
 
-  /** Runs one statement and returns its rows. */
+  get isWriter(): boolean {
+    return this.writing;
+  }
+
+  /** Takes the state lock, and keeps it until `close`. */
+  keepLock(): void {
+    this.acquireLock(LOCK_TIMEOUT_MS);
+    this.writing = true;
+  }
+
+  /** Runs `work` with the state lock held. */
+  withLock<T>(work: () => T, timeoutMs = LOCK_TIMEOUT_MS): T {
+    if (this.writing) return work();
+    this.acquireLock(timeoutMs);
+    this.writing = true;
+    try {
+      return work();
+    } finally {
+      this.writing = false;
+      this.lock.release();
+    }
+  }
+
+  /** Runs one statement and returns its rows. A statement that writes belongs in a transaction. */
   query<Row>(sql: string, ...parameters: Parameter[]): Row[] {
     try {
       const { sqlite, statements } = this.open();
@@ -64,70 +93,64 @@ export class Database {
       statements.set(sql, statement);
       return rows as Row[];
     } catch (error) {
-      throw explain(this.file, error);
+      throw toStoreError(this.file, error);
     }
   }
 
   /**
-   * All of `work` is on disk when this returns, or none of it. Calls may nest. On a full disk it makes room
-   * and runs `work` again, drawing on the reserve unless the write is one that a release can do without.
-   * A `trial` is undone at its end.
+   * All of `work` is on disk when this returns, or none of it. Calls may nest. On a full disk it frees space and runs
+   * `work` again; only an `essential` write, which a release needs, may use the reserve. A `trial` is rolled back.
    */
   transaction<T>(work: () => T, { essential = true, trial = false } = {}): T {
     if (this.inTransaction()) return work();
-    for (let tries = 0; ; tries++) {
-      try {
-        this.begin();
-        if (this.stat(this.file)?.ino !== this.connection?.inode) {
-          throw new StoreError(`${this.file} was removed or replaced while in use. Restart the daemon.`);
+    return this.withLock(() => {
+      for (let retried = false; ; retried = true) {
+        try {
+          return this.runTransaction(work, trial ? 'ROLLBACK' : 'COMMIT');
+        } catch (error) {
+          if (!hasReason(error, 'disk_full')) throw error;
+          // A checkpoint alone may free enough, so the first retry leaves the reserve as it is.
+          if (retried && !(essential && this.reserve.draw())) throw error;
+          this.checkpoint('PASSIVE');
         }
-        const result = work();
-        this.exec(trial ? 'ROLLBACK' : 'COMMIT');
-        return result;
-      } catch (error) {
-        if (this.inTransaction()) this.exec('ROLLBACK');
-        if (!isFull(error) || (tries > 0 && !(essential && this.reserve.draw()))) throw error;
-        this.checkpoint('PASSIVE');
       }
-    }
+    }, SHORT_LOCK_TIMEOUT_MS);
   }
 
   inTransaction(): boolean {
     return this.connection?.sqlite.inTransaction === true;
   }
 
-  /** Anything else would create it. A folder that this user cannot look into is an error, not an empty one. */
+  /** Throws for a folder that this user cannot read, which must not pass for an empty one. */
   exists(): boolean {
-    return [this.file, `${this.file}-wal`].some((file) => this.stat(file));
+    return this.inode() !== undefined || hasWriteAheadLog(this.file);
   }
 
   /**
-   * Leaves no trace of deleted state values in the database's files. SQLite zeroes what it frees, but not the copies
-   * that moving a row leaves behind, so the table is written anew. False if a reader has kept the log from being emptied.
+   * Removes every trace of deleted state values from the files. SQLite zeroes what it frees, but not the copies that
+   * moving a row leaves behind, so the table is rewritten. Returns false if a reader kept the log from being emptied.
    */
   erase(): boolean {
     const rewrite = `CREATE TEMP TABLE kept AS SELECT * FROM state; DELETE FROM state;
       INSERT INTO state SELECT * FROM kept; DROP TABLE kept`;
-    this.transaction(() => this.exec(rewrite), { essential: false });
-    return this.query<{ busy: number }>('PRAGMA wal_checkpoint(TRUNCATE)')[0]?.busy === 0;
+    return this.withLock(() => {
+      this.transaction(() => this.exec(rewrite), { essential: false });
+      return this.query<{ busy: number }>('PRAGMA wal_checkpoint(TRUNCATE)')[0]?.busy === 0;
+    });
   }
 
-  /** Reads the whole file. */
-  checkIntegrity(): void {
-    const [row] = this.query<{ integrity_check: string }>('PRAGMA integrity_check(1)');
-    if (row?.integrity_check !== 'ok') throw damaged(this.file);
-  }
-
-  /** Whether another process has it open. For a Database that has not been used. */
-  inUse(): boolean {
+  /** Whether any other connection has the file open. Call it with the state lock held, before the first query. */
+  isOpenElsewhere(): boolean {
     if (!existsSync(this.file)) return false;
-    let sqlite: Sqlite.Database | undefined;
+    let sqlite: Sqlite | undefined;
     try {
-      sqlite = new Sqlite(this.file);
-      sqlite.exec(`PRAGMA busy_timeout = ${PATIENCE_MS}; PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK`);
+      sqlite = openSqlite(this.file);
+      sqlite.exec(
+        `PRAGMA busy_timeout = ${BUSY_TIMEOUT_MS}; PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK`,
+      );
       return false;
     } catch (error) {
-      return isLocked(explain(this.file, error));
+      return hasReason(toStoreError(this.file, error), 'busy');
     } finally {
       sqlite?.close();
     }
@@ -138,41 +161,66 @@ export class Database {
     try {
       return JSON.parse(json) as T;
     } catch {
-      throw damaged(this.file);
+      throw storeError('damaged', this.file);
     }
   }
 
-  /** Empties the log, as SQLite would: libsql really closes only once its statements are collected as garbage. */
-  close(): void {
-    this.checkpoint('TRUNCATE');
+  /** Closes the file, and keeps the lock. libsql really closes it only later, so the final checkpoint is made here. */
+  disconnect(): void {
+    if (this.connection?.writable && existsSync(this.dir) && this.lock.acquire()) this.checkpoint('TRUNCATE');
+    if (!this.writing) this.lock.release();
     this.connection?.sqlite.close();
     this.connection = undefined;
   }
 
-  /** Moves what it can from the write-ahead log into the file itself, so that the log's space is used again. */
-  private checkpoint(mode: 'PASSIVE' | 'TRUNCATE'): void {
+  close(): void {
+    this.writing = false;
+    this.disconnect();
+  }
+
+  private acquireLock(timeoutMs: number): void {
     try {
-      this.connection?.sqlite.exec(`PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(${mode})`);
+      if (mkdirSync(this.dir, { recursive: true, mode: 0o700 })) inheritOwner(this.dir);
     } catch {
-      // The log stays, and every reader reads it.
+      // Opening the database reports what is wrong with the folder.
     }
+    if (this.lock.acquire(timeoutMs)) return;
+    throw new StoreError(
+      'in_use',
+      `Another daemon is running on ${this.dir}, or a command is writing there. Each daemon needs its own state folder.`,
+    );
   }
 
-  private stat(file: string): { ino: number } | undefined {
+  private open(): Connection {
+    const current = this.connection;
+    if (current?.writable || (current?.inode !== undefined && !this.writing)) return current;
+    current?.sqlite.close();
+    this.connection = undefined;
+    // The folder may have been unusable when the lock was first asked for.
+    if (this.writing) this.acquireLock(SHORT_LOCK_TIMEOUT_MS);
+    this.connection = connect(this.file, this.writing, this.busyTimeoutMs);
+    return this.connection;
+  }
+
+  private runTransaction<T>(work: () => T, end: 'COMMIT' | 'ROLLBACK'): T {
     try {
-      return statSync(file, { throwIfNoEntry: false });
+      this.begin();
+      if (this.inode() !== this.connection?.inode) throw storeError('replaced', this.file);
+      const result = work();
+      this.exec(end);
+      return result;
     } catch (error) {
-      throw explain(this.file, error);
+      if (this.inTransaction()) this.exec('ROLLBACK');
+      throw error;
     }
   }
 
-  /** Waiting for a lock stalls the process, so one that has outlasted a wait is hardly waited for again. */
   private begin(): void {
     try {
-      this.exec(`PRAGMA busy_timeout = ${this.patience}; BEGIN IMMEDIATE`);
-      this.patience = PATIENCE_MS;
+      this.exec(`PRAGMA busy_timeout = ${this.busyTimeoutMs}; BEGIN IMMEDIATE`);
+      this.busyTimeoutMs = BUSY_TIMEOUT_MS;
     } catch (error) {
-      if (isLocked(error)) this.patience = PATIENCE_MS / 50;
+      if (hasReason(error, 'busy')) this.busyTimeoutMs = SHORT_BUSY_TIMEOUT_MS;
       throw error;
     }
   }
@@ -181,58 +229,24 @@ export class Database {
     try {
       this.open().sqlite.exec(sql);
     } catch (error) {
-      throw explain(this.file, error);
+      throw toStoreError(this.file, error);
     }
   }
 
-  private open(): NonNullable<Database['connection']> {
-    if (this.connection) return this.connection;
-    this.beforeOpen?.();
-    if (!existsSync(this.file)) this.create();
-    for (const path of [this.dir, this.file]) accessSync(path, constants.R_OK | constants.W_OK);
-    const { size, ino } = statSync(this.file);
-    if (size === 0) throw damaged(this.file);
-    const sqlite = new Sqlite(this.file);
+  /** Moves what it can from the write-ahead log into the file, so that the log's space can be reused. */
+  private checkpoint(mode: 'PASSIVE' | 'TRUNCATE'): void {
     try {
-      sqlite.exec(`PRAGMA busy_timeout = ${this.patience}`);
-      const [{ user_version: version }] = sqlite.prepare('PRAGMA user_version').all() as [{ user_version: number }];
-      if (version === 0) throw damaged(this.file);
-      if (version > MIGRATIONS.length) {
-        throw new StoreError(`${this.file} has format ${version}, from a newer emergency-access. Upgrade.`);
-      }
-      // A short log is written over again and again, which needs no new space.
-      sqlite.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA wal_autocheckpoint = 100');
-      sqlite.exec('PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY');
-      if (version < MIGRATIONS.length) migrate(sqlite, version);
-    } catch (error) {
-      sqlite.close();
-      throw error;
+      this.connection?.sqlite.exec(`PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(${mode})`);
+    } catch {
+      // The log then stays, and every reader reads it.
     }
-    this.connection = { sqlite, inode: ino, statements: new Map() };
-    return this.connection;
   }
 
-  /** Built under another name, so that a file without tables always means damage. */
-  private create(): void {
-    if (statSync(`${this.file}-wal`, { throwIfNoEntry: false })?.size) throw damaged(this.file);
-    if (mkdirSync(this.dir, { recursive: true, mode: 0o700 })) inheritOwner(this.dir);
-    const draft = `${this.file}.${randomUUID()}`;
+  private inode(): number | undefined {
     try {
-      writeFileSync(draft, '', { mode: 0o600, flag: 'wx' });
-      inheritOwner(draft);
-      const sqlite = new Sqlite(draft);
-      try {
-        migrate(sqlite, 0);
-        sqlite.exec("INSERT INTO state VALUES ('store', 'new record', 'true')");
-        sqlite.exec('PRAGMA journal_mode = WAL');
-      } finally {
-        sqlite.close();
-      }
-      linkSync(draft, this.file);
+      return statSync(this.file, { throwIfNoEntry: false })?.ino;
     } catch (error) {
-      if (codeOf(error) !== 'EEXIST') throw error; // Another process was quicker.
-    } finally {
-      rmSync(draft, { force: true });
+      throw toStoreError(this.file, error);
     }
   }
 }

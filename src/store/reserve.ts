@@ -4,12 +4,12 @@ import { join } from 'node:path';
 import { inheritOwner } from '../util/files.ts';
 
 const SIZE = 4 * 1024 * 1024;
-/** Small, since whatever filled the disk takes the rest of each piece. */
+/** Pieces are small, because whatever filled the disk soon takes the part that we do not use. */
 const PIECE = 16 * 1024;
-/** Left free when it grows. */
+/** The space that is left free when the reserve grows. */
 const SPARE = 512 * 1024;
 
-/** A file of ballast, given up piece by piece so that a release can be recorded on a full disk. */
+/** A file that holds disk space in reserve. On a full disk it shrinks piece by piece, so that releases can be logged. */
 export class Reserve {
   private readonly file: string;
 
@@ -17,7 +17,7 @@ export class Reserve {
     this.file = join(dir, 'reserve');
   }
 
-  /** Frees one piece. False if there is none. */
+  /** Frees one piece. Returns false if nothing is left. */
   draw(): boolean {
     try {
       const size = this.size();
@@ -28,7 +28,7 @@ export class Reserve {
     }
   }
 
-  /** Grows it as far as the disk has room to spare. True if it is whole. */
+  /** Grows the file as far as the free space allows. Returns true if it has its full size. */
   refill(): boolean {
     try {
       const growth = Math.min(SIZE - this.size(), this.free() - SPARE);
@@ -43,12 +43,12 @@ export class Reserve {
     }
   }
 
-  /** Neither it nor the disk has room for a release. */
+  /** Whether the reserve and the free space together are too small for a release. */
   spent(): boolean {
     return this.size() + this.free() < 4 * PIECE;
   }
 
-  /** A file system that reports no size has no known end. */
+  /** A file system that reports no size is treated as unlimited. */
   private free(): number {
     const { blocks, bavail, bsize } = statfsSync(this.dir);
     return blocks > 0 ? bavail * bsize : Infinity;

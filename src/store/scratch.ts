@@ -1,9 +1,9 @@
-// The private folders in which `backup` and `restore` prepare their files. Each has a StateLock, held by its command.
+// The private folders in which `backup` and `restore` prepare their files. The command holds a lock on each.
 import { randomBytes } from 'node:crypto';
 import { existsSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { DATABASE_FILE } from './database.ts';
-import { StateLock } from './state-lock.ts';
+import { folderLock } from './file-lock.ts';
 
 const PREFIX = '.emergency-access-scratch-';
 
@@ -12,28 +12,26 @@ export function scratchPath(parent: string): string {
 }
 
 function isScratch(parent: string, name: string): boolean {
-  const ofVersion1 = /^\.copy-\w{6}$/.test(name) && existsSync(join(parent, name, DATABASE_FILE));
-  return name.startsWith(PREFIX) || ofVersion1;
+  const fromRelease1_0 = /^\.copy-\w{6}$/.test(name) && existsSync(join(parent, name, DATABASE_FILE));
+  return name.startsWith(PREFIX) || fromRelease1_0;
 }
 
-/** Removes those whose command is gone, as after a power cut. What cannot be removed is left for the next time. */
+/** Removes scratch folders whose command is gone, as after a power cut. */
 export function sweepScratch(parent: string): void {
   let names: string[] = [];
-  unlessRefused(() => {
+  ignoreErrors(() => {
     names = readdirSync(parent).filter((name) => isScratch(parent, name));
   });
   for (const folder of names.map((name) => join(parent, name))) {
-    const lock = new StateLock(folder);
-    if (!lock.take('exclusive')) continue;
-    lock.release();
-    unlessRefused(() => rmSync(folder, { recursive: true, force: true }));
+    if (folderLock(folder).isTaken()) continue;
+    ignoreErrors(() => rmSync(folder, { recursive: true, force: true }));
   }
 }
 
-function unlessRefused(work: () => void): void {
+function ignoreErrors(work: () => void): void {
   try {
     work();
   } catch {
-    // Another user's, or on a disk that is read-only.
+    // The folder belongs to another user, or the disk is read-only.
   }
 }

@@ -2,10 +2,10 @@ import type { Clock } from '../util/clock.ts';
 import { AuditLog } from './audit.ts';
 import { BestEffortTable } from './best-effort-table.ts';
 import { Database } from './database.ts';
-import { damaged, noRoom } from './faults.ts';
+import { hasReason, storeError } from './faults.ts';
 import { type Kind, Table } from './table.ts';
 
-/** The state folder. Anyone may read it. To change it, hold its StateLock. */
+/** The state folder: the audit log, and the tables of stored values. */
 export class Store {
   readonly db: Database;
   readonly audit: AuditLog;
@@ -14,9 +14,8 @@ export class Store {
   constructor(
     dir: string,
     private readonly clock: Clock,
-    beforeOpen?: () => void,
   ) {
-    this.db = new Database(dir, beforeOpen);
+    this.db = new Database(dir);
     this.audit = new AuditLog(this.db, clock);
   }
 
@@ -30,17 +29,30 @@ export class Store {
     return table as BestEffortTable<K>;
   }
 
-  /** Proves that a release could be recorded now, or throws StoreError. Returns warnings. */
+  /**
+   * Throws a StoreError unless a release could be written to the audit log now. Returns warnings. Beside a running
+   * daemon, a command only reads.
+   */
   check(): string[] {
-    this.db.transaction(() => {
-      this.db.query('SELECT max(seq) FROM audit');
-      this.audit.highest();
-      if (this.db.query('SELECT 1 FROM state WHERE NOT json_valid(value)').length > 0) throw damaged(this.db.file);
+    this.db.query('SELECT max(seq) FROM audit');
+    this.audit.highest();
+    this.checkValues();
+    let reserveIsFull = true;
+    try {
       this.table('store').set('checked', this.clock.wall());
-    });
-    // That write needed no new space, and a release does.
-    if (this.db.reserve.spent()) throw noRoom(this.db.file);
-    return this.db.reserve.refill() ? [] : [`The disk of ${this.db.dir} is full: releases now use its reserve space.`];
+      reserveIsFull = this.db.reserve.refill();
+    } catch (error) {
+      if (!hasReason(error, 'in_use') || this.db.isWriter) throw error;
+    }
+    // The write above needed no new space, but a release does.
+    if (this.db.reserve.spent()) throw storeError('disk_full', this.db.file);
+    return reserveIsFull ? [] : [`The disk of ${this.db.dir} is full: releases now use its reserve space.`];
+  }
+
+  /** Throws a StoreError if any stored value is garbled. */
+  checkValues(): void {
+    const garbled = this.db.query('SELECT 1 FROM state WHERE NOT json_valid(value)');
+    if (garbled.length > 0) throw storeError('damaged', this.db.file);
   }
 
   close(): void {

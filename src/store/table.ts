@@ -24,7 +24,7 @@ export class Table<K extends Kind> {
     return new Map(rows.map(({ name, value }) => [name, this.db.parse<ValueIn<K>>(value)]));
   }
 
-  /** Reads no value, so a garbled one is no hindrance. */
+  /** Works even if a value is garbled, since it reads none. */
   names(): NameIn<K>[] {
     const sql = `SELECT ${text('name')} FROM state WHERE kind = ?`;
     return this.db.query<{ name: NameIn<K> }>(sql, this.kind).map(({ name }) => name);

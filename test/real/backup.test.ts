@@ -50,6 +50,7 @@ test("restores into the system's folders with the owners and modes that the serv
     'etc/emergency-access/keys': '0:772 750',
     'etc/emergency-access/keys/schlüssel.txt': '0:772 640',
     'lib/emergency-access': '771:772 700',
+    'lib/emergency-access/daemon.lock': '771:772 600',
     'lib/emergency-access/state.db': '771:772 600',
   });
 });

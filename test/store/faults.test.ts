@@ -38,7 +38,7 @@ test('keeps the key while another program locks the database, and releases it af
   expect(site.record('released')).toHaveLength(2);
 });
 
-test('keeps the key, and says so to those alerted, when the record fails after the alerts', async () => {
+test('keeps the key, and says so to those alerted, when the audit log fails after the alerts', async () => {
   const { site, daemon, inbox } = await serveSite({ config: { notifications: { timeout: '50s' } } });
   inbox.modes.a = ({ title }) => title.includes('key access') && lockDatabase(databaseOf(site));
   await expectKept(daemon, /is locked by another program/);
@@ -76,7 +76,7 @@ async function startAsNobody(site) {
   return site.start({ command, cwd: ROOT });
 }
 
-test('keeps the key while the state folder is read-only, and needs no restart once it is mended', async () => {
+test('keeps the key while the state folder is read-only, and needs no restart once it is fixed', async () => {
   const site = await makeSite();
   const state = join(site.dir, 'state');
   mkdirSync(state, { mode: 0o500 });
@@ -87,7 +87,7 @@ test('keeps the key while the state folder is read-only, and needs no restart on
   expect((await daemon.get('backup')).json.key_part).toBe(KEY_TEXT);
 });
 
-test('keeps the key, and keeps running, when the state folder is shut while it is in use', async () => {
+test('keeps the key, and keeps running, when the state folder becomes inaccessible while it is in use', async () => {
   const site = await makeSite();
   const state = join(site.dir, 'state');
   mkdirSync(state, { mode: 0o700 });
@@ -163,6 +163,7 @@ test('meets any flipped bit with a StoreError or an answer, never with a crash',
         use();
       } catch (error) {
         expect(error).toBeInstanceOf(StoreError);
+        expect(error.reason).not.toBe('other');
         errors++;
       }
     }

@@ -39,13 +39,14 @@ export function damage(file, change) {
   writeFileSync(file, bytes);
 }
 
-/** Runs `body` with `store`, the state of a site, in a process of its own. */
+/** Runs `body` with `store`, the state of a site, in a process of its own. It may write even beside a daemon. */
 export async function withStore(site, body) {
   const script = `
     import { systemClock } from './dist/src/util/clock.js';
     import { Store } from './dist/src/store/store.js';
     let now;
     const store = new Store(process.argv[1], { ...systemClock, wall: () => now ?? Date.now() });
+    store.db.lock.acquire = () => true;
     store.db.transaction(() => { ${body} });
     store.db.query('PRAGMA wal_checkpoint(TRUNCATE)');`;
   const args = ['--input-type=module', '-e', script, join(site.dir, 'state')];

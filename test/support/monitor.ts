@@ -84,6 +84,7 @@ export async function simulate(options) {
       world.store?.close();
       await clock.pass(downtime);
       world.store = new Store(config.stateDir, clock);
+      world.store.db.keepLock();
       world.store.db.query('PRAGMA synchronous = OFF'); // A year has many writes.
       if (!options?.newRecord) world.store.table('store').set('new record', undefined);
       const context = { config: () => config, clock, store: world.store, log };

@@ -7,21 +7,21 @@ import { damage, databaseOf, runSql, withStore } from '../support/database.ts';
 const verify = (site, ...heads) =>
   site.cli(['audit', 'verify', '--json', ...heads.flatMap((head) => ['--head', head])]);
 
-let record;
+let saved;
 
 /** Longer than one page. It is written once, and copied. */
-async function siteWithRecord() {
+async function siteWithAuditLog() {
   const site = await makeSite();
   const fill = "for (let n = 1; n <= 600; n++) console.log(store.audit.append({ event: 'released', key_id: 'k' + n }))";
-  record ??= {
+  saved ??= {
     heads: [undefined, ...(await withStore(site, fill)).split('\n')],
     bytes: readFileSync(databaseOf(site)),
   };
-  site.write({ 'state/state.db': record.bytes });
-  return { site, heads: record.heads };
+  site.write({ 'state/state.db': saved.bytes });
+  return { site, heads: saved.heads };
 }
 
-test("verifies the record against an alert's head while the daemon runs, and by the manual's formula", async () => {
+test("verifies the audit log against an alert's head while the daemon runs, and by the manual's formula", async () => {
   const { site, daemon, inbox } = await serveSite();
   await daemon.get('backup');
   const [line] = /Record: \S+/.exec(inbox.to('a', /key access/)[0].message);
@@ -50,15 +50,15 @@ test.each([
   ['DELETE FROM audit WHERE seq > 590', 'Entries 591 to 600 were removed.'],
   [SWAP, 'Entry 7 was reordered: it is now in place 9.'],
 ])('names the first entry after: %s', async (sql, message) => {
-  const { site } = await siteWithRecord();
+  const { site } = await siteWithAuditLog();
   await runSql(databaseOf(site), sql);
   const { code, stdout, stderr } = await verify(site);
   const problem = { message, seq: Number(/\d+/.exec(message)), kind: /changed|removed|reordered/.exec(message)[0] };
   expect([code, stderr, JSON.parse(stdout)]).toMatchObject([1, `${message}\n`, { intact: false, problem }]);
 });
 
-test('shows by a head that the end was cut off, or written anew with right hashes', async () => {
-  const { site, heads } = await siteWithRecord();
+test('shows by a head that the end was cut off, or rewritten with matching hashes', async () => {
+  const { site, heads } = await siteWithAuditLog();
   await runSql(databaseOf(site), 'DELETE FROM audit WHERE seq > 10; UPDATE sqlite_sequence SET seq = 10');
   expect((await verify(site)).code).toBe(0);
   expect((await verify(site, heads[12])).stderr).toBe('Entries 11 to 12 were removed.\n');
@@ -69,19 +69,19 @@ test('shows by a head that the end was cut off, or written anew with right hashe
 });
 
 test('entries cut from the end stay missing when new ones follow', async () => {
-  const { site } = await siteWithRecord();
+  const { site } = await siteWithAuditLog();
   await runSql(databaseOf(site), 'DELETE FROM audit WHERE seq > 590');
   await withStore(site, "for (let n = 0; n < 20; n++) store.audit.append({ event: 'checkin' })");
   expect(await verify(site)).toMatchObject({ code: 1, stderr: 'Entries 591 to 600 were removed.\n' });
 });
 
 test('reports a damaged page, and a missing database without creating one', async () => {
-  const { site } = await siteWithRecord();
+  const { site } = await siteWithAuditLog();
   damage(databaseOf(site), (bytes) => bytes.fill(0xaa, 8 * 4096, 9 * 4096));
   expect(await verify(site)).toMatchObject({ code: 1, stderr: expect.stringMatching(/is damaged.*restore/) });
 
   const empty = await makeSite();
-  expect(await verify(empty)).toMatchObject({ code: 1, stderr: expect.stringContaining('no record to verify') });
+  expect(await verify(empty)).toMatchObject({ code: 1, stderr: expect.stringContaining('no audit log to verify') });
   expect(await empty.cli(['audit', 'list', '--json'])).toMatchObject({ code: 0, stdout: '' });
   expect(existsSync(databaseOf(empty))).toBe(false);
 });

@@ -34,7 +34,7 @@ function changedKeys(site) {
   return [...new Set(status.match(/(?<=key )\w+(?=: \S+ has changed)/g))];
 }
 
-test('writes no archive while a key that is in force could not be released', async () => {
+test('writes no archive while an active key could not be released', async () => {
   const site = await siteWithSealedKey();
   await runDaemon(site);
   const archive = await backUp(site);
@@ -43,7 +43,7 @@ test('writes no archive while a key that is in force could not be released', asy
   for (const [files, options, why] of [
     [{ 'sealed.age': FLIPPED, 'key.txt': ' \n' }, {}, /key backup: .* is empty.*key sealed: .*SHA-256 differs/s],
     [{ 'sealed.age': SEALED, 'key.txt': KEY_TEXT }, { password_hash: HASH.replace('t=1', 't=2') }, /does not open/],
-    [{}, { sealed: false }, /is sealed, and the config/],
+    [{}, { sealed: false }, /is sealed, but the config/],
   ]) {
     site.config.keys.sealed = { ...sealed, ...options };
     site.save();
@@ -56,9 +56,9 @@ test('writes no archive while a key that is in force could not be released', asy
 
 test('restores the rest of an archive with a damaged key, and never puts that over a file', async () => {
   const site = await siteWithSealedKey();
-  const sound = await backUp(site);
-  const flipped = await altered(sound, (_, members) => members.set('config/sealed.age', FLIPPED));
-  const lacking = await altered(sound, (manifest) => manifest.files.splice(2, 1));
+  const intact = await backUp(site);
+  const flipped = await altered(intact, (_, members) => members.set('config/sealed.age', FLIPPED));
+  const lacking = await altered(intact, (manifest) => manifest.files.splice(2, 1));
   for (const [archive, flag] of [
     [flipped, '--dry-run'],
     [flipped, '--force'],
@@ -67,7 +67,7 @@ test('restores the rest of an archive with a damaged key, and never puts that ov
     site.write({ 'key.txt': 'a later key' });
     const { code, stderr } = await restoreTo(site.dir, archive, flag);
     expect([code, stderr]).toEqual([1, expect.stringContaining('The key sealed is damaged in the backup')]);
-    expect(stderr).not.toContain('is sound');
+    expect(stderr).not.toContain('is intact');
     expect(readFileSync(join(site.dir, 'sealed.age'))).toEqual(SEALED);
     expect(readFileSync(join(site.dir, 'key.txt'), 'utf8')).toBe(flag === '--force' ? `${KEY_TEXT}\n` : 'a later key');
   }
@@ -96,7 +96,7 @@ test('after a restore, just those keys count as changed that no command changed'
   const stored = Object.values(contents(site.dir, /state\.db(-wal)?$/)).join();
   expect(ids.filter((id) => stored.includes(sha256(`the key ${id}`)))).toEqual(['cutBefore', 'cutAfter']);
 
-  // A new record takes the files as it finds them, and knows of no acceptance.
+  // A new database takes the files as it finds them, and knows of no acceptance.
   rmSync(join(site.dir, 'state'), { recursive: true });
   await runDaemon(site);
   await restore(archive, '--state-only');

@@ -6,7 +6,7 @@ import { cli, tempDir } from '../support/cli.ts';
 import { KEY_TEXT, keyConfig, makeSite, serveSite, startDaemon, writeFiles } from '../support/daemon.ts';
 import { damage, databaseOf, runSql, withStore } from '../support/database.ts';
 
-test('moves a whole installation to a new folder, with a record that was copied in mid-flight', async () => {
+test('moves a whole installation to a new folder, with an audit log that was copied during releases', async () => {
   const long = `keys/${'ü'.repeat(90)}.bin`;
   const site = await makeSite({
     config: {
@@ -37,7 +37,7 @@ test('moves a whole installation to a new folder, with a record that was copied 
   const dir = join(tempDir(), 'new/place');
   expect((await restoreTo(dir, archive)).code).toBe(0);
   expect(contents(dir, /^(?!state)/)).toEqual(contents(site.dir, /^(?!state|stray|daemon.log)/));
-  expect(readdirSync(join(dir, 'state'))).toEqual(['state.db']);
+  expect(readdirSync(join(dir, 'state'))).toEqual(['daemon.lock', 'state.db']);
   for (const file of [archive, ...Object.keys(contents(dir)).map((name) => join(dir, name))]) {
     expect(statSync(file).mode & 0o777, file).toBe(0o600);
   }
@@ -92,7 +92,7 @@ test('keeps a broken chain as evidence, and a damaged database out', async () =>
   await backUp(site, '--no-state');
 });
 
-test('mends a damaged database with --state-only, and keeps the newer config and the damaged file', async () => {
+test('fixes a damaged database with --state-only, and keeps the newer config and the damaged file', async () => {
   const { site, daemon } = await serveSite();
   await daemon.get('backup');
   const archive = await backUp(site);
@@ -107,7 +107,7 @@ test('mends a damaged database with --state-only, and keeps the newer config and
 
 test('keeps the old archive beside the new one, once, wherever it may be the better one', async () => {
   const keys = { backup: keyConfig('backup'), off: keyConfig('off', { file: 'off.txt', disabled: true }) };
-  const site = await makeSite({ config: { keys }, files: { 'off.txt': 'a key that is not in force' } });
+  const site = await makeSite({ config: { keys }, files: { 'off.txt': 'a disabled key' } });
   const runDaemon = async () => (await site.start()).stop();
   const loseState = () => rmSync(join(site.dir, 'state'), { recursive: true });
   const addEntry = (event) => withStore(site, `store.audit.append({ event: '${event}' })`);
@@ -119,7 +119,7 @@ test('keeps the old archive beside the new one, once, wherever it may be the bet
     [() => {}],
     [() => site.write({ 'key.txt': 'the-key-t' }), 'no command changed it'],
     [() => {}],
-    [() => site.cli(['key', 'accept', 'backup']).then(() => rmSync(join(site.dir, 'off.txt'))), 'off is not in force'],
+    [() => site.cli(['key', 'accept', 'backup']).then(() => rmSync(join(site.dir, 'off.txt'))), 'off is disabled'],
     [loseState, 'has vanished'],
     [runDaemon],
     // Both records are empty.

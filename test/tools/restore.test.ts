@@ -27,7 +27,7 @@ test('never revives an open key or a request that was denied since', async () =>
   await daemon.stop();
 
   expect((await restoreTo(site.dir, archive, '--force')).code).toBe(0);
-  const closed = { open: false, login: expect.any(String) };
+  const closed = { open: false, login: expect.any(String), rules: expect.anything() };
   expect([await lockOf('open'), await lockOf('asked')]).toEqual([
     closed,
     { ...closed, deniedUntil: expect.any(Number) },
@@ -48,8 +48,6 @@ test('replaces nothing unasked, nor under a running daemon, and keeps what it re
   symlinkSync(join(elsewhere, 'linked'), join(site.dir, 'key.txt'));
   const before = contents(site.dir, /^(?!state)/);
 
-  const unasked = await restoreTo(site.dir, archive);
-  expect([unasked.code, unasked.stderr]).toEqual([1, expect.stringMatching(/:\n.*key.txt\n.*state.db\n.*--force/)]);
   expect(await restoreTo(site.dir, archive, '--force')).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('Stop the daemon'),
@@ -61,6 +59,8 @@ test('replaces nothing unasked, nor under a running daemon, and keeps what it re
 
   // Killed, so that its last entries are in the log only.
   await daemon.stop('SIGKILL');
+  const unasked = await restoreTo(site.dir, archive);
+  expect([unasked.code, unasked.stderr]).toEqual([1, expect.stringMatching(/:\n.*key.txt\n.*state.db\n.*--force/)]);
   expect((await restoreTo(site.dir, archive, '--force')).code).toBe(0);
   expect(readFileSync(join(site.dir, 'key.txt'), 'utf8')).toBe(`${KEY_TEXT}\n`);
   expect(contents(elsewhere)).toEqual({ linked: 'a newer key' });
@@ -93,7 +93,7 @@ test("writes outside the config's folder only when allowed", async () => {
   expect(contents(outside)).toEqual({ 'keys/k': KEY_TEXT });
 });
 
-test('restores nothing from an archive that is not sound, and says what is wrong with it', async () => {
+test('restores nothing from an archive that is damaged, and says what is wrong with it', async () => {
   const site = await makeSite();
   await withStore(site, "store.audit.append({ event: 'checkin' })");
   const archive = await backUp(site);

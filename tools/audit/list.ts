@@ -1,4 +1,4 @@
-// Reading the record a page at a time, and showing it.
+// Reads the audit log a page at a time, and formats its entries.
 
 import type { AuditEntry, AuditRow } from '../../src/store/audit.ts';
 import { type Database, text } from '../../src/store/database.ts';
@@ -15,7 +15,7 @@ export interface Filter {
   until?: string;
 }
 
-/** The entries that match a filter. The database does the searching, on the text as `Audit` writes it. */
+/** The entries that match a filter. The database does the searching, on the text as `AuditLog` writes it. */
 export class Selection {
   private readonly where: string;
   private readonly values: string[] = [];
@@ -28,7 +28,7 @@ export class Selection {
       this.values.push(value);
       return sql;
     };
-    // The search for the text spares most entries the parsing.
+    // Searching for the text first avoids parsing most entries.
     const is = (field: string) => (value: string) =>
       `${bind('instr(entry, ?)', `"${field}":${JSON.stringify(value)}`)} AND ` +
       bind(`iif(json_valid(entry), entry ->> '${field}' = ?, 1)`, value);
@@ -43,7 +43,7 @@ export class Selection {
     this.where = `seq > ? AND seq < ?${conditions.map((sql) => (sql ? ` AND (${sql})` : '')).join('')}`;
   }
 
-  /** The number of the newest match below `before`, once `skip` newer ones are passed over. */
+  /** The number of the newest match below `before`, after skipping `skip` newer ones. */
   newest(before: number, skip: number): number | undefined {
     const sql = `SELECT seq FROM audit WHERE ${this.where} ORDER BY seq DESC LIMIT 1 OFFSET ${skip}`;
     return this.db.query<AuditRow>(sql, 0, before, ...this.values)[0]?.seq;
@@ -61,14 +61,14 @@ export class Selection {
   }
 }
 
-/** JSON in which nothing can steer a terminal, or reorder or hide what is on it. */
+/** JSON with control and formatting characters escaped, so that an entry cannot manipulate the terminal. */
 export function asJson(value: unknown): string {
   const code = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
   return JSON.stringify(value).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (mark) => mark.split('').map(code).join(''));
 }
 
-/** Long, and seldom read. A terminal shows them with --wide. */
-const BULKY = ['release_id', 'request_id', 'receipts', 'client'];
+/** Long fields that a terminal shows only with --wide. */
+const WIDE_FIELDS = ['release_id', 'request_id', 'receipts', 'client'];
 const INDENT = ' '.repeat(8);
 
 /** With a `width`, cells that do not fit go on further lines. */
@@ -90,7 +90,7 @@ export function headingLine(width?: number): string {
 /** With a `width`, it is made to fit a terminal. */
 export function asLine({ seq, time, event, key_id = '-', source = '-', ...rest }: AuditEntry, width?: number): string {
   const shown = (value: unknown): string => asJson(value).replace(/^"([\w.:/@-]+)"$/, '$1');
-  const details = Object.entries(rest).filter(([name]) => !width || !BULKY.includes(name));
+  const details = Object.entries(rest).filter(([name]) => !width || !WIDE_FIELDS.includes(name));
   const cells = [seq, `${time}`.replace(/\.\d+Z$/, 'Z'), event, key_id, source].map((cell) => oneLine(`${cell}`));
   return columns([...cells, ...details.map(([name, value]) => `${shown(name)}=${shown(value)}`)], width);
 }

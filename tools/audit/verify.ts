@@ -1,4 +1,4 @@
-// Finding the first place where the record is not as it was written.
+// Finds the first entry of the audit log that was tampered with.
 
 import { type AuditRow, chainHash, formatHead } from '../../src/store/audit.ts';
 import { text } from '../../src/store/database.ts';
@@ -7,32 +7,32 @@ import { UsageError } from '../terminal/command.ts';
 
 const PAGE = `SELECT seq, ${text('entry')}, ${text('hash')} FROM audit WHERE seq > ? ORDER BY seq LIMIT 500`;
 
-export interface Break {
-  /** `rewritten`: the chain is whole, but it is not the one that a given head came from. */
+export interface ChainProblem {
+  /** `rewritten`: the chain is intact, but does not match a head that was given. */
   kind: 'changed' | 'removed' | 'reordered' | 'rewritten';
   seq: number;
   message: string;
 }
 
-export interface Verdict {
-  /** How many entries are whole, from the first on. */
+export interface Verification {
+  /** How many entries are intact, counted from the first. */
   entries: number;
-  /** Of the last of those. */
+  /** The head of the last intact entry. */
   head?: string;
-  problem?: Break;
+  problem?: ChainProblem;
 }
 
-/** Takes a head as an alert shows it. */
+/** Parses a head as an alert shows it, with or without its label. */
 export function parseHead(given: string): string {
-  const [, head] = /^(?:record:)?\s*([1-9]\d{0,14}-[0-9a-f]{32})$/.exec(given.trim().toLowerCase()) ?? [];
+  const [, head] = /^(?:[a-z ]+:)?\s*([1-9]\d{0,14}-[0-9a-f]{32})$/.exec(given.trim().toLowerCase()) ?? [];
   if (head) return head;
   throw new UsageError('--head must be the "Record" line of an alert: a number, a hyphen and 32 hex digits.');
 }
 
 const seqOf = (head: string): number => Number.parseInt(head, 10);
-const opening = (seq: number): string => `{"seq":${seq},`;
+const entryPrefix = (seq: number): string => `{"seq":${seq},`;
 
-function removed(seq: number, last = seq): Break {
+function removed(seq: number, last = seq): ChainProblem {
   return {
     kind: 'removed',
     seq,
@@ -40,13 +40,17 @@ function removed(seq: number, last = seq): Break {
   };
 }
 
-/** Each entry holds its own number, which tells one that was moved from one that was edited. */
-function diagnose({ db }: Store, seq: number, row: AuditRow): Break {
+/** Each entry contains its own number, so a moved entry can be told from an edited one. */
+function diagnose({ db }: Store, seq: number, row: AuditRow): ChainProblem {
   const places = (n: number): number[] =>
     db
-      .query<AuditRow>('SELECT seq FROM audit WHERE substr(entry, 1, ?) = ? LIMIT 2', opening(n).length, opening(n))
+      .query<AuditRow>(
+        'SELECT seq FROM audit WHERE substr(entry, 1, ?) = ? LIMIT 2',
+        entryPrefix(n).length,
+        entryPrefix(n),
+      )
       .map((found) => found.seq);
-  if (row.seq >= seq && !(row.seq === seq && row.entry.startsWith(opening(seq)))) {
+  if (row.seq >= seq && !(row.seq === seq && row.entry.startsWith(entryPrefix(seq)))) {
     const [place] = places(seq);
     if (place) return { kind: 'reordered', seq, message: `Entry ${seq} was reordered: it is now in place ${place}.` };
     const claimed = Number(/^{"seq":(\d+),/.exec(row.entry)?.[1]);
@@ -56,14 +60,14 @@ function diagnose({ db }: Store, seq: number, row: AuditRow): Break {
   return { kind: 'changed', seq: row.seq, message: `Entry ${row.seq} was changed.` };
 }
 
-/** Also throws StoreError, for a database that cannot be read. */
-export function verifyRecord(store: Store, heads: string[] = []): Verdict {
-  const witnessed = heads.toSorted((a, b) => seqOf(b) - seqOf(a));
+/** Checks the hash chain, and that it contains each of `heads`. Throws StoreError if the database cannot be read. */
+export function verifyAuditLog(store: Store, heads: string[] = []): Verification {
+  const uncheckedHeads = heads.toSorted((a, b) => seqOf(b) - seqOf(a));
   // Read first, since the daemon may add entries meanwhile.
   const end = Math.max(store.audit.highest(), ...heads.map(seqOf));
   let last = { seq: 0, hash: '' };
-  let trusted = 0;
-  const verdict = (problem?: Break): Verdict => ({
+  let lastMatch = 0;
+  const result = (problem?: ChainProblem): Verification => ({
     entries: last.seq,
     head: last.seq > 0 ? formatHead(last) : undefined,
     problem,
@@ -73,20 +77,20 @@ export function verifyRecord(store: Store, heads: string[] = []): Verdict {
   for (; rows.length > 0; rows = store.db.query<AuditRow>(PAGE, last.seq)) {
     for (const row of rows) {
       const seq = last.seq + 1;
-      const whole =
-        row.seq === seq && row.entry?.startsWith(opening(seq)) && row.hash === chainHash(last.hash, row.entry);
-      if (!whole) return verdict(diagnose(store, seq, { ...row, entry: `${row.entry}` }));
-      while (witnessed.length > 0 && seqOf(witnessed.at(-1) ?? '') === seq) {
-        const head = witnessed.pop();
+      const intact =
+        row.seq === seq && row.entry?.startsWith(entryPrefix(seq)) && row.hash === chainHash(last.hash, row.entry);
+      if (!intact) return result(diagnose(store, seq, { ...row, entry: `${row.entry}` }));
+      while (uncheckedHeads.length > 0 && seqOf(uncheckedHeads.at(-1) ?? '') === seq) {
+        const head = uncheckedHeads.pop();
         if (head !== formatHead(row)) {
-          const where = trusted + 1 < seq ? `somewhere in entries ${trusted + 1} to ${seq}` : `at entry ${seq}`;
-          const message = `The record was rewritten ${where}: entry ${seq} is now ${formatHead(row)}, not ${head}.`;
-          return verdict({ kind: 'rewritten', seq, message });
+          const where = lastMatch + 1 < seq ? `somewhere in entries ${lastMatch + 1} to ${seq}` : `at entry ${seq}`;
+          const message = `The audit log was rewritten ${where}: entry ${seq} is now ${formatHead(row)}, not ${head}.`;
+          return result({ kind: 'rewritten', seq, message });
         }
-        trusted = seq;
+        lastMatch = seq;
       }
       last = row;
     }
   }
-  return verdict(last.seq < end ? removed(last.seq + 1, end) : undefined);
+  return result(last.seq < end ? removed(last.seq + 1, end) : undefined);
 }

@@ -1,4 +1,4 @@
-// A backup is a tar file, compressed with gzip and encrypted with age. docs/audit.md specifies it.
+// A backup is a tar file, compressed with gzip and encrypted with age. docs/backups.md specifies it.
 // The state comes last, and is the only member that is never held in memory.
 import { createReadStream, statSync } from 'node:fs';
 import { basename, isAbsolute } from 'node:path';
@@ -16,17 +16,17 @@ const FORMAT = 'emergency-access backup';
 const VERSION = 1;
 const MANIFEST = 'manifest.json';
 const STATE = 'state/state.db';
-/** Release 1.0 reads no longer name. */
+/** Release 1.0 cannot read longer member names. */
 const LONGEST_NAME = 100;
-const MAX_HELD_BYTES = 1024 ** 3;
+const MAX_BUFFERED_BYTES = 1024 ** 3;
 
-/** Where an archive came from, for a later backup that would replace it. It is no secret. */
+/** Describes an archive to a later backup that would replace it. It is not secret, and its field names are stored. */
 export interface Origin {
-  /** Names the state at that time: see `markOf`. Left out if there was none. */
+  /** The state's id at that time: see `stateId`. Left out if there was no state. */
   record?: string;
   /** Whether the archive holds that state. */
   state: boolean;
-  /** A digest of what was in doubt about its files, if anything was. */
+  /** A digest of the warnings about its files, if there were any. */
   doubts?: string;
 }
 
@@ -37,24 +37,24 @@ export interface Backup {
   config: string;
   /** By path as the config has it: absolute, or from the main config's folder. */
   files: Map<string, Buffer>;
-  /** Of the record in the state, as far as it is whole. */
+  /** The head of the intact part of the audit log. */
   head?: string;
   origin?: Origin;
 }
 
 export interface OpenedBackup extends Backup {
-  /** The rest of the archive. It throws a Failure before its end unless the archive is whole. */
+  /** The database, as a stream that throws a Failure before its end if the archive is damaged. */
   state?: Chunks;
 }
 
-/** Unpacked by hand, config/ is the config's folder again. No name leads out of the folder that it is unpacked in. */
+/** When the archive is unpacked by hand, config/ mirrors the config's folder, and no name leads outside. */
 function memberName(path: string, index: number): string {
   const inside = !isAbsolute(path) && !path.startsWith('../');
   const names = [...(inside ? [`config/${path}`] : []), `other/${index}-${basename(path)}`];
   return names.find((name) => Buffer.byteLength(name) <= LONGEST_NAME) ?? `other/${index}`;
 }
 
-/** A fault on either side reaches whoever reads the result. */
+/** Pipes `chunks` through `transform`. An error in either reaches the reader of the result. */
 function through(chunks: Chunks, transform: Transform): Chunks {
   return pipeline(chunks, transform, () => {});
 }
@@ -83,7 +83,7 @@ export function readOrigin(value: unknown): Origin | undefined {
   return typeof state === 'boolean' ? { record: text(record), state, doubts: text(doubts) } : undefined;
 }
 
-/** Anyone who knows a recipient can make an archive for it, so nothing in it is taken on trust. */
+/** Anyone who knows a recipient can make an archive for it, so every field is validated. */
 function readMembers(members: Map<string, Buffer>, name: string): Backup & { stateMember?: string } {
   const manifest = parseJson(members.get(MANIFEST)?.toString() ?? '');
   if (manifest.format !== FORMAT) throw notABackup(name);
@@ -147,7 +147,7 @@ export async function readArchive(compressed: Chunks, name: string): Promise<Ope
         return { ...readMembers(members, name), state: restOf(body, entries, name) };
       }
       held += header.size;
-      if (held > MAX_HELD_BYTES) throw new Failure(`${name} holds more than 1 GiB of files, which is the limit.`);
+      if (held > MAX_BUFFERED_BYTES) throw new Failure(`${name} holds more than 1 GiB of files, which is the limit.`);
       members.set(header.name, await buffer(body));
     }
   } catch (error) {

@@ -1,49 +1,63 @@
-// The files of a new backup, judged.
+// Reads the files for a new backup, and checks that it would lack nothing.
 import { statSync } from 'node:fs';
 import type { CommandContext } from '../../src/config/context.ts';
 import { changedInputs } from '../../src/config/inputs.ts';
+import type { Config } from '../../src/config/load.ts';
 import { readKeyBytes } from '../../src/keys/file.ts';
-import { describeOff } from '../../src/monitor/verdict.ts';
+import { describeOff, type KeyRecords } from '../../src/monitor/verdict.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { sha256 } from '../../src/util/sha256.ts';
 import { judgeKeys, keyRecordsOf } from './keys.ts';
-import { readNamedFiles } from './named.ts';
+import { readReferencedFiles } from './referenced-files.ts';
 
 export interface Collected {
   files: Map<string, Buffer>;
-  /** Why each file that is left out is. */
+  /** For each file that is left out, the reason. */
   missing: string[];
-  /** The ids of keys that no command changed. */
+  /** The ids of the keys whose files changed without a command. */
   changed: string[];
-  /** Each way in which an earlier backup may be the better one. */
-  doubts: string[];
-  /** Differs when the doubts do, or a changed key changes again. It tells nothing of a key. */
-  doubtsDigest?: string;
+  /** The ways in which an earlier backup may be better than this one. */
+  warnings: string[];
+  /** Changes when the warnings do, or when a changed key changes again. It reveals nothing about a key. */
+  warningsDigest?: string;
 }
 
-/** Throws a Failure if a key that is in force could not be released. */
+/** The keys that the daemon last loaded and that the config no longer has, under any id. */
+function droppedKeys({ keys }: Config, { digests }: KeyRecords): string[] {
+  const filesOfNewKeys = [...keys.values()].filter(({ id }) => !digests.has(id)).map(({ file }) => file);
+  return [...digests].filter(([id, { file }]) => !keys.has(id) && !filesOfNewKeys.includes(file)).map(([id]) => id);
+}
+
+/** Throws a Failure if an active key could not be released. */
 export function collectFiles({ config, store }: CommandContext): Collected {
-  const keys = judgeKeys(config(), readKeyBytes, keyRecordsOf(store));
+  const records = keyRecordsOf(store);
+  const keys = judgeKeys(config(), readKeyBytes, records);
   const keyFiles = new Map(keys.flatMap(({ key, bytes }) => (bytes ? [[key.id, bytes]] : [])));
   const missing: string[] = [];
-  const files = readNamedFiles(config(), keyFiles, (why) => missing.push(why));
+  const files = readReferencedFiles(config(), keyFiles, (why) => missing.push(why));
   const [edited] = changedInputs(config());
   if (edited) throw new Failure(`No backup was written, since ${edited} was changed just now. Try again.`);
 
-  const faulty = keys.filter(({ fileError }) => fileError);
-  const lost = faulty.filter(({ state }) => state === 'blocked');
+  const unusable = keys.filter(({ fileError }) => fileError);
+  const lost = unusable.filter(({ state }) => state === 'blocked');
   if (lost.length > 0) {
     const lines = lost.map(
       ({ key, fileError }) => `No backup was written, since it would lack the key ${key.id}: ${fileError?.text}.`,
     );
-    throw new Failure([...lines, 'Mend or restore each such key, or else disable or remove it.'].join('\n'));
+    throw new Failure([...lines, 'Fix or restore each such key, or else disable or remove it.'].join('\n'), {
+      code: 'not_ready',
+    });
   }
 
   const changed = keys.filter(({ drift }) => drift === 'content').map(({ key }) => key);
-  const doubts = [
+  const warnings = [
     ...missing.map((why) => `Not in the backup: ${why}`),
-    ...faulty.map(
+    ...unusable.map(
       (one) => `The key ${one.key.id} ${describeOff(one)}, and could not be released: ${one.fileError?.text}`,
+    ),
+    ...droppedKeys(config(), records).map(
+      (id) =>
+        `Not in the backup: the key ${id}. It is gone from the config, but the daemon has not loaded that edit and still has the key. Undo the edit, or run "emergency-access reload"`,
     ),
     ...changed.map(
       ({ id, file }) =>
@@ -51,6 +65,6 @@ export function collectFiles({ config, store }: CommandContext): Collected {
     ),
   ];
   const times = changed.map(({ file }) => statSync(file).mtimeMs);
-  const doubtsDigest = doubts.length > 0 ? sha256(JSON.stringify([doubts, times])).slice(0, 32) : undefined;
-  return { files, missing, changed: changed.map(({ id }) => id), doubts, doubtsDigest };
+  const warningsDigest = warnings.length > 0 ? sha256(JSON.stringify([warnings, times])).slice(0, 32) : undefined;
+  return { files, missing, changed: changed.map(({ id }) => id), warnings, warningsDigest };
 }

@@ -1,4 +1,4 @@
-// The age layer of a backup.
+// Encrypts and decrypts backups with age.
 import { ReadableStream } from 'node:stream/web';
 import { armor, Decrypter, Stanza } from 'age-encryption';
 import { Failure, messageOf } from '../../src/util/errors.ts';
@@ -11,7 +11,7 @@ import { UsageError } from '../terminal/command.ts';
 import { inputName, readChunks, readInput, readPipedText, withoutFinalLineEnds } from '../terminal/input.ts';
 import { askSecret, onTerminal } from '../terminal/prompt.ts';
 
-/** The most that an archive in age's text form may hold, since that is read whole. */
+/** The size limit of an archive in age's text form, which is read into memory. */
 const MAX_ARMOURED_BYTES = 256 * 1024 ** 2;
 const NOTE = 'emergency-access';
 
@@ -20,11 +20,16 @@ export type Chunks = AsyncIterable<Uint8Array>;
 export interface Encryption {
   /** For age keys, `note` goes into the header, where anyone can read it. age allows none beside a passphrase. */
   encrypt(plain: Chunks, note: string): Promise<Chunks>;
-  /** Opens what the same passphrase has encrypted. */
+  /** With a passphrase: decrypts an older archive that has the same one. */
   decrypter?: Decrypter;
 }
 
-/** To the recipients, or else to a passphrase that it asks for. */
+/** An accented letter can be one character or two, depending on the keyboard, and age compares the bytes. */
+function unicodeForms(passphrase: string): Set<string> {
+  return new Set([passphrase, passphrase.normalize('NFC'), passphrase.normalize('NFD')]);
+}
+
+/** Encrypts to the recipients. Without any, asks for a passphrase. */
 export async function chooseEncryption(recipients: string[]): Promise<Encryption> {
   const withAge =
     'back up to a key from age-keygen, then: age -d -i THAT_KEY BACKUP | age -r "RECIPIENT" -o NEW_BACKUP';
@@ -37,7 +42,7 @@ export async function chooseEncryption(recipients: string[]): Promise<Encryption
     warnIfShort(passphrase, 'the passphrase of a backup, which holds your keys,');
     encrypter.setPassphrase(passphrase);
     decrypter = new Decrypter();
-    decrypter.addPassphrase(passphrase);
+    for (const form of unicodeForms(passphrase)) decrypter.addPassphrase(form);
   }
   const encrypt = (plain: Chunks, note: string): Promise<Chunks> => {
     const stanza = new Stanza([NOTE, Buffer.from(note).toString('base64url')], new Uint8Array());
@@ -57,8 +62,9 @@ export function noteIn(start: Buffer): string | undefined {
 async function addPassphrases(decrypter: Decrypter): Promise<void> {
   const message = 'Passphrase of the backup';
   const given = onTerminal() ? await askSecret(message) : await readPipedText(message);
-  // In a backup of version 1.0, the empty lines at the end of a piped passphrase are part of it.
-  for (const passphrase of new Set([withoutFinalLineEnds(given), given])) decrypter.addPassphrase(passphrase);
+  // In a backup of release 1.0, the empty lines at the end of a piped passphrase are part of it.
+  const candidates = new Set([...unicodeForms(withoutFinalLineEnds(given)), ...unicodeForms(given)]);
+  for (const passphrase of candidates) decrypter.addPassphrase(passphrase);
 }
 
 async function addIdentities(decrypter: Decrypter, file: string): Promise<void> {
@@ -93,12 +99,14 @@ async function readAgeFile(file: string): Promise<{ start: Buffer; all: Chunks }
   return { start, all: all() };
 }
 
-/** What a fault in reading an archive means to its owner. */
+/** Reports an error of age, gzip or tar as a damaged archive. */
 export function asDamage(error: unknown, name: string): Failure {
-  return error instanceof Failure ? error : new Failure(`${name} is damaged or cut short.`, { cause: error });
+  return error instanceof Failure
+    ? error
+    : new Failure(`${name} is damaged or cut short.`, { cause: error, code: 'verification_failed' });
 }
 
-/** age authenticates each chunk before it gives it out. That none is missing is known only at the end. */
+/** age authenticates each chunk before returning it. A truncated archive shows only at the end of the stream. */
 export async function decrypt(file: string, identityFiles: string[]): Promise<Chunks> {
   const [decrypter, name] = [new Decrypter(), inputName(file)];
   try {
@@ -106,7 +114,9 @@ export async function decrypt(file: string, identityFiles: string[]): Promise<Ch
     const [, type] = /^age-encryption\.org\/v1\n-> (\S+)/.exec(start.toString('latin1', 0, 100)) ?? [];
     if (!type) throw new Failure(`${name} is not a backup: it is not an age file.`);
     if (file === '-' && (type === 'scrypt' || identityFiles.includes('-'))) {
-      throw new UsageError('stdin cannot bring both the backup and what opens it. Name the backup as a file.');
+      throw new UsageError(
+        'The backup and its passphrase or identity cannot both come from stdin. Give the backup as a file.',
+      );
     }
     if (type === 'scrypt') await addPassphrases(decrypter);
     else if (identityFiles.length === 0)
@@ -114,7 +124,9 @@ export async function decrypt(file: string, identityFiles: string[]): Promise<Ch
     else for (const identityFile of identityFiles) await addIdentities(decrypter, identityFile);
     return await decrypter.decrypt(ReadableStream.from(all)).catch((error: unknown) => {
       if (!messageOf(error).includes('no identity matched')) throw error;
-      throw new Failure(`${name} does not open with this ${type === 'scrypt' ? 'passphrase' : 'identity'}.`);
+      throw new Failure(`${name} does not open with this ${type === 'scrypt' ? 'passphrase' : 'identity'}.`, {
+        code: 'invalid_credentials',
+      });
     });
   } catch (error) {
     throw asDamage(error, name);

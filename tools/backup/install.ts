@@ -1,109 +1,107 @@
-// The last part of a restore, once all is checked and allowed.
-
+// The last part of a restore, once everything is verified and confirmed.
 import type { CommandContext } from '../../src/config/context.ts';
 import type { Config } from '../../src/config/load.ts';
 import { unlessBroken } from '../../src/store/faults.ts';
-import { Store } from '../../src/store/store.ts';
+import type { Store } from '../../src/store/store.ts';
 import type { KeyDigest } from '../../src/store/values.ts';
-import { carryHolds, closeLocks, type Holds, readHolds } from '../../src/unlock/restore.ts';
 import { systemClock } from '../../src/util/clock.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { sha256 } from '../../src/util/sha256.ts';
-import { syncState } from '../edit/sync.ts';
 import type { Backup } from './archive.ts';
+import type { CurrentState, Surviving } from './current-state.ts';
+import { carryHolds, closeLocks, freezeKeys, type Holds, readHolds } from './holds.ts';
 import { digestsAfterRestore, keyRecordsOf } from './keys.ts';
 import { type FileTarget, isWritten, stageFiles } from './place.ts';
-import { PresentState, type Salvage } from './present.ts';
 import type { Staging } from './staging.ts';
-import { onCopy, stateSwaps } from './state.ts';
+import { explainCopyError, stateSwaps } from './state.ts';
 
-export interface Restoration {
+export interface RestorePlan {
   backup: Backup;
-  /** As it will be. */
+  /** The config as it will be afterwards. */
   config: Config;
-  plan: FileTarget[];
-  /** The backup's state, unpacked. */
+  files: FileTarget[];
+  /** The backup's state, unpacked in a scratch folder. Left out if the backup has none. */
   copy?: Store;
+  current: CurrentState;
+  /** Whether the current state is a later version of the backup's. */
+  continued: boolean;
+  /** The ids of the keys that come back frozen. */
+  toFreeze: string[];
 }
 
 function contextOn(store: Store, config: Config): CommandContext {
   return { config: () => config, clock: systemClock, store };
 }
 
-/** Closes the locks of the unpacked state, and gives it what must outlast the present one. */
-function prepareState(
-  context: CommandContext,
-  backup: Backup,
-  present: Salvage[],
-  digests: Map<string, KeyDigest>,
-): void {
-  const { store } = context;
-  const [table, codes] = [store.table('digest'), store.table('code')];
-  const change = (): void => {
-    store.audit.append({ event: 'restored', backup_time: backup.created, backup_host: backup.host });
-    closeLocks(context);
-    for (const { holds, usedCodes, memory } of present) {
-      carryHolds(context, holds);
-      for (const [name, step] of usedCodes) codes.set(name, Math.max(step, codes.get(name) ?? 0));
-      const brokenSeals = new Set([...keyRecordsOf(store).brokenSeals, ...memory.brokenSeals]);
-      store.table('watch').set('shut seals', [...brokenSeals]);
-    }
-    for (const id of new Set([...table.names(), ...digests.keys()])) table.set(id, digests.get(id));
-  };
-  onCopy(store, () => {
-    store.db.transaction(change);
-    // This also empties the log, which is not put in place.
-    if (!store.db.erase()) throw new Failure(`Another program has opened ${store.db.file}. Nothing was restored.`);
+function keyDigests(
+  { config, files, continued }: RestorePlan,
+  copy: Store,
+  current?: Surviving,
+): Map<string, KeyDigest> {
+  const fromBackup = files.filter(({ action }) => action !== 'skip');
+  const restored = new Map(fromBackup.map((file) => [file.path, { bytes: file.bytes, written: isWritten(file) }]));
+  return digestsAfterRestore(config, restored, {
+    archived: keyRecordsOf(copy),
+    current: current?.keyRecords ?? keyRecordsOf(undefined),
+    continued,
   });
 }
 
-/** Changes only the copy. Returns what will keep keys shut. */
-function prepare({ backup, config, plan }: Restoration, copy: Store, present: PresentState): Holds {
-  const found = present.salvage(backup, unlessBroken(() => copy.table('clock').get('running')?.run) ?? 0);
-  const fromBackup = plan.filter(({ action }) => action !== 'skip');
-  const restored = new Map(fromBackup.map((file) => [file.path, { bytes: file.bytes, written: isWritten(file) }]));
-  const { memory = keyRecordsOf(undefined), continued = false } = found[0] ?? {};
-  const digests = digestsAfterRestore(config, restored, { archived: keyRecordsOf(copy), present: memory, continued });
-  prepareState(contextOn(copy, config), backup, found, digests);
-  return readHolds(copy);
+function carryOver(context: CommandContext, { holds, usedCodes, keyRecords }: Surviving): void {
+  const { store } = context;
+  carryHolds(context, holds);
+  const codes = store.table('code');
+  for (const [name, step] of usedCodes) codes.set(name, Math.max(step, codes.get(name) ?? 0));
+  const brokenSeals = new Set([...keyRecordsOf(store).brokenSeals, ...keyRecords.brokenSeals]);
+  store.table('watch').set('shut seals', [...brokenSeals]);
 }
 
-/** For a backup without a state. The present one stays, and learns that the keys' changes are meant. */
-function prepareInPlace({ backup, config, plan }: Restoration, present: PresentState): void {
-  const store = new Store(config.stateDir, systemClock);
+/** Closes the locks in the unpacked state, and adds what survives from the current one. Changes only the copy. */
+export function prepareCopy(plan: RestorePlan, copy: Store): Holds {
+  const { backup, config, current, continued, toFreeze } = plan;
+  const context = contextOn(copy, config);
+  const backupRun = unlessBroken(() => copy.table('clock').get('running')?.run) ?? 0;
+  const surviving = current.readSurviving(continued ? backupRun : 0);
+  const digests = keyDigests(plan, copy, surviving[0]);
   try {
-    for (const { dir, holds } of present.salvage(backup, 0)) {
-      if (dir !== config.stateDir) carryHolds(contextOn(store, config), holds);
-    }
-    for (const [id, digest] of keyRecordsOf(store).digests) {
-      const file = config.keys.get(id)?.file ?? digest.file;
-      const target = plan.find(({ path }) => path === file);
-      const changes = target && (isWritten(target) || file !== digest.file);
-      if (changes) unlessBroken(() => store.table('digest').set(id, { ...digest, expected: sha256(target.bytes) }));
-    }
-  } finally {
-    store.close();
+    copy.db.transaction(() => {
+      copy.audit.append({ event: 'restored', backup_time: backup.created, backup_host: backup.host });
+      closeLocks(context);
+      for (const one of surviving) carryOver(context, one);
+      freezeKeys(context, toFreeze);
+      const table = copy.table('digest');
+      for (const id of new Set([...table.names(), ...digests.keys()])) table.set(id, digests.get(id));
+    });
+    // This also empties the write-ahead log, which is not moved into place.
+    if (!copy.db.erase()) throw new Failure(`Another program has opened ${copy.db.file}. Nothing was restored.`);
+    return readHolds(copy);
+  } catch (error) {
+    throw explainCopyError(error, config.stateDir);
   }
 }
 
-/** Returns what `install` would, and changes nothing that is in place. */
-export function rehearse(restoration: Restoration): Holds | undefined {
-  const { copy, config } = restoration;
-  return copy && prepare(restoration, copy, new PresentState(config));
+/** For a backup without a state. The current state stays, and is told that the key files are about to change. */
+function prepareCurrentState({ config, files, current, toFreeze }: RestorePlan): void {
+  const store = current.target;
+  const context = contextOn(store, config);
+  for (const { dir, holds } of current.readSurviving(0)) if (dir !== config.stateDir) carryHolds(context, holds);
+  if (toFreeze.length > 0) freezeKeys(context, toFreeze);
+  for (const [id, digest] of keyRecordsOf(store).digests) {
+    const file = config.keys.get(id)?.file ?? digest.file;
+    const target = files.find(({ path }) => path === file);
+    const changes = target && (isWritten(target) || file !== digest.file);
+    if (changes) unlessBroken(() => store.table('digest').set(id, { ...digest, expected: sha256(target.bytes) }));
+  }
 }
 
-/** Writes everything, and then swaps. Returns what keeps keys shut in the restored state. */
-export async function install(restoration: Restoration, staging: Staging, aside: string): Promise<Holds | undefined> {
-  const { config, plan, copy } = restoration;
-  const present = new PresentState(config);
-  const holds = await present.exclusively(async () => {
-    const files = await stageFiles(staging, plan, config.file, aside);
-    const holds = copy && prepare(restoration, copy, present);
-    if (!copy) prepareInPlace(restoration, present);
-    await staging.swap([...(copy ? stateSwaps(copy, config.stateDir, aside) : []), ...files]);
-    return holds;
-  });
-  // A restored state is in line with the files already.
-  if (!copy) await syncState(config.file, config.stateDir);
+/** Stages every file, and then swaps them all. Replaced files get the suffix `aside`. Returns the restored holds. */
+export async function install(plan: RestorePlan, staging: Staging, aside: string): Promise<Holds | undefined> {
+  const { config, copy, current } = plan;
+  current.lock({ evenIfEmpty: true });
+  const fileSwaps = await stageFiles(staging, plan.files, config.file, aside);
+  const holds = copy && prepareCopy(plan, copy);
+  if (!copy) prepareCurrentState(plan);
+  current.disconnect();
+  await staging.swap([...(copy ? stateSwaps(copy, config.stateDir, aside) : []), ...fileSwaps]);
   return holds;
 }

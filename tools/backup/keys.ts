@@ -45,40 +45,40 @@ function wasRotated({ file }: Key, old: KeyDigest): boolean {
   }
 }
 
-export interface Witnesses {
+export interface DigestSources {
   archived: KeyRecords;
-  present: KeyRecords;
-  /** The present state went on from the archive's. One that began anew has taken the files as it found them. */
+  current: KeyRecords;
+  /** The current state is a later version of the archive's. A new state has accepted whatever files it found. */
   continued: boolean;
 }
 
 /**
- * Each key's digest after a restore: that of its file, unless the file is known not to be the one that was meant.
- * `restored` has the files that will be as the archive has them, and whether they are written for that.
+ * Each key's digest after a restore. It is that of the key's file, unless a stored digest shows that the file was
+ * changed without a command: then that digest stays, so that the change is still reported. `restored` has the files
+ * that will match the archive, and whether the restore writes them.
  */
 export function digestsAfterRestore(
   config: Config,
   restored: Map<string, { bytes: Buffer; written: boolean }>,
-  { archived, present, continued }: Witnesses,
+  { archived, current, continued }: DigestSources,
 ): Map<string, KeyDigest> {
   const digests = new Map<string, KeyDigest>();
   for (const key of config.keys.values()) {
-    const [then, now] = [
-      storedDigest(key, archived.digests, config.keys),
-      storedDigest(key, present.digests, config.keys),
-    ];
+    const inBackup = storedDigest(key, archived.digests, config.keys);
+    const inCurrent = storedDigest(key, current.digests, config.keys);
     const file = restored.get(key.file);
     const bytes = unlessFailure(() => checkKeyBytes(key, file?.bytes ?? readKeyBytes(key.file)));
-    const objects = (known: KeyDigest): boolean => !bytes || driftOf(key, sha256(bytes), known) !== undefined;
+    const differs = (known: KeyDigest): boolean => !bytes || driftOf(key, sha256(bytes), known) !== undefined;
 
-    let witnesses: (KeyDigest | undefined)[];
-    if (now && continued && !objects(now)) witnesses = [];
-    else if (file?.written) witnesses = [then];
-    else if (file) witnesses = [then ?? now];
-    else witnesses = then && wasRotated(key, then) ? [now] : [now, then];
-    // A digest of the plain key goes once the key is sealed.
-    const meant = witnesses.find((known) => known && objects(known) && (known.sealedFor || !key.sealed));
-    if (meant) digests.set(key.id, { ...meant, file: key.file });
+    // The stored digests that the file should match, the most relevant first.
+    let candidates: (KeyDigest | undefined)[];
+    if (inCurrent && continued && !differs(inCurrent)) candidates = [];
+    else if (file?.written) candidates = [inBackup];
+    else if (file) candidates = [inBackup ?? inCurrent];
+    else candidates = inBackup && wasRotated(key, inBackup) ? [inCurrent] : [inCurrent, inBackup];
+    // Once a key is sealed, the digest of its plain text must not be stored again.
+    const expected = candidates.find((known) => known && differs(known) && (known.sealedFor || !key.sealed));
+    if (expected) digests.set(key.id, { ...expected, file: key.file });
     else if (bytes) digests.set(key.id, digestOf(key, sha256(bytes)));
   }
   return digests;

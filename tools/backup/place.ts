@@ -1,13 +1,15 @@
-// Where the files of a backup go, and whose they are there.
+// Where a restore puts each file, and with which owner and mode.
 import { spawnSync } from 'node:child_process';
 import * as fs from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { type Config, loadConfig } from '../../src/config/load.ts';
 import { SYSTEM_CONFIG_DIR } from '../../src/config/paths.ts';
+import { MAX_KEY_FILE_BYTES } from '../../src/keys/file.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
 import { decodeText } from '../../src/util/text.ts';
-import { cannotWrite, type Like, makeFolder, stageFile } from '../edit/write.ts';
+import type { Access } from '../edit/file-access.ts';
+import { cannotWrite, makeFolder, stageFile } from '../edit/write.ts';
 import type { Backup } from './archive.ts';
 import type { Staging, Swap } from './staging.ts';
 
@@ -15,7 +17,7 @@ const SERVICE_USER = 'emergency-access';
 
 export interface Target {
   path: string;
-  /** `skip`: the backup's file is damaged, and another is there. */
+  /** `skip`: the backup's file is damaged, so the file that is there stays. */
   action: 'create' | 'replace' | 'same' | 'skip';
 }
 
@@ -31,7 +33,7 @@ export function isInside(folder: string, path: string): boolean {
   return `${path}/`.startsWith(`${folder}/`.replace('//', '/'));
 }
 
-/** By absolute path, the main config first. */
+/** The backup's files by absolute path, with the main config first. */
 export function locate(backup: Backup, configFile: string): Map<string, Buffer> {
   const files = [...backup.files].sort(([a], [b]) => Number(b === backup.config) - Number(a === backup.config));
   return new Map(
@@ -50,7 +52,7 @@ export function compare(path: string, bytes: Buffer): Target {
   if (there?.isDirectory()) throw new Failure(`${path} is a folder, where the backup has a file. Move it away.`);
   if (!there) return { path, action: 'create' };
   try {
-    return { path, action: readSmallFile(path).equals(bytes) ? 'same' : 'replace' };
+    return { path, action: readSmallFile(path, MAX_KEY_FILE_BYTES).equals(bytes) ? 'same' : 'replace' };
   } catch {
     return { path, action: 'replace' };
   }
@@ -62,17 +64,17 @@ function serviceUser(): { uid: number; gid: number } {
   throw new Failure(`There is no user ${SERVICE_USER} to own the files. Install the service first, then restore.`);
 }
 
-/** Makes what is missing of a folder. `like` is asked only then. */
-function makeOwned(folder: string, like: () => Required<Like>): void {
+/** Creates a folder and any missing parents. `access` is called only if the folder is missing. */
+function makeOwned(folder: string, access: () => Required<Pick<Access, 'owner' | 'mode'>>): void {
   if (fs.existsSync(folder)) return;
-  const { owner, mode } = like();
+  const { owner, mode } = access();
   makeOwned(dirname(folder), () => ({ owner, mode: mode | 0o011 }));
   makeFolder(folder);
   if (process.getuid?.() === 0) fs.chownSync(folder, owner.uid, owner.gid);
   fs.chmodSync(folder, mode);
 }
 
-/** Under /etc/emergency-access they come out as the installer makes them. Those that exist are left as they are. */
+/** Creates the config's folder and the state folder as the installer would. Existing ones are left as they are. */
 export function makeFolders({ file, stateDir }: Config, withState: boolean): void {
   const folder = dirname(file);
   const system = folder === SYSTEM_CONFIG_DIR;
@@ -102,8 +104,8 @@ export async function stageFiles(
       throw error instanceof Failure ? error : cannotWrite(path, error);
     }
     const from = await staging.nameFor(path);
-    const like = owner && process.getuid?.() === 0 ? { owner, mode: shared ? 0o640 : 0o600 } : {};
-    await stageFile(from, path, [bytes], like);
+    const access = owner && process.getuid?.() === 0 ? { owner, mode: shared ? 0o640 : 0o600 } : {};
+    await stageFile(from, path, [bytes], access);
     swaps.push({ from, to: path, keepAs: action === 'replace' ? path + aside : undefined });
   }
   return swaps.reverse();

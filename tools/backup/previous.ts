@@ -11,7 +11,7 @@ import { continues } from './state.ts';
 /** Room for the header of some hundred recipients, or of thirty post-quantum ones. */
 const HEADER_BYTES = 64 * 1024;
 
-/** From its header, or else from its manifest if the new archive's passphrase opens it. */
+/** Reads an archive's origin from its header, or else from its manifest if the new archive's passphrase opens it. */
 async function originOf(file: string, { decrypter }: Encryption): Promise<Origin | undefined> {
   try {
     const note = noteIn(await buffer(createReadStream(file, { end: HEADER_BYTES })));
@@ -22,19 +22,22 @@ async function originOf(file: string, { decrypter }: Encryption): Promise<Origin
   }
 }
 
-export interface Successor {
+export interface NewArchive {
   origin: Origin;
-  /** Those of `origin`, in words. */
-  doubts: string[];
+  /** The warnings whose digest is in `origin`. */
+  warnings: string[];
   encryption: Encryption;
   store: Store;
 }
 
-/** Each reason holds once: the next backup finds an archive that was made in the same circumstances. */
-export async function reasonsToKeep(file: string, { origin, doubts, encryption, store }: Successor): Promise<string[]> {
+/** Each reason applies only once, since the next backup finds an archive that was made under the same conditions. */
+export async function reasonsToKeep(
+  file: string,
+  { origin, warnings, encryption, store }: NewArchive,
+): Promise<string[]> {
   if (!statSync(file, { throwIfNoEntry: false })?.size) return [];
   const old = await originOf(file, encryption);
-  const reasons = old?.doubts === origin.doubts ? [] : [...doubts];
+  const reasons = old?.doubts === origin.doubts ? [] : [...warnings];
   if (!old) reasons.push('it does not say which state it came from, or does not open with this passphrase');
   else if (old.record && !continues(store, old.record)) {
     reasons.push('the state from which it was made has vanished, or has been replaced by another');

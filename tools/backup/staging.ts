@@ -3,19 +3,21 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { linkSync, lstatSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
+import { type FileLock, folderLock } from '../../src/store/file-lock.ts';
 import { scratchPath, sweepScratch } from '../../src/store/scratch.ts';
-import { StateLock } from '../../src/store/state-lock.ts';
+import { SECOND } from '../../src/util/time.ts';
 import { cannotWrite, syncFolder } from '../edit/write.ts';
 import { generatedFile } from '../terminal/generated.ts';
-import type { Move, Order } from './janitor.ts';
+import type { CleanupPlan, Move } from './cleanup-process.ts';
 
 export interface Swap extends Move {
-  /** The new name of what is at `to` now. */
+  /** The file that is at `to` now is kept under this name. */
   keepAs?: string;
+  /** For the state folder: it is an error if the move cannot be made durable. */
+  strict?: boolean;
 }
 
-/** For the name of a file that is kept. */
+/** The current time, as part of a file name. */
 export function timeStamp(): string {
   return new Date().toISOString().replace(/[-:.]/g, '');
 }
@@ -28,24 +30,22 @@ function undo(done: Swap[]): void {
 }
 
 export class Staging {
-  /** It shares stderr, so whoever waits for the command's output to end waits for it too. */
-  private readonly janitor = spawn(process.execPath, [generatedFile('janitor.js')], {
+  /** The cleanup process shares our stderr, so a caller that waits for the output to end also waits for the cleanup. */
+  private readonly cleanup = spawn(process.execPath, [generatedFile('cleanup-process.js')], {
     detached: true,
     stdio: ['pipe', 'ignore', 'inherit'],
     env: { ...process.env, NODE_OPTIONS: '' },
   });
-  /** Without a janitor, `close` and the next sweep still clean up. */
-  private readonly janitorEnded = once(this.janitor, 'exit').catch(() => {});
-  private readonly scratches = new Map<string, { folder: string; lock: StateLock }>();
+  /** If that process fails to start, `close` and the next sweep still clean up. */
+  private readonly cleanupEnded = once(this.cleanup, 'exit').catch(() => {});
+  private readonly scratches = new Map<string, { folder: string; lock: FileLock }>();
   private files = 0;
 
   private constructor() {
-    // Whatever is staged streams past. Over a long record, V8 would still give its garbage ever more room.
-    setFlagsFromString('--semi-space-growth-factor=1 --heap-growing-percent=10 --optimize-for-size');
-    this.janitor.stdin.on('error', () => {});
+    this.cleanup.stdin.on('error', () => {});
   }
 
-  /** Whatever `work` has not moved into place is gone afterwards. */
+  /** Runs `work`, and then removes every staged file that it has not moved into place. */
   static async during<T>(work: (staging: Staging) => Promise<T>): Promise<T> {
     const staging = new Staging();
     try {
@@ -61,17 +61,16 @@ export class Staging {
     if (known) return known.folder;
     sweepScratch(parent);
     const folder = scratchPath(parent);
-    const lock = new StateLock(folder);
+    const lock = folderLock(folder);
     this.scratches.set(parent, { folder, lock });
-    await this.order([]);
+    await this.sendPlan([]);
     try {
       mkdirSync(folder, { mode: 0o700 });
     } catch (error) {
       this.scratches.delete(parent);
       throw cannotWrite(parent, error);
     }
-    lock.create();
-    lock.take('exclusive');
+    lock.acquire(SECOND);
     return folder;
   }
 
@@ -80,27 +79,28 @@ export class Staging {
     return join(await this.folderIn(dirname(path)), String(this.files++));
   }
 
-  /** In order. If one fails, those before it are undone. */
+  /** Makes the swaps in order. If one fails, those before it are undone. */
   async swap(swaps: Swap[]): Promise<void> {
     const moves: Swap[] = [];
     for (const swap of swaps) {
       if (swap.keepAs) moves.push({ from: await this.secondName(swap.to), to: swap.keepAs });
       moves.push(swap);
     }
-    await this.order(moves);
+    await this.sendPlan(moves);
     for (const [i, { from, to }] of moves.entries()) {
       try {
         renameSync(from, to);
       } catch (error) {
-        await this.order([]);
+        await this.sendPlan([]);
         undo(moves.slice(0, i));
         throw cannotWrite(to, error);
       }
     }
-    for (const folder of new Set(moves.map(({ to }) => dirname(to)))) syncFolder(folder);
+    for (const [folder, strict] of new Map(moves.map(({ to, strict }) => [dirname(to), strict])))
+      syncFolder(folder, strict);
   }
 
-  /** A hard link, so that `path` is never missing. Where there are none, as on a USB stick, the file itself moves. */
+  /** Makes a hard link, so that `path` is never missing. Without hard links, as on a USB stick, the file itself moves. */
   private async secondName(path: string): Promise<string> {
     const link = await this.nameFor(path);
     try {
@@ -111,16 +111,16 @@ export class Staging {
     }
   }
 
-  private order(moves: Move[]): Promise<unknown> {
-    const order: Order = { folders: [...this.scratches.values()].map(({ folder }) => folder), moves };
-    return new Promise((resolve) => this.janitor.stdin.write(`${JSON.stringify(order)}\n`, resolve));
+  private sendPlan(moves: Move[]): Promise<unknown> {
+    const plan: CleanupPlan = { folders: [...this.scratches.values()].map(({ folder }) => folder), moves };
+    return new Promise((resolve) => this.cleanup.stdin.write(`${JSON.stringify(plan)}\n`, resolve));
   }
 
   private async close(): Promise<void> {
-    await this.order([]);
+    await this.sendPlan([]);
     for (const { lock } of this.scratches.values()) lock.release();
-    this.janitor.stdin.end();
-    await this.janitorEnded;
+    this.cleanup.stdin.end();
+    await this.cleanupEnded;
     for (const { folder } of this.scratches.values()) rmSync(folder, { recursive: true, force: true });
   }
 }

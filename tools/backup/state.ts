@@ -1,109 +1,114 @@
-// Taking a copy of the state, and making the one in a backup ready to be put in place.
+// Copies the state for a backup, and unpacks a backup's state for a restore.
 import { existsSync, lstatSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { type AuditRow, formatHead } from '../../src/store/audit.ts';
+import { hasWriteAheadLog } from '../../src/store/connection.ts';
 import { DATABASE_FILE, text } from '../../src/store/database.ts';
-import { damaged, isDamaged, isFull, unlessBroken } from '../../src/store/faults.ts';
+import { hasReason, isDamaged, storeError, unlessBroken } from '../../src/store/faults.ts';
+import { checkIntegrity } from '../../src/store/integrity.ts';
 import { Store } from '../../src/store/store.ts';
 import { systemClock } from '../../src/util/clock.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { inheritOwner } from '../../src/util/files.ts';
 import { sha256 } from '../../src/util/sha256.ts';
-import { verifyRecord } from '../audit/verify.ts';
-import { stageFile } from '../edit/write.ts';
+import { verifyAuditLog } from '../audit/verify.ts';
+import { tryCall } from '../edit/file-access.ts';
+import { makeFolder, stageFile } from '../edit/write.ts';
 import type { Backup } from './archive.ts';
 import type { Chunks } from './encryption.ts';
 import type { Staging, Swap } from './staging.ts';
 
-/** A broken chain stops neither a backup nor a restore: it is evidence, and the keys matter more. */
-function inspect(store: Store): string | undefined {
-  store.db.checkIntegrity();
-  const { head, problem } = verifyRecord(store);
-  if (problem) console.error(`The record in the backup is not intact. ${problem.message}`);
+/** Returns the head of the audit log. A broken chain is evidence, so it is reported but stops nothing. */
+async function verifyCopy(copy: Store): Promise<string | undefined> {
+  await checkIntegrity(copy.db);
+  const { head, problem } = verifyAuditLog(copy);
+  if (problem) console.error(`The audit log in the backup is not intact. ${problem.message}`);
   return head;
 }
 
-/** Under sudo the folder is the service's, so that the daemon can sweep it away. */
-async function scratchStore(staging: Staging, stateDir: string): Promise<Store> {
-  const folder = await staging.folderIn(stateDir);
-  inheritOwner(folder);
-  inheritOwner(join(folder, 'daemon.lock'));
-  return new Store(folder, systemClock);
+/** An empty state folder inside a scratch folder. Under sudo it belongs to the service, so the daemon can remove it. */
+async function scratchStore(staging: Staging, parent: string): Promise<Store> {
+  const scratch = await staging.folderIn(parent);
+  const dir = join(scratch, 'state');
+  for (const path of [scratch, join(scratch, 'daemon.lock')]) if (existsSync(path)) tryCall(() => inheritOwner(path));
+  makeFolder(dir);
+  return new Store(dir, systemClock);
 }
 
-/** As of one moment, while the daemon goes on. */
+/** Takes a consistent copy of the database while the daemon keeps running. */
 export async function copyState({ db }: Store, staging: Staging): Promise<{ file: string; head?: string }> {
   const copy = await scratchStore(staging, db.dir);
   try {
     db.query('VACUUM INTO ?', copy.db.file);
-    if (copy.db.query('SELECT 1 FROM state WHERE NOT json_valid(value)').length > 0) throw damaged(db.file);
-    return { file: copy.db.file, head: inspect(copy) };
+    copy.checkValues();
+    return { file: copy.db.file, head: await verifyCopy(copy) };
   } catch (error) {
-    throw isDamaged(error) ? damaged(db.file) : error;
+    throw isDamaged(error) ? storeError('damaged', db.file) : error;
   } finally {
     copy.close();
   }
 }
 
-/** Names a state, so that `continues` knows it again: by the head of its record, or failing that by its file. */
-export function markOf({ db }: Store, head?: string): string | undefined {
+/** Identifies a state by the head of its audit log, or by its file while that log is empty. */
+export function stateId({ db }: Store, head?: string): string | undefined {
   if (head || !existsSync(db.file)) return head;
   const { ino, birthtimeNs } = statSync(db.file, { bigint: true });
   return `file ${sha256(`${ino} ${birthtimeNs}`).slice(0, 32)}`;
 }
 
-/** Whether this is the state of that mark, or a later one of the same record. Undefined if it cannot be read. */
-export function continues(store: Store, mark: string): boolean | undefined {
+/** Whether this is the state with that id, or a later version of it. Undefined if the audit log cannot be read. */
+export function continues(store: Store, id: string): boolean | undefined {
   if (!existsSync(store.db.file)) return false;
-  if (mark.startsWith('file ')) return mark === markOf(store);
+  if (id.startsWith('file ')) return id === stateId(store);
   const sql = `SELECT seq, ${text('hash')} FROM audit WHERE seq = ?`;
-  const rows = unlessBroken(() => store.db.query<AuditRow>(sql, Number.parseInt(mark, 10) || 0));
-  return rows?.some((row) => formatHead({ ...row, hash: `${row.hash}` }) === mark);
+  const rows = unlessBroken(() => store.db.query<AuditRow>(sql, Number.parseInt(id, 10) || 0));
+  return rows?.some((row) => formatHead({ ...row, hash: `${row.hash}` }) === id);
 }
 
-/** The database and its log, of those that exist. */
+/** The files of the database that exist. */
 export function stateFiles(dir: string): string[] {
   const all = ['', '-wal', '-shm'].map((suffix) => join(dir, DATABASE_FILE + suffix));
   return all.filter((file) => lstatSync(file, { throwIfNoEntry: false }));
 }
 
-/** The usual advice for a fault of the database does not fit a copy. */
-export function onCopy<T>({ db }: Store, work: () => T): T {
-  try {
-    return work();
-  } catch (error) {
-    if (isDamaged(error)) throw new Failure('The state in the backup is damaged. Nothing was restored.');
-    throw isFull(error) ? new Failure(`${dirname(db.dir)} cannot be written: the disk is full.`) : error;
+/** Rewords an error of the unpacked copy, since the usual advice is about the live database. */
+export function explainCopyError(error: unknown, stateDir: string): unknown {
+  if (isDamaged(error)) {
+    return new Failure('The state in the backup is damaged. Nothing was restored.', { code: 'verification_failed' });
   }
+  if (!hasReason(error, 'disk_full')) return error;
+  return new Failure(`${stateDir} cannot be written: the disk is full.`, { code: 'file_error' });
 }
 
-/** Writes the backup's state into a scratch folder, and checks it. Without `stateDir`, that is in the temporary folder. */
+/** Writes the backup's state into a scratch folder and verifies it. A dry run has no `stateDir`, and uses $TMPDIR. */
 export async function unpackState(
   state: Chunks,
   { head }: Backup,
   staging: Staging,
   stateDir?: string,
 ): Promise<Store> {
-  const copy = stateDir
-    ? await scratchStore(staging, stateDir)
-    : new Store(await staging.folderIn(tmpdir()), systemClock);
-  await stageFile(copy.db.file, join(stateDir ?? tmpdir(), DATABASE_FILE), state, { mode: 0o600 });
-  onCopy(copy, () => {
-    if (inspect(copy) !== head) throw damaged(copy.db.file);
-  });
+  const parent = stateDir ?? tmpdir();
+  const copy = await scratchStore(staging, parent);
+  await stageFile(copy.db.file, join(parent, DATABASE_FILE), state, { mode: 0o600, strict: stateDir !== undefined });
+  try {
+    if ((await verifyCopy(copy)) !== head) throw storeError('damaged', copy.db.file);
+  } catch (error) {
+    throw explainCopyError(error, parent);
+  }
   return copy;
 }
 
 /**
- * The swaps that put the prepared state in place, and keep the present one as state.db plus `aside`. That one has been
- * closed, so its log is empty unless it is damaged.
+ * The swaps that put the prepared state in place, and keep the current one as state.db plus `aside`. The current one
+ * has been closed, so its write-ahead log is empty unless it is damaged.
  */
 export function stateSwaps({ db }: Store, stateDir: string, aside: string): Swap[] {
   const file = join(stateDir, DATABASE_FILE);
-  const hasLog = Boolean(lstatSync(`${file}-wal`, { throwIfNoEntry: false })?.size);
+  const hasLog = hasWriteAheadLog(file);
   if (!hasLog) rmSync(`${file}-wal`, { force: true });
   rmSync(`${file}-shm`, { force: true });
   const log = hasLog ? [{ from: `${file}-wal`, to: `${file}${aside}-wal` }] : [];
-  return [...log, { from: db.file, to: file, keepAs: stateFiles(stateDir).includes(file) ? file + aside : undefined }];
+  const keepAs = stateFiles(stateDir).includes(file) ? file + aside : undefined;
+  return [...log, { from: db.file, to: file, keepAs, strict: true }];
 }

@@ -34,4 +34,4 @@ bundle('tools/cli.ts', 'program.cjs', {
 });
 bundle('age-encryption', 'age.cjs', { alias: { '@noble/ciphers/chacha.js': './tools/build/native-chacha.ts' } });
 bundle(ZIP, 'zip.cjs', { define: { 'import.meta.url': 'undefined' } });
-bundle('tools/backup/janitor.ts', 'janitor.js', { format: 'esm' });
+bundle('tools/backup/cleanup-process.ts', 'cleanup-process.js', { format: 'esm' });

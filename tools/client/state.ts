@@ -1,12 +1,12 @@
-// The state folder, as a command may use it beside the daemon or without one.
+// How commands use the state folder, with or without a running daemon.
 
 import type { CommandContext } from '../../src/config/context.ts';
 import { openDocument } from '../../src/config/document.ts';
 import { type LoadOptions, loadConfig } from '../../src/config/load.ts';
 import { readMainFile } from '../../src/config/main-file.ts';
 import { defaultStateDir, findConfig } from '../../src/config/paths.ts';
-import { unlessBroken } from '../../src/store/faults.ts';
-import { StateLock } from '../../src/store/state-lock.ts';
+import { hasReason } from '../../src/store/faults.ts';
+import { folderLock } from '../../src/store/file-lock.ts';
 import { Store } from '../../src/store/store.ts';
 import type { Kind, NameIn, ValueIn } from '../../src/store/table.ts';
 import { withSuccessors } from '../../src/unlock/handovers.ts';
@@ -31,24 +31,20 @@ export async function withContext<T>(
   }
 }
 
-/** Runs `work`, which may change the state, unless a daemon or a restore has the state folder. False if one has. */
+/** Runs `work` with the state lock held. Returns false, and runs nothing, if a daemon or a restore holds that lock. */
 export function whileUnused({ store }: CommandContext, work: () => void): boolean {
-  const lock = new StateLock(store.db.dir);
-  if (!lock.take('shared')) return false;
   try {
-    work();
+    store.db.withLock(work);
     return true;
-  } finally {
-    lock.release();
+  } catch (error) {
+    if (hasReason(error, 'in_use')) return false;
+    throw error;
   }
 }
 
-/** By a daemon or a restore. */
+/** Whether another process holds the state lock. */
 export function isInUse(stateDir: string): boolean {
-  const lock = new StateLock(stateDir);
-  const free = lock.take('shared');
-  lock.release();
-  return !free;
+  return folderLock(stateDir).isTaken();
 }
 
 /** If the config's state folder is in use: that folder, and the socket of the daemon that last started there. */
@@ -60,18 +56,20 @@ export function stateInUse(file: string): { stateDir: string; socket?: string } 
     if (!(error instanceof Failure)) throw error;
   }
   if (!isInUse(stateDir)) return undefined;
-  const store = new Store(stateDir, systemClock);
-  const socket = unlessBroken(() => (store.db.exists() ? store.table('store').get('socket') : undefined));
-  store.close();
-  return { stateDir, socket };
+  return { stateDir, socket: peekStore(stateDir, (store) => store.bestEffort('store').get('socket')) };
 }
 
-/** The stored values of one kind. Empty where there is no state yet, or this user cannot read it. */
-export function peekTable<K extends Kind>(stateDir: string, kind: K): Map<NameIn<K>, ValueIn<K>> {
+/** Runs `work` on the state folder, for reading. A missing database reads as an empty one, and is not created. */
+export function peekStore<T>(stateDir: string, work: (store: Store) => T): T {
   const store = new Store(stateDir, systemClock);
   try {
-    return unlessBroken(() => (store.db.exists() ? store.table(kind).all() : undefined)) ?? new Map();
+    return work(store);
   } finally {
     store.close();
   }
+}
+
+/** The stored values of one kind. Empty if there is no state yet, or this user cannot read it. */
+export function peekTable<K extends Kind>(stateDir: string, kind: K): Map<NameIn<K>, ValueIn<K>> {
+  return peekStore(stateDir, (store) => store.bestEffort(kind).all());
 }

@@ -7,7 +7,7 @@ import { type DrillRequest, drill } from '../../src/monitor/drill.ts';
 import { HealthCheck } from '../../src/monitor/health-check.ts';
 import type { HealthReport } from '../../src/monitor/health-report.ts';
 import { type Delivery, Notifier } from '../../src/notify/notifier.ts';
-import { whileUnused, withContext } from './state.ts';
+import { withContext } from './state.ts';
 
 export function checkFiles(file: string): Promise<HealthReport> {
   return withContext({ config: file }, async (context) => {
@@ -33,7 +33,7 @@ export function drillFiles(file: string, request: DrillRequest): Promise<Deliver
     const history = new BackendHistory(context);
     // A secret's file that this shell cannot read says nothing about the daemon.
     for (const delivery of deliveries) if (delivery.ok || delivery.cause !== 'file') history.addDelivery(delivery);
-    whileUnused(context, () => history.flush());
+    history.flush();
     return deliveries;
   };
   return withContext({ config: file }, run, { alsoUse: request.backends });

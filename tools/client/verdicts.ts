@@ -3,21 +3,8 @@ import type { Config } from '../../src/config/load.ts';
 import { inspect } from '../../src/monitor/checks/index.ts';
 import { knownDatabaseErrors } from '../../src/monitor/status.ts';
 import type { KeyVerdict } from '../../src/monitor/verdict.ts';
-import { StoreError } from '../../src/store/faults.ts';
-import { Store } from '../../src/store/store.ts';
 import { systemClock } from '../../src/util/clock.ts';
-
-/** Runs `work` on the state folder. If it has no database yet, none is created, and every read fails. */
-export function peekStore<T>(stateDir: string, work: (store: Store) => T): T {
-  const store: Store = new Store(stateDir, systemClock, () => {
-    if (!store.db.exists()) throw new StoreError(`${store.db.file} does not exist.`);
-  });
-  try {
-    return work(store);
-  } finally {
-    store.close();
-  }
-}
+import { peekStore } from './state.ts';
 
 /** If there is no state yet, or this user cannot read it, the verdicts rest on the files alone. */
 export function verdictsOf(config: Config): KeyVerdict[] {

@@ -2,11 +2,12 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Command } from 'commander';
 import type { AuditEntry, AuditRow } from '../../src/store/audit.ts';
+import { checkIntegrity } from '../../src/store/integrity.ts';
 import type { Store } from '../../src/store/store.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { parseDuration, parseTime, whyNoDuration, whyNoTime } from '../../src/util/time.ts';
 import { asJson, asLine, type Filter, headingLine, Selection } from '../audit/list.ts';
-import { parseHead, verifyRecord } from '../audit/verify.ts';
+import { parseHead, verifyAuditLog } from '../audit/verify.ts';
 import { withContext } from '../client/state.ts';
 import { type CommonOptions, describe, exitWhenUnread, report, UsageError } from '../terminal/command.ts';
 import { commaList, repeated } from '../terminal/flags.ts';
@@ -22,14 +23,14 @@ interface ListOptions extends CommonOptions, Filter {
   wide?: boolean;
 }
 
-const whole =
+const wholeNumber =
   (flag: string) =>
   (value: string): number => {
     if (/^\d{1,15}$/.test(value)) return Number(value);
     throw new UsageError(`${flag} must be a whole number.`);
   };
 
-const moment =
+const pointInTime =
   (flag: string) =>
   (value: string): string => {
     const ms = parseTime(value) ?? Date.now() - (parseDuration(value.replace(/\sago\s*$/i, '')) ?? Number.NaN);
@@ -73,13 +74,13 @@ async function list({ db }: Store, options: ListOptions): Promise<void> {
     (db.query<{ seq: number | null }>('SELECT max(seq) AS seq FROM audit')[0]?.seq ?? 0) + 1;
 
   while (follow && !db.exists()) await sleep(FOLLOW_MS);
-  if (!db.exists()) return console.error(`There is no record yet: ${db.file} does not exist.`);
+  if (!db.exists()) return console.error(`There is no audit log yet: ${db.file} does not exist.`);
   let end = Math.min(before, nextSeq());
   const older = options.after === undefined && limit < Infinity ? selection.newest(end, limit) : undefined;
   const last = await print(options.after ?? older ?? 0, end, follow ? Infinity : limit);
   if (older) console.error(`There are older entries: add --before ${older + 1}, or a higher --limit.`);
   else if (!follow && limit < Infinity && (selection.newest(end, 0) ?? 0) > last) {
-    console.error(`There are newer entries: go on with --after ${last}.`);
+    console.error(`There are newer entries: continue with --after ${last}.`);
   } else if (heading && !follow) console.error('No entry matches.');
   while (follow) {
     await sleep(FOLLOW_MS);
@@ -89,24 +90,27 @@ async function list({ db }: Store, options: ListOptions): Promise<void> {
   }
 }
 
-function verify(store: Store, options: CommonOptions, heads: string[]): void {
-  if (!store.db.exists()) throw new Failure(`There is no record to verify: ${store.db.file} does not exist.`);
-  const { entries, head, problem } = verifyRecord(store, heads);
-  if (!problem) store.db.checkIntegrity();
-  const witness =
-    heads.length > 0 ? 'It holds each head that you gave.' : "Compare an alert's Record line with --head.";
-  const text = `The record is intact. Entries: ${entries}.${head ? ` Head: ${head}. ${witness}` : ''}`;
+async function verify(store: Store, options: CommonOptions, heads: string[]): Promise<void> {
+  if (!store.db.exists())
+    throw new Failure(`There is no audit log to verify: ${store.db.file} does not exist.`, { code: 'not_found' });
+  const { entries, head, problem } = verifyAuditLog(store, heads);
+  if (!problem) await checkIntegrity(store.db);
+  const advice =
+    heads.length > 0
+      ? 'It contains each head that you gave.'
+      : "To check it against an alert, give that alert's Record line to --head.";
+  const text = `The audit log is intact. Entries: ${entries}.${head ? ` Head: ${head}. ${advice}` : ''}`;
   if (options.json || !problem) report(options, { intact: !problem, entries, head, problem }, text);
-  if (problem) throw new Failure(problem.message);
+  if (problem) throw new Failure(problem.message, { code: 'verification_failed' });
 }
 
 export function define(command: Command): void {
   describe(command, {
-    summary: 'Read the record, or check it for tampering',
+    summary: 'Read the audit log, or check it for tampering',
     examples: ['audit list', 'audit verify'],
   });
   describe(command.command('list'), {
-    summary: 'Print the record, oldest first. With --json, as JSON Lines',
+    summary: 'Print the audit log, oldest first. With --json, as JSON Lines',
     examples: ['audit list --event released --since 30d', 'audit list --follow --limit 10'],
     config: true,
     json: true,
@@ -114,17 +118,17 @@ export function define(command: Command): void {
     .option('--key <ids>', 'only these keys (comma-separated)', commaList)
     .option('--event <events>', 'only these events (comma-separated)', commaList)
     .option('--release <id>', 'only the release that an alert names')
-    .option('--since <time>', 'from this date, time or age (such as 7d) on', moment('--since'))
-    .option('--until <time>', 'before this date, time or age', moment('--until'))
+    .option('--since <time>', 'from this date, time or age (such as 7d) on', pointInTime('--since'))
+    .option('--until <time>', 'before this date, time or age', pointInTime('--until'))
     .option(
       '-n, --limit <count>',
-      `only the newest so many (default: all, or ${SCREENFUL} on a terminal)`,
-      whole('--limit'),
+      `only this many of the newest entries (default: all, or ${SCREENFUL} on a terminal)`,
+      wholeNumber('--limit'),
     )
-    .option('--wide', 'on a terminal too, one line an entry, with ids, receipts and client')
-    .option('--before <entry>', 'only below this entry number', whole('--before'))
-    .option('--after <entry>', 'only above this entry number; --limit then takes the oldest', whole('--after'))
-    .addOption(command.createOption('-f, --follow', 'go on printing new entries').conflicts(['before', 'until']))
+    .option('--wide', 'print one line per entry even on a terminal, with ids, receipts and client')
+    .option('--before <entry>', 'only below this entry number', wholeNumber('--before'))
+    .option('--after <entry>', 'only above this entry number; --limit then takes the oldest', wholeNumber('--after'))
+    .addOption(command.createOption('-f, --follow', 'keep printing new entries').conflicts(['before', 'until']))
     .action((options: ListOptions) => withContext(options, ({ store }) => list(store, options)));
   describe(command.command('verify'), {
     summary: 'Check the hash chain, and name the first entry that was changed, removed or reordered',
@@ -132,7 +136,11 @@ export function define(command: Command): void {
     config: true,
     json: true,
   })
-    .option('--head <head>', 'the Record line of an alert, which the record must still hold (repeatable)', repeated)
+    .option(
+      '--head <head>',
+      'the Record line of an alert, which the audit log must still contain (repeatable)',
+      repeated,
+    )
     .action((options: CommonOptions & { head?: string[] }) => {
       const heads = (options.head ?? []).map(parseHead);
       return withContext(options, ({ store }) => verify(store, options, heads));

@@ -12,7 +12,7 @@ import { collectFiles } from '../backup/collect.ts';
 import { chooseEncryption } from '../backup/encryption.ts';
 import { reasonsToKeep } from '../backup/previous.ts';
 import { Staging, timeStamp } from '../backup/staging.ts';
-import { copyState, markOf } from '../backup/state.ts';
+import { copyState, stateId } from '../backup/state.ts';
 import { withContext } from '../client/state.ts';
 import { cannotWrite, placeNew, stageFile, syncFolder } from '../edit/write.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
@@ -61,20 +61,20 @@ async function backup(context: CommandContext, options: Options, staging: Stagin
   const { config, store, clock } = context;
   const target = targetOf(options);
   const encryption = await chooseEncryption(options.to ?? []);
-  const { files, missing, changed, doubts, doubtsDigest } = collectFiles(context);
+  const { files, missing, changed, warnings, warningsDigest } = collectFiles(context);
   const copy = options.state ? await stateOf(store, staging) : undefined;
-  for (const doubt of doubts) console.error(`${doubt}.`);
+  for (const warning of warnings) console.error(`${warning}.`);
 
   const [state, head] = [copy !== undefined, copy?.head];
-  const origin: Origin = { record: markOf(store, head), state, doubts: doubtsDigest };
+  const origin: Origin = { record: stateId(store, head), state, doubts: warningsDigest };
   const facts = { created: formatTime(clock.wall()), host: hostname(), config: basename(config().file), head, origin };
   const archive = await encryption.encrypt(writeArchive({ ...facts, files }, copy?.file), JSON.stringify(origin));
   if (!target) return pipeline(archive, process.stdout, { end: false });
 
   const staged = await staging.nameFor(target);
   const owner = statSync(target, { throwIfNoEntry: false });
-  await stageFile(staged, target, archive, { mode: 0o600, owner });
-  const reasons = options.force ? await reasonsToKeep(target, { origin, doubts, encryption, store }) : [];
+  await stageFile(staged, target, archive, { mode: 0o600, preferredOwner: owner });
+  const reasons = options.force ? await reasonsToKeep(target, { origin, warnings, encryption, store }) : [];
   const kept = reasons.length > 0 ? `${target}.kept-${timeStamp()}` : undefined;
   if (options.force) await staging.swap([{ from: staged, to: target, keepAs: kept }]);
   else create(staged, target);

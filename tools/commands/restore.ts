@@ -6,11 +6,12 @@ import { findConfig, SYSTEM_CONFIG_DIR } from '../../src/config/paths.ts';
 import type { KeyVerdict } from '../../src/monitor/verdict.ts';
 import { DATABASE_FILE } from '../../src/store/database.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { type Backup, readArchive } from '../backup/archive.ts';
+import { type Backup, type OpenedBackup, readArchive } from '../backup/archive.ts';
+import { keepCurrentLogins, readCurrentConfig } from '../backup/current-logins.ts';
+import { CurrentState } from '../backup/current-state.ts';
 import { decrypt } from '../backup/encryption.ts';
-import { install, rehearse } from '../backup/install.ts';
+import { install, prepareCopy } from '../backup/install.ts';
 import { judgeKeys, keyRecordsOf } from '../backup/keys.ts';
-import { reportRestore } from '../backup/outcome.ts';
 import {
   compare,
   type FileTarget,
@@ -21,8 +22,11 @@ import {
   makeFolders,
   type Target,
 } from '../backup/place.ts';
+import { type LaterChanges, reportRestore } from '../backup/restore-report.ts';
+import { findReturningKeys } from '../backup/returning-keys.ts';
 import { Staging, timeStamp } from '../backup/staging.ts';
 import { stateFiles, unpackState } from '../backup/state.ts';
+import { syncState } from '../edit/sync.ts';
 import { type CommonOptions, describe } from '../terminal/command.ts';
 import { repeated } from '../terminal/flags.ts';
 import { inputName } from '../terminal/input.ts';
@@ -36,51 +40,95 @@ interface Options extends CommonOptions {
   allowOutside?: boolean;
 }
 
-/** Unless it is named, the system's config keeps the name that it had, config.yaml or config.json. */
+/** Without --config, the system's config keeps the name that it had: config.yaml or config.json. */
 function configTarget(options: Options, backup: Backup): string {
   const found = findConfig(options.config);
   if (options.config || process.env.EMERGENCY_CONFIG || options.stateOnly) return found;
   return backup.config === 'config.json' && !existsSync(found) ? join(SYSTEM_CONFIG_DIR, backup.config) : found;
 }
 
-/** Goes on only with the flag, or a yes on the terminal. */
-async function requireLeave(targets: Target[], given: boolean | undefined, what: string, flag: string): Promise<void> {
+/** Continues only if the flag was given, or the user agrees on the terminal. */
+async function requireConsent(
+  targets: Target[],
+  given: boolean | undefined,
+  what: string,
+  flag: string,
+): Promise<void> {
   if (given || targets.length === 0) return;
   console.error(`${what}:\n${targets.map(({ path }) => `  ${path}`).join('\n')}`);
-  if (!(await confirm('Go on?'))) throw new Failure(`Nothing was restored. To allow it, give ${flag}.`);
+  if (!(await confirm('Continue?')))
+    throw new Failure(`Nothing was restored. To allow it, give ${flag}.`, { code: 'cancelled' });
 }
 
 function stateTarget({ stateDir }: Config): Target {
   return { path: join(stateDir, DATABASE_FILE), action: stateFiles(stateDir).length > 0 ? 'replace' : 'create' };
 }
 
-async function allowOutside(plan: Target[], state: Target[], config: Config, options: Options): Promise<void> {
+async function confirmOutside(plan: Target[], state: Target[], config: Config, options: Options): Promise<void> {
   const folder = dirname(config.file);
-  // The state folder is the archive's choice only where the archive's config names it.
+  // The state folder counts only if the archive's own config names it.
   const chosen = [...plan, ...(config.files.state_dir && !options.stateOnly ? state : [])];
   const outside = chosen.filter((target) => isWritten(target) && !isInside(folder, target.path));
-  await requireLeave(outside, options.allowOutside, `The backup writes outside ${folder}`, '--allow-outside');
+  await requireConsent(outside, options.allowOutside, `The backup writes outside ${folder}`, '--allow-outside');
 }
 
-/** A damaged key goes only where there is no file. */
-function spareSoundFiles(plan: FileTarget[], keys: KeyVerdict[]): FileTarget[] {
+/** A key that is damaged in the backup never replaces a file. */
+function skipDamagedKeys(plan: FileTarget[], keys: KeyVerdict[]): FileTarget[] {
   const damaged = new Set(keys.filter(({ fileError }) => fileError).map(({ key }) => key.file));
   return plan.map((file) => (file.action === 'replace' && damaged.has(file.path) ? { ...file, action: 'skip' } : file));
 }
 
-async function restore(archive: string, options: Options, staging: Staging): Promise<void> {
-  const { stateOnly = false, dryRun = false } = options;
+/** Compares the backup's config with the current one. Puts the current logins into `files`. */
+function applyLaterChanges(config: Config, files: Map<string, Buffer>, state: CurrentState): LaterChanges {
+  const current = readCurrentConfig(config.file);
+  return {
+    ...findReturningKeys(config.keys, current?.keys, state.knownKeys()),
+    logins: current ? keepCurrentLogins(config, files, current) : [],
+    unknown: current?.keys ? undefined : 'logins',
+  };
+}
+
+function compareAll(files: Map<string, Buffer>): FileTarget[] {
+  return [...files].map(([path, bytes]) => ({ ...compare(path, bytes), bytes }));
+}
+
+/** The backup, with its files at the paths where they will go. */
+interface Source {
+  backup: OpenedBackup;
+  /** Empty with `--state-only`. */
+  files: Map<string, Buffer>;
+  config: Config;
+}
+
+async function openBackup(archive: string, options: Options): Promise<Source> {
   const name = inputName(archive);
   const backup = await readArchive(await decrypt(archive, options.identity ?? []), name);
-  if (stateOnly && !backup.state) throw new Failure(`${name} holds no state.`);
   const configFile = configTarget(options, backup);
-  const files = stateOnly ? new Map<string, Buffer>() : locate(backup, configFile);
-  const config = stateOnly ? loadConfig(configFile, { allowFileErrors: true }) : futureConfig(configFile, files);
-  const compared = [...files].map(([path, bytes]) => ({ ...compare(path, bytes), bytes }));
+  if (options.stateOnly) {
+    if (!backup.state) throw new Failure(`${name} holds no state.`);
+    return { backup, files: new Map(), config: loadConfig(configFile, { allowFileErrors: true }) };
+  }
+  const files = locate(backup, configFile);
+  return { backup, files, config: futureConfig(configFile, files) };
+}
+
+async function restoreOver(current: CurrentState, source: Source, options: Options, staging: Staging): Promise<void> {
+  const { stateOnly, dryRun } = options;
+  const { backup, files } = source;
+  let { config } = source;
   const state = backup.state ? [stateTarget(config)] : [];
   if (!dryRun) {
-    await allowOutside(compared, state, config, options);
+    await confirmOutside(compareAll(files), state, config, options);
     makeFolders(config, backup.state !== undefined);
+    current.lock();
+  }
+
+  const continued = current.continues(backup);
+  let later: LaterChanges = { frozen: new Map(), reverted: new Map(), logins: [] };
+  if (!stateOnly && !continued) later.unknown = 'everything';
+  if (!stateOnly && continued) {
+    later = applyLaterChanges(config, files, current);
+    config = futureConfig(config.file, files);
   }
 
   const copy = backup.state && (await unpackState(backup.state, backup, staging, dryRun ? undefined : config.stateDir));
@@ -90,16 +138,28 @@ async function restore(archive: string, options: Options, staging: Staging): Pro
     return bytes;
   };
   const keys = stateOnly ? [] : judgeKeys(config, archived, keyRecordsOf(copy));
-  const plan = spareSoundFiles(compared, keys);
-  const targets = [...plan, ...state];
+  const fileTargets = skipDamagedKeys(compareAll(files), keys);
+  const targets = [...fileTargets, ...state];
   const replaced = targets.filter(({ action }) => action === 'replace');
-  const question = 'The backup replaces these, which are kept under a new name';
-  if (!dryRun) await requireLeave(replaced, options.force, question, '--force');
+  const question = 'The backup replaces these files, which are kept under a new name';
+  if (!dryRun) await requireConsent(replaced, options.force, question, '--force');
 
   const aside = `.before-restore-${timeStamp()}`;
-  const restoration = { backup, config, plan, copy };
-  const holds = dryRun ? rehearse(restoration) : await install(restoration, staging, aside);
-  reportRestore(options, { backup, targets, keys, holds, aside });
+  const plan = { backup, config, files: fileTargets, copy, current, continued, toFreeze: [...later.frozen.keys()] };
+  const holds = dryRun ? copy && prepareCopy(plan, copy) : await install(plan, staging, aside);
+  reportRestore(options, { backup, targets, keys, holds, later, aside });
+}
+
+async function restore(archive: string, options: Options, staging: Staging): Promise<void> {
+  const source = await openBackup(archive, options);
+  const current = new CurrentState(source.config);
+  try {
+    await restoreOver(current, source, options, staging);
+  } finally {
+    current.close();
+  }
+  // A restored state already matches the files, but one that stayed in place does not.
+  if (!options.dryRun && !source.backup.state) await syncState(source.config.file, source.config.stateDir);
 }
 
 export function define(command: Command): void {
@@ -113,7 +173,7 @@ export function define(command: Command): void {
     .option('-i, --identity <file>', 'a file with your secret age key (repeatable)', repeated)
     .option('--dry-run', 'only verify, and list what would be written')
     .option('--state-only', 'restore the state, and leave the config and the keys as they are')
-    .option('--force', 'replace what differs; it is kept under a new name')
+    .option('--force', 'replace files that differ; they are kept under a new name')
     .option('--allow-outside', "also write files that lie outside the config's folder")
     .action(async (archive: string, options: Options) => {
       try {

@@ -4,6 +4,7 @@ import { ConfigError } from '../../src/config/errors.ts';
 import type { Value } from '../../src/config/yaml/values.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { MAX_FILE_BYTES, readSmallFile } from '../../src/util/files.ts';
+import { decodeText } from '../../src/util/text.ts';
 import { type Data, splice } from './splice.ts';
 import { createFile, replaceFile } from './write.ts';
 
@@ -44,20 +45,31 @@ export class EditableFile {
   private readonly original?: Buffer;
   private readonly originalText: string;
 
-  /** `blank` is the text to begin with where the file does not exist. */
+  /** `start` is the text to begin with if the file does not exist, or bytes to edit in place of the file's. */
   constructor(
     readonly file: string,
-    blank?: string,
+    start?: string | Buffer,
   ) {
-    const isNew = blank !== undefined && !existsSync(file);
-    this.original = isNew ? undefined : readSmallFile(file);
-    this.source = isNew ? new ConfigDocument(file, file.endsWith('.json') ? '{}\n' : blank) : openDocument(file);
+    if (start instanceof Uint8Array) {
+      this.original = start;
+      this.source = new ConfigDocument(file, decodeText(start) ?? '');
+    } else if (start !== undefined && !existsSync(file)) {
+      this.source = new ConfigDocument(file, file.endsWith('.json') ? '{}\n' : start);
+    } else {
+      this.original = readSmallFile(file);
+      this.source = openDocument(file);
+    }
     this.originalText = this.source.text;
     if (this.source.errors.length > 0) throw new ConfigError(this.source.errors);
   }
 
   get changed(): boolean {
     return this.source.text !== this.originalText;
+  }
+
+  /** The edited text, encoded as the original was. */
+  get bytes(): Buffer {
+    return encodeLike(this.original ?? Buffer.alloc(0), this.source.text);
   }
 
   at(...path: string[]): ConfigNode {
@@ -94,7 +106,7 @@ export class EditableFile {
 
   save(): void {
     if (!this.changed) return;
-    const bytes = encodeLike(this.original ?? Buffer.alloc(0), this.source.text);
+    const { bytes } = this;
     if (bytes.length > MAX_FILE_BYTES) throw new Failure(`${this.file} would be larger than 1 MiB, the limit.`);
     if (!this.isUntouched()) throw new Failure(`${this.file} was changed by another program just now. Try again.`);
     (this.original ? replaceFile : createFile)(this.file, bytes);

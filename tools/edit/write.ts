@@ -1,9 +1,10 @@
-// Writes that a crash or a power cut leaves either whole or not done.
+// Atomic file writes: after a crash or a power cut, a file is either complete or unchanged.
 import { randomBytes } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { codeOf, Failure, messageOf } from '../../src/util/errors.ts';
 import { inheritOwner } from '../../src/util/files.ts';
+import { type Access, isShared, setAccess, tryCall } from './file-access.ts';
 
 const DENIED = 'this user may not write there. Try sudo';
 const REASONS: Record<string, string> = {
@@ -11,7 +12,7 @@ const REASONS: Record<string, string> = {
   EPERM: DENIED,
   EROFS: 'the file system is read-only',
   ENOSPC: 'the disk is full',
-  EDQUOT: 'the disk quota is spent',
+  EDQUOT: 'the disk quota is used up',
   ENOENT: 'its folder does not exist',
   ENOTDIR: 'a part of its path is not a folder',
   EISDIR: 'it is a folder',
@@ -21,40 +22,30 @@ const REASONS: Record<string, string> = {
 export function cannotWrite(path: string, error: unknown): Failure {
   return new Failure(`${path} cannot be written: ${REASONS[codeOf(error) ?? ''] ?? messageOf(error)}.`, {
     cause: error,
+    code: codeOf(error) === 'EEXIST' ? 'already_exists' : 'file_error',
   });
 }
 
-/** The group may read what is in a folder that was set up for it: one closed to others, or given to a service. */
-function isShared(folder: string): boolean {
-  const { mode, gid } = fs.statSync(folder);
-  return (mode & 0o040) !== 0 && ((mode & 0o007) === 0 || gid !== process.getgid?.());
+/** Makes a new name in the folder durable. Some network shares cannot, which is an error only with `strict`. */
+export function syncFolder(folder: string, strict = false): void {
+  const sync = (): void => {
+    const fd = fs.openSync(folder, 'r');
+    try {
+      fs.fsyncSync(fd);
+    } finally {
+      fs.closeSync(fd);
+    }
+  };
+  tryCall(sync, strict);
 }
 
-export function syncFolder(folder: string): void {
-  const fd = fs.openSync(folder, 'r');
-  try {
-    fs.fsyncSync(fd);
-  } finally {
-    fs.closeSync(fd);
-  }
-}
-
-/** Gives an open file the owner and mode that it is to have at `path`. */
-function setAccess(fd: number, path: string, like: Like): void {
-  const folder = fs.statSync(dirname(path));
-  const { uid, gid } = like.owner ?? (process.getuid?.() === 0 ? folder : fs.fstatSync(fd));
-  fs.fchownSync(fd, uid, gid);
-  const forGroup = gid === folder.gid && isShared(dirname(path));
-  fs.fchmodSync(fd, like.mode ?? (forGroup ? 0o640 : 0o600));
-}
-
-/** Writes a neighbour of `path`, which `place` then puts there. */
-function write(path: string, data: string | Uint8Array, place: (temporary: string) => void, like: Like): void {
+/** Writes a temporary file beside `path`. `place` then moves it there. */
+function write(path: string, data: string | Uint8Array, place: (temporary: string) => void, access: Access): void {
   const temporary = join(dirname(path), `.${basename(path).slice(0, 64)}.${randomBytes(6).toString('hex')}.tmp`);
   let fd: number | undefined;
   try {
     fd = fs.openSync(temporary, 'wx', 0o600);
-    setAccess(fd, path, like);
+    setAccess(fd, path, access);
     fs.writeFileSync(fd, data);
     fs.fsyncSync(fd);
     place(temporary);
@@ -74,12 +65,12 @@ export async function stageFile(
   temporary: string,
   path: string,
   chunks: AsyncIterable<Uint8Array> | Iterable<Uint8Array>,
-  like: Like = {},
+  access: Access = {},
 ): Promise<void> {
   let fd: number | undefined;
   try {
     fd = fs.openSync(temporary, 'wx', 0o600);
-    setAccess(fd, path, like);
+    setAccess(fd, path, access);
     for await (const chunk of chunks) fs.writeFileSync(fd, chunk);
     fs.fsyncSync(fd);
   } catch (error) {
@@ -87,12 +78,6 @@ export async function stageFile(
   } finally {
     if (fd !== undefined) fs.closeSync(fd);
   }
-}
-
-/** By default a new file belongs to its folder's owner and group, and is 0640 in a service's folder, else 0600. */
-export interface Like {
-  mode?: number;
-  owner?: { uid: number; gid: number };
 }
 
 /** Gives the file `temporary` the name `path`. Fails where anything has that name already. */
@@ -108,16 +93,16 @@ export function placeNew(temporary: string, path: string): void {
 }
 
 /** Fails where anything has that name already. */
-export function createFile(path: string, data: string | Uint8Array, like: Like = {}): void {
-  write(path, data, (temporary) => placeNew(temporary, path), like);
+export function createFile(path: string, data: string | Uint8Array, access: Access = {}): void {
+  write(path, data, (temporary) => placeNew(temporary, path), access);
 }
 
 /** Creates the file or replaces it, keeping its owner and mode unless told others. A symbolic link stays one. */
-export function replaceFile(path: string, data: string | Uint8Array, like: Like = {}): void {
+export function replaceFile(path: string, data: string | Uint8Array, access: Access = {}): void {
   const old = fs.statSync(path, { throwIfNoEntry: false });
   if (old && !old.isFile()) throw new Failure(`${path} cannot be written: it is not a regular file.`);
   const target = old ? fs.realpathSync(path) : path;
-  const kept = { mode: like.mode ?? (old && old.mode & 0o777), owner: like.owner ?? old };
+  const kept = { mode: access.mode ?? (old && old.mode & 0o777), owner: access.owner ?? old };
   write(target, data, (temporary) => fs.renameSync(temporary, target), kept);
 }
 
@@ -127,8 +112,9 @@ export function makeFolder(path: string): void {
   makeFolder(dirname(path));
   try {
     fs.mkdirSync(path, { mode: 0o700 });
-    inheritOwner(path);
-    if (isShared(dirname(path)) && fs.statSync(path).gid === fs.statSync(dirname(path)).gid) fs.chmodSync(path, 0o750);
+    tryCall(() => inheritOwner(path));
+    const forGroup = isShared(dirname(path)) && fs.statSync(path).gid === fs.statSync(dirname(path)).gid;
+    if (forGroup) tryCall(() => fs.chmodSync(path, 0o750));
     syncFolder(dirname(path));
   } catch (error) {
     if (codeOf(error) !== 'EEXIST') throw cannotWrite(path, error);

@@ -5,7 +5,7 @@ import { type Drift, describeDrift } from '../../src/monitor/key-digests.ts';
 import { cachedKeyFile } from '../../src/monitor/key-file-cache.ts';
 import { judgeKey, readKeyRecords } from '../../src/monitor/verdict.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { peekStore } from '../client/verdicts.ts';
+import { peekStore } from '../client/state.ts';
 import { stateDirOf } from '../edit/edit.ts';
 
 /** Undefined if the key has not drifted, or if its file is unusable. */

@@ -1,8 +1,8 @@
-import { spawnSync } from 'node:child_process';
-import { readdirSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { FileLock } from '../../../src/store/file-lock.ts';
 import { withLock } from '../../../tools/edit/lock.ts';
 import { tempDir } from '../../support/cli.ts';
 import { makeSite } from '../../support/daemon.ts';
@@ -19,19 +19,17 @@ test('commands that run at once all keep their change', async () => {
 
 test('waits for a command that holds the lock', async () => {
   const dir = tempDir();
-  const marker = join(dir, `.edit-${process.ppid}.lock`);
-  writeFileSync(marker, '');
+  const other = new FileLock(join(dir, '.edit.lock'));
+  other.acquire();
   const done = withLock(dir, () => 'ran');
-  expect(await Promise.race([done, sleep(400, 'waiting')])).toBe('waiting');
-  rmSync(marker);
+  expect(await Promise.race([done, sleep(200, 'waiting')])).toBe('waiting');
+  other.releaseAndDelete();
   expect(await done).toBe('ran');
 });
 
-test('clears the lock of a killed command, even if its id is in use again', async () => {
+test('takes over the lock file of a killed command, and leaves none behind', async () => {
   const dir = tempDir();
-  writeFileSync(join(dir, `.edit-${spawnSync(process.execPath, ['--version']).pid}.lock`), '');
-  writeFileSync(join(dir, `.edit-${process.ppid}.lock`), '');
-  utimesSync(join(dir, `.edit-${process.ppid}.lock`), 1, 1);
-  expect(await withLock(dir, () => readdirSync(dir))).toEqual([`.edit-${process.pid}.lock`]);
+  writeFileSync(join(dir, '.edit.lock'), '');
+  expect(await withLock(dir, () => new FileLock(join(dir, '.edit.lock')).isTaken())).toBe(true);
   expect(readdirSync(dir)).toEqual([]);
 });

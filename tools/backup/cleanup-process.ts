@@ -1,5 +1,5 @@
-// A process of its own, which outlives a command that is killed. It takes orders on stdin, one a line. When stdin ends,
-// it finishes a swap that was begun, and removes the scratch folders.
+// A separate process that outlives a killed `backup` or `restore`. It reads plans from stdin, one per line. When stdin
+// ends, it finishes the last plan's moves if they had begun, and removes its scratch folders.
 import { lstatSync, renameSync, rmSync } from 'node:fs';
 import { text } from 'node:stream/consumers';
 
@@ -8,8 +8,7 @@ export interface Move {
   to: string;
 }
 
-/** The last order counts. */
-export interface Order {
+export interface CleanupPlan {
   folders: string[];
   moves: Move[];
 }
@@ -17,8 +16,8 @@ export interface Order {
 // systemd sends these to every process of a unit that it stops.
 for (const signal of ['SIGHUP', 'SIGINT', 'SIGTERM']) process.on(signal, () => {});
 
-const wholeLines = (await text(process.stdin)).split('\n').slice(0, -1);
-const { folders = [], moves = [] } = JSON.parse(wholeLines.at(-1) ?? '{}') as Partial<Order>;
+const completeLines = (await text(process.stdin)).split('\n').slice(0, -1);
+const { folders = [], moves = [] } = JSON.parse(completeLines.at(-1) ?? '{}') as Partial<CleanupPlan>;
 try {
   const done = moves.findLastIndex(({ from }) => !lstatSync(from, { throwIfNoEntry: false })) + 1;
   if (done > 0) for (const { from, to } of moves.slice(done)) renameSync(from, to);

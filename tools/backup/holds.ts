@@ -1,18 +1,18 @@
-// What becomes of the locks when a state comes back from a backup. Whatever could open a key goes. Whatever shuts one
-// stays, whether the backup has it or the state that the backup replaces.
+// What a restore does with the locks. Anything that could open a key is dropped. Pauses, denials and freezes, together
+// called holds, are kept, whether they are in the backup or in the state that it replaces.
 
-import type { CommandContext } from '../config/context.ts';
-import type { Key } from '../config/schema.ts';
-import { identityOf } from '../keys/key-identity.ts';
-import type { Store } from '../store/store.ts';
-import type { Freeze, KeyIdentity } from '../store/values.ts';
-import { followKeys, formerIds } from './key-changes.ts';
-import { StoredLocks } from './stored-locks.ts';
+import type { CommandContext } from '../../src/config/context.ts';
+import type { Key } from '../../src/config/schema.ts';
+import { identityOf } from '../../src/keys/key-identity.ts';
+import type { Store } from '../../src/store/store.ts';
+import type { Freeze, KeyIdentity } from '../../src/store/values.ts';
+import { followKeys, formerIds } from '../../src/unlock/key-changes.ts';
+import { StoredLocks } from '../../src/unlock/stored-locks.ts';
 
 const ACTOR = { by: 'restore' };
 const UNKNOWN: KeyIdentity = { login: '', route: '', file: '' };
 
-/** All that keeps keys shut. Each state has its own running time, so times are the milliseconds that remain. */
+/** Each state counts its own running time, so a pause or denial is given as the milliseconds that remain. */
 export interface Holds {
   pause: number;
   /** By key id, as are the next two. */
@@ -21,18 +21,18 @@ export interface Holds {
   known: Map<string, KeyIdentity>;
 }
 
-export interface Reading {
+interface ReadOptions {
   /** The keys of that state's config, as far as they are known. */
   keys?: Map<string, Key>;
-  /** Stands in for a clock that cannot be read. The earlier it is, the more remains. */
+  /** The running time to assume if the clock cannot be read. An earlier one makes the holds last longer. */
   earliestRun?: number;
-  /** Runs one read, and may give undefined for one that throws a StoreError. */
+  /** Runs one read. It may return undefined if the read throws a StoreError. */
   attempt?: <T>(read: () => T) => T | undefined;
 }
 
 export function readHolds(
   store: Store,
-  { keys = new Map(), earliestRun = 0, attempt = (read) => read() }: Reading = {},
+  { keys = new Map(), earliestRun = 0, attempt = (read) => read() }: ReadOptions = {},
 ): Holds {
   const [locks, frozen] = [store.table('lock'), store.table('freeze')];
   const run = attempt(() => store.table('clock').get('running')?.run ?? 0) ?? earliestRun;
@@ -54,7 +54,7 @@ export function readHolds(
   return holds;
 }
 
-/** Adds the holds of another state. They follow renames, and wait for a key that the config lacks. Throws StoreError. */
+/** Adds the holds of another state. They follow renamed keys, and are kept for keys that the config lacks. Throws StoreError. */
 export function carryHolds(context: CommandContext, holds: Holds): void {
   const { store, config } = context;
   const locks = new StoredLocks(context);
@@ -65,16 +65,16 @@ export function carryHolds(context: CommandContext, holds: Holds): void {
     const known = new Map(registry.get('known'));
     const former = [...formerIds(holds.known, config().keys)];
     for (const id of new Set([...holds.denials.keys(), ...holds.freezes.keys()])) {
-      const renamed = former.filter(([, ids]) => ids.includes(id)).map(([heir]) => heir);
-      const heirs = config().keys.has(id) || renamed.length === 0 ? [id, ...renamed] : renamed;
-      for (const heir of heirs) {
-        const identity = known.get(heir) ?? { ...(holds.known.get(id) ?? UNKNOWN), deniedUntil: undefined };
+      const renamed = former.filter(([, ids]) => ids.includes(id)).map(([target]) => target);
+      const targets = config().keys.has(id) || renamed.length === 0 ? [id, ...renamed] : renamed;
+      for (const target of targets) {
+        const identity = known.get(target) ?? { ...(holds.known.get(id) ?? UNKNOWN), deniedUntil: undefined };
         const deniedUntil = Math.max(identity.deniedUntil ?? 0, run + (holds.denials.get(id) ?? 0));
-        known.set(heir, { ...identity, deniedUntil });
-        if (holds.freezes.has(id)) freezes.set(heir, holds.freezes.get(id));
+        known.set(target, { ...identity, deniedUntil });
+        if (holds.freezes.has(id)) freezes.set(target, holds.freezes.get(id));
       }
     }
-    // From there, each denial goes into its key's lock.
+    // followKeys moves each denial from the registry into its key's lock.
     registry.set('known', [...known]);
     followKeys(context, run);
 
@@ -88,14 +88,21 @@ export function carryHolds(context: CommandContext, holds: Holds): void {
   });
 }
 
-/** Nothing is open or asked for, and the owner has just been seen. Throws StoreError. */
+/** Ends every opening, request and handover, and counts as a check-in. Throws StoreError. */
 export function closeLocks(context: CommandContext): void {
   const locks = new StoredLocks(context);
   context.store.db.transaction(() => {
     for (const name of locks.outbox.names()) locks.outbox.set(name, undefined);
+    locks.successions.restartAll(ACTOR.by);
     locks.applyAll(
       locks.keys().map((key) => [key, { type: 'restored' }]),
       ACTOR,
     );
   });
+}
+
+/** Throws StoreError. */
+export function freezeKeys(context: CommandContext, ids: string[]): void {
+  const keys = [...context.config().keys.values()].filter(({ id }) => ids.includes(id));
+  new StoredLocks(context).setFrozen(keys, true, ACTOR);
 }

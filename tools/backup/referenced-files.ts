@@ -5,14 +5,14 @@ import type { Config } from '../../src/config/load.ts';
 import { messageOf } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
 
-/** Where a restore has to put the file for the same text to name it. `from` is the file that holds the text. */
-function placeOf(written: string, from: string): string {
+/** The path at which a restore must put a file that the config file `from` refers to as `written`. */
+function restorePath(written: string, from: string): string {
   const path = written.trim().replace(/^\$(CREDENTIALS_DIRECTORY\b|\{CREDENTIALS_DIRECTORY\})/, 'credentials');
   return isAbsolute(path) ? normalize(path) : join(dirname(from), path);
 }
 
-/** By place. `keyFiles` has those of the keys, by id. `missing` hears of any other file that cannot be read. */
-export function readNamedFiles(
+/** Returns the files by path. `keyFiles` has the keys' bytes by id. `missing` is called for any other unreadable file. */
+export function readReferencedFiles(
   config: Config,
   keyFiles: Map<string, Buffer>,
   missing: (why: string) => void,
@@ -20,7 +20,7 @@ export function readNamedFiles(
   const name = basename(config.file);
   const files = new Map([[name, readSmallFile(config.file)]]);
   const add = (node: ConfigNode, from: string): void => {
-    files.set(placeOf(node.text, from), readSmallFile(node.document.resolvePath(node.text)));
+    files.set(restorePath(node.text, from), readSmallFile(node.document.resolvePath(node.text)));
   };
   /** Secret, CA and dummy files, also of backends that nothing uses. */
   const addOptional = (section: ConfigNode, from: string): void => {
@@ -37,7 +37,7 @@ export function readNamedFiles(
   const { root } = openDocument(config.file);
   for (const [id, key] of root.at('keys').entries()) {
     const bytes = keyFiles.get(id);
-    if (bytes) files.set(placeOf(key.at('file').text, name), bytes);
+    if (bytes) files.set(restorePath(key.at('file').text, name), bytes);
   }
   for (const section of ['files', 'monitor', 'owner']) addOptional(root.at(section), name);
   for (const key of root.at('keys').entries().values()) {
@@ -45,7 +45,7 @@ export function readNamedFiles(
   }
 
   const written = root.at('notifications', 'config_path');
-  const place = placeOf((written.kind === 'text' && written.text) || 'ntfy.yml', name);
+  const place = restorePath((written.kind === 'text' && written.text) || 'ntfy.yml', name);
   try {
     files.set(place, readSmallFile(config.notifications.config_path));
     for (const section of openDocument(config.notifications.config_path).root.entries().values())
