@@ -1,9 +1,10 @@
 // The holder's card: one printed page, written for a relative who has nothing else to go by.
+
 import { encode } from 'uqr';
 import { looksGenerated } from '../../src/auth/generated-logins.ts';
 import { labelsOf } from '../../src/config/labels.ts';
 import type { Config } from '../../src/config/load.ts';
-import type { Key } from '../../src/config/schema.ts';
+import type { Key, Rule } from '../../src/config/schema.ts';
 import {
   alsoToldOfRequest,
   describeKind,
@@ -16,6 +17,7 @@ import type { Reader } from '../../src/languages/reader.ts';
 import { needsRequest } from '../../src/unlock/rules.ts';
 import { type Content, type Html, html, listItems, paragraph, sentences } from '../../src/util/html.ts';
 import { shellWord } from '../../src/util/text.ts';
+import { Forecaster } from '../forecast/forecast.ts';
 import { chooseTypeSize, style } from './layout.ts';
 
 export interface Card {
@@ -78,10 +80,25 @@ function closing({ unlock = [], open_for }: Key, reader: Reader): Html {
   );
 }
 
-function opening({ key }: Card, reader: Reader): Content {
+/** A card promises no more than the forecast does for a key with this rule alone. */
+function afterOwnersDeath(rule: Rule, availableIn: number | undefined, reader: Reader): Content {
+  if (availableIn === undefined) return reader.html('card.neverAfterDeath');
+  const promised = Math.max(rule.wait ?? 0, rule.silence ? rule.silence + rule.grace : 0);
+  return availableIn > promised && reader.html('card.laterAfterDeath', { duration: reader.duration(availableIn) });
+}
+
+function opening({ key, config }: Card, reader: Reader): Content {
   if (!key.unlock) return false;
-  const rules = key.unlock.map((rule) => describeRule(rule, key, reader));
-  const timed = key.unlock.some((rule) => rule.wait || rule.silence);
+  const forecaster = new Forecaster(config);
+  const forecasts = key.unlock.map((rule) => {
+    // The card states an expiry by itself, and may be printed before a key is enabled.
+    const { availableIn } = forecaster.forecast({ ...key, unlock: [rule], disabled: false, expires: undefined });
+    return { rule, availableIn };
+  });
+  const rules = forecasts.map(({ rule, availableIn }) =>
+    sentences(describeRule(rule, key, reader), afterOwnersDeath(rule, availableIn, reader)),
+  );
+  const timed = forecasts.some(({ rule, availableIn }) => (rule.wait || rule.silence) && availableIn !== undefined);
   const ways =
     rules.length > 1
       ? html`<p>${reader.html('card.lockedSeveralWays')}</p><ul>${listItems(rules)}</ul>`

@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
+import { findConfig } from '../../src/config/paths.ts';
 import { CAUSES, describeProblem } from '../../src/monitor/findings.ts';
 import type { BackendStatus, IncidentStatus, Status } from '../../src/monitor/status.ts';
 import { DELAYS, type LockView } from '../../src/unlock/view.ts';
 import { oneLine } from '../../src/util/text.ts';
 import { formatDuration } from '../../src/util/time.ts';
 import { runCommand } from '../client/connect.ts';
+import { withForecast } from '../forecast/status.ts';
 import { type CommonOptions, describe, report } from '../terminal/command.ts';
 import { table } from '../terminal/table.ts';
 import { unconfirmed } from '../terminal/unconfirmed.ts';
@@ -94,7 +96,7 @@ export function define(command: Command): void {
     config: true,
     json: true,
   }).action(async (options: CommonOptions) => {
-    const status = await runCommand(options, 'status');
+    const status = withForecast(await runCommand(options, 'status'), findConfig(options.config));
     report(options, status, format(status));
   });
 }

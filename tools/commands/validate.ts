@@ -9,6 +9,7 @@ import { isOff, type KeyVerdict } from '../../src/monitor/verdict.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
 import { verdictsOf } from '../client/verdicts.ts';
+import { neverOpensWarnings, successorWarnings } from '../forecast/warnings.ts';
 import { describeRules, encodingWarnings, optionWarnings } from '../setup/key-summary.ts';
 import { type CommonOptions, describe, report, warn } from '../terminal/command.ts';
 
@@ -25,10 +26,10 @@ function fileErrors({ files }: Config, verdicts: KeyVerdict[]): string[] {
   return errors;
 }
 
-function keyWarnings(verdict: KeyVerdict, { owner }: Config): string[] {
+function keyWarnings(verdict: KeyVerdict): string[] {
   const { key, fileError } = verdict;
   return [
-    ...optionWarnings(key, owner),
+    ...optionWarnings(key),
     ...(key.sealed || fileError ? [] : encodingWarnings(key.id, readKeyFile(key))),
     ...warningTexts(keyFindings(verdict, Date.now())).map((text) => `${text}.`),
   ];
@@ -44,7 +45,12 @@ export function validate(options: CommonOptions): void {
     const verdicts = verdictsOf(loaded);
     config = loaded;
     errors = fileErrors(loaded, verdicts);
-    warnings = [...loaded.warnings, ...verdicts.flatMap((verdict) => keyWarnings(verdict, loaded))];
+    warnings = [
+      ...loaded.warnings,
+      ...verdicts.flatMap(keyWarnings),
+      ...neverOpensWarnings(loaded, [...loaded.keys.values()]),
+      ...successorWarnings(loaded),
+    ];
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     errors = error instanceof ConfigError ? error.diagnostics.map(formatDiagnostic) : [error.message];

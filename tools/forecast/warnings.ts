@@ -17,7 +17,7 @@ export function neverOpensWarnings(config: Config, keys: Key[]): string[] {
     .flatMap((key) =>
       forecaster
         .forecast(key)
-        .reasons.map((reason) => `${key.id} would never open if you died and your accounts were closed. ${reason}`),
+        .reasons.map((reason) => `${key.id}: it would never open if you died and your accounts were closed. ${reason}`),
     );
 }
 

@@ -1,5 +1,8 @@
 // The backends that there are, and the places in the main config that name them.
+
 import type { BackendUse } from '../../src/config/backend-uses.ts';
+import { backendNames } from '../../src/config/backends-file.ts';
+import type { ConfigDocument } from '../../src/config/document.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { suggest } from '../../src/util/suggest.ts';
 import { oneLine } from '../../src/util/text.ts';
@@ -10,6 +13,15 @@ import { requireBackends } from './backend.ts';
 
 export function rolesOf(uses: BackendUse[]): string[] {
   return [...new Set(uses.map(({ role }) => role))];
+}
+
+/** The backends that name this one as their successor. */
+export function predecessorsOf(name: string, backendsFile: ConfigDocument): string[] {
+  return backendNames(backendsFile).filter((other) => backendsFile.root.at(other, 'successor').text.trim() === name);
+}
+
+export function successorRoles(name: string, backendsFile: ConfigDocument): string[] {
+  return predecessorsOf(name, backendsFile).map((other) => `successor of ${other}`);
 }
 
 /** The backend that a command names, or else one picked from a list. */

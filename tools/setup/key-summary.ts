@@ -1,9 +1,12 @@
 // A key's rules said back in words, and what is accepted but probably not meant.
 
-import type { Key, Owner, Rule } from '../../src/config/schema.ts';
+import { ConfigError } from '../../src/config/errors.ts';
+import { loadConfig } from '../../src/config/load.ts';
+import type { Key, Rule } from '../../src/config/schema.ts';
 import { utf16Text } from '../../src/keys/kind.ts';
 import { durationInWords, formatTime, HOUR } from '../../src/util/time.ts';
 import { type Edit, keyIn, readEdited } from '../edit/edit.ts';
+import { isMeantToOutliveOwner, neverOpensWarnings } from '../forecast/warnings.ts';
 import { unlessEmpty, warn } from '../terminal/command.ts';
 
 export interface KeySummary {
@@ -35,17 +38,12 @@ export function tooShort(name: string, ms: number | undefined): string | undefin
   return `a ${name} of ${durationInWords(ms)} is under an hour. "m" means minutes: six months are 180d.`;
 }
 
-export function optionWarnings({ id, unlock = [], expires }: Key, owner: Owner | undefined): string[] {
+export function optionWarnings({ id, unlock = [], expires }: Key): string[] {
   const warnings = unlock.flatMap(({ wait, silence, grace }) => [
     tooShort('wait', wait),
     tooShort('silence', silence),
     tooShort('grace', grace),
   ]);
-  if (owner && unlock.length > 0 && unlock.every((rule) => rule.silence)) {
-    warnings.push(
-      `every rule needs silence, whose grace begins only once one of the owner's backends (${owner.backends.join(', ')}) confirms the warning. One of them must outlive the owner, or the key never opens. A rule with just a wait needs none.`,
-    );
-  }
   if (expires !== undefined && expires <= Date.now())
     warnings.push(`it expired at ${formatTime(expires)}, so it is refused.`);
   return [...new Set(warnings)].filter(Boolean).map((warning) => `${id}: ${warning}`);
@@ -58,11 +56,23 @@ export function encodingWarnings(id: string, plain: Buffer): string[] {
   ];
 }
 
-/** On the key as an edit has left it. A mistake in it is for the edit's check to name. */
+/** The forecast needs the whole config. If that has errors, the edit's own check names them. */
+function forecastWarnings({ main, backends }: Edit, key: Key): string[] {
+  if (!isMeantToOutliveOwner(key)) return [];
+  const drafts = new Map([main, backends ?? main].map(({ file, source }) => [file, source.text]));
+  try {
+    return neverOpensWarnings(loadConfig(main.file, { drafts, allowFileErrors: true }), [key]);
+  } catch (error) {
+    if (error instanceof ConfigError) return [];
+    throw error;
+  }
+}
+
+/** Describes the key as an edit has left it. */
 export function summarizeEditedKey(edit: Edit, id: string): KeySummary {
-  const main = readEdited(edit);
-  const key = keyIn(main, id);
-  return key ? { rules: describeRules(key), warnings: optionWarnings(key, main.owner) } : { rules: [], warnings: [] };
+  const key = keyIn(readEdited(edit), id);
+  if (!key) return { rules: [], warnings: [] };
+  return { rules: describeRules(key), warnings: [...optionWarnings(key), ...forecastWarnings(edit, key)] };
 }
 
 export function summaryFields({ rules, warnings }: KeySummary): Partial<KeySummary> {

@@ -194,6 +194,8 @@ export default {
   'card.locked': 'The key is locked.',
   'card.lockedSeveralWays': 'The key is locked. Any one of these is enough to open it:',
   'card.timed': '{Owner} does not have to answer, but the key opens later if the warnings do not arrive.',
+  'card.laterAfterDeath': 'If {owner} has died and their accounts are closed, allow at least {duration}.',
+  'card.neverAfterDeath': '<b>This stops working once the accounts of {owner} are closed.</b>',
   'card.openFor': 'Once it opens, <b>you have {duration} to fetch it</b>. After that you must ask again.',
   'card.openUntilCheckIn': 'If it opened for lack of a check-in, it stays open until {owner} checks in.',
   'card.closesAtCheckIn':

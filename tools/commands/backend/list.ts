@@ -6,7 +6,7 @@ import { openDocument } from '../../../src/config/document.ts';
 import { ConfigError } from '../../../src/config/errors.ts';
 import { findConfig } from '../../../src/config/paths.ts';
 import { readMain } from '../../edit/edit.ts';
-import { rolesOf } from '../../setup/backend-uses.ts';
+import { rolesOf, successorRoles } from '../../setup/backend-uses.ts';
 import { type CommonOptions, describe, report } from '../../terminal/command.ts';
 import { table } from '../../terminal/table.ts';
 
@@ -19,7 +19,7 @@ function list(options: CommonOptions): void {
     ? backendNames(document).map((name) => ({
         name,
         type: backendTypeOf(document, name),
-        used_by: rolesOf(usesOf(name, main)),
+        used_by: [...rolesOf(usesOf(name, main)), ...successorRoles(name, document)],
       }))
     : [];
   const rows = backends.map(({ name, type, used_by }) => [name, type, used_by.join(', ') || 'nothing']);

@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
 import { type BackendUse, usesOf } from '../../../src/config/backend-uses.ts';
+import { openDocument } from '../../../src/config/document.ts';
 import { findConfig } from '../../../src/config/paths.ts';
 import type { MainFile } from '../../../src/config/schema.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { applyEdit } from '../../edit/apply.ts';
 import { type Edit, editConfig, readEdited, readMain } from '../../edit/edit.ts';
-import { editBackends, pickBackend, rolesOf } from '../../setup/backend-uses.ts';
+import { editBackends, pickBackend, predecessorsOf, rolesOf, successorRoles } from '../../setup/backend-uses.ts';
 import { offerTestAlert, type TestFlags, testOptions } from '../../setup/test-alert.ts';
 import { describe, type EditOptions, UsageError, unlessEmpty, warn } from '../../terminal/command.ts';
 import { confirmEdit } from '../../terminal/prompt.ts';
@@ -18,9 +19,10 @@ interface RemoveOptions extends EditOptions, TestFlags {
 /** Throws where something uses the backend, and nothing is to take its place. */
 function usesToReplace(name: string, main: MainFile, other: string | undefined): BackendUse[] {
   const uses = usesOf(name, main);
-  if (uses.length === 0 || other) return uses;
+  const roles = [...rolesOf(uses), ...successorRoles(name, openDocument(main.notifications.config_path))];
+  if (roles.length === 0 || other) return uses;
   const remedy = 'Give --replace-with OTHER, or take it out of those first';
-  throw new Failure(`${name} is used by: ${rolesOf(uses).join(', ')}. ${remedy}. Nothing was changed.`);
+  throw new Failure(`${name} is used by: ${roles.join(', ')}. ${remedy}. Nothing was changed.`);
 }
 
 function replace(edit: Edit, uses: BackendUse[], name: string, other: string): void {
@@ -42,18 +44,22 @@ async function remove(given: string | undefined, options: RemoveOptions): Promis
   const saved = await editConfig(file, options, (edit) => {
     const uses = usesToReplace(name, readEdited(edit), other);
     if (other) replace(edit, uses, name, other);
-    editBackends(edit, name).set([name], undefined);
+    const backends = editBackends(edit, name);
+    const replaced_in = [...rolesOf(uses), ...successorRoles(name, backends.source)];
+    const losesSuccessor = other && backends.at(name, 'successor').written && !backends.at(other, 'successor').written;
+    for (const predecessor of predecessorsOf(name, backends.source)) backends.set([predecessor, 'successor'], other);
+    backends.set([name], undefined);
     edit.removesBackend = true;
 
-    const replaced_in = rolesOf(uses);
     const shrunk = rolesOf(uses.filter(({ names }) => other && names.includes(other)));
     const warnings = shrunk.map((role) => `${role} had ${other} already, and now has one backend fewer.`);
-    const instead = uses.length > 0 ? ` ${other} takes its place for: ${replaced_in.join(', ')}.` : '';
+    if (losesSuccessor) warnings.push(`${name} had a successor, and ${other} has none.`);
+    const instead = replaced_in.length > 0 ? ` ${other} takes its place for: ${replaced_in.join(', ')}.` : '';
     edit.result = {
       data: { name, replaced_with: other, replaced_in, warnings: unlessEmpty(warnings) },
       text: `Removed the backend ${name}.${instead}`,
     };
-    return { warnings, wasUsed: uses.length > 0 };
+    return { warnings, wasUsed: replaced_in.length > 0 };
   });
   warn(saved.value.warnings);
   await applyEdit(saved, options);

@@ -7,6 +7,7 @@ import { kindOfRelease } from '../../../src/keys/kind.ts';
 import type { Card } from '../../card/render.ts';
 import { peekTable } from '../../client/state.ts';
 import { createFile } from '../../edit/write.ts';
+import { neverOpensWarnings } from '../../forecast/warnings.ts';
 import { needsRecoveryPage } from '../../setup/holder-options.ts';
 import { pickKey } from '../../setup/key-files.ts';
 import { askKeyPassword, localUrl } from '../../setup/logins.ts';
@@ -32,7 +33,7 @@ function warningsAbout({ key, config, kind, printed }: Card): string[] {
       !config.recovery_page &&
       'it cannot say where the recovery page is. Write that with "emergency-access recovery-page", and set recovery_page in the config.',
   ];
-  return warnings.filter((warning) => warning !== false);
+  return [...warnings.filter((warning) => warning !== false), ...neverOpensWarnings(config, [key])];
 }
 
 async function card(id: string | undefined, options: CardOptions): Promise<void> {
