@@ -16,6 +16,7 @@ export default {
   'button.release': 'Alert {owner} and show the key',
   'button.ask': 'Ask for the key',
   'button.tryNow': 'Try now',
+  'button.test': 'Test this card',
   'button.save': 'Save as a file',
   'heading.instructions': 'A note from {owner}',
   'heading.steps': 'What to do',
@@ -112,6 +113,33 @@ export default {
   'ask.whatYouGet': 'What you will get',
   'ask.afterwards': 'Once you have it:',
 
+  // What blocks a key, on those pages and in messages. `{recipient}` and `{successor}` are labels of backends.
+  'blocked.title': 'The key cannot be fetched at the moment',
+  'blocked.open': 'The lock is open, but <b>a problem on the server blocks the key</b>.',
+  'blocked.locked': '<b>A problem on the server blocks this key</b>, so waiting alone may not be enough.',
+  'blocked.alert': 'Alerts to {recipient} are not arriving, and the key is given out only when they do.',
+  'blocked.message': 'Messages to {recipient} are not arriving, and the key may not open until they do.',
+  'blocked.file': 'The file that holds the key is missing or damaged.',
+  'blocked.database': 'The server cannot write to its log, and it gives out a key only if it can record that it did.',
+  'blocked.address': "The server's address does not seem to be reachable from the internet.",
+  'blocked.other': 'Part of the server is not working.',
+  'blocked.successor':
+    'If nothing changes, {successor} takes over on {time} at the earliest, which solves this problem.',
+  'blocked.contact': 'Please tell whoever looks after this server: {contact}',
+  'blocked.noContact': 'Please tell whoever looks after this server.',
+  'blocked.willBeTold': 'When the problem is solved, a message goes to {recipients}.',
+  'blocked.lockCloses': 'The lock closes again {time}.',
+
+  // The card test.
+  'test.heading': 'Not an emergency?',
+  'test.explanation':
+    'You can check that your card works. This sends an alert that is marked as a test. It does not show the key, and it does not ask for it.',
+  'test.title': 'Your card works',
+  'test.passed': 'Your login is right, the key <b>{key}</b> can be read, and the test alert reached {recipients}.',
+  'test.nothingChanged': 'The key was not given out.',
+  'test.notAsked': 'The test did not ask for the key, and did not change when it opens.',
+  'test.putAway': 'There is nothing more to do. Put the card back in its safe place, and close the browser.',
+
   // The page that shows the key.
   'released.title': 'Here is the key: {key}',
   'released.titleShare': 'Here is one share: {key}',
@@ -206,6 +234,8 @@ export default {
     'When you ask for or fetch the key, an alert with the time and your network address goes to <b>{recipients}</b>.',
   'card.askingTells': 'Asking also tells {recipients}.',
   'card.lookingIsSilent': 'Just looking at the page alerts nobody.',
+  'card.test': '<b>Test this card now:</b> do steps 1 and 2 and press <b>{button}</b>. That does not open the key.',
+  'card.testEvery': 'Please repeat the test every {duration}.',
   'card.trouble': 'If it does not work',
   'card.troubleAdvice':
     'If the login fails, check each character; the card may be out of date. If no page appears, try mobile data, or try later. If the browser says that the site is unsafe, do not enter the password.',
@@ -226,6 +256,58 @@ export default {
   'message.opened.untilCheckIn': 'It stays open until {owner} checks in (shows a sign of life).',
   'message.closed.title': 'Key is closed: {key}',
   'message.closed': 'The emergency key {key} is locked again. If you still need it, follow the steps on your card.',
+  'message.blocked.title': 'Key cannot be fetched: {key}',
+  'message.blocked.open': 'The lock on the emergency key {key} is open, but a problem on the server blocks the key.',
+  'message.blocked.overdue':
+    '{Owner} has not checked in (shown a sign of life) on time, and a problem on the server blocks the emergency key {key}.',
+  'message.blocked.advice':
+    'Please tell whoever looks after the server. You will get a message when the problem is solved.',
+  'message.unblocked.title': 'Problem solved: {key}',
+  'message.unblocked.open':
+    'The problem on the server is solved. The emergency key {key} can now be fetched with the user name and password from your card.',
+  'message.unblocked.locked':
+    'The problem that blocked the emergency key {key} is solved. The key is locked. If you need it, follow the steps on your card.',
+  'message.testCard.title': 'Please test your card: {key}',
+  'message.testCard':
+    'This is a routine reminder, not an emergency. Please find your card for the key {key}, log in at the address on it, and press "{button}". If you cannot find the card, tell {owner}.',
+
+  // What a holder or a successor gets in place of one of the owner's messages. The key's id follows the title.
+  'alert.key': 'Key',
+  'alert.source': 'Network address',
+  'alert.reference': 'Reference',
+  'alert.deny': 'Deny',
+  'alert.details': 'Details in English, for whoever looks after the server:',
+  'alert.release.title': 'Emergency key access',
+  'alert.release':
+    'Somebody is fetching an emergency key with its password. If you do not know who that is, tell {owner} or whoever looks after the server.',
+  'alert.not_released.title': 'Not released',
+  'alert.not_released': 'The attempt that you were just told about has failed. The key was not given out.',
+  'alert.request.title': 'Key requested',
+  'alert.request':
+    'Somebody with the password has asked for an emergency key. It is still locked, but may open unless the request is denied. If you do not know who asked, tell {owner} or whoever looks after the server.',
+  'alert.denied.title': 'Denied',
+  'alert.denied': 'The request for an emergency key was denied.',
+  'alert.no_checkin.title': '{Owner} has not checked in',
+  'alert.no_checkin':
+    '{Owner} has not checked in (shown a sign of life) for some time. Unless that changes, emergency keys will open for the people who hold their cards.',
+  'alert.opened.title': 'Lock opened',
+  'alert.opened': 'The lock on an emergency key has opened. Only somebody with its card can fetch it.',
+  'alert.closed.title': 'Lock closed',
+  'alert.closed': 'The lock on an emergency key has closed again.',
+  'alert.card_test.title': 'TEST: card tested',
+  'alert.card_test':
+    'Somebody is testing the card for an emergency key. The key is not given out. If you do not know who that is, tell {owner} or whoever looks after the server.',
+  'alert.card_test_failed.title': 'TEST failed',
+  'alert.card_test_failed':
+    'The test that you were just told about has failed. Please tell whoever looks after the server.',
+  'alert.drill.title': 'TEST message',
+  'alert.drill':
+    'This is only a test, from the server that keeps emergency keys for {owner}. It checks that its messages reach you. You do not have to do anything.',
+  'alert.problem.title': 'The server needs attention',
+  'alert.problem':
+    'The server that keeps emergency keys for {owner} has something to report, and cannot reach those who usually get its reports. Please tell {owner} or whoever looks after the server.',
+  'alert.recovered.title': 'A problem on the server is solved',
+  'alert.recovered': 'The server that keeps emergency keys for {owner} had a problem, which is now solved.',
 
   // Messages to a successor, who may never have heard of this server. `{backend}` is the label of the one that fails.
   'successor.whoseServer': 'This message is from {server}, a server that keeps emergency keys for {owner}.',
