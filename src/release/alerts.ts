@@ -10,10 +10,11 @@ export interface ReleaseDetails {
   key: Key;
   /** The client's address. */
   source: string;
+  reason?: string;
 }
 
 /** The alert that every backend of the key must confirm. With `auditHead`, the owner can verify the audit log later. */
-export function releaseAlert({ id, key, source }: ReleaseDetails, auditHead: string): Message {
+export function releaseAlert({ id, key, source, reason }: ReleaseDetails, auditHead: string): Message {
   const text = key.message ?? `The key ${key.id} is being released.`;
   const advice = `If you did not expect this, replace the secret and run: emergency-access freeze ${key.id}`;
   return {
@@ -21,6 +22,7 @@ export function releaseAlert({ id, key, source }: ReleaseDetails, auditHead: str
     title: `Emergency key access: ${key.id}`,
     message: `${text.trimEnd()} ${advice}`,
     facts: { Key: key.id, Source: source, Release: id, Record: auditHead },
+    reason,
     urgent: true,
   };
 }

@@ -15,7 +15,7 @@ export async function release(key: Key, requester: Requester, services: ReleaseS
   const attempt = new Attempt(key, requester, services);
   try {
     attempt.requireActive();
-    await lockManager.ask(key, requester.source, (alert) => attempt.announceRequest(alert));
+    await lockManager.ask(key, requester, (alert) => attempt.announceRequest(alert));
     lockManager.requireOpen(key);
 
     attempt.countAgainstLimit();

@@ -5,25 +5,33 @@ export type LockInput =
   /** Time has passed. */
   | { type: 'tick' }
   /** A holder asks for the key. The request counts only once it has been announced. */
-  | { type: 'ask'; id: string; source: string; token: string }
+  | { type: 'ask'; id: string; source: string; token: string; reason?: string }
   /** Whether every backend of the key confirmed the request's alert. `unheard` means that none is the owner's. */
   | { type: 'announced'; id: string; confirmed: boolean; unheard?: boolean }
   /** One of the owner's backends confirmed a notice about the request. */
   | { type: 'heard'; id: string }
+  /** Every message that told the owner of the request has failed after it was confirmed. */
+  | { type: 'unheard'; id: string }
   | { type: 'approve'; name: string }
-  /** A deny link passes the `id` of its request, and can deny only that one. */
-  | { type: 'deny'; id?: string }
+  /** A deny link, or an `approver` who rejects, passes the `id` of the request and can deny only that one. */
+  | { type: 'deny'; id?: string; approver?: string }
   | { type: 'grant' }
   /** `pause` starts a pause of that length, and 0 ends one. Without it, a pause goes on. */
   | { type: 'checkin'; pause?: number }
   /** One of the owner's backends confirmed a warning about the silence that began at `since`. */
   | { type: 'warned'; warning: string; since: number }
+  /** Every message with that warning has failed after it was confirmed. */
+  | { type: 'unwarned'; warning: string; since: number }
   /** The state was restored from a backup. */
   | { type: 'restored' };
 
 /** A change of a lock. It is written to the audit log under the name `event`, and may cause notices. */
 export type LockEvent =
-  | { event: 'request_opened' | 'request_lapsed' | 'denied' | 'granted' | 'opened' | 'closed' }
+  | { event: 'request_opened' | 'request_lapsed' | 'granted' | 'opened' | 'closed' }
+  /** `approver` is set if an approver rejected the request. */
+  | { event: 'denied'; approver?: string }
+  /** The owner has not been told after all, so a wait is paused or a grace has not begun. */
+  | { event: 'owner_not_told' }
   | { event: 'grace_started' | 'login_changed' }
   /** The request has met a rule while silence had the key open already. */
   | { event: 'request_met' }

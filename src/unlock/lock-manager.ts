@@ -5,7 +5,7 @@ import type { Context } from '../config/context.ts';
 import type { Key, Rule } from '../config/schema.ts';
 import { currentKey, loginOf } from '../keys/key-identity.ts';
 import type { Notifier } from '../notify/notifier.ts';
-import type { Message, UnlockRequest } from '../store/values.ts';
+import type { Message, Notice, UnlockRequest } from '../store/values.ts';
 import { messageOf } from '../util/errors.ts';
 import { Refusal } from '../util/refusal.ts';
 import { MINUTE, SECOND } from '../util/time.ts';
@@ -13,11 +13,14 @@ import type { LockEvent } from './events.ts';
 import { requestAlert } from './messages.ts';
 import { NoticeSender } from './notice-sender.ts';
 import { audienceOf } from './notices.ts';
+import { noteOwnerTold, noteUndelivered } from './owner-told.ts';
 import { StoredLocks } from './stored-locks.ts';
 import { successorPolicies } from './succession.ts';
 
 /** Sends a request's alert to the key's backends, and throws unless all of them confirm it. */
 type Announce = (alert: Message) => Promise<unknown>;
+
+type Asker = Pick<UnlockRequest, 'source' | 'reason'>;
 
 function clamp(value: number, min: number, max: number): number {
   return Math.min(Math.max(value, min), max);
@@ -73,6 +76,11 @@ export class LockManager {
     this.noticeSender.resetBackoff();
   }
 
+  /** A message that this backend had confirmed has failed after all. */
+  onUndelivered(backend: string, messageId: string): void {
+    this.runInBackground(async () => noteUndelivered(this.context, this.locks, { backend, messageId }));
+  }
+
   async stop(): Promise<void> {
     this.cancelTimer?.();
     await Promise.all(this.tasks);
@@ -88,31 +96,42 @@ export class LockManager {
   }
 
   /** Opens a request, unless the key is open, denied or already requested. */
-  async ask(key: Key, source: string, announce: Announce): Promise<void> {
+  async ask(key: Key, asker: Asker, announce: Announce): Promise<void> {
     const { state, request } = this.locks.look(key);
     if (state === 'open' || state === 'denied' || request) return;
     const name = `${key.id} ${loginOf(key)}`;
     if (!this.announcing.has(name)) {
-      const announced = this.openRequest(key, source, announce).finally(() => this.announcing.delete(name));
+      const announced = this.openRequest(key, asker, announce).finally(() => this.announcing.delete(name));
       this.announcing.set(name, announced);
     }
     await this.announcing.get(name);
   }
 
-  private async openRequest(asked: Key, source: string, announce: Announce): Promise<void> {
+  private async openRequest(asked: Key, { source, reason }: Asker, announce: Announce): Promise<void> {
     const config = this.context.config();
     const key = currentKey(asked, config);
     if (!key) return;
-    const request = { id: randomUUID(), source, token: randomBytes(16).toString('hex') };
+    const request = { id: randomUUID(), source, reason, token: randomBytes(16).toString('hex') };
     this.locks.act(key, { type: 'ask', ...request });
+    const alert = requestAlert(key, request, config);
+    const ownersAlerted = asked.backends.filter((name) => config.owner?.backends.includes(name));
     let confirmed = false;
     try {
-      await announce(requestAlert(key, request, config));
+      await announce(alert);
       confirmed = true;
     } finally {
-      const unheard = !asked.backends.some((name) => config.owner?.backends.includes(name));
+      const unheard = ownersAlerted.length === 0;
       this.locks.act(key, { type: 'announced', id: request.id, confirmed, unheard }, { by: 'holder', source });
     }
+    const notice: Notice = {
+      key_id: key.id,
+      topic: 'request',
+      audience: 'owner',
+      draft: alert,
+      told: [],
+      request: request.id,
+    };
+    noteOwnerTold(this.context, notice, request.id, ownersAlerted);
     // Send the notices at once, since the wait is paused until the owner has been told.
     this.runInBackground(async () => this.deliver());
   }

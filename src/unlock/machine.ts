@@ -65,6 +65,9 @@ function applyInput(transition: Transition, input: LockInput): void {
     case 'heard':
       noteOwnerTold(transition, input);
       break;
+    case 'unheard':
+      noteOwnerNotTold(transition, input);
+      break;
     case 'approve':
       approve(transition, input);
       break;
@@ -79,6 +82,9 @@ function applyInput(transition: Transition, input: LockInput): void {
       break;
     case 'warned':
       startGrace(transition, input);
+      break;
+    case 'unwarned':
+      cancelGrace(transition, input);
       break;
     case 'restored':
       closeAfterRestore(transition);
@@ -115,6 +121,13 @@ function noteOwnerTold({ lock: { request }, now }: Transition, { id }: Input<'he
   if (request?.id === id && request.heard === null) request.heard = now;
 }
 
+/** The wait counts as paused since the request began. A key that is open already stays open. */
+function noteOwnerNotTold({ lock: { request, opening }, events }: Transition, { id }: Input<'unheard'>): void {
+  if (request?.id !== id || !request.at || request.heard === null || opening) return;
+  request.heard = null;
+  events.push({ event: 'owner_not_told' });
+}
+
 function approve({ lock, events, policy, now }: Transition, { name }: Input<'approve'>): void {
   const { request } = lock;
   if (!request?.at || lock.open || !policy.approvers.has(name)) return;
@@ -124,7 +137,7 @@ function approve({ lock, events, policy, now }: Transition, { name }: Input<'app
   events.push({ event: 'approved', approver: name });
 }
 
-function deny(transition: Transition, { id }: Input<'deny'>): void {
+function deny(transition: Transition, { id, approver }: Input<'deny'>): void {
   const { lock, events, policy, now } = transition;
   const byLink = id !== undefined;
   if (byLink && lock.request?.id !== id) return;
@@ -135,7 +148,7 @@ function deny(transition: Transition, { id }: Input<'deny'>): void {
   if (!byLink) checkIn(transition);
   // With `deny_for: 0s`, the silence would open the key again at once.
   if (isOpenBySilence(lock, policy, now)) requireNewWarnings(lock);
-  events.push({ event: 'denied' });
+  events.push({ event: 'denied', ...(approver && { approver }) });
 }
 
 function grant({ lock, events, policy, now }: Transition): void {
@@ -159,4 +172,11 @@ function startGrace({ lock: { silence }, events, now }: Transition, { warning, s
   silence.warnings[warning] = now.run;
   silence.outages = { ...silence.outages, [warning]: now.outage };
   events.push({ event: 'grace_started' });
+}
+
+/** The grace starts again when the warning is next confirmed. A key that is open already stays open. */
+function cancelGrace({ lock: { silence, open }, events }: Transition, { warning, since }: Input<'unwarned'>): void {
+  if (open || silence?.since !== since || typeof silence.warnings[warning] !== 'number') return;
+  silence.warnings[warning] = null;
+  events.push({ event: 'owner_not_told' });
 }

@@ -7,8 +7,8 @@ import type { Key } from '../config/schema.ts';
 import type { Link, Lock, Message, Notice, UnlockRequest } from '../store/values.ts';
 import { formatDuration } from '../util/time.ts';
 
-type RequestDetails = Pick<UnlockRequest, 'id' | 'source' | 'token'>;
-type Attachments = Pick<Message, 'facts' | 'link' | 'tag'>;
+type RequestDetails = Pick<UnlockRequest, 'id' | 'source' | 'token' | 'reason'>;
+type Attachments = Pick<Message, 'facts' | 'reason' | 'link' | 'tag'>;
 
 /** A combined message lists at most this many keys. */
 const MAX_KEYS_LISTED = 10;
@@ -19,10 +19,11 @@ function linkTo(label: string, route: string, config: Config): Link | undefined 
 }
 
 /** Every message to the owner about an open request has its details and a way to deny it. */
-function withDenyLink(key: Key, { id, source, token }: RequestDetails, config: Config): Attachments {
+function withDenyLink(key: Key, { id, source, token, reason }: RequestDetails, config: Config): Attachments {
   const url = publicLink(config, `${DENY_ROUTE}/${token}`);
   return {
     facts: { Key: key.id, Source: source, Request: id, Deny: url ?? `emergency-access deny ${key.id}` },
+    reason,
     link: url ? { label: 'Deny', url, post: true } : undefined,
     tag: id,
   };
@@ -92,12 +93,13 @@ export function approved(key: Key, request: RequestDetails, approver: string, co
   };
 }
 
-export function denied({ id }: Key, request: RequestDetails, { silence }: Lock): Message {
+export function denied({ id }: Key, request: RequestDetails, { silence }: Lock, approver?: string): Message {
   const isOverdue = Object.keys(silence?.warnings ?? {}).length > 0;
+  const outcome = approver ? `denied: the approver ${approver} rejected it` : 'denied';
   const caveat = isOverdue ? ' The owner has yet to check in, or the key can open again.' : '';
   return {
     title: `Denied: ${id}`,
-    message: `The request for the key ${id} was denied.${caveat} If you do not know who asked, change its password: emergency-access passwd ${id}`,
+    message: `The request for the key ${id} was ${outcome}.${caveat} If you do not know who asked, change its password: emergency-access passwd ${id}`,
     facts: { Request: request.id },
   };
 }

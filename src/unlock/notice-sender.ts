@@ -8,6 +8,7 @@ import { DAY, HOUR, SECOND } from '../util/time.ts';
 import type { LockInput } from './events.ts';
 import { combinedSilenceMessage } from './messages.ts';
 import { audienceOf, inputOnceConfirmed, isOutdated } from './notices.ts';
+import { noteOwnerTold } from './owner-told.ts';
 import type { StoredLocks } from './stored-locks.ts';
 
 /**
@@ -113,6 +114,7 @@ export class NoticeSender {
     if (confirmed.length === 0) return;
     store.db.transaction(() => {
       for (const { name, notice } of batch) {
+        noteOwnerTold(this.context, notice, message.id ?? '', confirmed);
         const replaced = this.locks.outbox.get(name)?.draft.id !== notice.draft.id;
         if (replaced) continue;
         this.locks.outbox.set(name, done ? undefined : { ...notice, told: [...notice.told, ...confirmed] });

@@ -65,7 +65,8 @@ export function noticesFor(
       if (!request) return [];
       return [notice('owner', `approval ${event.approver}`, messages.approved(key, request, event.approver, config))];
     case 'denied':
-      return before.request ? [notice('alerted', 'denial', messages.denied(key, before.request, lock))] : [];
+      if (!before.request) return [];
+      return [notice('alerted', 'denial', messages.denied(key, before.request, lock, event.approver))];
     case 'checkin_due': {
       const reminder = messages.checkInReminder(key, event.left, config);
       return [notice('owner', 'due', reminder, { since, silence: { stage: 'due', left: event.left } })];

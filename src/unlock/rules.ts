@@ -55,10 +55,10 @@ export function waitsOf(rules: Rule[]): UnlockRequest['waits'] {
 
 /** A request that has not been announced yet. */
 export function newRequest(
-  { id, source, token }: Pick<UnlockRequest, 'id' | 'source' | 'token'>,
+  { id, source, token, reason }: Pick<UnlockRequest, 'id' | 'source' | 'token' | 'reason'>,
   policy: Policy,
 ): UnlockRequest {
-  return { id, source, token, waits: waitsOf(rulesOf(policy)), approvals: [], reminded: 0 };
+  return { id, source, token, reason, waits: waitsOf(rulesOf(policy)), approvals: [], reminded: 0 };
 }
 
 /** For how long the public address has been down since `outageThen` was read from the clock. */

@@ -182,7 +182,8 @@ export class StoredLocks {
       this.table.set(key.id, lock);
       for (const event of events) {
         const approver = 'approver' in event ? event.approver : undefined;
-        store.audit.append({ event: event.event, key_id: key.id, request_id: request?.id, approver, ...actor });
+        const reason = event.event === 'request_opened' ? request?.reason : undefined;
+        store.audit.append({ event: event.event, key_id: key.id, request_id: request?.id, approver, reason, ...actor });
         for (const notice of noticesFor(event, key, { before, lock }, config())) {
           const draft = { ...notice.draft, id: randomUUID() };
           this.outbox.set(`${key.id} ${notice.audience} ${notice.topic}`, { ...notice, draft });

@@ -26,6 +26,8 @@ interface RequestView {
   id: string;
   source: string;
   time: string;
+  /** The holder's own words. They are not verified. */
+  reason?: string;
   /** Those whose approvals count for the rule that lacks the fewest, and how many that rule needs. */
   approvals: string[];
   approvals_needed?: number;
@@ -79,8 +81,8 @@ function viewApprovals(
 
 function viewRequest({ request, open }: Lock, policy: Policy, now: Moment): RequestView | undefined {
   if (!request?.at) return undefined;
-  const { id, source, at } = request;
-  const view: RequestView = { id, source, time: formatTime(at.wall), ...viewApprovals(request, policy, now) };
+  const { id, source, at, reason } = request;
+  const view: RequestView = { id, source, time: formatTime(at.wall), reason, ...viewApprovals(request, policy, now) };
   if (view.approvals_needed && !open) {
     view.can_approve = [...policy.approvers.keys()].filter((name) =>
       canApprove(name, rules.rulesOf(policy), request, now),
