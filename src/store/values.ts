@@ -33,6 +33,12 @@ export interface StoredValues {
   };
   /** By the digest of an address in `owner.forward_checkins`. `delivered` is the `to forward` that it last took. */
   forward: Record<string, { delivered?: number; failure?: { since: number; error: string } }>;
+  /** By a digest of the login and the route that are printed on the card. */
+  card: Record<string, CardRecord>;
+  /** By key id and backend. */
+  holder: Record<string, HolderRecord>;
+  /** When a holder was last told of any problem, by backend. */
+  'holder alerted': Record<string, number>;
   /** When a check-in token was last used, by its digest. */
   token: Record<string, number>;
   /** The time step of the last one-time code that was used, by the digest of its secret.
@@ -186,7 +192,50 @@ export interface ClockReading {
   lease: number;
 }
 
+// Holders.
+
+export interface CardRecord {
+  /** When its holder last tested it. */
+  tested?: number;
+  /** When a self-check first saw it with `test_every`. */
+  firstSeen?: number;
+  /** When the daemon first tried to remind the holder of the test that is due, and when a reminder last arrived. */
+  asked?: number;
+  reminded?: number;
+}
+
+/** What one of a key's holder_backends has been told of the problems that block the key. */
+export interface HolderRecord {
+  told?: number;
+  /** The lock was open at that time. */
+  whileOpen?: boolean;
+  /** It is owed a message when the problem is solved. */
+  waiting?: boolean;
+}
+
 // Messages.
+
+/** What one of the owner's messages reports. */
+export interface MessageTopic {
+  event:
+    | 'release'
+    | 'not_released'
+    | 'request'
+    | 'denied'
+    | 'no_checkin'
+    | 'opened'
+    | 'closed'
+    | 'card_test'
+    | 'card_test_failed'
+    | 'drill'
+    | 'problem'
+    | 'recovered';
+  key_id?: string;
+  /** The client's address. */
+  source?: string;
+  /** The id of the release or the request. */
+  reference?: string;
+}
 
 export interface Message {
   title: string;
@@ -201,6 +250,8 @@ export interface Message {
   translated?: boolean;
   /** It is about a handover, so it says whose server this is even to a backend that gets other messages too. */
   forSuccessor?: true;
+  /** With this, a holder or a successor gets the message in their own words. */
+  about?: MessageTopic;
   urgent?: boolean;
   id?: string;
   /** Default: the owner's page. */
