@@ -16,8 +16,9 @@ export type LockInput =
   /** A deny link, or an `approver` who rejects, passes the `id` of the request and can deny only that one. */
   | { type: 'deny'; id?: string; approver?: string }
   | { type: 'grant' }
-  /** `pause` starts a pause of that length, and 0 ends one. Without it, a pause goes on. */
-  | { type: 'checkin'; pause?: number }
+  /** `pause` starts a pause of that length, and 0 ends one. Without it, a pause goes on.
+   * `age` is how long ago the check-in was made, if another host has forwarded it. */
+  | { type: 'checkin'; pause?: number; age?: number }
   /** One of the owner's backends confirmed a warning about the silence that began at `since`. */
   | { type: 'warned'; warning: string; since: number }
   /** Every message with that warning has failed after it was confirmed. */

@@ -78,7 +78,7 @@ function applyInput(transition: Transition, input: LockInput): void {
       grant(transition);
       break;
     case 'checkin':
-      checkIn(transition, input.pause);
+      checkIn(transition, input);
       break;
     case 'warned':
       startGrace(transition, input);

@@ -24,10 +24,13 @@ export function requireNewWarnings({ silence }: Lock): void {
 }
 
 /** Starts the silence again, which closes whatever it had opened. */
-export function checkIn({ lock, now }: Transition, pause?: number): void {
+export function checkIn({ lock, now }: Transition, { pause, age = 0 }: { pause?: number; age?: number } = {}): void {
   if (!lock.silence) return;
+  const at = now.run - age;
+  // A forwarded check-in may be older than this silence.
+  if (age > 0 && at <= lock.silence.since) return;
   // During a pause, `since` lies in the future.
-  const since = pause === undefined ? Math.max(lock.silence.since, now.run) : now.run + pause;
+  const since = pause === undefined ? Math.max(lock.silence.since, at) : now.run + pause;
   lock.silence = { since, reminded: false, warnings: {} };
   if (lock.opening?.silent) endRequestAndOpening(lock);
 }

@@ -35,8 +35,11 @@ function failure(reply: Reply, { topic, token, user }: NtfyOptions): NotConfirme
 }
 
 /** A tap opens the page. The button posts, without leaving the notification. */
-function buttonOf({ label, url, post }: Link): Json {
-  return { click: url, actions: post ? [{ action: 'http', label, url, method: 'POST', clear: true }] : undefined };
+function buttonOf({ label, url, post, postUrl = url }: Link): Json {
+  return {
+    click: url,
+    actions: post ? [{ action: 'http', label, url: postUrl, method: 'POST', clear: true }] : undefined,
+  };
 }
 
 /** A warning if the account's list of tokens shows that this one expires soon. */
