@@ -67,7 +67,7 @@ test('says what the key is, from a plain file or else the config, and what to do
     const shared = ['recovery page: on the <blue> stick', 'Bo <bo@example.org>', 'the phone of <Ana> and b (ntfy)'];
     for (const part of [...parts, ...shared]) expect(wordsOf(stdout)).toContain(part);
     expect(wordsOf(stdout)).not.toMatch(/\b[45]\d\d\b|EAS1/);
-    expect(stderr).toBe('');
+    expect(stderr).toMatch(id === 'sealed' ? /^Warning: sealed: it would never open.*\n$/ : /^$/);
   }
 });
 

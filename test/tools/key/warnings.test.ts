@@ -17,7 +17,7 @@ test('key add, key set and validate say rules back, and warn of minutes and of s
     warnings: [
       expect.stringContaining('e: a silence of 6 minutes is under an hour'),
       expect.stringContaining('e: a grace of 1 minute is under an hour'),
-      expect.stringMatching(/every rule needs silence.*\(c\).*outlive/),
+      expect.stringMatching(/would never open.*backend set c successor=OTHER/),
     ],
   };
   for (const words of [
