@@ -6,14 +6,13 @@ import type { Context } from '../config/context.ts';
 import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import { openKey } from '../keys/file.ts';
-import { currentKey, loginOf } from '../keys/key-identity.ts';
-import { offReason } from '../keys/off-reason.ts';
 import type { Notifier } from '../notify/notifier.ts';
 import { StoreError } from '../store/faults.ts';
 import type { Message } from '../store/values.ts';
 import type { LockManager } from '../unlock/lock-manager.ts';
 import { messageOf } from '../util/errors.ts';
-import { INVALID_CREDENTIALS, KEY_FROZEN, Refusal, type RefusalCode, rateLimited } from '../util/refusal.ts';
+import { Refusal, type RefusalCode, rateLimited } from '../util/refusal.ts';
+import { fileVersion, requireActiveKey } from './active-key.ts';
 import { notReleased, type ReleaseDetails, releaseAlert } from './alerts.ts';
 
 export interface Requester {
@@ -48,6 +47,8 @@ export class Attempt {
   private counted = false;
   /** The id of the request, if the last alert announced a request and not a release. */
   private announcedRequest?: string;
+  /** The `fileVersion` of the key's file when it was read. */
+  private versionRead?: string;
 
   constructor(
     private readonly key: Key,
@@ -55,16 +56,15 @@ export class Attempt {
     private readonly services: ReleaseServices,
   ) {}
 
-  /** Throws if the key is disabled, expired or frozen by now, or if its login has changed. */
-  requireActive(): void {
-    const { config, clock, lockManager } = this.services;
-    const atItsRoute = (): Key | undefined => [...config().keys.values()].find(({ route }) => route === this.key.route);
-    const key = currentKey(this.key, config()) ?? atItsRoute() ?? this.key;
-    if (loginOf(key) !== loginOf(this.key)) throw INVALID_CREDENTIALS;
-    const off = offReason(key, clock.wall(), () => lockManager.locks.freezeOf(key) !== undefined);
-    if (off === 'expired') throw new Refusal('key_expired', 'This key has expired');
-    if (off === 'frozen') throw KEY_FROZEN;
-    if (off) throw new Refusal('key_disabled', 'This key is disabled');
+  /** Returns the key as it is configured now. Throws if it has been removed or turned off, or has another login. */
+  requireActive(): Key {
+    return requireActiveKey(this.key, this.requester.source, this.services, this.services.lockManager.locks);
+  }
+
+  /** Throws if the key has been rotated since `readKey`. */
+  requireSameFile(current: Key): void {
+    if (fileVersion(current) === this.versionRead) return;
+    throw new Refusal('key_changed', 'This key was replaced just now. Please ask for it again');
   }
 
   countAgainstLimit(): void {
@@ -75,6 +75,7 @@ export class Attempt {
 
   async readKey(): Promise<Buffer> {
     try {
+      this.versionRead = fileVersion(this.key);
       const bytes = await openKey(this.key, this.requester.password);
       this.services.onOpened(this.key);
       return bytes;
@@ -111,10 +112,9 @@ export class Attempt {
   }
 
   /** Throws if the alert went to a successor, and the backend that it had replaced is back in use by now. */
-  requireSameBackends(): void {
+  requireSameBackends(current: Key): void {
     if (!this.requester.config.handovers) return;
-    const backends = currentKey(this.key, this.services.config())?.backends ?? [];
-    const missing = backends.filter((backend) => !this.alerted.includes(backend));
+    const missing = current.backends.filter((backend) => !this.alerted.includes(backend));
     if (missing.length > 0) throw notConfirmedBy(missing);
   }
 

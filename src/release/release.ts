@@ -25,10 +25,11 @@ export async function release(key: Key, requester: Requester, services: ReleaseS
     const receipts = await attempt.announceRelease(auditHead);
 
     store.db.transaction(() => {
-      // The owner may have frozen, disabled or denied the key while the alerts were being sent.
-      attempt.requireActive();
+      // The owner may have frozen, removed, denied or rotated the key while the alerts were being sent.
+      const current = attempt.requireActive();
       lockManager.requireOpen(key);
-      attempt.requireSameBackends();
+      attempt.requireSameFile(current);
+      attempt.requireSameBackends(current);
       attempt.record('released', { receipts });
     });
     services.log.info({ key_id: key.id, release_id: attempt.id }, `Released ${key.id} to ${requester.source}`);

@@ -8,6 +8,7 @@ const STATUS = {
   code_required: 403,
   not_found: 404,
   method_not_allowed: 405,
+  key_changed: 409,
   no_request: 409,
   no_unlock_rules: 409,
   too_large: 413,

@@ -18,13 +18,24 @@ function commandsOn(context: CommandContext, locks: StoredLocks): StateCommands 
 
 const CHECK_FOLDER = 'Check files.state_dir against the folder that it uses.';
 
-/** A denial that the daemon cannot see must not pass for one. Anything else may come before the first start. */
-function doubtFolder({ config }: CommandContext, locks: StoredLocks, denying: boolean): void {
-  const { owner, stateDir } = config();
+/** Whether this state folder holds a grant or a denial of the key. */
+function hasDecision({ store }: CommandContext, id: string): boolean {
+  const lock = store.db.exists() ? store.table('lock').get(id) : undefined;
+  return lock?.opening !== undefined || lock?.deniedUntil !== undefined;
+}
+
+/**
+ * If no daemon has run on the state folder, it may be the wrong one, where a denial would only seem to work. So a
+ * denial is refused there, unless it undoes a grant that was made in the same folder.
+ */
+function checkUnusedFolder(context: CommandContext, locks: StoredLocks, { command, args }: Call): void {
+  const { owner, stateDir } = context.config();
   if (!owner || locks.running.hasRun()) return;
-  const doubt = `No daemon has kept a lock in ${stateDir} yet. ${CHECK_FOLDER}`;
-  if (denying) throw new Failure(`${doubt} Nothing was denied.`);
-  console.error(doubt);
+  const warning = `No daemon has kept a lock in ${stateDir} yet. ${CHECK_FOLDER}`;
+  const [id, decision] = args;
+  const isDenial = command === 'decide' && decision === 'deny';
+  if (isDenial && !hasDecision(context, String(id))) throw new Failure(`${warning} Nothing was denied.`);
+  console.error(warning);
 }
 
 /** Does on the state folder what the daemon would do. */
@@ -34,7 +45,8 @@ export function runOffline(file: string, { command, args }: Call): Promise<unkno
     const run = commandsOn(context, locks)[command as keyof StateCommands] as (...args: unknown[]) => unknown;
     let result: unknown;
     const done = whileUnused(context, () => {
-      if (['checkin', 'pause', 'resume', 'decide'].includes(command)) doubtFolder(context, locks, args[1] === 'deny');
+      if (['checkin', 'pause', 'resume', 'decide'].includes(command))
+        checkUnusedFolder(context, locks, { command, args });
       if (command === 'setFrozen' && !context.store.db.exists())
         console.error(`No daemon has used ${context.store.db.dir} yet. ${CHECK_FOLDER}`);
       result = run(...args);

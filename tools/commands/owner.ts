@@ -27,8 +27,9 @@ async function resume(options: CommonOptions): Promise<void> {
 }
 
 function describeGrant({ key_id, open_until, frozen }: KeyLock): string {
-  if (!frozen) return `${key_id} is open until ${open_until}. A release still needs its password and every alert.`;
-  return `${key_id} is granted until ${open_until}, but frozen. To allow releases, run: emergency-access unfreeze ${key_id}`;
+  const until = open_until ?? 'you check in';
+  if (!frozen) return `${key_id} is open until ${until}. A release still needs its password and every alert.`;
+  return `${key_id} is granted until ${until}, but frozen. To allow releases, run: emergency-access unfreeze ${key_id}`;
 }
 
 async function grant(id: string, options: CommonOptions): Promise<void> {

@@ -91,8 +91,7 @@ export function openingAdvice(view: LockOutlook): Html {
 
 function otherWay(prospect: Prospect, view: LockOutlook): Html {
   const { key, lock, reader } = view;
-  const { rule, earliest } = prospect;
-  const approvers = (rule.approvals && lock.request?.approvals) || [];
+  const { rule, earliest, approvals: approvers } = prospect;
   const hasDate = earliest > 0 && (rule.silence !== undefined || lock.request !== undefined);
   return paragraph(
     describeRule(rule, key, reader),
@@ -117,12 +116,10 @@ export function otherWays(view: LockOutlook): Content {
 
 /** For a key that is open: when it closes again, or expires. */
 export function closingAdvice(view: LockOutlook): Content {
-  const { key, lock, prospects, now, reader } = view;
+  const { key, lock, now, reader } = view;
   if (!key.unlock) return expiry(view);
-  const openBySilence = prospects.some(({ rule, earliest }) => earliest === 0 && !needsRequest(rule));
-  const closes =
-    lock.open_until && !openBySilence
-      ? reader.html('open.until', { time: when(lock.open_until, now, reader) })
-      : reader.html('open.untilCheckIn');
+  const closes = lock.open_until
+    ? reader.html('open.until', { time: when(lock.open_until, now, reader) })
+    : reader.html('open.untilCheckIn');
   return html`<div class="card" role="status">${paragraph(closes)}${expiry(view)}</div>`;
 }

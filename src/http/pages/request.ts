@@ -13,7 +13,7 @@ export function lockFacts({ request, available_at, delayed, open_until, retry_at
     From: request?.source,
     Approvals: approvals_needed && html`${approvals.length} of ${approvals_needed}${names}`,
     Opens: available_at && when(available_at, now),
-    Delay: delayed && `Time stands still while ${DELAYS[delayed]}.`,
+    Delay: delayed && `The wait is paused while ${DELAYS[delayed]}.`,
     Closes: open_until && when(open_until, now),
     'Denial ends': retry_at && when(retry_at, now),
   });
@@ -35,7 +35,8 @@ export function approvePage(key: Key, lock: LockView, name: string, now: number)
   const body = html`
     <p>Someone with its password has asked for this key.</p>
     <div class="card">${lockFacts(lock, now)}</div>
-    ${done.some(Boolean) ? html`<p class="card" role="status">${done}</p>` : form}`;
+    ${done.some(Boolean) && html`<p class="card" role="status">${done}</p>`}
+    ${request.can_approve?.includes(name) && form}`;
   return { title, body };
 }
 

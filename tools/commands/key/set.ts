@@ -20,6 +20,7 @@ import { findDrift, refuseDrift } from '../../setup/key-drift.ts';
 import { pickKeyId } from '../../setup/key-files.ts';
 import { printSummary, summarizeEditedKey, summaryFields } from '../../setup/key-summary.ts';
 import { SHOWN_ONCE } from '../../setup/logins.ts';
+import { openRequestWarnings } from '../../setup/open-request.ts';
 import * as changing from '../../setup/option-changes.ts';
 import { secretWarnings } from '../../setup/secret-warnings.ts';
 import * as locks from '../../setup/unlock.ts';
@@ -137,6 +138,7 @@ export async function updateKey(file: string, id: string, options: SetOptions, u
     edit.beforeSave.unshift(() => requireSameContent(file, before, after));
     const summary = summarizeEditedKey(edit, id);
     summary.warnings.push(...(update.warnings ?? []), ...secretWarnings(file, changes, 'emergency-access totp add'));
+    summary.warnings.push(...openRequestWarnings(file, before, after));
     if (before.unlock && !after.unlock) summary.rules.push(`${id} now opens at once, with its password alone.`);
     const [logins, blocks] = locks.newLogins(main, after.route, unlock, owner);
     const text = [changing.describeApplied(`Key ${id}`, applied), ...blocks].join('\n');
