@@ -13,6 +13,7 @@ import { daemonCommands, type Reloaded } from './control/commands.ts';
 import { ControlServer } from './control/server.ts';
 import { createApp } from './http/app.ts';
 import { ButtonNonces } from './http/button-nonces.ts';
+import { LargeKeyQueue } from './http/large-keys.ts';
 import { HttpServer } from './http/server.ts';
 import type { Services } from './http/services.ts';
 import { SelfCheck } from './monitor/self-check.ts';
@@ -67,6 +68,7 @@ export async function startDaemon(
     authenticator: new Authenticator(context),
     codes: new OneTimeCodes(context, (attempt) => monitor.onWrongCode(attempt)),
     buttons: new ButtonNonces(clock),
+    largeKeys: new LargeKeyQueue(),
     attempts: new RateLimiter(clock, MINUTE),
     onFault: (key, code) => monitor.onFault(key, code),
     onProxy: (proxyWarning) => monitor.onProxy(proxyWarning),

@@ -1,15 +1,15 @@
 import type { Context as Koa } from 'koa';
 import type Router from 'koa-router';
 import type { Key } from '../../config/schema.ts';
-import { asKeyPart } from '../../keys/file.ts';
 import { currentKey } from '../../keys/key-identity.ts';
 import { Attempt, type Requester } from '../../release/attempt.ts';
-import { release } from '../../release/release.ts';
+import { type Released, release } from '../../release/release.ts';
 import { outlook } from '../../unlock/outlook.ts';
 import { Refusal } from '../../util/refusal.ts';
 import { oneLine } from '../../util/text.ts';
 import { isBrowser } from '../browser.ts';
 import { type HolderVisit, holderLogin } from '../holder-login.ts';
+import { sendJson, sendRaw } from '../key-answer.ts';
 import { askPage, keyPage } from '../pages/holder.ts';
 import { type Page, show } from '../pages/layout.ts';
 import { literalPath } from '../paths.ts';
@@ -37,6 +37,10 @@ function buttonPage(asked: Key, visit: HolderVisit, requester: Requester, servic
   return askPage(view, requester.config, visit.reader);
 }
 
+function releaseInTurn(ctx: Koa, key: Key, requester: Requester, services: Services): Promise<Released> {
+  return services.largeKeys.run(key, ctx.res, () => release(key, requester, services));
+}
+
 async function answerBrowser(
   ctx: Koa,
   key: Key,
@@ -46,7 +50,7 @@ async function answerBrowser(
 ): Promise<void> {
   if (!visit.pressed) return show(ctx, buttonPage(key, visit, requester, services), visit.stale ? 409 : 200);
   try {
-    show(ctx, keyPage(key, requester.config, await release(key, requester, services), visit.reader));
+    show(ctx, keyPage(key, requester.config, await releaseInTurn(ctx, key, requester, services), visit.reader));
   } catch (error) {
     if (!(error instanceof Refusal && error.code === 'locked')) throw error;
     show(ctx, buttonPage(key, visit, requester, services), error.status);
@@ -67,12 +71,9 @@ async function keyRoute(ctx: Koa, key: Key, context: RouteContext): Promise<void
   const { source, password } = visit;
   const requester = { source, password, client: oneLine(ctx.get('user-agent'), 120) || undefined, config };
   if (browser) return answerBrowser(ctx, key, visit, requester, services);
-  const { bytes, release_id, notified_backends } = await release(key, requester, services);
-  const timestamp = services.clock.wall() / 1000;
-  ctx.body =
-    format === 'raw'
-      ? bytes
-      : { success: true, key_id: key.id, ...asKeyPart(bytes), timestamp, notified_backends, release_id };
+  const released = await releaseInTurn(ctx, key, requester, services);
+  if (format === 'raw') sendRaw(ctx, key, released);
+  else sendJson(ctx, key, released, services.clock.wall());
 }
 
 export function addKeyRoutes(router: Router, context: RouteContext): void {
