@@ -66,6 +66,7 @@ keys:
     open_for: 7d # How long the key stays open after a wait, approvals or a grant.
     deny_for: 24h # How long new requests are refused after a denial.
     holder_backends: [family] # No default. They tell the holder when the key opens or closes.
+    test_every: 1y # No default. How often the holder is reminded to test the card.
     approvers: # Each name is a user name.
       notary: { password_hash: …, backends: [family], can_reject: true } # Default: false. Lets them end a request.
       executor: { password_hash: …, backends: [family] }

@@ -62,8 +62,14 @@ export function checkRule({ wait, approvals, silence }: Rule, node: ConfigNode):
 }
 
 function checkUnlock(key: Key, hasOwner: boolean, node: ConfigNode): void {
+  if (key.test_every !== undefined && key.holder_backends.length === 0) {
+    node
+      .at('test_every')
+      .warn('cannot remind the holder, so only you hear of a test that is due. Add holder_backends.');
+  }
   if (!key.unlock) {
-    for (const option of ['approvers', 'holder_backends', 'open_for', 'deny_for'].map((name) => node.at(name))) {
+    const needUnlock = ['approvers', ...(key.test_every ? [] : ['holder_backends']), 'open_for', 'deny_for'];
+    for (const option of needUnlock.map((name) => node.at(name))) {
       if (option.written) option.fail('has no effect: without unlock, the password alone opens this key. Add unlock.');
     }
     return;

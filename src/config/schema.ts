@@ -115,7 +115,8 @@ const key = t.section({
     t.withDefault(t.duration(), '7d'),
   ),
   deny_for: t.about('How long new requests are refused after a denial.', t.withDefault(t.duration('0s'), '24h')),
-  holder_backends: t.about('The backends that tell the holder when the key opens or closes.', backends),
+  holder_backends: t.about('Told when the key opens, closes or is blocked, and reminded to test the card.', backends),
+  test_every: t.about('How often the holder should test the card. Default: never.', t.optional(t.duration())),
   approvers: t.named(approver),
 });
 
