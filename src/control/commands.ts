@@ -104,7 +104,7 @@ export function daemonCommands(
       monitor.recheck();
       return commands.acceptKey(id);
     },
-    check: async () => (isCurrent() ? monitor.health.check({ greet: false }) : null),
+    check: async () => (isCurrent() ? monitor.health.check({ sendMessage: false }) : null),
     async drill(request) {
       if (!isCurrent()) return null;
       const config = context.config();

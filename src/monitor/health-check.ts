@@ -36,7 +36,7 @@ export class HealthCheck {
   }
 
   /** Calls that overlap share one check. With `sendMessage`, the health backends get the health message. */
-  check({ greet: sendMessage }: { greet: boolean }): Promise<HealthReport> {
+  check({ sendMessage }: { sendMessage: boolean }): Promise<HealthReport> {
     this.running ??= this.run(sendMessage).finally(() => {
       this.running = undefined;
     });

@@ -30,7 +30,8 @@ export interface BackendHealth {
 
 interface Common {
   timestamp: number;
-  key_states: Record<string, KeyState>;
+  /** Left out if every key is ready. */
+  keys_not_ready?: Record<string, KeyState>;
   key_files_status: Record<string, boolean>;
   key_backends_status: Record<string, { backends: string[]; success: boolean; error?: string }>;
   backends: Record<string, BackendHealth>;
@@ -92,9 +93,11 @@ export function healthReport({ config, clock }: CommandContext, results: CheckRe
   const verdicts = [...results.verdicts.values()];
   const byKey = <T>(value: (verdict: KeyVerdict) => T): Record<string, T> =>
     Object.fromEntries(verdicts.map((verdict) => [verdict.key.id, value(verdict)]));
+  const notReady = verdicts.filter(({ state }) => state !== 'ready');
   const common: Common = {
     timestamp: clock.wall() / 1000,
-    key_states: byKey(({ state }) => state),
+    keys_not_ready:
+      notReady.length > 0 ? Object.fromEntries(notReady.map(({ key, state }) => [key.id, state])) : undefined,
     key_files_status: byKey(({ fileError }) => !fileError),
     key_backends_status: byKey((verdict) => keyBackendsHealth(verdict, results)),
     backends: Object.fromEntries(

@@ -10,9 +10,9 @@ const LONG_GAP = 30 * DAY;
 
 const NEW_DATABASE: OneTimeWarning = {
   id: 'new record',
-  title: 'A new record has begun',
+  title: 'A new audit log was started',
   message: `The daemon found no state database and created one. On a new installation, there is nothing to do.
-Otherwise the old audit log is lost, and with it all pauses, denials, freezes, open requests and approvals, and the digests of the key files. Silence counts from now.
+Otherwise the old audit log is lost, and with it all pauses, denials and freezes, the open requests and approvals, and the digests of the key files. Silence counts from now.
 Restore a backup with "emergency-access restore --state-only", or pause, deny and freeze again.`,
 };
 

@@ -95,7 +95,7 @@ test('warns of loose modes and of keys that expire or are disabled, and still pa
   const { status, json } = await (await site.start()).get('health');
   expect(status).toBe(200);
   expect(json.warnings.filter((warning) => !/MiB/.test(warning))).toEqual(
-    [/key\.txt has mode 644/, `key soon expires at ${expires}`, /key off is disabled/].map((one) =>
+    [`key soon expires at ${expires}`, /key off is disabled/, /key\.txt has mode 644/].map((one) =>
       expect.stringMatching(one),
     ),
   );

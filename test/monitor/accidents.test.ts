@@ -79,7 +79,7 @@ async function workingSite(options) {
   };
   await world.restart();
   onTestFinished(() => world.daemon?.stop());
-  await eventually(() => expect(site.inbox.to('health', /new record/)).toHaveLength(1));
+  await eventually(() => expect(site.inbox.to('health', /new audit log/)).toHaveLength(1));
   return world;
 }
 
@@ -262,7 +262,7 @@ const ACCIDENTS = {
     told: /removed or replaced.*Restart the daemon/,
     remedy: (w) =>
       eventually(() =>
-        expect(w.site.inbox.to('health', /new record[\s\S]*pauses, denials and freezes/)).toHaveLength(2),
+        expect(w.site.inbox.to('health', /new audit log[\s\S]*pauses, denials and freezes/)).toHaveLength(2),
       ),
   },
 };

@@ -14,7 +14,7 @@ test('a new record is told once, as soon as any backend works', async () => {
   await world.pass(DAY);
   await world.restart();
   await world.pass(DAY);
-  expect(world.news().filter((news) => news.includes('new record'))).toHaveLength(1);
+  expect(world.news().filter((news) => news.includes('new audit log'))).toHaveLength(1);
 });
 
 test('a hand edit that is not reloaded is told once, after an hour', async () => {

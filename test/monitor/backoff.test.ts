@@ -22,14 +22,14 @@ test('tries a refused login ever more rarely, but at once after a reload or on r
   expect(minutes(world.probes, 'a')).toHaveLength(1);
   await world.pass(1.5 * MINUTE);
   world.faults.a = undefined;
-  expect((await world.monitor.health.check({ greet: false })).status).toBe('ok');
+  expect((await world.monitor.health.check({ sendMessage: false })).status).toBe('ok');
 });
 
 test('leaves a provider alone for as long as it asks', async () => {
   const world = await simulate();
   world.faults.a = { cause: 'quota', retryAfter: 30 * MINUTE };
   await world.pass(10 * MINUTE);
-  expect((await world.monitor.health.check({ greet: false })).status).toBe('error');
+  expect((await world.monitor.health.check({ sendMessage: false })).status).toBe('error');
   await world.pass(55 * MINUTE);
   expect(minutes(world.probes, 'a')).toEqual([0, 30, 60]);
 });
@@ -44,7 +44,7 @@ test('does so too where a message was turned away', async () => {
 
 test('shares one check between requests that overlap, and probes a shared backend once', async () => {
   const world = await simulate();
-  const reports = await Promise.all([1, 2, 3].map(() => world.monitor.health.check({ greet: true })));
+  const reports = await Promise.all([1, 2, 3].map(() => world.monitor.health.check({ sendMessage: true })));
   expect(reports.map(({ status }) => status)).toEqual(['ok', 'ok', 'ok']);
   expect(world.probes.map(({ name }) => name)).toEqual(['a', 'b', 'health']);
   expect(world.news()).toEqual(['health: Health check']);
@@ -53,7 +53,7 @@ test('shares one check between requests that overlap, and probes a shared backen
 test('keeps a low quota for releases: no health message, drill or incident goes there', async () => {
   const world = await simulate({ config: { monitor: { drill_every: '1h' } } });
   world.quotas.health = { remaining: 40, limit: 250 };
-  const report = await world.monitor.health.check({ greet: true });
+  const report = await world.monitor.health.check({ sendMessage: true });
   expect(report).toMatchObject({ status: 'ok', health_backends_notified: [] });
   expect(report.warnings).toContainEqual(expect.stringMatching(/^backend health: its quota is low \(40 of 250/));
   world.faults.a = { cause: 'server' };

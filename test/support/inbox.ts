@@ -51,7 +51,7 @@ export async function startInbox() {
     messages,
     modes,
     /** All but the one message that every first start sends. */
-    news: () => messages.filter(({ title }) => title !== 'A new record has begun'),
+    news: () => messages.filter(({ title }) => title !== 'A new audit log was started'),
     /** The messages of one topic, or those of them whose title or text matches. */
     to: (topic, pattern = /./) => messages.filter((m) => m.topic === topic && pattern.test(`${m.title}\n${m.message}`)),
     /** Sections for a backends file. */

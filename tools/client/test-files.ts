@@ -16,7 +16,7 @@ export function checkFiles(file: string): Promise<HealthReport> {
     const history = new BackendHistory(context, { scratch: true });
     try {
       return await new HealthCheck(context, notifier, history, new BackendProber(context, notifier, history)).check({
-        greet: false,
+        sendMessage: false,
       });
     } finally {
       await notifier.close();

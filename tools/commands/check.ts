@@ -12,8 +12,9 @@ import { unconfirmed } from '../terminal/unconfirmed.ts';
 
 function format(health: HealthReport): string {
   const word = (ok: boolean | undefined): string => (ok ? 'ok' : 'FAILED');
-  const keys = Object.entries(health.key_states).map(([id, state]) => {
-    const { backends = [], success } = health.key_backends_status[id] ?? {};
+  const states = new Map(Object.entries(health.keys_not_ready ?? {}));
+  const keys = Object.entries(health.key_backends_status).map(([id, { backends, success }]) => {
+    const state = states.get(id) ?? 'ready';
     if (isOff({ state })) return [id, state, '-', '-'];
     return [id, state, word(health.key_files_status[id]), `${word(success)} (${backends.join(', ')})`];
   });

@@ -49,7 +49,7 @@ function format({ time, ready, check, keys, owner, backends, incidents, warnings
     then ? `${formatDuration(Date.parse(time) - Date.parse(then))} ago` : 'never';
   const keyRows = keys.map((key) => [
     key.id,
-    key.ready ? 'yes' : `NO (${key.state})`,
+    key.ready ? 'yes' : 'NO',
     `${key.frozen ? 'FROZEN, else ' : ''}${formatLock(key.lock)}`,
     key.backends.join(', '),
   ]);

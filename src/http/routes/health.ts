@@ -14,7 +14,7 @@ export function addHealthRoutes(router: Router, { config, guard, services }: Rou
 
   async function health(ctx: Koa): Promise<void> {
     await login(ctx);
-    const report = await services.monitor.health.check({ greet: ctx.method === 'GET' });
+    const report = await services.monitor.health.check({ sendMessage: ctx.method === 'GET' });
     ctx.status = report.emergency_system_ready ? 200 : 503;
     ctx.body = report;
   }

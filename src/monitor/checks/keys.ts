@@ -10,7 +10,7 @@ const FREEZE_REMINDER = 7 * DAY;
 export function keyFindings(verdict: KeyVerdict, now: number): Finding[] {
   const subject: Subject = { type: 'key', name: verdict.key.id };
   return [
-    ...(verdict.state === 'disabled' ? [info(subject, `key ${verdict.key.id} is disabled`)] : []),
+    ...(verdict.state === 'disabled' && !verdict.fileError ? [info(subject, `key ${verdict.key.id} is disabled`)] : []),
     ...expiryFindings(verdict, subject, now),
     ...freezeFindings(verdict, subject),
     ...fileFindings(verdict),

@@ -83,18 +83,20 @@ test('a blank key in UTF-16 is not released, sealed or not', async () => {
 test('a change that no command made is named, and is not sealed in or given a new password', async () => {
   const { site, daemon } = await serveSite();
   site.write({ 'key.txt': KEY_TEXT.slice(0, 9) });
-  const refuse = async (words, cause) => {
+  const refuse = async (words, cause, severity) => {
     const before = snapshot(site.dir)['config.yaml'];
-    expect((await json(site, ['validate'])).warnings).toEqual([expect.stringContaining(cause)]);
+    expect(JSON.parse((await site.cli(['validate', '--json'])).stdout)[severity]).toEqual([
+      expect.stringContaining(cause),
+    ]);
     expect(await site.cli(words.split(' '))).toMatchObject({ code: 1, stderr: expect.stringContaining(cause) });
     expect(snapshot(site.dir)['config.yaml']).toBe(before);
   };
-  await refuse('key seal backup --remove-file', 'key accept backup');
+  await refuse('key seal backup --remove-file', 'key accept backup', 'warnings');
   await json(site, ['key', 'accept', 'backup']);
   await json(site, ['key', 'seal', 'backup']);
 
   await daemon.stop();
   site.write({ 'config.yaml': snapshot(site.dir)['config.yaml'].replace('sealed: true', 'sealed: false') });
-  await refuse('passwd backup', 'Put "sealed: true" back');
-  await refuse('key seal backup', 'Put "sealed: true" back');
+  await refuse('passwd backup', 'no longer says "sealed: true"', 'errors');
+  await refuse('key seal backup', 'no longer says "sealed: true"', 'errors');
 });

@@ -31,12 +31,12 @@ export function listKeys(options: CommonOptions): void {
       key.has_unlock && 'unlock rules',
       key.expires && `expires ${key.expires}`,
     ];
-    return [key_id, state, route, username, backends.join(','), file, notes.filter(Boolean).join(', ')];
+    return [key_id, route, username, backends.join(','), file, state, notes.filter(Boolean).join(', ')];
   });
   report(
     options,
     keys,
-    table(['KEY', 'STATE', 'ROUTE', 'USER', 'BACKENDS', 'FILE', 'NOTES'], rows, 'There are no keys yet.'),
+    table(['KEY', 'ROUTE', 'USER', 'BACKENDS', 'FILE', 'STATE', 'NOTES'], rows, 'There are no keys yet.'),
   );
   for (const verdict of verdicts.filter(({ state }) => state === 'blocked')) {
     for (const reason of describeReasons(verdict))
