@@ -17,6 +17,7 @@ import { LargeKeyQueue } from './http/large-keys.ts';
 import { HttpServer } from './http/server.ts';
 import type { Services } from './http/services.ts';
 import { SelfCheck } from './monitor/self-check.ts';
+import { LateFailureWatcher } from './notify/late-failures.ts';
 import { LogForwarder } from './notify/log-forwarder.ts';
 import { Notifier } from './notify/notifier.ts';
 import { Store } from './store/store.ts';
@@ -55,6 +56,10 @@ export async function startDaemon(
   const lockManager = new LockManager(context, notifier);
   const actions = new OwnerActions(context, lockManager.locks);
   const monitor = new SelfCheck(context, notifier, lockManager.locks);
+  const lateFailures = new LateFailureWatcher(context, notifier, (failure, messageId) => {
+    lockManager.onUndelivered(failure.backend, messageId);
+    monitor.onDelivery(failure);
+  });
   const server = new HttpServer((request, response) => app(request, response));
   const control = new ControlServer(context, daemonCommands(context, { actions, monitor, notifier, reload }));
   const services: Services = {
@@ -89,6 +94,7 @@ export async function startDaemon(
   onHandover();
   lockManager.start();
   monitor.start();
+  lateFailures.start();
   // A command that edited the files just now found no daemon to tell.
   if (changedInputs(config).length > 0) tryReload();
   log.info({ url, keys: config.keys.size }, `Listening on ${url}`);
@@ -144,6 +150,7 @@ export async function startDaemon(
     await control.close();
     forwarder.stop();
     failedLogins.stop();
+    await lateFailures.stop();
     await Promise.all([lockManager.stop(), monitor.stop()]);
     await notifier.close();
     store.close();
