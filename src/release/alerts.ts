@@ -3,6 +3,7 @@
 import type { Key } from '../config/schema.ts';
 import type { Message } from '../store/values.ts';
 import type { Refusal } from '../util/refusal.ts';
+import { formatTime } from '../util/time.ts';
 
 export interface ReleaseDetails {
   /** The id of the release. */
@@ -13,16 +14,31 @@ export interface ReleaseDetails {
   reason?: string;
 }
 
+function adviceFor(key: Key): string {
+  return `If you did not expect this, replace the secret and run: emergency-access freeze ${key.id}`;
+}
+
 /** The alert that every backend of the key must confirm. With `auditHead`, the owner can verify the audit log later. */
 export function releaseAlert({ id, key, source, reason }: ReleaseDetails, auditHead: string): Message {
   const text = key.message ?? `The key ${key.id} is being released.`;
-  const advice = `If you did not expect this, replace the secret and run: emergency-access freeze ${key.id}`;
   return {
     id,
     title: `Emergency key access: ${key.id}`,
-    message: `${text.trimEnd()} ${advice}`,
+    message: `${text.trimEnd()} ${adviceFor(key)}`,
     facts: { Key: key.id, Source: source, Release: id, Record: auditHead },
     reason,
+    urgent: true,
+  };
+}
+
+/** For the owner's backends that did not get the alert. It may be delivered much later than `time`. */
+export function releaseReport({ id, key, source, reason }: ReleaseDetails, auditHead: string, time: number): Message {
+  return {
+    title: `Key released: ${key.id}`,
+    message: `The key ${key.id} was released at ${formatTime(time)}. ${adviceFor(key)}`,
+    facts: { Key: key.id, Source: source, Release: id, Record: auditHead },
+    reason,
+    about: { event: 'release', key_id: key.id, source, reference: id },
     urgent: true,
   };
 }

@@ -13,7 +13,7 @@ import type { LockManager } from '../unlock/lock-manager.ts';
 import { messageOf } from '../util/errors.ts';
 import { Refusal, type RefusalCode, rateLimited } from '../util/refusal.ts';
 import { fileVersion, requireActiveKey } from './active-key.ts';
-import { notReleased, type ReleaseDetails, releaseAlert } from './alerts.ts';
+import { notReleased, type ReleaseDetails, releaseAlert, releaseReport } from './alerts.ts';
 
 export interface Requester {
   source: string;
@@ -96,6 +96,13 @@ export class Attempt {
       client,
       ...details,
     });
+  }
+
+  /** Writes the release to the audit log, and queues a report for the owner. The key does not wait for its delivery. */
+  recordRelease(receipts: Record<string, string>): void {
+    const { lockManager, clock } = this.services;
+    const auditHead = this.record('released', { receipts });
+    lockManager.tellOwner(this.key, 'release', releaseReport(this.details(), auditHead, clock.wall()), this.alerted);
   }
 
   /** Alerts every backend of the key to the release, and returns their receipts. Throws unless all have confirmed. */

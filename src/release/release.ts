@@ -30,7 +30,7 @@ export async function release(key: Key, requester: Requester, services: ReleaseS
       lockManager.requireOpen(key);
       attempt.requireSameFile(current);
       attempt.requireSameBackends(current);
-      attempt.record('released', { receipts });
+      attempt.recordRelease(receipts);
     });
     services.log.info({ key_id: key.id, release_id: attempt.id }, `Released ${key.id} to ${requester.source}`);
     return { bytes, release_id: attempt.id, notified_backends: key.backends };

@@ -280,6 +280,8 @@ export interface Notice {
   draft: Message;
   /** Backends that have it. */
   told: string[];
+  /** It is for the owner, and is sent even if the key has no rules or has been removed. */
+  outlivesKey?: true;
   /** It is dropped once this request is over, or this silence. */
   request?: string;
   since?: number;

@@ -5,6 +5,7 @@ import type { Context } from '../config/context.ts';
 import type { Key, Rule } from '../config/schema.ts';
 import { currentKey, loginOf } from '../keys/key-identity.ts';
 import type { Notifier } from '../notify/notifier.ts';
+import { unlessBroken } from '../store/faults.ts';
 import type { Message, Notice, UnlockRequest } from '../store/values.ts';
 import { messageOf } from '../util/errors.ts';
 import { Refusal } from '../util/refusal.ts';
@@ -21,6 +22,10 @@ import { successorPolicies } from './succession.ts';
 type Announce = (alert: Message) => Promise<unknown>;
 
 type Asker = Pick<UnlockRequest, 'source' | 'reason'>;
+
+const SLOWEST_TICK = 2 * SECOND;
+/** For each key and topic. Without a limit, a holder could fill the outbox while a backend of the owner is down. */
+const MAX_UNSENT_REPORTS = 20;
 
 function clamp(value: number, min: number, max: number): number {
   return Math.min(Math.max(value, min), max);
@@ -39,6 +44,10 @@ export class LockManager {
   /** A sweep updates every lock, so that notices go out on time. A release updates its own lock first. */
   private sweepEvery = MINUTE;
   private nextSweep = 0;
+  private tickEvery = SLOWEST_TICK;
+  /** False if no key has rules and no backend has a successor. The timer then runs only while notices are unsent. */
+  private keepsTime = false;
+  private stopped = false;
   private lastError?: string;
   private cancelTimer?: () => void;
 
@@ -57,9 +66,11 @@ export class LockManager {
     this.nextSweep = 0;
     this.cancelTimer?.();
     this.noticeSender.resetBackoff();
-    if (keys.length === 0 && successorDelays.length === 0) {
+    this.keepsTime = keys.length > 0 || successorDelays.length > 0;
+    if (!this.keepsTime) {
       this.runInBackground(async () => this.locks.running.stop());
-      this.runInBackground(async () => this.locks.catchUp());
+      this.tickEvery = SLOWEST_TICK;
+      this.tick();
       return;
     }
     // A notice is late, and a crash loses time, by at most a hundredth of the shortest duration in the rules.
@@ -68,7 +79,34 @@ export class LockManager {
     this.sweepEvery = clamp(Math.min(shortestRule, shortestOpening) / 100, 100, 5 * MINUTE);
     const saveEvery = clamp(shortestRule / 100, SECOND, MINUTE);
     this.locks.running.start(saveEvery);
-    this.tick(Math.max(saveEvery / 30, 100));
+    this.tickEvery = clamp(saveEvery / 30, 100, SLOWEST_TICK);
+    this.tick();
+  }
+
+  /**
+   * Reports something that has happened to a key, with or without rules, to those backends of the owner that are not
+   * among `alreadyTold`. The message goes through the outbox, so call this in the transaction that logs the event.
+   */
+  tellOwner(key: Key, topic: string, message: Message, alreadyTold: string[]): void {
+    const ownerBackends = this.context.config().owner?.backends ?? [];
+    if (ownerBackends.every((backend) => alreadyTold.includes(backend))) return;
+    const notice: Notice = {
+      key_id: key.id,
+      topic,
+      audience: 'owner',
+      draft: message,
+      told: alreadyTold,
+      outlivesKey: true,
+    };
+    const unsent = this.locks.outbox.names().filter((name) => name.startsWith(`${key.id} owner ${topic} `));
+    if (unsent.length < MAX_UNSENT_REPORTS) {
+      this.locks.enqueue({ ...notice, topic: `${topic} ${randomUUID()}` });
+    } else {
+      // From here on, each report replaces the one before.
+      const text = `${message.message} Not every message like this has been delivered. The audit log has them all.`;
+      this.locks.enqueue({ ...notice, draft: { ...message, message: text } });
+    }
+    this.tickAfter(0);
   }
 
   /** After a handover, the notices that a failing backend has held up go to its successor at once. */
@@ -82,6 +120,7 @@ export class LockManager {
   }
 
   async stop(): Promise<void> {
+    this.stopped = true;
     this.cancelTimer?.();
     await Promise.all(this.tasks);
     await this.runInBackground(async () => this.locks.running.stop());
@@ -147,7 +186,7 @@ export class LockManager {
     }
   }
 
-  private tick(every: number): void {
+  private tick(): void {
     const { clock } = this.context;
     this.runInBackground(async () => {
       this.locks.catchUp();
@@ -157,7 +196,18 @@ export class LockManager {
       }
       this.deliver();
     });
-    this.cancelTimer = clock.after(every, () => this.tick(every));
+    if (this.keepsTime || this.hasUnsentNotices()) this.tickAfter(this.tickEvery);
+  }
+
+  private tickAfter(delay: number): void {
+    this.cancelTimer?.();
+    if (!this.stopped) this.cancelTimer = this.context.clock.after(delay, () => this.tick());
+  }
+
+  /** If the database cannot be read, there may be some. */
+  private hasUnsentNotices(): boolean {
+    if (!this.context.config().owner) return false;
+    return unlessBroken(() => this.locks.outbox.names().length > 0) ?? true;
   }
 
   private deliver(): void {

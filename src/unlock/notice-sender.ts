@@ -43,8 +43,10 @@ export class NoticeSender {
 
   /** Starts to send every notice that is due. */
   deliver(): Promise<void>[] {
+    const outbox = this.locks.outbox.all();
+    for (const [name, { next }] of this.tries) if (!outbox.has(name) && next < Infinity) this.tries.delete(name);
     const batches = new Map<string, Batch>();
-    for (const [name, notice] of this.locks.outbox.all()) {
+    for (const [name, notice] of outbox) {
       const pending = this.isDue(name, notice) && this.prepare(name, notice);
       if (!pending) continue;
       // Notices about the same stage of a silence, for the same backends, are sent as one message.
@@ -70,20 +72,25 @@ export class NoticeSender {
 
   /** Returns undefined for a notice that has to wait. Deletes one that nobody needs any more. */
   private prepare(name: string, notice: Notice): Pending | undefined {
-    const config = this.context.config();
-    const key = config.keys.get(notice.key_id);
-    const stillApplies = key?.unlock && !isOutdated(notice, this.locks.get(key));
-    const audience = stillApplies ? audienceOf(notice.audience, key, config) : [];
+    const key = this.context.config().keys.get(notice.key_id);
+    const audience = this.currentAudience(notice, key);
     const backends = audience.filter((backend) => !notice.told.includes(backend));
     // A backend that confirmed the notice as one of the key's may since have become the owner's, as a successor does.
     if (backends.length < audience.length) this.locks.applyAll(this.effectOf(notice));
-    if (!key || backends.length === 0) {
-      this.tries.delete(name);
+    if (backends.length === 0) {
       this.locks.outbox.set(name, undefined);
       return undefined;
     }
-    if (notice.audience === 'holders' && this.isTurnedOff(key)) return undefined;
+    if (notice.audience === 'holders' && key && this.isTurnedOff(key)) return undefined;
     return { name, notice, backends };
+  }
+
+  /** Empty if the notice no longer applies. */
+  private currentAudience(notice: Notice, key: Key | undefined): string[] {
+    const config = this.context.config();
+    if (notice.outlivesKey) return config.owner?.backends ?? [];
+    const stillApplies = key?.unlock && !isOutdated(notice, this.locks.get(key));
+    return stillApplies ? audienceOf(notice.audience, key, config) : [];
   }
 
   /** Holders are told nothing about a key that is disabled, expired or frozen. */

@@ -7,7 +7,7 @@ import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import { currentKey } from '../keys/key-identity.ts';
 import type { Table } from '../store/table.ts';
-import type { Freeze, Lock, Moment, UnlockRequest } from '../store/values.ts';
+import type { Freeze, Lock, Moment, Notice, UnlockRequest } from '../store/values.ts';
 import { sha256 } from '../util/sha256.ts';
 import { formatTime } from '../util/time.ts';
 import type { LockEvent, LockInput } from './events.ts';
@@ -145,13 +145,9 @@ export class StoredLocks {
     return undefined;
   }
 
-  /** If the key has been removed from the config, its freeze may have moved to any key with the same file. */
-  freezeOf(asked: Key): Freeze | undefined {
+  freezeOf(key: Key): Freeze | undefined {
     this.catchUp();
-    const config = this.context.config();
-    const key = currentKey(asked, config);
-    const candidates = key ? [key] : [asked, ...[...config.keys.values()].filter(({ file }) => file === asked.file)];
-    return candidates.map(({ id }) => this.freezes.get(id)).find((freeze) => freeze !== undefined);
+    return this.freezes.get(key.id);
   }
 
   /** Skips the keys that are in that state already. */
@@ -164,6 +160,12 @@ export class StoredLocks {
         store.audit.append({ event: frozen ? 'frozen' : 'unfrozen', key_id: id, ...actor });
       }
     });
+  }
+
+  /** Puts a notice into the outbox, in place of an unsent one on the same topic. */
+  enqueue(notice: Notice): void {
+    const draft = { ...notice.draft, id: randomUUID() };
+    this.outbox.set(`${notice.key_id} ${notice.audience} ${notice.topic}`, { ...notice, draft });
   }
 
   private next(key: Key, input: LockInput, now: Moment, pausedUntil: number | undefined): Change {
@@ -184,10 +186,7 @@ export class StoredLocks {
         const approver = 'approver' in event ? event.approver : undefined;
         const reason = event.event === 'request_opened' ? request?.reason : undefined;
         store.audit.append({ event: event.event, key_id: key.id, request_id: request?.id, approver, reason, ...actor });
-        for (const notice of noticesFor(event, key, { before, lock }, config())) {
-          const draft = { ...notice.draft, id: randomUUID() };
-          this.outbox.set(`${key.id} ${notice.audience} ${notice.topic}`, { ...notice, draft });
-        }
+        for (const notice of noticesFor(event, key, { before, lock }, config())) this.enqueue(notice);
       }
     });
     this.onChange?.(key, events, request);
