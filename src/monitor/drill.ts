@@ -13,6 +13,7 @@ export function testAlert(reason: string, config: Config, keyId?: string): Messa
     title: 'TEST: emergency-access drill',
     message: `This is a TEST, ${reason}. No key was asked for or released, and there is nothing to do.`,
     facts: { Key: keyId, Link: ownerPageLink(config)?.url ?? config.server.public_url },
+    about: { event: 'drill', key_id: keyId },
     drill: true,
   };
 }

@@ -40,11 +40,17 @@ export function incidentMessage(updates: IncidentUpdate[], now: number): Message
     title: broken.length > 0 ? `Incident: ${subjects(broken)}` : `All clear: ${subjects(recovered)}`,
     message: [...broken, ...recovered].map((update) => describeUpdate(update, now)).join('\n\n'),
     facts: FACTS,
+    about: { event: broken.length > 0 ? 'problem' : 'recovered' },
   };
 }
 
 export function warningMessage(warnings: OneTimeWarning[]): Message {
   const paragraphs = warnings.slice(0, MAX_LISTED).map(({ message }) => message);
   if (warnings.length > MAX_LISTED) paragraphs.push(`… and ${warnings.length - MAX_LISTED} more.`);
-  return { title: warnings.map(({ title }) => title).join('; '), message: paragraphs.join('\n\n'), facts: FACTS };
+  return {
+    title: warnings.map(({ title }) => title).join('; '),
+    message: paragraphs.join('\n\n'),
+    facts: FACTS,
+    about: { event: 'problem' },
+  };
 }

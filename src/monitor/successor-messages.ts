@@ -1,7 +1,7 @@
 // What the owner and a successor are told at each stage of a handover.
 import { labelsOf } from '../config/labels.ts';
 import type { Config } from '../config/load.ts';
-import { readerFor } from '../languages/load.ts';
+import { readerAt } from '../notify/holder-version.ts';
 import type { Message, Succession } from '../store/values.ts';
 import { type SuccessorPolicy, stageOf } from '../unlock/succession.ts';
 import { formatDuration } from '../util/time.ts';
@@ -37,8 +37,8 @@ function forOwner({ state, policy }: Subject): Message {
   }
 }
 
-function forSuccessor({ state, policy, now }: Subject, config: Config): Message {
-  const reader = readerFor(config);
+function forSuccessor(recipient: string, { state, policy, now }: Subject, config: Config): Message {
+  const reader = readerAt(recipient, config);
   const backend = reader.list(labelsOf([policy.backend], config));
   const common = {
     translated: true,
@@ -65,5 +65,5 @@ function forSuccessor({ state, policy, now }: Subject, config: Config): Message 
 }
 
 export function successionMessage(recipient: string, subject: Subject, config: Config): Message {
-  return subject.policy.owners.includes(recipient) ? forOwner(subject) : forSuccessor(subject, config);
+  return subject.policy.owners.includes(recipient) ? forOwner(subject) : forSuccessor(recipient, subject, config);
 }

@@ -10,6 +10,7 @@ import { oneLine, scrubber } from '../util/text.ts';
 import { makeAlert } from './alert.ts';
 import { type Alert, type Confirmation, isLow, type Pending, type Proof, settingsOf, type Tools } from './backend.ts';
 import { providerOf } from './backends/index.ts';
+import { versionFor } from './holder-version.ts';
 import { withRetries } from './retry.ts';
 import { withIntroduction } from './successor-introduction.ts';
 import { HttpClient } from './transport/http.ts';
@@ -65,7 +66,11 @@ export class Notifier {
   /** Sends to all backends in parallel. It returns one outcome for each name, in the same order, and never rejects. */
   async send(names: string[], draft: Message, config: Config = this.context.config()): Promise<Delivery[]> {
     const alert = makeAlert({ ...draft, link: draft.link ?? ownerPageLink(config) }, this.context.clock.wall());
-    const alertFor = (name: string): Alert => ({ ...alert, message: withIntroduction(draft, name, config) });
+    const alertFor = (name: string): Alert => {
+      const version = versionFor(name, draft, config);
+      const worded = version === draft ? alert : makeAlert({ ...version, id: alert.id }, this.context.clock.wall());
+      return { ...worded, message: withIntroduction(version, name, config) };
+    };
     const sends = names.map((name) => this.track(this.deliver(name, alertFor(name), config), name, alert));
     const deliveries = await Promise.all(sends);
     this.onSent?.(deliveries, alert.id);

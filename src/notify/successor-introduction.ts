@@ -2,8 +2,8 @@
 import { hostname } from 'node:os';
 import { labelsOf } from '../config/labels.ts';
 import type { Config } from '../config/load.ts';
-import { readerFor } from '../languages/load.ts';
 import type { Message } from '../store/values.ts';
+import { readerAt } from './holder-version.ts';
 
 /** The text of the message. It is unchanged for a backend that is no successor, or that is one of the owner's own. */
 export function withIntroduction(message: Message, backend: string, config: Config): string {
@@ -11,7 +11,7 @@ export function withIntroduction(message: Message, backend: string, config: Conf
   const isSuccessor = replaced.length > 0 || config.backends.get(backend)?.standby || message.forSuccessor;
   if (!isSuccessor || (config.asWritten ?? config).owner?.backends.includes(backend)) return message.message;
 
-  const reader = readerFor(config);
+  const reader = readerAt(backend, config, message.about?.key_id);
   const server = URL.parse(config.server.public_url ?? '')?.host ?? hostname();
   const reason =
     replaced.length > 0

@@ -8,7 +8,7 @@ import type { Link, Lock, Message, Notice, UnlockRequest } from '../store/values
 import { formatDuration } from '../util/time.ts';
 
 type RequestDetails = Pick<UnlockRequest, 'id' | 'source' | 'token' | 'reason'>;
-type Attachments = Pick<Message, 'facts' | 'reason' | 'link' | 'tag'>;
+type Attachments = Pick<Message, 'facts' | 'reason' | 'link' | 'tag' | 'about'>;
 
 /** A combined message lists at most this many keys. */
 const MAX_KEYS_LISTED = 10;
@@ -26,11 +26,12 @@ function withDenyLink(key: Key, { id, source, token, reason }: RequestDetails, c
     reason,
     link: url ? { label: 'Deny', url, post: true } : undefined,
     tag: id,
+    about: { event: 'request', key_id: key.id, source, reference: id },
   };
 }
 
 function withOwnerPage(config: Config): Attachments {
-  return { facts: { 'Owner page': ownerPageLink(config)?.url } };
+  return { facts: { 'Owner page': ownerPageLink(config)?.url }, about: { event: 'no_checkin' } };
 }
 
 // Requests.
@@ -55,6 +56,8 @@ export function approvalRequest(key: Key, request: RequestDetails, config: Confi
     ...requestAlert(key, request, config),
     message: `Someone with the password asks for the key ${key.id}. Make sure who it is before you approve it with your own password.`,
     facts: { Source: request.source, Request: request.id, Approve: link?.url ?? route },
+    // An approver needs this very message, even at a backend that a holder reads too.
+    about: undefined,
     link,
   };
 }
@@ -101,6 +104,7 @@ export function denied({ id }: Key, request: RequestDetails, { silence }: Lock, 
     title: `Denied: ${id}`,
     message: `The request for the key ${id} was ${outcome}.${caveat} If you do not know who asked, change its password: emergency-access passwd ${id}`,
     facts: { Request: request.id },
+    about: { event: 'denied', key_id: id, reference: request.id },
   };
 }
 
@@ -142,7 +146,8 @@ export function combinedSilenceMessage(first: Notice, notices: Notice[]): Messag
   const listed = ids.slice(0, MAX_KEYS_LISTED).join(', ');
   const more = ids.length > MAX_KEYS_LISTED ? ` and ${ids.length - MAX_KEYS_LISTED} more` : '';
   const facts = { ...first.draft.facts, Key: undefined, Keys: listed + more };
-  return { ...first.draft, ...textByStage[first.silence?.stage ?? 'due'], facts };
+  const about = first.draft.about && { ...first.draft.about, key_id: facts.Keys };
+  return { ...first.draft, ...textByStage[first.silence?.stage ?? 'due'], facts, about };
 }
 
 // Opening and closing.
@@ -154,9 +159,14 @@ export function openedForOwner(key: Key, lock: Lock, config: Config): Message {
     title: `Key is open: ${key.id}`,
     message: `The key ${key.id} can now be fetched with its password, ${until}. If this is not right, ${lock.opening ? 'deny it' : bySilence}.`,
     ...(lock.request ? withDenyLink(key, lock.request, config) : withOwnerPage(config)),
+    about: { event: 'opened', key_id: key.id },
   };
 }
 
 export function closedForOwner(key: Key): Message {
-  return { title: `Key is closed: ${key.id}`, message: `The key ${key.id} is locked again.` };
+  return {
+    title: `Key is closed: ${key.id}`,
+    message: `The key ${key.id} is locked again.`,
+    about: { event: 'closed', key_id: key.id },
+  };
 }
