@@ -108,3 +108,9 @@ monitor:
   drill_every: 30d # The time between test alerts.
   # heartbeat_url: https://monitor.example.org/ping/… # Fetched after each check that passes.
   # heartbeat_fail_url: https://monitor.example.org/ping/…/fail # Fetched after each check that fails.
+
+# Nightly backups, made by emergency-access-backup.timer. Without this section, none is made.
+# backup:
+#   to: [age1…] # The age public keys that can open the archives. Keep their secret keys off this host.
+#   directory: /var/backups/emergency-access
+#   keep: 12 # How many monthly archives are kept.

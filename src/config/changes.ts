@@ -1,6 +1,7 @@
 // Compares two configs. The results name options but never show their values, which may be secrets.
 import { isDeepStrictEqual } from 'node:util';
 import { type Config, loadConfig } from './load.ts';
+import { defaultStateDir } from './state-dir.ts';
 
 /** The fields of a Config that are compared separately, or are not options. */
 const NOT_SECTIONS = ['keys', 'backends', 'file', 'stateDir', 'secrets', 'inputs', 'warnings', 'fileErrors'];
@@ -38,10 +39,10 @@ export function describeChanges(before: Config, after: Config): string[] {
 
 /** The options in which `next` differs, and which a reload cannot change. */
 export function needsRestart(started: Config, next: Config): string[] {
-  const fixed = ({ server, stateDir }: Config): object => ({
+  const fixed = ({ server, file, files }: Config): object => ({
     'server.host': server.host,
     'server.port': server.port,
-    'files.state_dir': stateDir,
+    'files.state_dir': files.state_dir ?? defaultStateDir(file),
   });
   return changedOptions(fixed(started), fixed(next));
 }

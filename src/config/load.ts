@@ -5,9 +5,9 @@ import { openDocument } from './document.ts';
 import { ConfigError, type Diagnostic } from './errors.ts';
 import { type FileHashes, InputFiles } from './inputs.ts';
 import { readMainFile } from './main-file.ts';
-import { defaultStateDir } from './paths.ts';
 import { checkRelations } from './relations.ts';
 import type { Key, MainFile } from './schema.ts';
+import { findStateDir } from './state-dir.ts';
 
 /** The main config and the backends file, validated. Paths are absolute, and durations are milliseconds. */
 export interface Config extends Omit<MainFile, 'keys'> {
@@ -82,7 +82,7 @@ export function loadConfig(
   return {
     ...main,
     file,
-    stateDir: main.files.state_dir ?? defaultStateDir(file),
+    stateDir: findStateDir(file, main.files.state_dir),
     keys: new Map(keys.map((key) => [key.id, key])),
     backends: used.backends,
     secrets: [...document.secrets, ...used.secrets],

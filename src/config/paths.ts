@@ -1,9 +1,11 @@
 // Where things are, unless the config says otherwise.
 import { existsSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 
 export const SYSTEM_CONFIG_DIR = '/etc/emergency-access';
-const SYSTEM_STATE_DIR = '/var/lib/emergency-access';
+export const SYSTEM_STATE_DIR = '/var/lib/emergency-access';
+/** systemd creates it for the service. */
+export const RUNTIME_DIR = '/run/emergency-access';
 
 /** The main config's path: the given one, else from the environment, else the system's. */
 export function findConfig(given?: string): string {
@@ -12,9 +14,4 @@ export function findConfig(given?: string): string {
   const yaml = join(SYSTEM_CONFIG_DIR, 'config.yaml');
   const json = join(SYSTEM_CONFIG_DIR, 'config.json');
   return !existsSync(yaml) && existsSync(json) ? json : yaml;
-}
-
-export function defaultStateDir(configFile: string): string {
-  const beside = dirname(configFile) === SYSTEM_CONFIG_DIR ? SYSTEM_STATE_DIR : join(dirname(configFile), 'state');
-  return process.env.STATE_DIRECTORY?.split(':')[0] || beside;
 }

@@ -95,6 +95,7 @@ export function checkRelations(main: MainFile, keys: Key[], root: ConfigNode): v
     root.at('server', 'host').fail(`is not loopback, so keys would cross the network in clear text. ${remedy}`);
   }
   if (main.owner?.backends.length === 0) root.at('owner', 'backends').fail('is empty. List at least one.');
+  if (main.backup?.to.length === 0) root.at('backup', 'to').fail('is empty. List at least one age public key.');
   checkRoutes(main, keys, root);
   for (const key of keys) {
     const node = root.at('keys', key.id);

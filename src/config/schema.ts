@@ -140,6 +140,15 @@ const owner = t.section({
   ),
 });
 
+const backup = t.section({
+  to: t.about(
+    'The age public keys that can open the archives.',
+    t.list(t.matching(/^age1[a-z\d]{58,}$/, 'an age public key (age1…). See: age-keygen -y')),
+  ),
+  directory: t.about('The folder for the archives.', t.path),
+  keep: t.about('How many monthly archives are kept.', t.withDefault(t.integer(1, 1200), 12)),
+});
+
 export const mainFile = t.section({
   version: t.about('The format of this file and of the backends file.', t.withDefault(version, CONFIG_VERSION)),
   owner_name: t.about('What holders are shown in place of "the owner".', t.optional(t.text)),
@@ -229,6 +238,7 @@ export const mainFile = t.section({
     ),
     public_url_ca_file: t.about('A PEM file of the CAs to trust for server.public_url.', t.optional(t.path)),
   }),
+  backup: t.optional(backup),
 });
 
 export type MainOptions = t.Static<typeof mainFile>;

@@ -3,6 +3,7 @@
 import type { CommandContext } from '../config/context.ts';
 import { changedInputs } from '../config/inputs.ts';
 import { loadConfig } from '../config/load.ts';
+import { type BackupResult, recordBackup, scanDatabaseFile } from '../monitor/checks/upkeep.ts';
 import { type DrillRequest, drill } from '../monitor/drill.ts';
 import type { HealthReport } from '../monitor/health-report.ts';
 import type { KeyDigests } from '../monitor/key-digests.ts';
@@ -29,6 +30,8 @@ export interface StateCommands {
   expectKey(id: string, file: string): void;
   /** A one-time code of this step has confirmed the secret with this digest, and must not work again. */
   useCode(secretDigest: string, step: number): void;
+  /** A scheduled backup has ended. */
+  recordBackup(result: BackupResult): void;
 }
 
 export interface Reloaded {
@@ -50,10 +53,8 @@ interface StateServices {
   status(): Status;
 }
 
-export function stateCommands(
-  { config, store }: CommandContext,
-  { actions, digests, status }: StateServices,
-): StateCommands {
+export function stateCommands(context: CommandContext, { actions, digests, status }: StateServices): StateCommands {
+  const { config, store } = context;
   const asOwner = <T>(act: () => T): T => {
     const { owner, file } = config();
     if (!owner) throw new Failure(`${file} has no owner, so no key has unlock rules. See docs/unlock.md.`);
@@ -77,6 +78,7 @@ export function stateCommands(
       return accepted;
     },
     useCode: (secretDigest, step) => store.table('code').set(secretDigest, step),
+    recordBackup: (result) => recordBackup(context, result),
     expectKey(id, file) {
       digests.expect(id, file);
       digests.update();
@@ -104,7 +106,15 @@ export function daemonCommands(
       monitor.recheck();
       return commands.acceptKey(id);
     },
-    check: async () => (isCurrent() ? monitor.health.check({ sendMessage: false }) : null),
+    recordBackup(result) {
+      commands.recordBackup(result);
+      monitor.recheck();
+    },
+    async check() {
+      if (!isCurrent()) return null;
+      await scanDatabaseFile(context);
+      return monitor.health.check({ sendMessage: false });
+    },
     async drill(request) {
       if (!isCurrent()) return null;
       const config = context.config();

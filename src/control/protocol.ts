@@ -1,13 +1,13 @@
 // The control socket: where it is, and what is said on it. A connection has three lines of JSON: the daemon's
 // greeting, one call and its answer. A call is sent only after the greeting, so a daemon that hangs and wakes up later
 // finds no old order waiting.
-import { closeSync, openSync, realpathSync, statSync } from 'node:fs';
+import { closeSync, openSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { RUNTIME_DIR } from '../config/paths.ts';
+import { realPath } from '../util/files.ts';
 import type { RefusalCode } from '../util/refusal.ts';
 import { sha256 } from '../util/sha256.ts';
 
-/** systemd makes it for the service. */
-export const RUNTIME_DIR = '/run/emergency-access';
 const LONGEST_ADDRESS = 100;
 
 export interface Greeting {
@@ -22,15 +22,6 @@ export interface Call {
 
 /** An error with a `code` is a Refusal, and one without is a Failure. */
 export type Answer = { result?: unknown } | { error: string; code?: RefusalCode };
-
-/** It need not exist. */
-export function realPath(path: string): string {
-  try {
-    return realpathSync(path);
-  } catch {
-    return path === dirname(path) ? path : join(realPath(dirname(path)), basename(path));
-  }
-}
 
 /** Where anybody can make a file, anybody could pose as the daemon. */
 function isGuarded(folder: string): boolean {

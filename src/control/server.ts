@@ -3,13 +3,14 @@ import { rmSync } from 'node:fs';
 import { createServer, type Server, type Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import type { Context } from '../config/context.ts';
-import { defaultStateDir } from '../config/paths.ts';
+import { RUNTIME_DIR } from '../config/paths.ts';
+import { defaultStateDir } from '../config/state-dir.ts';
 import { Failure, messageOf } from '../util/errors.ts';
 import { Refusal } from '../util/refusal.ts';
 import { MINUTE } from '../util/time.ts';
 import { openSocket } from './client.ts';
 import type { DaemonCommands } from './commands.ts';
-import { type Answer, type Call, type Greeting, RUNTIME_DIR, socketAddress, socketPaths } from './protocol.ts';
+import { type Answer, type Call, type Greeting, socketAddress, socketPaths } from './protocol.ts';
 
 /** A command sends its call at once. */
 const IDLE_TIMEOUT = MINUTE;

@@ -4,7 +4,7 @@ import type { Problem } from '../store/values.ts';
 /** What a finding is about. */
 export type Subject =
   | { type: 'backend' | 'key' | 'key file' | 'peer'; name: string }
-  | { type: 'config' | 'database' | 'dummy file' | 'host' | 'public address' };
+  | { type: 'backup' | 'config' | 'database' | 'database file' | 'dummy file' | 'host' | 'public address' };
 
 interface BaseFinding {
   subject: Subject;
@@ -60,6 +60,7 @@ export const CAUSES: Record<Problem['cause'], { words: string; remedy: string }>
   rejected: { words: 'message refused', remedy: 'Check the recipient and its permissions, and reload.' },
   file: { words: 'file', remedy: 'Restore the file or correct its owner and mode, and reload.' },
   disk: { words: 'disk', remedy: 'Check the free space, owner and mode of the state folder.' },
+  damage: { words: 'damaged', remedy: 'No backup can be made until this is fixed. See docs/audit.md.' },
   config: {
     words: 'next start',
     remedy: 'Correct what "emergency-access validate" names, then run: emergency-access reload',

@@ -16,6 +16,7 @@ import { BackendProber } from './backend-prober.ts';
 import type { DaemonFacts } from './checks/check.ts';
 import { databaseError, inspect, testDatabase } from './checks/index.ts';
 import { publicAddressIsDown } from './checks/public-address.ts';
+import { scanDatabaseFile } from './checks/upkeep.ts';
 import { DrillScheduler } from './drill-scheduler.ts';
 import { FindingReporter } from './finding-reporter.ts';
 import { type ErrorFinding, errorsIn, type OneTimeWarning, subjectName } from './findings.ts';
@@ -34,6 +35,8 @@ import { type KeyVerdict, keyFileError } from './verdict.ts';
 const SHORTLY = SECOND;
 /** How often a large key file is read although it has not changed. A small one is read by every check. */
 const REREAD_LARGE_FILES = DAY;
+/** How often the whole database file is checked for damage, after the first time at the start. */
+const SCAN_DATABASE = DAY;
 
 export class SelfCheck {
   readonly health: HealthCheck;
@@ -52,6 +55,7 @@ export class SelfCheck {
   private proxyWarningLogged = false;
   private loadedAt = 0;
   private largeFilesReadAt: number;
+  private databaseScannedAt = -Infinity;
   private timer?: { due: number; cancel(): void };
   private cancelFlush?: () => void;
   private round = Promise.resolve();
@@ -71,7 +75,7 @@ export class SelfCheck {
     this.drills = new DrillScheduler(context, notifier, this.history);
     this.successors = new SuccessorCheck(context, notifier, this.history, locks);
     this.reporter = new FindingReporter(context, new OwnerNotifier(context, notifier, this.history, this.prober));
-    this.systemEvents = new SystemEvents(context);
+    this.systemEvents = new SystemEvents(context, locks, (warning) => this.reporter.addOnce(warning));
     this.health = new HealthCheck(context, notifier, this.history, this.prober, {
       facts: this.daemon,
       refresh: () => this.refresh(),
@@ -87,6 +91,7 @@ export class SelfCheck {
     unlessBroken(() => this.digests.update());
     unlessBroken(() => this.locks.successions.followConfig());
     sweepScratch(this.context.store.db.dir);
+    this.systemEvents.detect();
     this.saveSummary({ next: this.loadedAt + SHORTLY, heartbeat: undefined });
     this.recheck();
   }
@@ -179,6 +184,14 @@ export class SelfCheck {
     unlessBroken(() => this.digests.update());
   }
 
+  /** The round does not wait for the scan, which takes seconds for a long audit log. */
+  private startDatabaseScan(): void {
+    const now = this.context.clock.mono();
+    if (now - this.databaseScannedAt < SCAN_DATABASE) return;
+    this.databaseScannedAt = now;
+    void scanDatabaseFile(this.context, this.stopping.signal).then((changed) => changed && this.recheck());
+  }
+
   /** Schedules a round, unless one is due sooner. Rounds never overlap, and at most one waits for its turn. */
   private schedule(ms: number): void {
     const { clock, log, config } = this.context;
@@ -203,6 +216,7 @@ export class SelfCheck {
     const { signal } = this.stopping;
     this.queued = false;
     if (signal.aborted) return;
+    this.startDatabaseScan();
     const [probed] = await Promise.all([this.prober.probeAll({ onRequest: false }), this.refresh()]);
     // A reload aborts the probes, and schedules another round.
     if (!probed || signal.aborted) return;
@@ -218,7 +232,7 @@ export class SelfCheck {
     const findings = [...this.releaseErrors.values(), ...inspection.findings];
     this.releaseErrors.clear();
     unlessBroken(() => this.locks.running.setOutage(publicAddressIsDown(context)));
-    this.systemEvents.detect((warning) => reporter.addOnce(warning));
+    this.systemEvents.detect();
     reporter.update(findings);
 
     const passed = errorsIn(findings).length === 0;
@@ -231,6 +245,6 @@ export class SelfCheck {
 
   private saveSummary(change: CheckSummary): void {
     const watch = this.context.store.bestEffort('watch');
-    watch.set('pulse', { ...watch.get('pulse'), ...change });
+    watch.set('pulse', { ...watch.get('pulse'), ...change, saved: this.context.clock.wall() });
   }
 }

@@ -9,17 +9,17 @@ import { StoreError } from './faults.ts';
 export type Sqlite = Libsql.Database;
 export type Statement = Libsql.Statement;
 
-/** libsql's x86-64 binary uses these without asking the CPU first. The keys are their names in /proc/cpuinfo. */
-const REQUIRED_FEATURES = { sse4_2: 'SSE4.2', aes: 'AES' };
-
 const load = createRequire(import.meta.url);
-let missingFeatures: string[] | undefined;
+let missingFeatures: string | undefined;
 
-/** The CPU features that libsql needs and that `cpuinfo` does not list. Empty if it has no list of x86 flags. */
-export function missingCpuFeatures(cpuinfo: string): string[] {
+/**
+ * Names what an x86 CPU lacks if libsql cannot run on it, and is empty otherwise. libsql is built for SSE4.2 and AES,
+ * but uses AES only for encrypted databases, so a CPU that lacks just that is fine.
+ */
+export function missingCpuFeatures(cpuinfo: string): string {
   const flags = /^flags\s*:(.*)$/m.exec(cpuinfo)?.[1]?.split(' ');
-  if (!flags) return [];
-  return Object.entries(REQUIRED_FEATURES).flatMap(([flag, name]) => (flags.includes(flag) ? [] : [name]));
+  if (!flags || flags.includes('sse4_2')) return '';
+  return flags.includes('aes') ? 'SSE4.2' : 'SSE4.2 and AES';
 }
 
 function readCpuinfo(): string {
@@ -33,10 +33,10 @@ function readCpuinfo(): string {
 /** Without this check, the process would die of an illegal instruction and print nothing. */
 function requireCpuFeatures(): void {
   missingFeatures ??= missingCpuFeatures(readCpuinfo());
-  if (missingFeatures.length === 0) return;
+  if (!missingFeatures) return;
   throw new StoreError(
     'unsupported_cpu',
-    `This CPU lacks ${missingFeatures.join(' and ')}, which the database library needs. In a virtual machine, set the CPU type to "host" or to x86-64-v2-AES, and start the machine again.`,
+    `This CPU lacks ${missingFeatures}, so the database library cannot run. In a virtual machine, set the CPU type to "host" or x86-64-v2, and start the machine again.`,
   );
 }
 

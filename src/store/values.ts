@@ -58,6 +58,10 @@ export interface StoredValues {
     /** Digests that name the sealed files which did not open with their key's password. */
     'shut seals': string[];
     'public address': PublicAddressResult;
+    /** The error of the last check of the whole database file, if it found damage. */
+    damage: string;
+    /** The last scheduled backup that succeeded, and a later one that failed. */
+    backup: { succeeded?: { at: number; file: string }; failed?: { at: number; error: string } };
     /** For each warning, by its id: when it began, when the owner was last told, and whether it has reminders. */
     advisories: [id: string, times: { since: number; told?: number; repeats?: boolean }][];
   };
@@ -352,7 +356,7 @@ export interface BackendRecord {
 export interface Problem {
   /** What is broken: `backend NAME`, `key file ID`, `dummy file`, `database`, `config` or `public address`. */
   subject: string;
-  cause: Cause | 'disk' | 'config' | 'address' | 'seal';
+  cause: Cause | 'disk' | 'damage' | 'config' | 'address' | 'seal';
   error: string;
   /** The keys that cannot be released because of it. */
   blocks: string[];
@@ -377,6 +381,8 @@ export interface Incident extends Problem {
 
 /** What the daemon notes of its self-check. Times are milliseconds since 1970. */
 export interface CheckSummary {
+  /** When this was last written: at a start, after a self-check, or at a stop. */
+  saved?: number;
   at?: number;
   passed?: boolean;
   /** Left out once the daemon has stopped. */

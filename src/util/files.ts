@@ -1,5 +1,5 @@
-import { closeSync, constants, fstatSync, lchownSync, openSync, readFileSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
+import { closeSync, constants, fstatSync, lchownSync, openSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
 import { codeOf, Failure, messageOf } from './errors.ts';
 
 export const MIB = 1024 * 1024;
@@ -36,4 +36,13 @@ export function inheritOwner(path: string): void {
   if (process.getuid?.() !== 0) return;
   const { uid, gid } = statSync(dirname(path));
   lchownSync(path, uid, gid);
+}
+
+/** Resolves symbolic links in a path that need not exist. */
+export function realPath(path: string): string {
+  try {
+    return realpathSync(path);
+  } catch {
+    return path === dirname(path) ? path : join(realPath(dirname(path)), basename(path));
+  }
 }

@@ -7,7 +7,7 @@ import type { KeyRecords } from '../../src/monitor/verdict.ts';
 import { text } from '../../src/store/database.ts';
 import { hasReason, StoreError, unlessBroken } from '../../src/store/faults.ts';
 import { Store } from '../../src/store/store.ts';
-import type { KeyIdentity } from '../../src/store/values.ts';
+import type { CardRecord, KeyIdentity } from '../../src/store/values.ts';
 import { systemClock } from '../../src/util/clock.ts';
 import { Failure, unlessFailure } from '../../src/util/errors.ts';
 import { readMain, stateDirOf } from '../edit/edit.ts';
@@ -21,6 +21,7 @@ export interface Surviving {
   dir: string;
   holds: Holds;
   usedCodes: Map<string, number>;
+  cards: Map<string, CardRecord>;
   keyRecords: KeyRecords;
 }
 
@@ -127,6 +128,6 @@ export class CurrentState {
     if (!complete) {
       console.error(`Not all of ${file} can be read. Set again any later pause, denial or freeze that is not listed.`);
     }
-    return { dir, holds, usedCodes, keyRecords: keyRecordsOf(store) };
+    return { dir, holds, usedCodes, cards: store.bestEffort('card').all(), keyRecords: keyRecordsOf(store) };
   }
 }

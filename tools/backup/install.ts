@@ -47,11 +47,24 @@ function keyDigests(
   });
 }
 
-function carryOver(context: CommandContext, { holds, usedCodes, keyRecords }: Surviving): void {
+/** Drops the values that were only true of the moment, or the host, of the backup. */
+function dropStaleValues(store: Store): void {
+  // A check-in link that was used or has ended since must not work again.
+  store.table('checkin').set('links', undefined);
+  for (const kind of ['owner told', 'pending message'] as const) {
+    for (const name of store.table(kind).names()) store.table(kind).set(name, undefined);
+  }
+  // The owner knows how old the state is, so the next start need not warn of that, nor of the time before it.
+  for (const name of ['pulse', 'backup', 'damage'] as const) store.table('watch').set(name, undefined);
+  store.table('store').set('new record', undefined);
+}
+
+function carryOver(context: CommandContext, { holds, usedCodes, cards, keyRecords }: Surviving): void {
   const { store } = context;
   carryHolds(context, holds);
   const codes = store.table('code');
   for (const [name, step] of usedCodes) codes.set(name, Math.max(step, codes.get(name) ?? 0));
+  for (const [name, card] of cards) if (card.tested) store.table('card').set(name, card);
   const brokenSeals = new Set([...keyRecordsOf(store).brokenSeals, ...keyRecords.brokenSeals]);
   store.table('watch').set('shut seals', [...brokenSeals]);
 }
@@ -67,6 +80,7 @@ export function prepareCopy(plan: RestorePlan, copy: Store): Holds {
     copy.db.transaction(() => {
       copy.audit.append({ event: 'restored', backup_time: backup.created, backup_host: backup.host });
       closeLocks(context);
+      dropStaleValues(copy);
       for (const one of surviving) carryOver(context, one);
       freezeKeys(context, toFreeze);
       const table = copy.table('digest');

@@ -12,7 +12,7 @@ import { continues } from './state.ts';
 const HEADER_BYTES = 64 * 1024;
 
 /** Reads an archive's origin from its header, or else from its manifest if the new archive's passphrase opens it. */
-async function originOf(file: string, { decrypter }: Encryption): Promise<Origin | undefined> {
+export async function readOriginOf(file: string, decrypter?: Encryption['decrypter']): Promise<Origin | undefined> {
   try {
     const note = noteIn(await buffer(createReadStream(file, { end: HEADER_BYTES })));
     if (note || !decrypter) return readOrigin(parseJson(note ?? ''));
@@ -36,7 +36,7 @@ export async function reasonsToKeep(
   { origin, warnings, encryption, store }: NewArchive,
 ): Promise<string[]> {
   if (!statSync(file, { throwIfNoEntry: false })?.size) return [];
-  const old = await originOf(file, encryption);
+  const old = await readOriginOf(file, encryption.decrypter);
   const reasons = old?.doubts === origin.doubts ? [] : [...warnings];
   if (!old) reasons.push('it does not say which state it came from, or does not open with this passphrase');
   else if (old.record && !continues(store, old.record)) {

@@ -1,20 +1,22 @@
-// How a command reaches the running daemon. What works without one is loaded only then, which keeps commands quick.
+// How a command reaches the running daemon. The code that works without one is loaded only when needed.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { defaultStateDir, findConfig } from '../../src/config/paths.ts';
+import { findConfig } from '../../src/config/paths.ts';
+import { defaultStateDir } from '../../src/config/state-dir.ts';
 import { ControlClient } from '../../src/control/client.ts';
 import type { DaemonCommands, StateCommands } from '../../src/control/commands.ts';
-import { realPath, socketPaths } from '../../src/control/protocol.ts';
+import { socketPaths } from '../../src/control/protocol.ts';
 import type { DrillRequest } from '../../src/monitor/drill.ts';
 import type { HealthReport } from '../../src/monitor/health-report.ts';
 import type { Delivery } from '../../src/notify/notifier.ts';
 import { Failure } from '../../src/util/errors.ts';
+import { realPath } from '../../src/util/files.ts';
 import type { CommonOptions } from '../terminal/command.ts';
 
 /** A daemon that is starting or stopping holds the state folder, and has no socket. */
 const TRIES = 20;
 const PAUSE = 250;
 
-/** Undefined if no daemon runs. Throws a Failure if one does and cannot be reached: nothing may be written then. */
+/** Returns undefined if no daemon is running. Throws a Failure if one is running but cannot be reached. */
 export async function findDaemon(file: string): Promise<ControlClient | undefined> {
   for (let tries = 1; ; tries++) {
     const daemon = await ControlClient.find(socketPaths(file, defaultStateDir(file)));
@@ -25,7 +27,7 @@ export async function findDaemon(file: string): Promise<ControlClient | undefine
     if (other) return other;
     if (tries === TRIES) {
       throw new Failure(
-        `A daemon or a restore is using ${used.stateDir}, and cannot be reached. If that stays so, restart the daemon.`,
+        `A daemon or a restore is using ${used.stateDir}, and cannot be reached. If this persists, restart the daemon.`,
       );
     }
     await sleep(PAUSE);
@@ -38,12 +40,12 @@ export async function daemonRuns(file: string): Promise<boolean> {
   return daemon !== undefined;
 }
 
-/** False for a daemon that was found by its state folder, and has another config. */
+/** Whether the daemon runs this config. One that was found through the state folder may run another. */
 export function runs(daemon: ControlClient, file: string): boolean {
   return realPath(daemon.config) === realPath(file);
 }
 
-/** Asks the daemon, or where none runs, does the same on the state folder and says so. */
+/** Sends a command to the daemon. If none is running, runs it directly on the state folder. */
 export async function runCommand<Name extends keyof StateCommands>(
   options: CommonOptions,
   name: Name,
@@ -52,7 +54,7 @@ export async function runCommand<Name extends keyof StateCommands>(
   const file = findConfig(options.config);
   const daemon = await findDaemon(file);
   if (daemon && !runs(daemon, file))
-    console.error(`The daemon on this state folder runs ${daemon.config}, and answers by that.`);
+    console.error(`The daemon on this state folder runs ${daemon.config}, so the answer is for that config.`);
   type Result = ReturnType<StateCommands[Name]>;
   if (daemon) return (await daemon.call(name, ...args)) as Result;
   const { runOffline } = await import('./offline.ts');
@@ -60,9 +62,9 @@ export async function runCommand<Name extends keyof StateCommands>(
 }
 
 const OTHER_FILES =
-  'The daemon runs something else: these files have changed since it read them, and are not in force. Run: emergency-access reload';
+  'These files have changed since the daemon read them, and are not in force yet. Run: emergency-access reload';
 
-/** Inside the daemon if it has loaded these very files, and else on the files. */
+/** Runs the check in the daemon if it has loaded the files as they are now, and otherwise in this process. */
 export async function runCheck(file: string): Promise<HealthReport> {
   const daemon = await findDaemon(file);
   const inside = daemon && runs(daemon, file) && (await daemon.call('check'));
@@ -73,7 +75,7 @@ export async function runCheck(file: string): Promise<HealthReport> {
   return report;
 }
 
-/** As `runCheck`. */
+/** Chooses between the daemon and this process as `runCheck` does. */
 export async function runDrill(file: string, request: DrillRequest): Promise<Delivery[]> {
   const daemon = await findDaemon(file);
   const inside = daemon && runs(daemon, file) && (await daemon.call('drill', request));

@@ -1,4 +1,4 @@
-// Bringing the files into force.
+// Makes the daemon load the config files again.
 import type { Reloaded } from '../../src/control/commands.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { oneLine } from '../../src/util/text.ts';

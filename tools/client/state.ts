@@ -4,17 +4,18 @@ import type { CommandContext } from '../../src/config/context.ts';
 import { openDocument } from '../../src/config/document.ts';
 import { type LoadOptions, loadConfig } from '../../src/config/load.ts';
 import { readMainFile } from '../../src/config/main-file.ts';
-import { defaultStateDir, findConfig } from '../../src/config/paths.ts';
+import { findConfig } from '../../src/config/paths.ts';
+import { findStateDir } from '../../src/config/state-dir.ts';
 import { hasReason } from '../../src/store/faults.ts';
 import { folderLock } from '../../src/store/file-lock.ts';
 import { Store } from '../../src/store/store.ts';
 import type { Kind, NameIn, ValueIn } from '../../src/store/table.ts';
 import { withSuccessors } from '../../src/unlock/handovers.ts';
 import { systemClock } from '../../src/util/clock.ts';
-import { Failure } from '../../src/util/errors.ts';
+import { unlessFailure } from '../../src/util/errors.ts';
 import type { CommonOptions } from '../terminal/command.ts';
 
-/** Runs `work` with the config and the state as they are on disk. A backend's unreadable secret file stops only what needs that backend. */
+/** Runs `work` with the config and the state as they are on disk. Unreadable secret files are tolerated. */
 export async function withContext<T>(
   options: CommonOptions,
   work: (context: CommandContext) => T | Promise<T>,
@@ -47,14 +48,10 @@ export function isInUse(stateDir: string): boolean {
   return folderLock(stateDir).isTaken();
 }
 
-/** If the config's state folder is in use: that folder, and the socket of the daemon that last started there. */
+/** Returns the config's state folder and the socket of its last daemon, or undefined if nobody is using that folder. */
 export function stateInUse(file: string): { stateDir: string; socket?: string } | undefined {
-  let stateDir = defaultStateDir(file);
-  try {
-    stateDir = readMainFile(openDocument(file)).files.state_dir || stateDir;
-  } catch (error) {
-    if (!(error instanceof Failure)) throw error;
-  }
+  const configured = unlessFailure(() => readMainFile(openDocument(file)).files.state_dir);
+  const stateDir = findStateDir(file, configured);
   if (!isInUse(stateDir)) return undefined;
   return { stateDir, socket: peekStore(stateDir, (store) => store.bestEffort('store').get('socket')) };
 }

@@ -3,6 +3,7 @@
 import type { CommandContext } from '../../src/config/context.ts';
 import { BackendHistory } from '../../src/monitor/backend-history.ts';
 import { BackendProber } from '../../src/monitor/backend-prober.ts';
+import { scanDatabaseFile } from '../../src/monitor/checks/upkeep.ts';
 import { type DrillRequest, drill } from '../../src/monitor/drill.ts';
 import { HealthCheck } from '../../src/monitor/health-check.ts';
 import type { HealthReport } from '../../src/monitor/health-report.ts';
@@ -11,8 +12,9 @@ import { withContext } from './state.ts';
 
 export function checkFiles(file: string): Promise<HealthReport> {
   return withContext({ config: file }, async (context) => {
+    await scanDatabaseFile(context);
     const notifier = new Notifier(context);
-    // This shell may lack the daemon's credentials or proxy, so what it finds is not recorded.
+    // This shell may lack the daemon's credentials or proxy, so the results of its probes are not stored.
     const history = new BackendHistory(context, { scratch: true });
     try {
       return await new HealthCheck(context, notifier, history, new BackendProber(context, notifier, history)).check({
@@ -24,7 +26,7 @@ export function checkFiles(file: string): Promise<HealthReport> {
   });
 }
 
-/** Unless a daemon is running, the next one to start learns the outcomes. */
+/** The results are stored for the next start. Beside a running daemon they are not, since only it may write. */
 export function drillFiles(file: string, request: DrillRequest): Promise<Delivery[]> {
   const run = async (context: CommandContext): Promise<Delivery[]> => {
     const notifier = new Notifier(context);

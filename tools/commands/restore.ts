@@ -2,7 +2,8 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Command } from 'commander';
 import { type Config, loadConfig } from '../../src/config/load.ts';
-import { findConfig, SYSTEM_CONFIG_DIR } from '../../src/config/paths.ts';
+import { findConfig, SYSTEM_CONFIG_DIR, SYSTEM_STATE_DIR } from '../../src/config/paths.ts';
+import { lastMarker } from '../../src/config/state-dir.ts';
 import type { KeyVerdict } from '../../src/monitor/verdict.ts';
 import { DATABASE_FILE } from '../../src/store/database.ts';
 import { Failure } from '../../src/util/errors.ts';
@@ -27,7 +28,7 @@ import { findReturningKeys } from '../backup/returning-keys.ts';
 import { Staging, timeStamp } from '../backup/staging.ts';
 import { stateFiles, unpackState } from '../backup/state.ts';
 import { syncState } from '../edit/sync.ts';
-import { type CommonOptions, describe } from '../terminal/command.ts';
+import { type CommonOptions, describe, warn } from '../terminal/command.ts';
 import { repeated } from '../terminal/flags.ts';
 import { inputName } from '../terminal/input.ts';
 import { confirm } from '../terminal/prompt.ts';
@@ -150,8 +151,16 @@ async function restoreOver(current: CurrentState, source: Source, options: Optio
   reportRestore(options, { backup, targets, keys, holds, later, aside });
 }
 
+/** The service keeps its state in one place, whatever its config. Only its first start would tell commands so. */
+function warnOfServiceFolder({ file, files, stateDir }: Config): void {
+  if (files.state_dir || stateDir === SYSTEM_STATE_DIR || lastMarker(file) || !existsSync(SYSTEM_STATE_DIR)) return;
+  const advice = `If the service is to run this config, restore again with STATE_DIRECTORY=${SYSTEM_STATE_DIR}.`;
+  warn([`the state goes to ${stateDir}, where the systemd service does not look. ${advice}`]);
+}
+
 async function restore(archive: string, options: Options, staging: Staging): Promise<void> {
   const source = await openBackup(archive, options);
+  if (source.backup.state) warnOfServiceFolder(source.config);
   const current = new CurrentState(source.config);
   try {
     await restoreOver(current, source, options, staging);

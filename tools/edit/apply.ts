@@ -33,8 +33,10 @@ export async function applyEdit(
     else console.error('Saved. A running daemon goes on as before, until: emergency-access reload');
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    const state = 'The change is saved, but NOT in force: old passwords and rules still hold, and new ones do not yet.';
-    throw new Failure(`${error.message}\n${state} Once that is mended, run: emergency-access reload`, {
+    const state = written?.inPlace
+      ? `The new key is in place, and holders of ${written.id} get it from now on. The daemon has not reloaded the config.`
+      : 'The change is saved, but NOT in force: old passwords and rules still hold, and new ones do not yet.';
+    throw new Failure(`${error.message}\n${state} Once the error is fixed, run: emergency-access reload`, {
       code: 'not_applied',
     });
   }

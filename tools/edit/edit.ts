@@ -6,8 +6,8 @@ import { ConfigDocument, openDocument } from '../../src/config/document.ts';
 import { ConfigError, type Diagnostic, formatDiagnostic } from '../../src/config/errors.ts';
 import { type LoadOptions, loadConfig } from '../../src/config/load.ts';
 import { readMainFile } from '../../src/config/main-file.ts';
-import { defaultStateDir } from '../../src/config/paths.ts';
 import type { Key, MainFile } from '../../src/config/schema.ts';
+import { findStateDir } from '../../src/config/state-dir.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
 import { suggest } from '../../src/util/suggest.ts';
@@ -64,7 +64,7 @@ export function readEdited({ main }: Edit): MainFile {
 }
 
 export function stateDirOf(file: string, main = readMain(file)): string {
-  return main.files.state_dir || defaultStateDir(file);
+  return findStateDir(file, main.files.state_dir);
 }
 
 /** With its id and backends, as a loaded config has it. */

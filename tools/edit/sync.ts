@@ -10,6 +10,8 @@ import { isInUse, whileUnused, withContext } from '../client/state.ts';
 export interface WrittenKey {
   id: string;
   file: string;
+  /** The file was replaced in place, so a running daemon releases the new key even without a reload. */
+  inPlace?: boolean;
 }
 
 /** Does what a reload of `file` would. Whatever stands in the way is left to the next start. */

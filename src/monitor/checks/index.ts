@@ -12,12 +12,15 @@ import { checkConfigFiles } from './config-files.ts';
 import { checkDisk, checkDummyFile, checkHeartbeat, checkModes } from './host.ts';
 import { keyFindings } from './keys.ts';
 import { checkPublicAddress } from './public-address.ts';
+import { checkBackup, checkDatabaseFile } from './upkeep.ts';
 
 const CHECKS: Check[] = [
   checkModes,
   checkBackends,
   checkDummyFile,
   checkDisk,
+  checkDatabaseFile,
+  checkBackup,
   checkConfigFiles,
   checkPublicAddress,
   checkHeartbeat,

@@ -181,7 +181,7 @@ export async function rotateKey(id: string | undefined, options: RotateOptions):
     console.error(key.sealed ? `${SHOWN_ONCE}\n${SEAL_WARNING} The old key needs the old password.` : SHOWN_ONCE);
   warn(warnings);
   if (saved.changed) console.error('The old key is kept. Delete it once nothing needs it.');
-  await applyEdit(saved, options, { id: key.id, file: saved.value });
+  await applyEdit(saved, options, { id: key.id, file: saved.value, inPlace: saved.value === key.file && !key.sha256 });
 }
 
 export function define(command: Command): void {
