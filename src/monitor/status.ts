@@ -8,6 +8,7 @@ import type { StoredLocks } from '../unlock/stored-locks.ts';
 import type { LockView } from '../unlock/view.ts';
 import { formatTime, MINUTE } from '../util/time.ts';
 import { BackendHistory, confirmationOf, countsOf, failureOf } from './backend-history.ts';
+import { cardRecord } from './card-records.ts';
 import type { DaemonFacts } from './checks/check.ts';
 import { databaseError, inspect } from './checks/index.ts';
 import { CAUSES, type ErrorFinding, errorsIn, subjectName, warningTexts } from './findings.ts';
@@ -34,6 +35,9 @@ export interface KeyStatus {
   /** `open` for a key without unlock rules. Left out if the database cannot be read. */
   lock?: LockView;
   expires?: string;
+  /** When the holder last tested the present card. A test from the host does not count. */
+  last_tested?: string;
+  last_released?: string;
 }
 
 export interface BackendStatus {
@@ -180,7 +184,12 @@ export function knownDatabaseErrors(context: CommandContext): ErrorFinding[] {
     .map(({ error }) => databaseError(context, error));
 }
 
-function viewKey(verdict: KeyVerdict, locks: LockStates): KeyStatus {
+function viewKey(
+  verdict: KeyVerdict,
+  locks: LockStates,
+  context: CommandContext,
+  releases?: Map<string, number>,
+): KeyStatus {
   const { key, state, frozenAt, fileError, drift } = verdict;
   const { id, route, backends } = key;
   const lock: LockView | undefined = key.unlock ? locks.views.get(id) : { state: 'open' };
@@ -198,6 +207,8 @@ function viewKey(verdict: KeyVerdict, locks: LockStates): KeyStatus {
     file_changed: drift === 'content',
     lock,
     expires: timeOf(key.expires),
+    last_tested: timeOf(cardRecord(context, key).tested),
+    last_released: timeOf(releases?.get(id)),
   };
 }
 
@@ -214,6 +225,8 @@ export function readStatus(context: CommandContext, storedLocks: StoredLocks, da
   const databaseErrors = locks.error ? [databaseError(context, locks.error)] : knownDatabaseErrors(context);
   const { findings, verdicts } = inspect(context, { backends, daemon, findings: databaseErrors });
 
+  const releases = unlessBroken(() => store.audit.lastReleases());
+
   const overdue = (summary.next ?? -Infinity) + 4 * config.notifications.timeout + MINUTE;
   return {
     time: formatTime(now),
@@ -225,7 +238,7 @@ export function readStatus(context: CommandContext, storedLocks: StoredLocks, da
       next: timeOf(summary.next),
       stale: !running || now > overdue,
     },
-    keys: [...verdicts.values()].map((verdict) => viewKey(verdict, locks)),
+    keys: [...verdicts.values()].map((verdict) => viewKey(verdict, locks, context, releases)),
     owner: locks.owner,
     backends: [...config.backends.values()].map((backend) => ({
       ...viewBackend(backend, backends.get(backend.name), now),

@@ -36,6 +36,9 @@ export function formatHead({ seq, hash }: Pick<AuditRow, 'seq' | 'hash'>): strin
 
 /** Entries are only ever added, and each one's hash covers the hash of the one before. */
 export class AuditLog {
+  /** The result of `lastReleases`, and the last entry that it covers. */
+  private readonly releases = { times: new Map<string, number>(), upTo: 0 };
+
   constructor(
     private readonly db: Database,
     private readonly clock: Clock,
@@ -69,6 +72,21 @@ export class AuditLog {
     const entry = row && this.db.parse<AuditEntry & { made_at?: string }>(row.entry);
     // A check-in that another host passed on says when it was made.
     return entry?.made_at ?? entry?.time;
+  }
+
+  /** When each key was last released, by its id at that time. Only the first call reads the whole log. */
+  lastReleases(): Map<string, number> {
+    const { times, upTo } = this.releases;
+    const highest = this.highest();
+    const latest = `SELECT max(seq) FROM audit WHERE seq > ? AND instr(entry, '"event":"released"') AND json_valid(entry)
+      GROUP BY json_extract(entry, '$.key_id')`;
+    for (const row of this.db.query<AuditRow>(`SELECT ${text('entry')} FROM audit WHERE seq IN (${latest})`, upTo)) {
+      const { key_id = '', time } = this.db.parse<AuditEntry>(row.entry);
+      const ms = Date.parse(time);
+      if (!Number.isNaN(ms)) times.set(key_id, ms);
+    }
+    this.releases.upTo = highest;
+    return times;
   }
 
   /** Newest first. */

@@ -51,6 +51,8 @@ function format({ time, ready, check, keys, owner, backends, incidents, warnings
     key.id,
     key.ready ? 'yes' : 'NO',
     `${key.frozen ? 'FROZEN, else ' : ''}${formatLock(key.lock)}`,
+    ago(key.last_tested),
+    ago(key.last_released),
     key.backends.join(', '),
   ]);
   const backendRows = backends.map(({ name, type, state, last_proof, last_delivery, success_rate, quota }) => [
@@ -72,7 +74,7 @@ function format({ time, ready, check, keys, owner, backends, incidents, warnings
       owner &&
         `Owner: ${owner.stage}. Last check-in: ${ago(owner.last_checkin)}. Next due: ${owner.checkin_due}.${paused}`,
     ],
-    [table(['KEY', 'READY', 'LOCK', 'BACKENDS'], keyRows, 'No keys.')],
+    [table(['KEY', 'READY', 'LOCK', 'CARD TESTED', 'RELEASED', 'BACKENDS'], keyRows, 'No keys.')],
     keys.flatMap(({ id, reasons }) => reasons.map((reason) => `${id} is not ready: ${oneLine(reason, 600)}`)),
     [
       table(

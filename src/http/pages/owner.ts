@@ -17,7 +17,13 @@ const DONE = new Map([
 
 const LOCKED = { waiting: 'Requested', denied: 'Denied', locked: 'Locked', open: 'Open' };
 
-function keyCard({ id, ready, reasons, releasable, lock, has_rules, frozen }: KeyStatus, view: OwnerView): Html {
+function keyHistory({ last_tested, last_released }: KeyStatus, now: number): Html {
+  const ago = (time: string | undefined): string => (time ? fromNow(Date.parse(time) - now) : 'never');
+  return html`<p><small>Card last tested: ${ago(last_tested)}. Last released: ${ago(last_released)}.</small></p>`;
+}
+
+function keyCard(key: KeyStatus, view: OwnerView): Html {
+  const { id, ready, reasons, releasable, lock, has_rules, frozen } = key;
   const open = lock?.state === 'open';
   const state = lock?.request && !open ? LOCKED.waiting : LOCKED[lock?.state ?? 'locked'];
   const verdict = releasable
@@ -33,7 +39,8 @@ function keyCard({ id, ready, reasons, releasable, lock, has_rules, frozen }: Ke
     has_rules && lock && !open && confirmButton('grant', `Grant ${id}`, view, id),
   ];
   return html`<section class="card"><h3>${id}${frozen ? ': Frozen' : has_rules && `: ${state}`}</h3>
-    ${verdict}${has_rules && lock && lockFacts(lock, view.now)}<div class="row">${buttons}</div></section>`;
+    ${verdict}${has_rules && lock && lockFacts(lock, view.now)}<div class="row">${buttons}</div>
+    ${keyHistory(key, view.now)}</section>`;
 }
 
 type Silence = NonNullable<Status['owner']>;
