@@ -26,6 +26,8 @@ export interface GuardServices {
 /** What a route accepts. */
 export interface Endpoint {
   route: string;
+  /** The realm of the Basic login, if it is shared with another route. Default: `route`. */
+  realm?: string;
   key_id?: string;
   methods: string[];
   allow_from?: string[];
@@ -47,8 +49,8 @@ function allows({ allow_from }: Pick<Endpoint, 'allow_from'>, source: string): b
 }
 
 /** Asks the client for a Basic login, and returns the refusal to throw. */
-export function challenge(ctx: Koa, { route }: Endpoint): Refusal {
-  ctx.set('WWW-Authenticate', `Basic realm="${encodeURI(route)}", charset="UTF-8"`);
+export function challenge(ctx: Koa, { route, realm = route }: Endpoint): Refusal {
+  ctx.set('WWW-Authenticate', `Basic realm="${encodeURI(realm)}", charset="UTF-8"`);
   return INVALID_CREDENTIALS;
 }
 

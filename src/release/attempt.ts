@@ -7,6 +7,7 @@ import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import { openKey } from '../keys/file.ts';
 import type { Notifier } from '../notify/notifier.ts';
+import { isReasonTooLong, MAX_REASON_LENGTH } from '../notify/reason.ts';
 import { StoreError } from '../store/faults.ts';
 import type { Message } from '../store/values.ts';
 import type { LockManager } from '../unlock/lock-manager.ts';
@@ -20,6 +21,8 @@ export interface Requester {
   password: string;
   /** The User-Agent, as one short line. */
   client?: string;
+  /** Why the holder asks, in their own words, as one line. */
+  reason?: string;
   /** The config that the key and the password came from. A reload does not change an attempt's backends. */
   config: Config;
 }
@@ -61,6 +64,17 @@ export class Attempt {
     return requireActiveKey(this.key, this.requester.source, this.services, this.services.lockManager.locks);
   }
 
+  /** Throws if the key needs a reason and there is none, or if the reason is too long. */
+  checkReason(current: Key): void {
+    const { reason } = this.requester;
+    if (!reason && current.require_reason) {
+      throw new Refusal('reason_required', 'This key needs a reason. Give one in the header X-Reason');
+    }
+    if (reason && isReasonTooLong(reason)) {
+      throw new Refusal('bad_request', `A reason may have at most ${MAX_REASON_LENGTH} characters`);
+    }
+  }
+
   /** Throws if the key has been rotated since `readKey`. */
   requireSameFile(current: Key): void {
     if (fileVersion(current) === this.versionRead) return;
@@ -87,13 +101,14 @@ export class Attempt {
 
   /** Writes an entry to the audit log, and returns the log's head once the entry is on disk. */
   record(event: string, details?: object): string {
-    const { source, client } = this.requester;
+    const { source, client, reason } = this.requester;
     return this.services.store.audit.append({
       event,
       key_id: this.key.id,
       release_id: this.id,
       source,
       client,
+      reason,
       ...details,
     });
   }
@@ -141,7 +156,8 @@ export class Attempt {
   }
 
   private details(): ReleaseDetails {
-    return { id: this.id, key: this.key, source: this.requester.source };
+    const { source, reason } = this.requester;
+    return { id: this.id, key: this.key, source, reason };
   }
 
   /** Returns each backend's receipt, or throws unless every backend of the key has confirmed. */

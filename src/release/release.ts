@@ -14,7 +14,7 @@ export async function release(key: Key, requester: Requester, services: ReleaseS
   const { lockManager, store } = services;
   const attempt = new Attempt(key, requester, services);
   try {
-    attempt.requireActive();
+    attempt.checkReason(attempt.requireActive());
     await lockManager.ask(key, requester, (alert) => attempt.announceRequest(alert));
     lockManager.requireOpen(key);
 

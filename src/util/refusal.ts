@@ -1,11 +1,13 @@
 const STATUS = {
   bad_request: 400,
+  reason_required: 400,
   invalid_credentials: 401,
   source_not_allowed: 403,
   cross_site: 403,
   key_disabled: 403,
   key_expired: 403,
   code_required: 403,
+  reject_not_allowed: 403,
   not_found: 404,
   method_not_allowed: 405,
   key_changed: 409,

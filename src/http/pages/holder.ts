@@ -7,6 +7,7 @@ import { LARGE_KEY_BYTES } from '../../keys/file.ts';
 import { kindOfRelease, textOf } from '../../keys/kind.ts';
 import { readerFor } from '../../languages/load.ts';
 import type { Reader } from '../../languages/reader.ts';
+import { MAX_REASON_LENGTH } from '../../notify/reason.ts';
 import type { Released } from '../../release/release.ts';
 import { type Content, Html, html, listItems, paragraph } from '../../util/html.ts';
 import { alsoToldOfRequest, describeKind, stepsAfterRelease } from './key-description.ts';
@@ -19,6 +20,8 @@ export interface AskView extends LockOutlook {
   button: string;
   /** The page is the answer to a button that had been used before. */
   stale: boolean;
+  /** The reason that the holder has just sent, so that they need not type it again. */
+  reason?: string;
 }
 
 function instructions(key: Key, reader: Reader): Content {
@@ -26,8 +29,14 @@ function instructions(key: Key, reader: Reader): Content {
   return key.instructions && html`<h2>${heading}</h2><p class="card words">${key.instructions.trim()}</p>`;
 }
 
-function form({ button }: AskView, label: string, style?: string): Html {
-  return html`<form method="post"><input type="hidden" name="button" value="${button}"><button${style && html` class="${style}"`}>${label}</button></form>`;
+function reasonField({ key, reason, reader }: AskView): Html {
+  const label = reader.html(key.require_reason ? 'ask.reasonRequired' : 'ask.reasonOptional');
+  return html`<label class="field">${label}
+    <input name="reason" value="${reason}" maxlength="${MAX_REASON_LENGTH}" autocomplete="off"${key.require_reason && html` required`}></label>`;
+}
+
+function form({ button }: AskView, label: string, field: Content, style?: string): Html {
+  return html`<form method="post"><input type="hidden" name="button" value="${button}">${field}<button${style && html` class="${style}"`}>${label}</button></form>`;
 }
 
 /** A button that sends alerts, below the list of those who get them. */
@@ -36,7 +45,7 @@ function alertingButton(view: AskView, label: string, recipients: string[]): Htm
   return html`<h2>${reader.html('ask.whoIsTold')}</h2>
     <ul>${listItems(recipients)}</ul>
     <p>${reader.html('ask.whatTheyGet')}</p>
-    ${form(view, label)}
+    ${form(view, label, reasonField(view))}
     <p><small>${reader.html('ask.pressOnce')}</small></p>`;
 }
 
@@ -65,7 +74,7 @@ function lockedPage(view: AskView, config: Config): Page {
   const canAsk = lock.state === 'locked' && !lock.request;
   const holders = reader.list(labelsOf(key.holder_backends, config));
   const toldOfRequest = [...labelsOf(key.backends, config), ...alsoToldOfRequest(key, config)];
-  const tryNow = html`${form(view, reader.text('button.tryNow'), 'plain')}
+  const tryNow = html`${form(view, reader.text('button.tryNow'), key.require_reason && reasonField(view), 'plain')}
     <p><small>${reader.html('locked.tryNowHint')}</small></p>`;
   const body = html`
     <p>${reader.html('locked.name', { key: key.id })}</p>

@@ -39,6 +39,7 @@ pre { font: 1.125rem/1.5 ui-monospace, monospace; -webkit-user-select: all; user
 .good { color: var(--good) } .bad { color: var(--bad) }
 form, .row { display: flex; flex-wrap: wrap; align-items: center; gap: .75rem }
 .login { flex-direction: column; flex-wrap: nowrap; align-items: stretch; gap: .375rem } .login input { margin-bottom: .5rem }
+.field { display: grid; flex: 100%; gap: .375rem } .field input { min-width: 0 }
 button, input, .button { min-height: 3rem; padding: .625rem 1.25rem; font: inherit; border-radius: .5rem }
 input { border: 1px solid var(--quiet); background: var(--card) }
 button, .button { display: inline-block; border: 2px solid var(--go); background: var(--go); color: var(--on);

@@ -1,6 +1,7 @@
 // An open request, as an approver and the reader of a deny link see it.
 
 import type { Key } from '../../config/schema.ts';
+import { REASON_LABEL } from '../../notify/reason.ts';
 import { DELAYS, type LockView } from '../../unlock/view.ts';
 import { type Html, html } from '../../util/html.ts';
 import { facts, type Page, when } from './layout.ts';
@@ -8,7 +9,7 @@ import { facts, type Page, when } from './layout.ts';
 export function lockFacts({ request, available_at, delayed, open_until, retry_at }: LockView, now: number): Html {
   const { approvals = [], approvals_needed } = request ?? {};
   const names = approvals.length > 0 && ` (${approvals.join(', ')})`;
-  return facts({
+  const list = facts({
     Asked: request && when(request.time, now),
     From: request?.source,
     Approvals: approvals_needed && html`${approvals.length} of ${approvals_needed}${names}`,
@@ -17,12 +18,22 @@ export function lockFacts({ request, available_at, delayed, open_until, retry_at
     Closes: open_until && when(open_until, now),
     'Denial ends': retry_at && when(retry_at, now),
   });
+  const reason = request?.reason && html`<p><small>${REASON_LABEL}:</small><br><q><bdi>${request.reason}</bdi></q></p>`;
+  return html`${list}${reason}`;
 }
 
 export const CODE_FIELD = html`<label for="code">One-time code</label>
   <input id="code" name="code" inputmode="numeric" autocomplete="one-time-code" size="8" required>`;
 
-export function approvePage(key: Key, lock: LockView, name: string, now: number): Page {
+function rejectForm(requestId: string, name: string, action: string): Html {
+  return html`
+    <p>If this request is not right, reject it. That ends it for every approver and locks the key.</p>
+    <form method="post" action="${action}"><input type="hidden" name="request" value="${requestId}">
+      <button class="deny">Reject as ${name}</button></form>`;
+}
+
+/** `rejectUrl` is relative to the page, since a proxy may serve it under a sub-path. */
+export function approvePage(key: Key, lock: LockView, name: string, now: number, rejectUrl = 'reject'): Page {
   const title = `Request for the key ${key.id}`;
   const { request, state } = lock;
   if (!request) return { title, body: html`<p>There is no open request, so there is nothing to approve.</p>` };
@@ -36,8 +47,17 @@ export function approvePage(key: Key, lock: LockView, name: string, now: number)
     <p>Someone with its password has asked for this key.</p>
     <div class="card">${lockFacts(lock, now)}</div>
     ${done.some(Boolean) && html`<p class="card" role="status">${done}</p>`}
-    ${request.can_approve?.includes(name) && form}`;
+    ${request.can_approve?.includes(name) && form}
+    ${key.approvers.get(name)?.can_reject && rejectForm(request.id, name, rejectUrl)}`;
   return { title, body };
+}
+
+/** `already` means that the request had been denied or rejected before. */
+export function rejectedPage(key: Key, { retry_at }: LockView, now: number, already: boolean): Page {
+  const body = html`
+    <p class="card" role="status">${already ? 'This request was already denied.' : 'The request has ended.'}${retry_at && html` A new request is possible ${when(retry_at, now)}.`}</p>
+    <p>The owner is told. If you do not know who asked, tell the owner that someone else has the key's password.</p>`;
+  return { title: `${already ? 'Already denied' : 'Rejected'}: ${key.id}`, body };
 }
 
 export function denyPage(key: Key, lock: LockView, now: number): Page {
@@ -49,7 +69,7 @@ export function denyPage(key: Key, lock: LockView, now: number): Page {
   return { title: `Deny the request for ${key.id}?`, body };
 }
 
-/** `already`: by an earlier press. */
+/** `already` means that an earlier press had denied the request. */
 export function deniedPage(key: Key, { retry_at }: LockView, now: number, already: boolean): Page {
   const body = html`
     <p class="card" role="status">${already ? 'This request was already denied.' : 'The key is locked.'}${retry_at && html` A new request is possible ${when(retry_at, now)}.`}</p>

@@ -13,6 +13,7 @@ import { sendJson, sendRaw } from '../key-answer.ts';
 import { askPage, keyPage } from '../pages/holder.ts';
 import { type Page, show } from '../pages/layout.ts';
 import { literalPath } from '../paths.ts';
+import { readReason } from '../reason.ts';
 import type { RouteContext, Services } from '../services.ts';
 import { answerSelfCheck } from './self-check.ts';
 
@@ -34,7 +35,7 @@ function buttonPage(asked: Key, visit: HolderVisit, requester: Requester, servic
   const lock = locks.look(key);
   const prospects = key.unlock ? outlook(locks.get(key), key, locks.running.now()) : [];
   const view = { key, lock, prospects, now: services.clock.wall(), button: visit.newButton(), stale: visit.stale };
-  return askPage(view, requester.config, visit.reader);
+  return askPage({ ...view, reason: requester.reason }, requester.config, visit.reader);
 }
 
 function releaseInTurn(ctx: Koa, key: Key, requester: Requester, services: Services): Promise<Released> {
@@ -52,7 +53,7 @@ async function answerBrowser(
   try {
     show(ctx, keyPage(key, requester.config, await releaseInTurn(ctx, key, requester, services), visit.reader));
   } catch (error) {
-    if (!(error instanceof Refusal && error.code === 'locked')) throw error;
+    if (!(error instanceof Refusal && ['locked', 'reason_required'].includes(error.code))) throw error;
     show(ctx, buttonPage(key, visit, requester, services), error.status);
   }
 }
@@ -69,7 +70,13 @@ async function keyRoute(ctx: Koa, key: Key, context: RouteContext): Promise<void
   if (format !== 'json' && format !== 'raw') throw new Refusal('bad_request', 'format must be json or raw');
 
   const { source, password } = visit;
-  const requester = { source, password, client: oneLine(ctx.get('user-agent'), 120) || undefined, config };
+  const requester = {
+    source,
+    password,
+    client: oneLine(ctx.get('user-agent'), 120) || undefined,
+    reason: readReason(ctx, visit.fields),
+    config,
+  };
   if (browser) return answerBrowser(ctx, key, visit, requester, services);
   const released = await releaseInTurn(ctx, key, requester, services);
   if (format === 'raw') sendRaw(ctx, key, released);

@@ -12,6 +12,9 @@ import { deniedPage, denyPage } from '../pages/request.ts';
 import type { RouteContext } from '../services.ts';
 import { answerSelfCheck } from './self-check.ts';
 
+/** What the answer adds when a request is denied a second time. */
+export const ALREADY_DENIED = { already_denied: true, message: 'This request was already denied' };
+
 async function checkInRoute(ctx: Koa, token: string, { config, guard, services }: RouteContext): Promise<void> {
   const endpoint = { route: CHECKIN_ROUTE, methods: ['GET', 'POST'], maxBody: MAX_CHECKIN_BYTES };
   const source = guard.checkRequest(ctx, endpoint);
@@ -55,7 +58,7 @@ async function denyLinkRoute(ctx: Koa, token: string, context: RouteContext): Pr
 
   const lock = request ? locks.act(key, { type: 'deny', id: request.id }, { by: 'link', source }) : locks.look(key);
   if (ctx.method === 'GET' || isBrowser(ctx)) return show(ctx, deniedPage(key, lock, now, request === undefined));
-  const already = !request && { already_denied: true, message: 'This request was already denied' };
+  const already = !request && ALREADY_DENIED;
   ctx.body = { success: true, key_id: key.id, ...lock, ...already };
 }
 

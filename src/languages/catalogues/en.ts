@@ -107,6 +107,9 @@ export default {
   // Both of those pages.
   'ask.whoIsTold': 'Who will be told',
   'ask.whatTheyGet': 'They are told the time and your network address. Just looking at this page alerts nobody.',
+  'ask.reasonOptional': 'Why do you need it? They are shown your answer. You may leave it empty.',
+  'ask.reasonRequired':
+    'Why do you need it? This key is given only with a reason, which is shown to those who are alerted.',
   'ask.pressOnce': 'Press it once. The answer can take half a minute.',
   'ask.buttonUsed':
     'That button had been used before, so this time it did nothing. If you still need it, press the one below, once.',
@@ -214,6 +217,7 @@ export default {
   'card.passwordForgiving': 'In the password, capitals, spaces and hyphens do not matter.',
   'card.passwordExact': 'In the password, capitals, spaces and hyphens matter.',
   'card.ask': 'Press <b>{button}</b>. The page says when to come back. (If the key is open already, go to step 4.)',
+  'card.giveReason': 'The page asks why you need the key. Answer in a few words, with your name.',
   'card.comeBack': 'On that date, do steps 1 and 2 again and press <b>{button}</b>.',
   'card.release': 'Press <b>{button}</b>. There is no waiting time: the key appears within a minute.',
   'card.save': 'Press <b>{button}</b>.',
