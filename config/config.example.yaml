@@ -47,6 +47,7 @@ keys:
     # timezone: America/Bogota # Likewise.
     # kind: share # What the holder is told that it is: text, file, share or age. `key add` notes it.
     # threshold: 2 # For a share: how many shares are needed to recover the secret.
+    # share: { set: EFFDKJFT, number: 1, threshold: 2, sha256: … } # Which share the file holds. Commands note it.
     # filename: backup-key.txt # The name of the download. Default: made from the id and the content.
     # recipient: age1… # For an age key: what `pack --key` encrypts to. `key add --generate age` notes it.
     allow_from: [192.0.2.0/24, "2001:db8::/32"]
@@ -108,6 +109,8 @@ monitor:
   drill_every: 30d # The time between test alerts.
   # heartbeat_url: https://monitor.example.org/ping/… # Fetched after each check that passes.
   # heartbeat_fail_url: https://monitor.example.org/ping/…/fail # Fetched after each check that fails.
+  # peers: [https://health_monitor:PASSWORD@keys2.example.org/health-check] # Other hosts to watch.
+  # peers_file: peers.txt # The same, with one address on each line.
 
 # Nightly backups, made by emergency-access-backup.timer. Without this section, none is made.
 # backup:

@@ -99,6 +99,17 @@ const key = t.section({
     t.optional(t.oneOf('text', 'file', 'share', 'age')),
   ),
   threshold: t.about('For a share: how many shares are needed to recover the secret.', t.optional(t.integer(2, 255))),
+  share: t.about(
+    'Which share the file holds. Commands note it, and it counts only while the file has this digest.',
+    t.optional(
+      t.section({
+        set: t.matching(/^[\dA-Z]{8}$/, 'the 8 characters that name a set of shares'),
+        number: t.integer(1, 255),
+        threshold: t.integer(2, 255),
+        sha256,
+      }),
+    ),
+  ),
   filename: t.about('The name of the download. Default: made from the id and the content.', t.optional(filename)),
   recipient: t.about(
     'For an age key: its public key, to which `pack --key` encrypts. `key add --generate age` notes it.',
@@ -230,6 +241,10 @@ export const mainFile = t.section({
     heartbeat_fail_url: t.about(
       'A URL that is fetched after each self-check that fails.',
       t.optional(t.secret(t.urlWithLogin)),
+    ),
+    peers: t.about(
+      'The health addresses of other hosts, with their logins. This host warns if one is down or not ready.',
+      t.optional(t.secretList(t.urlWithLogin)),
     ),
     drill_every: t.about('The time between test alerts. Default: none are sent.', t.optional(t.duration())),
     check_public_url: t.about(

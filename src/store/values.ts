@@ -58,6 +58,8 @@ export interface StoredValues {
     /** Digests that name the sealed files which did not open with their key's password. */
     'shut seals': string[];
     'public address': PublicAddressResult;
+    /** When another host last asked for the health route or the metrics, to within an hour. */
+    polled: number;
     /** The error of the last check of the whole database file, if it found damage. */
     damage: string;
     /** The last scheduled backup that succeeded, and a later one that failed. */
