@@ -1,4 +1,5 @@
 import type { Link } from '../store/values.ts';
+import { scrubber } from '../util/text.ts';
 import type { Alert } from './backend.ts';
 import { NotConfirmed } from './transport/not-confirmed.ts';
 
@@ -14,4 +15,11 @@ export async function withButton<T>({ link }: Alert, send: (link?: Link) => Prom
     if (link && refused) return send();
     throw error;
   }
+}
+
+/** A provider's error may quote the alert. A deny or check-in link ends in a token, which must not reach a log. */
+export function withoutTokens(error: string, link: Link | undefined): string {
+  if (!link?.post) return error;
+  const tokens = [link.url, link.postUrl ?? ''].map((url) => url.slice(url.lastIndexOf('/') + 1));
+  return scrubber(tokens)(error);
 }

@@ -10,6 +10,7 @@ import { oneLine, scrubber } from '../util/text.ts';
 import { makeAlert } from './alert.ts';
 import { type Alert, type Confirmation, isLow, type Pending, type Proof, settingsOf, type Tools } from './backend.ts';
 import { providerOf } from './backends/index.ts';
+import { withoutTokens } from './button.ts';
 import { versionFor } from './holder-version.ts';
 import { withRetries } from './retry.ts';
 import { withIntroduction } from './successor-introduction.ts';
@@ -145,7 +146,8 @@ export class Notifier {
     this.unconfirmed.delete(id);
     const delivery: Delivery = { ...(await this.confirm(name, alert, config, progress)), settings, drill: alert.drill };
     if (delivery.ok) delivery.receipt = this.clean(delivery.receipt, name, config);
-    else if (progress.size > 0) this.keepProgress(id, progress);
+    else delivery.error = withoutTokens(delivery.error, alert.link);
+    if (!delivery.ok && progress.size > 0) this.keepProgress(id, progress);
     this.onDelivery?.(delivery);
     return delivery;
   }
