@@ -10,18 +10,23 @@ import type { KeyDigests } from '../monitor/key-digests.ts';
 import type { SelfCheck } from '../monitor/self-check.ts';
 import type { Status } from '../monitor/status.ts';
 import type { Delivery, Notifier } from '../notify/notifier.ts';
+import type { Activity } from '../unlock/activity.ts';
 import { type KeyLock, type KeySilence, keyNamed, type OwnerActions } from '../unlock/owner-actions.ts';
 import type { Actor } from '../unlock/stored-locks.ts';
 import { Failure } from '../util/errors.ts';
 
 const ACTOR: Actor = { by: 'command' };
 
+export interface CheckedIn extends Activity {
+  keys: KeySilence[];
+}
+
 /** These also work on the state folder, where no daemon runs. */
 export interface StateCommands {
   status(): Status;
-  checkin(): KeySilence[];
-  pause(end: string): KeySilence[];
-  resume(): KeySilence[];
+  checkin(): CheckedIn;
+  pause(end: string): CheckedIn;
+  resume(): CheckedIn;
   decide(id: string, type: 'grant' | 'deny'): KeyLock;
   setFrozen(ids: string[] | 'all', frozen: boolean): string[];
   /** Whether there was a change to accept. */
@@ -60,9 +65,9 @@ export function stateCommands(context: CommandContext, { actions, digests, statu
     if (!owner) throw new Failure(`${file} has no owner, so no key has unlock rules. See docs/unlock.md.`);
     return act();
   };
-  const checkingIn = (act: () => unknown): KeySilence[] => {
+  const checkingIn = (act: () => unknown): CheckedIn => {
     asOwner(act);
-    return actions.silences();
+    return { keys: actions.silences(), ...actions.activity(true) };
   };
   return {
     status,

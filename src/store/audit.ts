@@ -74,6 +74,16 @@ export class AuditLog {
     return entry?.made_at ?? entry?.time;
   }
 
+  /** The newest releases since the last check-in, not counting the last `skip` check-ins, and how many there are in all. */
+  releasesSinceCheckIn(skip: number, limit: number): { entries: AuditEntry[]; total: number } {
+    const checkIn = `SELECT seq FROM audit WHERE ${IS_CHECK_IN} ORDER BY seq DESC LIMIT 1 OFFSET ?`;
+    const [{ seq = 0 } = {}] = this.db.query<AuditRow>(checkIn, skip);
+    const releases = `FROM audit WHERE seq > ? AND instr(entry, '"event":"released"')`;
+    const rows = this.db.query<AuditRow>(`SELECT ${text('entry')} ${releases} ORDER BY seq DESC LIMIT ?`, seq, limit);
+    const [{ total = 0 } = {}] = this.db.query<{ total: number }>(`SELECT count(*) AS total ${releases}`, seq);
+    return { entries: rows.map((row) => this.db.parse<AuditEntry>(row.entry)), total };
+  }
+
   /** When each key was last released, by its id at that time. Only the first call reads the whole log. */
   lastReleases(): Map<string, number> {
     const { times, upTo } = this.releases;

@@ -8,6 +8,7 @@ import { Refusal } from '../util/refusal.ts';
 import { suggest } from '../util/suggest.ts';
 import { oneLine } from '../util/text.ts';
 import { formatTime, parseDuration, parseTime, whyNoDuration, whyNoTime } from '../util/time.ts';
+import { type Activity, readActivity } from './activity.ts';
 import type { Actor, StoredLocks } from './stored-locks.ts';
 import type { LockView } from './view.ts';
 
@@ -83,6 +84,11 @@ export class OwnerActions {
   /** Every action of the owner ends the handovers to successors. A fault in that must not stop the action itself. */
   ownerSeen({ by }: Actor): void {
     unlessBroken(() => this.locks.successions.restartAll(by));
+  }
+
+  /** Releases since the last check-in, or with `justCheckedIn` since the one before it, and running requests. */
+  activity(justCheckedIn: boolean): Activity {
+    return readActivity(this.context, this.locks, justCheckedIn);
   }
 
   /** When each key with a silence rule needs the next check-in. */

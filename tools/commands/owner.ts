@@ -1,17 +1,37 @@
 // The owner's actions: checkin, pause, resume, grant, deny, freeze and unfreeze.
 import { type Command, Option } from 'commander';
-import type { KeyLock, KeySilence } from '../../src/unlock/owner-actions.ts';
+import type { CheckedIn } from '../../src/control/commands.ts';
+import type { Activity } from '../../src/unlock/activity.ts';
+import type { KeyLock } from '../../src/unlock/owner-actions.ts';
 import { runCommand } from '../client/connect.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
 
-/** Prints `heading`, and when each key needs the next check-in. */
-function reportCheckin(options: CommonOptions, heading: string, keys: KeySilence[]): void {
-  const lines = keys.map(
+function describeReleases({ releases, more_releases }: Activity): string[] {
+  if (releases.length === 0) return [];
+  const lines = releases.map(({ key_id, source, time }) => `  ${key_id}, to ${source} at ${time}`);
+  if (more_releases) lines.push(`  and ${more_releases} more. To see them all: emergency-access audit list`);
+  return ['', 'Released since your last check-in:', ...lines];
+}
+
+function describeRequests({ requests }: Activity): string[] {
+  if (requests.length === 0) return [];
+  const lines = requests.map(({ key_id, source, time, open, available_at }) => {
+    const opensAt = available_at ? ` It opens at ${available_at}.` : '';
+    const outlook = open ? ' It is open now.' : opensAt;
+    return `  ${key_id}, from ${source} at ${time}.${outlook} To end it: emergency-access deny ${key_id}`;
+  });
+  return ['', 'Requests that are still running, since a check-in does not end them:', ...lines];
+}
+
+/** Prints `heading`, when each key needs the next check-in, and what has happened since the last one. */
+function reportCheckin(options: CommonOptions, heading: string, result: CheckedIn): void {
+  const lines = result.keys.map(
     ({ key_id, checkin_due, paused_until }) =>
       `${key_id}: ${paused_until ? `paused until ${paused_until}, ` : ''}next check-in due by ${checkin_due}`,
   );
   if (lines.length === 0) lines.push('No key has a silence rule.');
-  report(options, { success: true, keys }, [heading, ...lines].join('\n'));
+  const text = [heading, ...lines, ...describeReleases(result), ...describeRequests(result)].join('\n');
+  report(options, { success: true, ...result }, text);
 }
 
 async function checkin(options: CommonOptions): Promise<void> {

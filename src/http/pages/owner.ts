@@ -1,5 +1,6 @@
 import type { BackendStatus, IncidentStatus, KeyStatus, Status } from '../../monitor/status.ts';
 import type { AuditEntry } from '../../store/audit.ts';
+import type { Activity } from '../../unlock/activity.ts';
 import { type Content, type Html, html } from '../../util/html.ts';
 import { facts, fromNow, type Page, when } from './layout.ts';
 import { actionButton, confirmButton, keyAction, type OwnerView } from './owner-actions.ts';
@@ -89,6 +90,19 @@ function entryLine({ time, event, key_id, source, by, approver, code, client }: 
   return html`<li><b>${event.replaceAll('_', ' ')}</b> ${key_id} <small>${details.join(' · ')}</small></li>`;
 }
 
+function releaseLines({ releases, more_releases }: Activity, now: number): Html[] {
+  const lines = releases.map(
+    ({ key_id, source, time }) => html`<li><b>${key_id}</b>, to ${source}, ${when(time, now)}</li>`,
+  );
+  return more_releases ? [...lines, html`<li>and ${more_releases} more</li>`] : lines;
+}
+
+interface History {
+  /** The latest entries of the audit log. */
+  entries: AuditEntry[];
+  activity: Activity;
+}
+
 function section(title: string, items: Html[]): Content {
   return items.length > 0 && html`<h2>${title}</h2>${items}`;
 }
@@ -98,7 +112,7 @@ function list(title: string, items: Html[]): Content {
 }
 
 /** `done` names the action that led here. What needs the owner comes first. */
-export function ownerPage(status: Status, record: AuditEntry[], done: unknown, view: OwnerView): Page {
+export function ownerPage(status: Status, history: History, done: unknown, view: OwnerView): Page {
   const { now } = view;
   const result = DONE.get(String(done));
   const asked = status.keys.filter(({ lock }) => lock?.request).map((key) => keyCard(key, view));
@@ -106,12 +120,14 @@ export function ownerPage(status: Status, record: AuditEntry[], done: unknown, v
   const incidents = status.incidents.filter(({ state }) => state !== 'closed').map((one) => incidentCard(one, now));
   const warnings = status.warnings.map((warning) => html`<li>${warning}</li>`);
   const backends = status.backends.map((backend) => backendLine(backend, now));
-  const entries = record.map((entry) => entryLine(entry, now));
+  const entries = history.entries.map((entry) => entryLine(entry, now));
   const checked = status.check.time ? html`Last self-check: ${when(status.check.time, now)}.` : 'No self-check yet.';
+  const stillRunning = done === 'checkin' && asked.length > 0 && ' That does not end a request: see below.';
   const body = html`
-    ${result && html`<p class="card" role="status">${result}</p>`}
+    ${result && html`<p class="card" role="status">${result}${stillRunning}</p>`}
     ${status.owner && checkInCard(status.owner, view)}
     ${section('Requests', asked)}
+    ${list('Released since your last check-in', releaseLines(history.activity, now))}
     ${section('Incidents', incidents)}
     ${list('Warnings', warnings)}
     ${section('Keys', others)}

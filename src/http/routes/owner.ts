@@ -39,7 +39,12 @@ function ownerActions(actions: OwnerActions): Record<string, Action> {
     return { key_id: id, frozen };
   };
   return {
-    checkin: { run: ({ actor }) => void actions.checkIn(actor) },
+    checkin: {
+      run({ actor }) {
+        actions.checkIn(actor);
+        return actions.activity(true);
+      },
+    },
     pause: {
       run: (request) => ({ paused_until: actions.pause(endOf(request), request.actor) }),
       opens: (request) => actions.wouldShortenPause(endOf(request)),
@@ -86,7 +91,9 @@ async function pageRoute(ctx: Koa, owner: Owner, { guard, services }: RouteConte
   const view = ownerView(ctx.path, status, owner);
   // The page must work when the database is broken. The status then reports that.
   const entries = unlessBroken(() => services.store.audit.recent(20)) ?? [];
-  show(ctx, confirmPage(status, ctx.query, view) ?? ownerPage(status, entries, ctx.query.done, view));
+  const { done } = ctx.query;
+  const activity = services.actions.activity(done === 'checkin' || done === 'pause' || done === 'resume');
+  show(ctx, confirmPage(status, ctx.query, view) ?? ownerPage(status, { entries, activity }, done, view));
 }
 
 export function addOwnerRoutes(router: Router, owner: Owner, context: RouteContext): void {
