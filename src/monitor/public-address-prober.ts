@@ -7,6 +7,7 @@ import type { Config } from '../config/load.ts';
 import { DENY_ROUTE } from '../config/relations.ts';
 import { requestOnce } from '../notify/transport/http.ts';
 import type { PublicAddressResult } from '../store/values.ts';
+import { isLoopback } from '../util/addresses.ts';
 import { sleep } from '../util/clock.ts';
 import { messageOf } from '../util/errors.ts';
 import { oneLine } from '../util/text.ts';
@@ -29,6 +30,8 @@ export interface Arrival {
   port: number | undefined;
   /** Why the client's address is not known, if it came through a proxy. */
   proxyWarning: string | undefined;
+  /** The same, or that the proxy named localhost as the client. That is no fault if the request went over loopback. */
+  tunnelWarning: string | undefined;
 }
 
 interface Visit {
@@ -113,6 +116,7 @@ export class PublicAddressProber {
     const address = url + encodeURI(path);
     let expiring: number | undefined;
     let ownPort: number | undefined;
+    let overLoopback = false;
     this.expected.set(secret, undefined);
     try {
       const { status } = await requestOnce('GET', `${address}?${SELF_CHECK}=${secret}`, {
@@ -123,6 +127,7 @@ export class PublicAddressProber {
         direct: true,
         onConnect: (socket) => {
           ownPort = socket.localPort;
+          overLoopback = isLoopback(socket.localAddress ?? '');
           if (address.startsWith('https:')) expiring = expiryOf(socket, this.context.clock.wall());
         },
       });
@@ -130,7 +135,8 @@ export class PublicAddressProber {
       if (arrival?.route !== route || status !== 200) {
         return { error: `${address} does not lead to this daemon: something answered with HTTP ${status}` };
       }
-      return { expiring, proxyWarning: arrival.port === ownPort ? undefined : arrival.proxyWarning };
+      if (arrival.port === ownPort) return { expiring };
+      return { expiring, proxyWarning: overLoopback ? arrival.proxyWarning : arrival.tunnelWarning };
     } catch (error) {
       return { error: oneLine(messageOf(error), 400) };
     } finally {

@@ -7,7 +7,8 @@ export function answerSelfCheck(ctx: Koa, route: string, { guard, services }: Ro
   const secret = ctx.querystring && ctx.query[SELF_CHECK];
   if (!secret || typeof secret !== 'string') return false;
   const proxyWarning = guard.clientAddress.proxyWarning(ctx.req, { clientMayBeLocal: true });
-  const arrival = { route, port: ctx.socket.remotePort, proxyWarning };
+  const tunnelWarning = guard.clientAddress.proxyWarning(ctx.req);
+  const arrival = { route, port: ctx.socket.remotePort, proxyWarning, tunnelWarning };
   if (!services.monitor.publicAddress.receive(secret, arrival)) return false;
   ctx.body = { success: true };
   return true;
