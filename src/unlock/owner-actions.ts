@@ -15,6 +15,24 @@ import type { LockView } from './view.ts';
 export type KeyLock = LockView & { key_id: string; frozen?: true };
 export type KeySilence = NonNullable<LockView['silence']> & { key_id: string };
 
+/** Why a check-in by token did not count: `owner.confirm_every` has passed, or this host has a later check-in. */
+export type NotCounted = 'confirmation_needed' | 'not_latest';
+
+export interface TokenCheckIn {
+  name: string;
+  /** The token's digest, as the config has it. */
+  hash: string;
+  source: string;
+  /** Set if another host has forwarded the check-in: how many milliseconds ago it was made there. */
+  age?: number;
+}
+
+/** How the daemon hears of an action that it must follow up. */
+export interface ActionListener {
+  onCheckIn(): void;
+  onPause(): void;
+}
+
 export function keyNamed(id: string, { keys }: Config): Key {
   const key = keys.get(id);
   if (key) return key;
@@ -36,19 +54,43 @@ export class OwnerActions {
   constructor(
     private readonly context: CommandContext,
     private readonly locks: StoredLocks,
+    private readonly listener?: ActionListener,
   ) {}
 
+  /** A personal check-in: by login, by the link in a reminder, or by command. */
   checkIn(actor: Actor): void {
     this.ownerSeen(actor);
-    this.locks.checkIn(actor);
+    this.context.store.db.transaction(() => {
+      this.locks.checkIn(actor);
+      this.locks.tokenLimit.renew();
+      this.queueForwarding();
+    });
+    this.listener?.onCheckIn();
+  }
+
+  /** Returns undefined if the check-in counted, and otherwise the reason. */
+  checkInByToken({ name, hash, source, age }: TokenCheckIn): NotCounted | undefined {
+    const { store, clock } = this.context;
+    const actor = { by: `token ${name}`, source };
+    this.locks.catchUp();
+    const reason = this.whyNotCounted(age);
+    if (!reason) this.ownerSeen(actor);
+    store.db.transaction(() => {
+      store.table('token').set(hash.toLowerCase(), clock.wall());
+      if (reason) return void store.audit.append({ event: 'checkin_not_counted', ...actor, reason });
+      this.locks.checkIn(actor, { age });
+      // A check-in that was forwarded to this host goes no further, so hosts that list each other cannot loop.
+      if (age === undefined) this.queueForwarding();
+    });
+    if (!reason && age === undefined) this.listener?.onCheckIn();
+    return reason;
   }
 
   /** Returns the time at which the pause ends. */
   pause(end: string, actor: Actor): string {
     const now = this.context.clock.wall();
     const length = pauseLength(end, now);
-    this.ownerSeen(actor);
-    this.locks.checkIn(actor, length);
+    this.setPause(length, actor);
     return formatTime(now + length);
   }
 
@@ -58,8 +100,7 @@ export class OwnerActions {
   }
 
   resume(actor: Actor): void {
-    this.ownerSeen(actor);
-    this.locks.checkIn(actor, 0);
+    this.setPause(0, actor);
   }
 
   decide(id: string, type: 'grant' | 'deny', actor: Actor): KeyLock {
@@ -97,5 +138,28 @@ export class OwnerActions {
       const { silence } = this.locks.look(key);
       return silence ? [{ key_id: key.id, ...silence }] : [];
     });
+  }
+
+  private setPause(length: number, actor: Actor): void {
+    this.ownerSeen(actor);
+    this.context.store.db.transaction(() => {
+      this.locks.checkIn(actor, { pause: length });
+      this.locks.tokenLimit.renew();
+    });
+    this.listener?.onPause();
+  }
+
+  private whyNotCounted(age: number | undefined): NotCounted | undefined {
+    if (this.locks.tokenLimit.timeLeft() <= 0) return 'confirmation_needed';
+    if (age === undefined) return undefined;
+    const last = this.context.store.audit.lastCheckIn();
+    const ageOfLast = last === undefined ? Infinity : this.context.clock.wall() - Date.parse(last);
+    // A last check-in in the future was made while the system clock was wrong, and must not block all later ones.
+    return ageOfLast >= 0 && ageOfLast <= age ? 'not_latest' : undefined;
+  }
+
+  private queueForwarding(): void {
+    const { store, clock, config } = this.context;
+    if (config().owner?.forward_checkins) store.table('checkin').set('to forward', clock.wall());
   }
 }

@@ -16,6 +16,7 @@ import { step } from './machine.ts';
 import { noticesFor } from './notices.ts';
 import { RunningClock } from './running-clock.ts';
 import { StoredSuccessions } from './stored-successions.ts';
+import { TokenLimit } from './token-limit.ts';
 import { type LockView, viewLock } from './view.ts';
 
 /** Who caused a change, for the audit log. */
@@ -39,6 +40,7 @@ interface Change {
 export class StoredLocks {
   readonly running: RunningClock;
   readonly successions: StoredSuccessions;
+  readonly tokenLimit: TokenLimit;
   readonly outbox: Table<'outbox'>;
   private readonly table: Table<'lock'>;
   private readonly freezes: Table<'freeze'>;
@@ -53,6 +55,7 @@ export class StoredLocks {
     const { store, clock } = context;
     this.running = new RunningClock(store, clock);
     this.successions = new StoredSuccessions(context);
+    this.tokenLimit = new TokenLimit(context, this.running);
     this.outbox = store.table('outbox');
     this.table = store.table('lock');
     this.freezes = store.table('freeze');
@@ -78,6 +81,7 @@ export class StoredLocks {
     if (this.followed === config) return;
     // This may be the first use of the database, and on a full disk only a transaction makes room to open it.
     this.context.store.db.transaction(() => followKeys(this.context, this.running.now().run));
+    this.tokenLimit.followConfig();
     // An enclosing transaction could still be rolled back.
     if (!this.context.store.db.inTransaction()) this.followed = config;
   }
@@ -112,17 +116,22 @@ export class StoredLocks {
     });
   }
 
-  /** Checks in for every key. With `pause`, silence counts only after that many milliseconds, and 0 ends a pause. */
-  checkIn(actor: Actor, pause?: number): void {
+  /**
+   * Checks in for every key. With `pause`, silence counts only after that many milliseconds, and 0 ends a pause.
+   * With `age`, the check-in was made that many milliseconds ago on another host.
+   */
+  checkIn(actor: Actor, { pause, age }: { pause?: number; age?: number } = {}): void {
     const { store, clock } = this.context;
     const pauseEvent = pause === 0 ? 'resumed' : 'paused';
     const event = pause === undefined ? 'checkin' : pauseEvent;
     this.catchUp();
     store.db.transaction(() => {
-      store.audit.append({ event, ...actor, until: pause ? formatTime(clock.wall() + pause) : undefined });
+      const until = pause ? formatTime(clock.wall() + pause) : undefined;
+      const made_at = age === undefined ? undefined : new Date(clock.wall() - age).toISOString();
+      store.audit.append({ event, ...actor, until, made_at });
       if (pause !== undefined) this.pauses.set('until', this.running.now().run + pause);
       this.applyAll(
-        this.keys().map((key) => [key, { type: 'checkin', pause }]),
+        this.keys().map((key) => [key, { type: 'checkin', pause, age }]),
         actor,
       );
     });

@@ -135,7 +135,7 @@ class World {
       case 'checkin':
       case 'pause':
         this.checkIn(step.ms);
-        return keeper.locks.checkIn(actor, step.ms);
+        return keeper.locks.checkIn(actor, { pause: step.ms });
       case 'backends':
         this.up = step.up;
         return;
