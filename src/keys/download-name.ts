@@ -1,22 +1,14 @@
 // Chooses the name under which a released key is saved.
 import { basename } from 'node:path';
 import type { Key } from '../config/schema.ts';
+import { detectExtension } from './file-types.ts';
 import { kindOf, shareHeaderOf } from './kind.ts';
 
-/** File types that are common in an estate, by their first bytes. Any other needs the key's `filename`. */
-const SIGNATURES: [start: string, extension: string][] = [
-  ['%PDF-', '.pdf'],
-  ['PK\x03\x04', '.zip'],
-  ['\x89PNG', '.png'],
-  ['\xff\xd8\xff', '.jpg'],
-  ['\x03\xd9\xa2\x9a', '.kdbx'],
-];
 const EXTENSIONS = { text: '.txt', share: '.txt', age: '.age', file: '.bin' };
 
 /** A name made from the key's id and what the bytes are, such as "will.pdf" or "estate-share-2.txt". */
 export function nameFromId(id: string, bytes: Buffer): string {
-  const start = bytes.toString('latin1', 0, 8);
-  const [, extension] = SIGNATURES.find(([signature]) => start.startsWith(signature)) ?? [];
+  const extension = detectExtension(bytes);
   if (extension) return id + extension;
   const share = shareHeaderOf(bytes);
   return share ? `${id}-share-${share.number}.txt` : id + EXTENSIONS[kindOf(bytes).kind ?? 'text'];

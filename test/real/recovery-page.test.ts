@@ -1,15 +1,18 @@
 // The recovery page in Debian's Chromium, as a phone: from a file, with the network off. Its age files are made by
 // Debian's age. With SCREENSHOTS=FOLDER, each state is saved there.
 import { spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { splitSecret } from '../../tools/keys/shares.ts';
 import { cli, exec } from '../support/cli.ts';
+import { writeFiles } from '../support/daemon.ts';
 import { inspect, launch, listen, tabOf } from './support/browser.ts';
+import { openRecoveryPage } from './support/recovery-page.ts';
 
 const SECRET = 'The safe: 12-34-56\n<b>Grüße</b> & love';
 const PHONE = { viewport: { width: 390, height: 760 }, hasTouch: true };
@@ -40,37 +43,14 @@ async function toPassphrase(data, passphrase) {
   return readFileSync(inDir('locked'));
 }
 
-async function open(options = { offline: true }) {
+async function open(options = { offline: true }, file = 'recover.html') {
   const page = await tabOf(browser, undefined, { ...PHONE, ...options });
-  const faults = [];
-  page.on('pageerror', (error) => faults.push(error.message));
-  page.on('request', (request) => /^(file|blob):/.test(request.url()) || faults.push(request.url()));
-  if (options.offline) onTestFinished(() => expect(faults).toEqual([]));
-  await page.goto(pathToFileURL(inDir('recover.html')).href);
-
-  const settled = () => page.getByText('Working…').waitFor({ state: 'detached' });
-  const enter = (label, button) => async (text) => {
-    await page.getByRole('textbox', { name: label, exact: true }).fill(`${text}`);
-    await page.getByRole('button', { name: button, exact: true }).tap();
-    await settled();
-  };
+  const errors = [];
+  page.on('pageerror', (error) => errors.push(error.message));
+  page.on('request', (request) => /^(file|blob):/.test(request.url()) || errors.push(request.url()));
+  if (options.offline) onTestFinished(() => expect(errors).toEqual([]));
   return {
-    page,
-    paste: enter('Share or encrypted text', 'Continue'),
-    key: enter('Secret key', 'Open'),
-    passphrase: enter('Passphrase', 'Open'),
-    async choose(label, files) {
-      const [chooser] = await Promise.all([page.waitForEvent('filechooser'), page.getByLabel(label).tap()]);
-      await chooser.setFiles(files);
-      await settled();
-    },
-    says: (text) => expect.poll(() => page.locator('main').innerText(), { timeout: 30_000 }).toContain(text),
-    secret: () => page.getByRole('region', { name: 'The secret' }).textContent(),
-    async saved() {
-      const link = page.getByRole('link', { name: 'Save as a file' });
-      const [download] = await Promise.all([page.waitForEvent('download'), link.tap()]);
-      return readFileSync(await download.path());
-    },
+    ...(await openRecoveryPage(page, inDir(file))),
     async look(name) {
       expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(390);
       await inspect(page, `recovery-${name}`);
@@ -95,7 +75,7 @@ test('combines pasted shares, and names a typo, a repeat, a stray share and plai
   }
 
   await paste('hunter2');
-  await says('is not a share, and is not encrypted');
+  await says('is not a share, a key or encrypted');
   await paste(`Share 1 (Ana):\n> ${a.toLowerCase()} \nNo AGE-SECRET-KEY- is needed. Love, Ana`);
   await says('You have 1 of the 3 shares needed');
   await look('one-share');
@@ -112,7 +92,7 @@ test('combines pasted shares, and names a typo, a repeat, a stray share and plai
   await look('mixed');
   await paste(c);
   expect(await secret()).toBe(SECRET);
-  expect((await saved()).toString()).toBe(SECRET);
+  expect((await saved()).bytes.toString()).toBe(SECRET);
   await look('secret');
 
   await page.context().grantPermissions(['clipboard-read', 'clipboard-write']);
@@ -126,19 +106,19 @@ test('combines pasted shares, and names a typo, a repeat, a stray share and plai
 test('opens pasted armour with a key, however it was carried, and shows UTF-16', async () => {
   const bytes = Buffer.from(`\ufeff${SECRET}`, 'utf16le');
   const armour = (await toKey(bytes, '-a')).toString();
-  const { paste, key, says, secret, saved, look } = await open();
+  const { paste, says, secret, saved, look } = await open();
   await paste(armour.slice(0, 200));
   await says('damaged, or a part is missing');
   await paste(`Bo wrote:\n${armour.replace(/^/gm, '> ').replaceAll('--', '—')}`);
-  await says('Enter your secret key');
+  await says('Enter the key or a share');
   await look('key');
-  await key(keyOf('key').slice(0, -1));
+  await paste(keyOf('key').slice(0, -1));
   await says('has a typo');
-  await key(keyOf('other'));
+  await paste(keyOf('other'));
   await says('That key does not open this');
-  await key(` ${keyOf('key').toLowerCase()} `);
+  await paste(` ${keyOf('key').toLowerCase()} `);
   expect(await secret()).toBe(SECRET);
-  expect(await saved()).toEqual(bytes);
+  expect((await saved()).bytes).toEqual(bytes);
 
   const binary = (await toKey(SECRET)).toString('base64');
   const answers = [{ key_part: armour }, { key_part: binary, encoding: 'base64' }].map((one) => JSON.stringify(one));
@@ -157,44 +137,149 @@ test('opens pasted armour with a key, however it was carried, and shows UTF-16',
 test('leads from encrypted shares, through a passphrase, to a file that is not text', async () => {
   const bytes = Buffer.from([7, 0, 255, 254, 0, 0, 1]);
   const [a, b] = await splitSecret(await toPassphrase(bytes, "Ana's horse"), 2, 2);
-  const { choose, paste, passphrase, says, saved, look } = await open();
-  await choose('Choose files', [asFile('share-1.age', await toKey(a))]);
-  await choose('Choose key file', inDir('key'));
+  const { choose, paste, says, saved, look } = await open();
+  await choose([asFile('share-1.age', await toKey(a))]);
+  await choose(inDir('key'));
   await says('You have 1 of the 2 shares needed');
   await look('share-inside');
   await paste(await toKey(b, '-a'));
   await says('Enter the passphrase');
-  await passphrase('wrong');
+  await paste('wrong');
   await says('That passphrase does not open this');
   await look('passphrase');
-  await passphrase('Ana’s horse ');
-  await says('It is a file, not text');
-  expect(await saved()).toEqual(bytes);
+  await paste('Ana’s horse ');
+  await says('secret.bin is a file, not text');
+  expect((await saved()).bytes).toEqual(bytes);
   await look('file');
 });
 
 test('takes several files at once, a share of a share, and a key that has a passphrase', async () => {
   const [a, b] = await splitSecret(await toKey(SECRET), 2, 2);
   const [a1, a2] = await splitSecret(Buffer.from(a), 2, 2);
-  const { choose, passphrase, secret } = await open();
-  await choose('Choose files', [asFile('a1', a1), asFile('b', Buffer.from(`\ufeff${b}`, 'utf16le')), asFile('a2', a2)]);
-  await choose('Choose key file', asFile('key.age', await toPassphrase(readFileSync(inDir('key')), 'horse')));
-  await passphrase('horse');
+  const { choose, paste, secret } = await open();
+  await choose([asFile('a1', a1), asFile('b', Buffer.from(`\ufeff${b}`, 'utf16le')), asFile('a2', a2)]);
+  await choose(asFile('key.age', await toPassphrase(readFileSync(inDir('key')), 'horse')));
+  await paste('horse');
   expect(await secret()).toBe(SECRET);
 });
 
 test('says what it cannot open, and gives nothing of an altered file', async () => {
-  const { choose, paste, key, says, page } = await open();
+  const { choose, paste, says, page } = await open();
   const ssh = 'ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIFhmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZm';
   await paste((await exec('age', ['-a', '-r', ssh], { input: SECRET })).stdout);
   await says('encrypted to an SSH key, which this page cannot use');
   const altered = await toKey(SECRET);
   altered[altered.length - 1] ^= 1;
-  await choose('Choose files', [asFile('<i>x</i>.age', altered)]);
+  await choose([asFile('<i>x</i>.age', altered)]);
   await says('<i>x</i>.age is locked');
-  await key(keyOf('key'));
+  await paste(keyOf('key'));
   await says('damaged, or a part is missing');
   expect(await page.content()).not.toContain('12-34-56');
+});
+
+const FILES = {
+  'letter.txt': Buffer.from(SECRET),
+  'papers/<i>Müller & Söhne, a contract with a very long name.pdf': Buffer.concat([
+    Buffer.from('%PDF-'),
+    randomBytes(3e6),
+  ]),
+};
+
+/** Splits a new key 2 of 3, and packs FILES to it in both forms. */
+async function makeEstate() {
+  const run = (...args) => cli(args, { cwd: dir });
+  rmSync(inDir('shares'), { recursive: true, force: true });
+  const { recipient } = JSON.parse((await run(...'split -k 2 -n 3 -o shares --generate age --json'.split(' '))).stdout);
+  writeFiles(dir, FILES);
+  for (const out of ['estate.zip.age', 'estate.html'])
+    await run('pack', 'letter.txt', 'papers', '--to', recipient, '-o', out);
+  return [1, 2, 3].map((n) => inDir(`shares/share-${n}.txt`));
+}
+
+test('opens an archive whose key was split, in every order and without a false error', async () => {
+  const [a, b, c] = await makeEstate();
+  const [archive, asPage] = [inDir('estate.zip.age'), inDir('estate.html')];
+  for (const steps of [[a, b, archive], [archive, a, b], [a, archive, b], [[a, archive, b, c]], [c, b, asPage]]) {
+    const { choose, problems, says, saved } = await open();
+    for (const files of steps) {
+      await choose(files);
+      expect(await problems()).toBe('');
+    }
+    await says('Here are the files');
+    expect(await saved('Save letter.txt')).toEqual({ name: 'letter.txt', bytes: FILES['letter.txt'] });
+  }
+
+  const { choose, says, secret, look } = await open();
+  await choose([a, b]);
+  await says('Now add the encrypted file');
+  expect(await secret()).toMatch(/^AGE-SECRET-KEY-1/);
+  await look('gave-key');
+  await choose(c);
+  await says('Share 3 is not needed');
+});
+
+test('an HTML archive asks for its key, lists the files, and saves each or all', async () => {
+  const [a, , c] = await makeEstate();
+  const { paste, says, saved, look } = await open(undefined, 'estate.html');
+  await says('The archive of files in this page is locked');
+  await look('archive');
+  await paste(keyOf('other'));
+  await says('That key does not open this');
+  for (const share of [a, c]) await paste(readFileSync(share));
+  await look('files');
+
+  const contract = await saved('Save papers/_i_Müller');
+  expect(contract.name).toBe('_i_Müller & Söhne, a contract with a very long name.pdf');
+  expect(contract.bytes.equals(Object.values(FILES)[1])).toBe(true);
+  const all = await saved('Save all');
+  writeFileSync(inDir('all.zip'), all.bytes);
+  expect([all.name, (await exec('unzip', ['-p', inDir('all.zip'), 'letter.txt'])).stdout]).toEqual([
+    'estate.zip',
+    SECRET,
+  ]);
+});
+
+test('lists a compressed zip file made by zip, and saves any other file under its own name', async () => {
+  writeFiles(dir, { 'made/<b>a.txt': SECRET.repeat(50), 'word/document.xml': '<w/>' });
+  const zipped = async (path) => toKey((await exec('zip', ['-qr', '-', path], { cwd: dir })).bytes);
+  const { choose, saved } = await open();
+  await choose([asFile('key', readFileSync(inDir('key'))), asFile('made.age', await zipped('made'))]);
+  expect(`${(await saved('Save made/<b>a.txt')).bytes}`).toBe(SECRET.repeat(50));
+  for (const [name, content, savedAs] of [
+    ['will.age', await zipped('word'), 'will.docx'],
+    ['scan.age', await toKey('%PDF-1.7'), 'scan.pdf'],
+    ['vault.db.age', await toKey(Buffer.from([0, 1, 2])), 'vault.db'],
+  ]) {
+    await choose([asFile(name, content)]);
+    expect((await saved()).name).toBe(savedAs);
+  }
+});
+
+test('takes a passphrase before its file, and tries the secret of shares as one', async () => {
+  const locked = asFile('will.age', await toPassphrase(SECRET, 'horse'));
+  const first = await open();
+  await first.paste('horse');
+  await first.choose([locked]);
+  expect(await first.secret()).toBe(SECRET);
+
+  const second = await open();
+  await second.choose([locked]);
+  for (const share of await splitSecret(Buffer.from('horse\n'), 2, 2)) await second.paste(share);
+  expect(await second.secret()).toBe(SECRET);
+});
+
+test('says what to do with a PDF, a picture, a public key and a file past its limit', async () => {
+  const { choose, paste, problems, says } = await open();
+  await choose([asFile('card.pdf', FILES[Object.keys(FILES)[1]]), asFile('card.jpg', Buffer.from([255, 216, 255, 0]))]);
+  expect(await problems()).toMatch(
+    /^card.pdf is a PDF.*copy that text and paste it here.\s+card.jpg is not encrypted[^\n]*$/,
+  );
+  await paste((await exec('age-keygen', ['-y', inDir('key')])).stdout);
+  await says('is a public key');
+  writeFileSync(inDir('huge.age'), await toKey('x'));
+  truncateSync(inDir('huge.age'), 301e6);
+  await choose(inDir('huge.age'));
+  await says('huge.age is larger than 300 MB, which is more than this page can open. Use the free program age');
 });
 
 test('its policy stops a request even with the network on, and without script it says what to do', async () => {
@@ -212,6 +297,7 @@ test('its policy stops a request even with the network on, and without script it
   }, url);
   expect([stopped, asked]).toEqual([['connect-src', 'form-action', 'img-src'], 0]);
 
-  const preview = await open({ offline: true, javaScriptEnabled: false });
-  await preview.says('This page cannot work here');
+  const preview = await tabOf(browser, undefined, { javaScriptEnabled: false });
+  await preview.goto(pathToFileURL(inDir('recover.html')).href);
+  expect(await preview.locator('main').innerText()).toContain('This page cannot work here');
 });

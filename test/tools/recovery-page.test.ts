@@ -35,7 +35,7 @@ test('allows its own script and style alone, and carries the licences of its pac
 test('is the same bytes when built in another folder', async () => {
   const dir = tempDir();
   const step = 'dist/tools/build/generate-recovery-page.js';
-  for (const path of ['src', 'tools', 'package.json', 'tsconfig.json', step]) {
+  for (const path of ['src', 'tools', 'package.json', 'tsconfig.json', 'dist/src/languages', 'dist/src/util', step]) {
     cpSync(join(ROOT, path), join(dir, path), { recursive: true });
   }
   symlinkSync(join(ROOT, 'node_modules'), join(dir, 'node_modules'));

@@ -4,6 +4,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
+import type { Catalogue } from '../../src/languages/catalogue.ts';
+import { findLanguages } from '../../src/languages/find.ts';
+import { html } from '../../src/util/html.ts';
 
 const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
 const SOURCES = 'tools/recover/page';
@@ -12,7 +15,29 @@ function read(...path: string[]): string {
   return readFileSync(join(ROOT, ...path), 'utf8');
 }
 
-/** The code, and the files that it was made from. */
+const catalogues = new Map<string, Catalogue>();
+for (const language of findLanguages()) {
+  catalogues.set(language, (await import(`../../src/languages/catalogues/${language}.js`)).default);
+}
+
+/** The entries that the page uses, in every language, as JSON. */
+function pageEntries(): string {
+  const isUsed = ([id]: [string, unknown]): boolean => /^(recovery\..*|button\.save|locale)$/.test(id);
+  const used = [...catalogues].map(([language, all]) => [
+    language,
+    Object.fromEntries(Object.entries(all).filter(isUsed)),
+  ]);
+  return JSON.stringify(Object.fromEntries(used));
+}
+
+/** Without its script the page cannot choose a language, so it says this in all of them. */
+function noScriptMessage(): string {
+  return [...catalogues]
+    .map(([language, entries]) => html`<p lang="${language}">${entries['recovery.noScript']}</p>`)
+    .join('');
+}
+
+/** Returns the code, and the files that it was made from. */
 function bundle(entry: string): { code: string; inputs: string[] } {
   const { outputFiles, metafile } = buildSync({
     absWorkingDir: ROOT,
@@ -22,7 +47,7 @@ function bundle(entry: string): { code: string; inputs: string[] } {
     format: 'iife',
     target: ['chrome100', 'firefox105', 'safari16'],
     // Browsers withhold Web Crypto from pages on plain HTTP. A ReferenceError makes age use its own X25519.
-    define: { 'crypto.subtle': 'webCryptoIsNotUsed' },
+    define: { 'crypto.subtle': 'webCryptoIsNotUsed', 'import.meta.url': 'undefined', CATALOGUES: pageEntries() },
     legalComments: 'none',
     preserveSymlinks: true,
     metafile: true,
@@ -57,6 +82,8 @@ const policy = [
 ];
 const parts: Record<string, string> = {
   '@POLICY@': policy.join('; '),
+  '@TITLE@': catalogues.get('en')?.['recovery.title.start'] ?? '',
+  '@NOSCRIPT@': noScriptMessage(),
   '@LICENCES@': licences(script.inputs),
   '<!-- STYLE -->': `<style>${style.code}</style>`,
   '<!-- SCRIPT -->': `<script>${script.code}</script>`,

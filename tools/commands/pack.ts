@@ -6,7 +6,7 @@ import type { Command } from 'commander';
 import { findConfig } from '../../src/config/paths.ts';
 import { offReason } from '../../src/keys/off-reason.ts';
 import { Failure } from '../../src/util/errors.ts';
-import { readKey } from '../edit/edit.ts';
+import { readKey, readMain } from '../edit/edit.ts';
 import { recipientOfKey } from '../keys/archive-key.ts';
 import { encrypterFor } from '../keys/recipients.ts';
 import { describeListing, listEntries } from '../pack/entries.ts';
@@ -14,6 +14,7 @@ import { checkFitsInPage, pageWithArchive } from '../pack/html.ts';
 import { checkOutput, writeOutput } from '../pack/output.ts';
 import { zipStream } from '../pack/zip.ts';
 import { PAGE_LIMIT_MB } from '../recover/embedded-archive.ts';
+import { languageOption } from '../recover/page-file.ts';
 import { type CommonOptions, describe, report, UsageError, unlessEmpty, warn } from '../terminal/command.ts';
 import { repeated } from '../terminal/flags.ts';
 import { progress } from '../terminal/prompt.ts';
@@ -23,6 +24,7 @@ interface Options extends CommonOptions {
   key?: string[];
   to?: string[];
   force?: boolean;
+  language?: string;
 }
 
 const NOTES = [
@@ -42,6 +44,13 @@ async function collectRecipients(options: Options, warnings: string[]): Promise<
     recipients.push(await recipientOfKey(key));
   }
   return recipients;
+}
+
+/** That of the first --key. With --to alone, no config is read. */
+function configuredLanguage({ key: [id] = [], config }: Options): string | undefined {
+  if (id === undefined) return undefined;
+  const file = findConfig(config);
+  return readKey(file, id).language ?? readMain(file).language;
 }
 
 function makeEncrypter(recipients: string[]): Promise<Encrypter> {
@@ -66,6 +75,7 @@ async function pack(paths: string[], options: Options): Promise<void> {
   const warnings: string[] = [];
   const recipients = await collectRecipients(options, warnings);
   const encrypter = await makeEncrypter(recipients);
+  const language = options.language ?? configuredLanguage(options);
   if (toFile) checkOutput(out, options.force ?? false);
 
   const listing = listEntries(paths, toFile ? out : undefined);
@@ -83,7 +93,7 @@ async function pack(paths: string[], options: Options): Promise<void> {
   };
   const write = async (): Promise<void> => {
     const archive = await encrypter.encrypt(ReadableStream.from(zipStream(listing, { onProgress })));
-    await writeOutput(out, asPage ? pageWithArchive(archive) : archive);
+    await writeOutput(out, asPage ? pageWithArchive(archive, language) : archive);
   };
   await progress(`Packing ${describeListing(listing)}`, write, () => `${Math.floor(done * 100)}%`);
 
@@ -113,6 +123,7 @@ export function define(command: Command): void {
     )
     .option('--key <id>', 'encrypt to this key, made by "key add --generate age" (repeatable)', repeated)
     .option('--to <recipient>', 'encrypt to this age public key (repeatable). This needs no config', repeated)
+    .addOption(languageOption("of an HTML archive (default: that of --key, else that of the holder's browser)"))
     .option('--force', 'replace --out even if it is not an earlier archive')
     .action(pack);
 }

@@ -4,29 +4,32 @@ import type { Command } from 'commander';
 import { Failure } from '../../src/util/errors.ts';
 import { sha256 } from '../../src/util/sha256.ts';
 import { createFile, replaceFile } from '../edit/write.ts';
+import { languageOption, readRecoveryPage } from '../recover/page-file.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
-import { generatedFile } from '../terminal/generated.ts';
 
 interface Options extends CommonOptions {
   out: string;
   force?: boolean;
+  language?: string;
 }
 
 function writePage(options: Options): void {
   const { out, force, json } = options;
-  const page = readFileSync(generatedFile('recovery-page.html'));
+  const page = readRecoveryPage(options.language);
   if (out === '-') {
     if (json) throw new UsageError('--out - cannot be given with --json.');
     process.stdout.write(page);
     return;
   }
-  const there = lstatSync(out, { throwIfNoEntry: false });
-  const isSame = there?.isFile() && there.size === page.length && readFileSync(out).equals(page);
-  if (there && !force && !isSame) {
-    throw new Failure(`${out} exists already. Choose another name, or give --force to replace it.`);
+  const existing = lstatSync(out, { throwIfNoEntry: false });
+  const isSame = existing?.isFile() && existing.size === page.length && readFileSync(out).equals(page);
+  if (existing && !force && !isSame) {
+    throw new Failure(`${out} exists already. Choose another name, or give --force to replace it.`, {
+      code: 'already_exists',
+    });
   }
   // It holds no secret, and a web server has to read it.
-  (there ? replaceFile : createFile)(out, page, { mode: 0o644 });
+  (existing ? replaceFile : createFile)(out, page, { mode: 0o644 });
   const digest = sha256(page);
   const text = `Wrote ${out}. Give it to the holders now, or put it on a static site that holds no share.\nSHA-256: ${digest}`;
   report(options, { file: resolve(out), sha256: digest }, text);
@@ -39,6 +42,7 @@ export function define(command: Command): void {
     json: true,
   })
     .requiredOption('-o, --out <file>', 'the HTML file, or - for stdout')
+    .addOption(languageOption("the page's language (default: that of the holder's browser)"))
     .option('--force', 'replace the file if it exists')
     .action(writePage);
 }

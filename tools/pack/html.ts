@@ -1,8 +1,7 @@
 // Writes the recovery page with an archive inside.
-import { readFileSync } from 'node:fs';
 import { Failure } from '../../src/util/errors.ts';
 import { ARCHIVE_END, ARCHIVE_START, PAGE_LIMIT_MB } from '../recover/embedded-archive.ts';
-import { generatedFile } from '../terminal/generated.ts';
+import { readRecoveryPage } from '../recover/page-file.ts';
 
 /** A multiple of 3, so that only the last element ends in base64 padding. */
 const ELEMENT_BYTES = 3 * 256 * 1024;
@@ -18,8 +17,11 @@ function element(bytes: Buffer): Buffer {
   return Buffer.from(`${ARCHIVE_START}${bytes.toString('base64')}${ARCHIVE_END}\n`, 'latin1');
 }
 
-export async function* pageWithArchive(archive: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  const page = readFileSync(generatedFile('recovery-page.html'));
+export async function* pageWithArchive(
+  archive: AsyncIterable<Uint8Array>,
+  language?: string,
+): AsyncGenerator<Uint8Array> {
+  const page = readRecoveryPage(language);
   const endOfBody = page.lastIndexOf('\n', page.lastIndexOf('</body>')) + 1;
   yield page.subarray(0, endOfBody);
 

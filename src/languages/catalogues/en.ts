@@ -327,4 +327,96 @@ export default {
   'successor.ended.title': 'No need to check on {owner}',
   'successor.ended':
     'You were told that messages to {backend} had failed. That is over: they go to another recipient, or {owner} has been seen. You do not have to do anything.',
+
+  // The recovery page. `{name}` is a file's name or one of the "nameOf" entries, and always starts its sentence.
+  'recovery.noScript':
+    'This page cannot work here. Open it in an up-to-date web browser, not in a preview. Some phones cannot do that with a file. In that case, use a computer.',
+  'recovery.private': 'Nothing that you enter leaves this device. The page works without the internet.',
+  'recovery.licences': 'Licences',
+  'recovery.title.start': 'Recover a secret',
+  'recovery.title.anotherShare': 'Add another share',
+  'recovery.title.key': 'Enter the key or a share',
+  'recovery.title.passphrase': 'Enter the passphrase',
+  'recovery.title.encryptedFile': 'Now add the encrypted file',
+  'recovery.title.secret': 'Here is the secret',
+  'recovery.title.files': 'Here are the files',
+  'recovery.nameOfTyped': 'The text you entered',
+  'recovery.nameOfCombined': 'The result of the shares',
+  'recovery.nameOfDecrypted': 'The text that was inside',
+  'recovery.nameOfEmbedded': 'The archive of files in this page',
+  'recovery.partOf': '{name} (part {number})',
+  /** The name of a saved file, without its extension. */
+  'recovery.defaultFilename': 'secret',
+  'recovery.start': 'Paste what you were given, or choose its file. If you have several pieces, start with any one.',
+  'recovery.needsKey':
+    '{name} is locked. To open it, enter its key, or one of the shares of that key. If you have a card, follow its steps to get them.',
+  'recovery.noKeyFits': 'No key that you have given so far fits it.',
+  'recovery.needsPassphrase': '{name} is locked with a passphrase. Look for it in your instructions.',
+  'recovery.stillLocked': '{name} is still locked.',
+  'recovery.keyNoted': 'You have entered a key. Now add the encrypted file or text that it opens.',
+  'recovery.gaveKey':
+    'That gave a key, which is shown below. It opens an encrypted file, whose name may end in .age or .html. If you were not given one, save the key and use it as your instructions say.',
+  'recovery.shareInside': 'That opened, and there was a share inside.',
+  'recovery.sharesSoFar': 'You have {have} of the {needed} shares needed. The next one also begins with {start}.',
+  'recovery.sharesDoNotFit':
+    'The shares that begin with {start} do not fit together: at least one was altered. Add another, if there is one.',
+  'recovery.sharesMixed': 'These shares are mixed: they belong to different secrets.',
+  'recovery.keepOpen': 'Keep this page open while you get the next share.',
+  'recovery.saveNow': 'Save what you need. This page forgets it when you close it.',
+  'recovery.unusedShares': 'Some of the shares that you added belong to another secret.',
+  'recovery.label.anything': 'Share, key or encrypted text',
+  'recovery.label.key': 'Key or share',
+  'recovery.label.passphrase': 'Passphrase',
+  'recovery.hint.anything': 'It begins with EAS1, AGE-SECRET-KEY- or -----BEGIN AGE. Other words around it do no harm.',
+  'recovery.hint.key': 'A key begins with AGE-SECRET-KEY-, and a share with EAS1. Small letters will do.',
+  'recovery.hint.passphrase': 'Capital letters and spaces matter. You can also paste a share or a key here.',
+  'recovery.continue': 'Continue',
+  'recovery.chooseFiles': 'Choose files',
+  'recovery.addMore': 'Open something else',
+  'recovery.soFar': 'See what was opened on the way',
+  'recovery.again': 'Start again',
+  'recovery.working': 'Working… This can take a minute.',
+  'recovery.decrypting': 'Working… {percent} is done.',
+  'recovery.isFile': '{name} is a file, not text that can be shown. Save it, and then open it.',
+  'recovery.saveAll': 'Save all as one zip file ({size})',
+  'recovery.saveOne': 'Save',
+  'recovery.saveNamed': 'Save {name}',
+  'recovery.moreFiles': {
+    one: 'One more file is not listed. Save all to get it.',
+    other: '{count} more files are not listed. Save all to get them.',
+  },
+  'recovery.cannotUnpack': 'This file cannot be saved by itself here. Save all, and open the zip file.',
+  'recovery.copy': 'Copy',
+  'recovery.copied': 'Copied.',
+  'recovery.cannotCopy': 'This browser would not copy it. Press on the text and hold, then choose Copy.',
+  'recovery.shareTypo':
+    '{name} has a typo in group {group}. A group is four characters, and EAS1 is group 1. Compare it with the original.',
+  'recovery.shareDamaged': '{name} has typos, or a part is missing. Compare it with the original.',
+  'recovery.shareTooNew': '{name} is a newer kind of share than this page knows. Ask for a newer recovery page.',
+  'recovery.repeatedShare': 'You have added share {number} already. Add a different one.',
+  'recovery.spareShare': 'Share {number} is not needed: you have already added enough shares of that secret.',
+  'recovery.repeatedFile': 'You have added that encrypted file already.',
+  'recovery.keyTypo': '{name} has a typo in the line that begins with AGE-SECRET-KEY-.',
+  'recovery.isPublicKey': '{name} is a public key. You need the secret key, which begins with AGE-SECRET-KEY-.',
+  'recovery.keyUnsupported':
+    '{name} is a kind of key that this page cannot use. The free program age may be able to, on a computer: {command}',
+  'recovery.wrongKey': 'That key does not open this. It was encrypted to a different key.',
+  'recovery.wrongPassphrase': 'That passphrase does not open this. Check capital letters and spaces.',
+  'recovery.unknown':
+    '{name} is not a share, a key or encrypted. A share begins with EAS1, a key with AGE-SECRET-KEY-, and encrypted text with -----BEGIN AGE. If yours has none of these, it may be the secret already, or the passphrase of a file that you have yet to add.',
+  'recovery.isPdf':
+    '{name} is a PDF, which this page cannot read. Open it. If it shows a share or a key, copy that text and paste it here.',
+  'recovery.isBinary':
+    '{name} is not encrypted, and this page cannot read it. Open it with its usual program. If it shows a share or a key, paste or type that text here.',
+  'recovery.isEmptyPage': '{name} is a recovery page like this one, with no files inside.',
+  'recovery.cannotPaste': 'This kind of encrypted file cannot be pasted as text. Choose the file itself.',
+  'recovery.damaged': 'The encrypted file is damaged, or a part is missing. Copy or save all of it again.',
+  'recovery.tooLarge':
+    '{name} is larger than {megabytes} MB, which is more than this page can open. Use the free program age on a computer: {command}',
+  'recovery.needsMemory': 'This needs more memory than the page has. Use the free program age on a computer: {command}',
+  'recovery.needsSsh':
+    'This is encrypted to an SSH key, which this page cannot use. Use the free program age on a computer: {command}',
+  'recovery.needsPlugin':
+    'This is encrypted to a hardware key or another age plugin, which this page cannot use. Use the free program age on a computer: {command}',
+  'recovery.unexpectedError': 'That could not be read: {error}',
 } as const;

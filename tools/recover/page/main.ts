@@ -1,70 +1,92 @@
-// The recovery page's script: it passes what the person gives to a Recovery, and shows the outcome.
-
+// The recovery page's script. It passes whatever the person gives to a Recovery, and shows the outcome.
 import { messageOf } from '../../../src/util/errors.ts';
-import { type Input, Recovery } from './recovery.ts';
-import { element, show, showLines } from './view.ts';
+import { ARCHIVE_TYPE } from '../embedded-archive.ts';
+import { blobFromBase64 } from './age-file.ts';
+import { byId, showLines } from './dom.ts';
+import { reader } from './language.ts';
+import { Recovery, type Source } from './recovery.ts';
+import { show, showFixedTexts } from './view.ts';
 
-const MAX_FILE_MB = 50;
+const controls = byId<HTMLFieldSetElement>('controls');
+const textBox = byId<HTMLTextAreaElement>('text');
+const fileChooser = byId<HTMLInputElement>('files');
+const recovery = new Recovery((fraction) => {
+  const percent = fraction.toLocaleString(reader.language, { style: 'percent' });
+  showLines('status', [reader.text('recovery.decrypting', { percent })]);
+});
 
-const recovery = new Recovery();
-
-/** Opening with a passphrase holds up the page for seconds, so the page says first that it is busy. */
+/** Returns whether all went well. */
 async function run(work: () => Promise<string[]>): Promise<boolean> {
-  const controls = element<HTMLFieldSetElement>('controls');
   controls.disabled = true;
   showLines('problems', []);
-  showLines('status', ['Working… This can take a minute.']);
+  showLines('status', [reader.text('recovery.working')]);
+  // Trying a passphrase blocks the page for seconds, so let it show that message first.
   await new Promise((resolve) => setTimeout(resolve, 50));
-  const problems = await work().catch((error: unknown) => [`That could not be read: ${messageOf(error)}`]);
+  const problems = await work().catch((error: unknown) => [
+    reader.text('recovery.unexpectedError', { error: messageOf(error) }),
+  ]);
   controls.disabled = false;
   showLines('status', []);
   show(recovery, problems);
-  element('title').focus();
+  byId('title').focus();
   return problems.length === 0;
 }
 
-/** What was typed stays while something is wrong with it, so that it can be mended. */
-function onSubmit(form: string, field: string, work: (typed: string) => Promise<string[]>): void {
-  element(form).addEventListener('submit', async (event) => {
-    event.preventDefault();
-    const input = element<HTMLInputElement | HTMLTextAreaElement>(field);
-    if (await run(() => work(input.value))) input.value = '';
+function add(sources: Source[]): Promise<boolean> {
+  byId('again').hidden = false;
+  return run(() => recovery.add(sources));
+}
+
+async function addFiles(files: Iterable<File>): Promise<void> {
+  const sources = [...files].map((file) => {
+    const [, saveAs] = /^(.+)\.(age|html?)$/i.exec(file.name) ?? [];
+    return { name: file.name, blob: file, saveAs };
   });
+  if (sources.length > 0 && !controls.disabled) await add(sources);
 }
 
-async function readFile(file: File): Promise<Input> {
-  if (file.size > MAX_FILE_MB * 1e6) throw new Error(`${file.name} is larger than ${MAX_FILE_MB} MB.`);
-  return { name: file.name, bytes: new Uint8Array(await file.arrayBuffer()) };
+function* embeddedParts(): Generator<string> {
+  for (const script of document.querySelectorAll(`script[type="${ARCHIVE_TYPE}"]`)) yield script.textContent ?? '';
 }
 
-function onFiles(field: string, work: (inputs: [Input, ...Input[]]) => Promise<string[]>): void {
-  const input = element<HTMLInputElement>(field);
-  input.addEventListener('change', async () => {
-    const [first, ...rest] = input.files ?? [];
-    if (first) await run(async () => work(await Promise.all([readFile(first), ...rest.map(readFile)])));
-    input.value = '';
-  });
+/** Takes the archive that `pack` put into this page, if there is one. */
+async function addEmbeddedArchive(): Promise<string[]> {
+  const blob = blobFromBase64(embeddedParts());
+  if (!blob) return [reader.text('recovery.damaged')];
+  if (blob.size === 0) return [];
+  return recovery.add([{ name: reader.text('recovery.nameOfEmbedded'), blob, saveAs: pageName() }]);
 }
 
-function typedInput(name: string, text: string): Input {
-  return { name, bytes: new TextEncoder().encode(text) };
-}
-
-onSubmit('add', 'text', (text) => recovery.add([typedInput('The text you entered', text)]));
-onSubmit('key', 'key-text', (text) => recovery.addKey(typedInput('What you entered', text)));
-onSubmit('passphrase', 'passphrase-text', (text) => recovery.addPassphrase(text));
-onFiles('files', (inputs) => recovery.add(inputs));
-onFiles('key-file', ([input]) => recovery.addKey(input));
-
-element('copy').addEventListener('click', async () => {
+/** The name of this page's own file, without ".html". */
+function pageName(): string {
+  const [, name] = /([^/]+)\.html?$/i.exec(location.pathname) ?? [];
   try {
-    await navigator.clipboard.writeText(element('secret').textContent ?? '');
-    showLines('status', ['Copied.']);
+    return decodeURIComponent(name ?? 'files');
   } catch {
-    showLines('status', ['This browser would not copy it. Press on the text and hold, then choose Copy.']);
+    return 'files';
   }
-});
-element('again').addEventListener('click', () => location.reload());
+}
 
-element('no-script').hidden = true;
-show(recovery, []);
+byId('add').addEventListener('submit', async (event) => {
+  event.preventDefault();
+  const source = { name: reader.text('recovery.nameOfTyped'), blob: new Blob([textBox.value]) };
+  // A text with a problem stays in the box, so that it can be corrected.
+  if (await add([source])) textBox.value = '';
+});
+fileChooser.addEventListener('change', async () => {
+  await addFiles(fileChooser.files ?? []);
+  fileChooser.value = '';
+});
+// Without these, a browser leaves the page to show a dropped file, and all that was entered is lost.
+document.addEventListener('dragover', (event) => event.preventDefault());
+document.addEventListener('drop', (event) => {
+  if (!event.dataTransfer?.files.length) return;
+  event.preventDefault();
+  void addFiles(event.dataTransfer.files);
+});
+byId('again').addEventListener('click', () => location.reload());
+
+showFixedTexts();
+showLines('status', [reader.text('recovery.working')]);
+// An embedded archive comes after this script.
+document.addEventListener('DOMContentLoaded', () => void run(addEmbeddedArchive));

@@ -1,150 +1,148 @@
-// The way from what a person was given to the secret. It knows nothing of the page.
-
-import { Failure } from '../../../src/util/errors.ts';
-import { findShares } from '../../keys/find-shares.ts';
-import { findIdentities } from '../../keys/identities.ts';
-import { InvalidShare, setHeader } from '../../keys/share.ts';
+// Takes shares, keys, passphrases and encrypted files in any order, and opens all that they allow.
+import { setHeader } from '../../keys/share.ts';
 import { type NamedShare, RepeatedShare, ShareCollector } from '../../keys/shares.ts';
-import { asText } from '../../keys/wrapping.ts';
-import { type AgeFile, findAgeFiles, openAgeFile, WITH_AGE } from './age-file.ts';
+import { type AgeFile, decrypt } from './age-file.ts';
+import { type Contents, explainUnknown, type Input, identify, isEmpty, readableText } from './identify.ts';
+import { reader } from './language.ts';
+import { describeOpened, type Opened } from './opened.ts';
+import { Problem, problem } from './problem.ts';
 
-export interface Input {
-  /** For messages: a file's name, or words such as "What you pasted". */
-  name: string;
-  bytes: Uint8Array;
+const MAX_PASSPHRASE_BYTES = 1000;
+
+export interface Source extends Input {
+  /** Set for a file. What is decrypted from it is saved under this name. */
+  saveAs?: string;
 }
 
-export interface LockedFile extends AgeFile {
-  name: string;
+export interface LockedFile extends AgeFile, Source {
+  /** The keys and passphrases that do not open it. */
+  tried: Set<string>;
 }
 
-function sharesIn({ name, bytes }: Input): (NamedShare | Failure)[] {
-  return findShares(asText(bytes), name).filter(
-    (found) => !(found instanceof InvalidShare && found.problem.code === 'not_a_share'),
-  );
+/** Phones add a space after a word and curl quotation marks, and systems compose accents differently. */
+function passphraseSpellings(typed: string): string[] {
+  const tidied = typed.trim().replace(/[‘’]/g, "'").replace(/[“”]/g, '"');
+  return [tidied, typed, typed.replace(/\n+$/, ''), tidied.normalize('NFC'), tidied.normalize('NFD')];
 }
 
-function holdsKey({ bytes }: Input): boolean {
-  return /AGE-SECRET-KEY-(PQ-)?1/i.test(asText(bytes));
+/** The text, if it is one short line. */
+async function asPassphrase(blob: Blob): Promise<string | undefined> {
+  if (blob.size > MAX_PASSPHRASE_BYTES) return undefined;
+  const text = readableText(new Uint8Array(await blob.arrayBuffer()));
+  return text && /^.+$/.test(text.trim()) ? text : undefined;
 }
 
-function isUsable(found: unknown): boolean {
-  return !(found instanceof Failure);
+/** True for an age key with nothing but comments around it, as against a letter that holds one. */
+function isOnlyKey(text = ''): boolean {
+  return /^(\s*AGE-SECRET-KEY-\S+)+\s*$/i.test(text.replace(/^#.*/gm, ''));
 }
 
 export class Recovery {
-  /** What was last combined or decrypted. */
-  opened: Uint8Array | undefined;
-  /** `opened` leads nowhere further: it is the secret. */
+  /** What was opened and leads no further, the newest first. */
+  readonly results: Opened[] = [];
+  /** The last thing opened that does lead further: a share, an encrypted file or a key. */
+  intermediate: Opened | undefined;
+  /** Whether `intermediate` is an age key. It may be the secret itself, so it is shown until a file is given. */
+  intermediateIsKey = false;
+  /** True if the latest progress was a result. */
   done = false;
-  /** The first is the one to ask about. */
   readonly locked: LockedFile[] = [];
-  /** The splits that still lack shares. A secret may itself be a share of another split. */
+  /** The sets that still lack shares, by their header. A secret may itself be a share of another set. */
   readonly sets = new Map<string, ShareCollector>();
-  readonly keys: string[] = [];
-  private problems: string[] = [];
-  private repeats: string[] = [];
+  readonly keys = new Set<string>();
+  /** Texts that might open a file with a passphrase: the last unrecognised entry, and short results. */
+  private typedPassphrase: string[] = [];
+  private readonly knownPassphrases: string[] = [];
+  /** The headers of combined sets, and the fingerprints of the files that were taken. */
+  private readonly seen = new Set<string>();
 
-  /** Takes shares, encrypted files and keys, in any order. Returns what is wrong with them. */
-  add(inputs: Input[]): Promise<string[]> {
-    return this.step(async () => {
-      for (const input of inputs) await this.attempt(() => this.take(input));
-    });
+  // These three describe the current call of `add`.
+  private problems: Problem[] = [];
+  /** Shown only if nothing else happened, since a text is sent again whole after a typo in it is corrected. */
+  private remarks: Problem[] = [];
+  private progressed = false;
+
+  constructor(private readonly onProgress: (fraction: number) => void) {}
+
+  /** Returns what is wrong with the sources. Whatever else they hold is used. */
+  async add(sources: Source[]): Promise<string[]> {
+    [this.problems, this.remarks, this.progressed] = [[], [], false];
+    for (const source of sources) await this.takeSource(source);
+    while ((await this.combineAny()) || (await this.decryptAny()));
+    const shown = this.progressed || this.problems.length > 0 ? this.problems : this.remarks;
+    return [...new Set(shown.map(({ message }) => message))];
   }
 
-  /** Takes the key for the first locked file. Returns what is wrong with it. */
-  addKey(input: Input): Promise<string[]> {
-    return this.step(async () => {
-      const [inner] = findAgeFiles(input.bytes);
-      if (inner && !(inner instanceof Failure) && inner.needs === 'passphrase') {
-        this.locked.unshift({ ...inner, name: input.name });
-        return;
-      }
-      this.takeKeys(input);
-      await this.openFirst('That key does not open this. It was encrypted to a different key.');
-    });
+  private waitsFor(secret: AgeFile['needs']): boolean {
+    return this.locked.some(({ needs }) => needs === secret);
   }
 
-  /** Takes the passphrase for the first locked file. Returns what is wrong with it. */
-  addPassphrase(typed: string): Promise<string[]> {
-    return this.step(async () => {
-      // Phones add a space after a word, and curl quotation marks.
-      const tidied = typed.trim().replace(/[‘’]/g, "'").replace(/[“”]/g, '"');
-      await this.openFirst('That passphrase does not open this. Check capital letters and spaces.', [typed, tidied]);
-    });
+  private async takeSource(source: Source): Promise<void> {
+    const contents = await identify(source);
+    this.take(contents, source);
+    if (!isEmpty(contents)) return;
+    const passphrase = await asPassphrase(source.blob);
+    if (passphrase) this.typedPassphrase = passphraseSpellings(passphrase);
+    if (passphrase && this.waitsFor('passphrase')) this.remarks.push(problem('recovery.wrongPassphrase'));
+    else this.problems.push(await explainUnknown(source));
   }
 
-  /** Does the work, and then all that has become possible. */
-  private async step(work: () => void | Promise<void>): Promise<string[]> {
-    [this.problems, this.repeats] = [[], []];
-    const before = this.shareCount;
-    await this.attempt(work);
-    await this.attempt(async () => {
-      while (!this.done && ((await this.combineAny()) || (await this.openAny())));
-    });
-    // A text is sent again after a typo is mended, so a repeated share matters only where nothing else happened.
-    const stuck = !this.done && this.problems.length === 0 && this.shareCount === before;
-    return stuck ? this.repeats : this.problems;
+  private take({ ageFiles, shares, keys, problems }: Contents, source: Source): void {
+    this.problems.push(...problems);
+    for (const file of ageFiles) this.takeFile({ ...source, ...file, tried: new Set() });
+    for (const share of shares) this.takeShare(share);
+    if (keys.length === 0) return;
+    for (const key of keys) this.keys.add(key);
+    if (this.waitsFor('key')) this.remarks.push(problem('recovery.wrongKey'));
+    else this.needsMore();
   }
 
-  /** A Failure is noted and passed over, since the rest may do. */
-  private async attempt(work: () => void | Promise<void>): Promise<void> {
-    try {
-      await work();
-    } catch (error) {
-      if (!(error instanceof Failure)) throw error;
-      this.problems.push(error.message);
+  private needsMore(): void {
+    [this.progressed, this.done] = [true, false];
+  }
+
+  private takeFile(file: LockedFile): void {
+    if (this.seen.has(file.fingerprint)) {
+      this.remarks.push(problem('recovery.repeatedFile'));
+      return;
     }
-  }
-
-  private get shareCount(): number {
-    return [...this.sets.values()].reduce((sum, set) => sum + set.progress.count, 0);
-  }
-
-  private take(input: Input): void {
-    const [files, shares] = [findAgeFiles(input.bytes), sharesIn(input)];
-    for (const found of [...files, ...shares]) {
-      if (found instanceof Failure) this.problems.push(found.message);
-      else if ('needs' in found) this.lock({ ...found, name: input.name });
-      else this.takeShare(found);
-    }
-    if (holdsKey(input)) this.takeKeys(input);
-    else if (files.length + shares.length === 0) {
-      this.problems.push(
-        `${input.name} is not a share, and is not encrypted. A share begins with EAS1, and encrypted text with ` +
-          '-----BEGIN AGE. If yours has neither, it may be the secret already.',
-      );
-    }
-  }
-
-  private lock(file: LockedFile): void {
-    const same = ({ bytes }: LockedFile): boolean =>
-      bytes.length === file.bytes.length && bytes.every((byte, i) => byte === file.bytes[i]);
-    if (!this.locked.some(same)) this.locked.push(file);
+    this.seen.add(file.fingerprint);
+    this.locked.unshift(file);
+    this.needsMore();
   }
 
   private takeShare(share: NamedShare): void {
-    const set = this.sets.get(setHeader(share)) ?? new ShareCollector();
-    this.sets.set(setHeader(share), set);
+    const header = setHeader(share);
+    if (this.seen.has(header)) {
+      this.remarks.push(problem('recovery.spareShare', { number: share.number }));
+      return;
+    }
+    const set = this.sets.get(header) ?? new ShareCollector();
+    this.sets.set(header, set);
     try {
       set.add(share);
+      this.needsMore();
     } catch (error) {
       if (!(error instanceof RepeatedShare)) throw error;
-      this.repeats.push(`You have added share ${share.number} already. Add a different one.`);
+      this.remarks.push(problem('recovery.repeatedShare', { number: share.number }));
     }
   }
 
-  private takeKeys({ name, bytes }: Input): void {
-    this.keys.push(...findIdentities(asText(bytes), name, WITH_AGE));
-  }
-
-  /** A result that holds a share, an encrypted file or an awaited key leads on. Any other is the secret. */
-  private arrive(input: Input): void {
-    this.opened = input.bytes;
-    const [files, shares] = [findAgeFiles(input.bytes), sharesIn(input)];
-    const awaited = holdsKey(input) && this.locked.some(({ needs }) => needs === 'key');
-    this.done = !awaited && ![...files, ...shares].some(isUsable);
-    if (awaited || files.length + shares.length > 0) this.take(input);
+  private async takeOpened(blob: Blob, name: string, saveAs?: string): Promise<void> {
+    const opened = await describeOpened(blob, saveAs ?? reader.text('recovery.defaultFilename'));
+    const contents = await identify({ name, blob }, { textOnly: true });
+    const isKey = contents.keys.length > 0 && isOnlyKey(opened.text);
+    const leadsOn = isKey || contents.ageFiles.length + contents.shares.length > 0;
+    this.take(contents, { name, blob });
+    if (leadsOn) {
+      [this.intermediate, this.intermediateIsKey] = [opened, isKey];
+      this.needsMore();
+      return;
+    }
+    const passphrase = await asPassphrase(blob);
+    if (passphrase) this.knownPassphrases.push(...passphraseSpellings(passphrase));
+    this.results.unshift(opened);
+    [this.progressed, this.done] = [true, true];
   }
 
   private async combineAny(): Promise<boolean> {
@@ -152,34 +150,34 @@ export class Recovery {
       const recovered = await set.recover();
       if (!recovered) continue;
       this.sets.delete(header);
-      this.arrive({ name: 'The result of the shares', bytes: recovered.secret });
+      this.seen.add(header);
+      await this.takeOpened(new Blob([recovered.secret.slice()]), reader.text('recovery.nameOfCombined'));
       return true;
     }
     return false;
   }
 
-  /** Tries the keys that were given before: each share may be encrypted to the same one. */
-  private async openAny(): Promise<boolean> {
+  private async decryptAny(): Promise<boolean> {
     for (const file of this.locked) {
-      if (file.needs === 'key' && (await this.open(file, this.keys))) return true;
+      const candidates =
+        file.needs === 'key' ? this.keys : new Set([...this.typedPassphrase, ...this.knownPassphrases]);
+      const untried = [...candidates].filter((secret) => !file.tried.has(secret));
+      if (untried.length === 0) continue;
+      for (const secret of untried) file.tried.add(secret);
+      const outcome = await decrypt(file, untried, this.onProgress).catch((error: unknown) => {
+        if (error instanceof Problem) return error;
+        throw error;
+      });
+      if (!outcome) continue;
+
+      this.locked.splice(this.locked.indexOf(file), 1);
+      if (outcome instanceof Problem) {
+        // An undamaged copy may follow.
+        this.seen.delete(file.fingerprint);
+        this.problems.push(outcome);
+      } else await this.takeOpened(outcome, reader.text('recovery.nameOfDecrypted'), file.saveAs);
+      return true;
     }
     return false;
-  }
-
-  private async openFirst(refusal: string, passphrases: string[] = []): Promise<void> {
-    const [file] = this.locked;
-    if (file && !(await this.open(file, file.needs === 'key' ? this.keys : passphrases))) throw new Failure(refusal);
-  }
-
-  private async open(file: LockedFile, secrets: string[]): Promise<boolean> {
-    const forget = (): void => void this.locked.splice(this.locked.indexOf(file), 1);
-    const bytes = await openAgeFile(file, [...new Set(secrets)]).catch((error: unknown) => {
-      forget();
-      throw error;
-    });
-    if (!bytes) return false;
-    forget();
-    this.arrive({ name: 'The text that was inside', bytes });
-    return true;
   }
 }
