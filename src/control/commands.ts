@@ -11,6 +11,7 @@ import type { SelfCheck } from '../monitor/self-check.ts';
 import type { Status } from '../monitor/status.ts';
 import type { Delivery, Notifier } from '../notify/notifier.ts';
 import type { Activity } from '../unlock/activity.ts';
+import { notForwardedTo } from '../unlock/other-hosts.ts';
 import { type KeyLock, type KeySilence, keyNamed, type OwnerActions } from '../unlock/owner-actions.ts';
 import type { Actor } from '../unlock/stored-locks.ts';
 import { Failure } from '../util/errors.ts';
@@ -47,6 +48,8 @@ export interface Reloaded {
 
 export interface DaemonCommands extends StateCommands {
   reload(): Reloaded;
+  /** The names of the hosts in `owner.forward_checkins`. */
+  otherHosts(): string[] | undefined;
   /** These two give null, and do nothing, where the files are not those that the daemon has loaded. */
   check(): Promise<HealthReport | null>;
   drill(request: DrillRequest): Promise<Delivery[] | null>;
@@ -107,6 +110,7 @@ export function daemonCommands(
   return {
     ...commands,
     reload,
+    otherHosts: () => notForwardedTo(context.config().owner),
     acceptKey(id) {
       monitor.recheck();
       return commands.acceptKey(id);

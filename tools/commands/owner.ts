@@ -1,9 +1,12 @@
 // The owner's actions: checkin, pause, resume, grant, deny, freeze and unfreeze.
 import { type Command, Option } from 'commander';
+import { findConfig } from '../../src/config/paths.ts';
 import type { CheckedIn } from '../../src/control/commands.ts';
 import type { Activity } from '../../src/unlock/activity.ts';
+import { notForwardedTo, notForwardedWarning } from '../../src/unlock/other-hosts.ts';
 import type { KeyLock } from '../../src/unlock/owner-actions.ts';
-import { runCommand } from '../client/connect.ts';
+import { Failure } from '../../src/util/errors.ts';
+import { findDaemon, runCommand } from '../client/connect.ts';
 import { type CommonOptions, describe, report, UsageError } from '../terminal/command.ts';
 
 function describeReleases({ releases, more_releases }: Activity): string[] {
@@ -23,27 +26,49 @@ function describeRequests({ requests }: Activity): string[] {
   return ['', 'Requests that are still running, since a check-in does not end them:', ...lines];
 }
 
-/** Prints `heading`, when each key needs the next check-in, and what has happened since the last one. */
-function reportCheckin(options: CommonOptions, heading: string, result: CheckedIn): void {
+/** The hosts in `owner.forward_checkins`. The action has been done by now, so this must not make the command fail. */
+async function findOtherHosts(options: CommonOptions): Promise<string[] | undefined> {
+  try {
+    const file = findConfig(options.config);
+    const daemon = await findDaemon(file);
+    if (daemon) return await daemon.call('otherHosts');
+    const { readMain } = await import('../edit/edit.ts');
+    return notForwardedTo(readMain(file).owner);
+  } catch (error) {
+    if (error instanceof Failure) return undefined;
+    throw error;
+  }
+}
+
+/** Reports an action that the other hosts do not hear of, and names them. */
+async function reportLocal(options: CommonOptions, data: object, text: string): Promise<void> {
+  const hosts = await findOtherHosts(options);
+  report(options, { ...data, not_forwarded_to: hosts }, hosts ? `${text}\n${notForwardedWarning(hosts)}` : text);
+}
+
+/** `heading`, when each key needs the next check-in, and what has happened since the last one. */
+function describeCheckIn(heading: string, result: CheckedIn): string {
   const lines = result.keys.map(
     ({ key_id, checkin_due, paused_until }) =>
       `${key_id}: ${paused_until ? `paused until ${paused_until}, ` : ''}next check-in due by ${checkin_due}`,
   );
   if (lines.length === 0) lines.push('No key has a silence rule.');
-  const text = [heading, ...lines, ...describeReleases(result), ...describeRequests(result)].join('\n');
-  report(options, { success: true, ...result }, text);
+  return [heading, ...lines, ...describeReleases(result), ...describeRequests(result)].join('\n');
 }
 
 async function checkin(options: CommonOptions): Promise<void> {
-  reportCheckin(options, 'Checked in.', await runCommand(options, 'checkin'));
+  const result = await runCommand(options, 'checkin');
+  report(options, { success: true, ...result }, describeCheckIn('Checked in.', result));
 }
 
 async function pause(options: CommonOptions & { until?: string; for?: string }): Promise<void> {
-  reportCheckin(options, 'Paused.', await runCommand(options, 'pause', options.until ?? options.for ?? ''));
+  const result = await runCommand(options, 'pause', options.until ?? options.for ?? '');
+  await reportLocal(options, { success: true, ...result }, describeCheckIn('Paused.', result));
 }
 
 async function resume(options: CommonOptions): Promise<void> {
-  reportCheckin(options, 'Resumed.', await runCommand(options, 'resume'));
+  const result = await runCommand(options, 'resume');
+  report(options, { success: true, ...result }, describeCheckIn('Resumed.', result));
 }
 
 function describeGrant({ key_id, open_until, frozen }: KeyLock): string {
@@ -60,7 +85,7 @@ async function grant(id: string, options: CommonOptions): Promise<void> {
 async function deny(id: string, options: CommonOptions): Promise<void> {
   const lock = await runCommand(options, 'decide', id, 'deny');
   const retry = lock.retry_at ? ` A new request is possible from ${lock.retry_at}.` : '';
-  report(options, { success: true, ...lock }, `${lock.key_id} is locked.${retry}`);
+  await reportLocal(options, { success: true, ...lock }, `${lock.key_id} is locked.${retry}`);
 }
 
 async function setFrozen(frozen: boolean, ids: string[], options: CommonOptions & { all?: boolean }): Promise<void> {
@@ -70,7 +95,8 @@ async function setFrozen(frozen: boolean, ids: string[], options: CommonOptions 
     ? 'is frozen: no password or rule opens it until you unfreeze it.'
     : 'is not frozen: its password and rules apply.';
   const text = keys.map((id) => `${id} ${outcome}`).join('\n') || 'There are no keys.';
-  report(options, { success: true, frozen, keys }, text);
+  if (frozen) await reportLocal(options, { success: true, frozen, keys }, text);
+  else report(options, { success: true, frozen, keys }, text);
 }
 
 /** Defines the action that `command` is named after. */
