@@ -11,13 +11,14 @@ import { editConfig, readEdited, readMain } from '../edit/edit.ts';
 import { makeFolder } from '../edit/write.ts';
 import * as backends from '../setup/backend.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE, updateHealthCurlUrl, writeHealthCurl } from '../setup/logins.ts';
-import { describeBackend } from '../setup/questions/backend.ts';
+import { askBackend, describeBackend } from '../setup/questions/backend.ts';
+import { askAboutOwner, PURPOSE_QUESTION, PURPOSES, type Purpose } from '../setup/questions/purpose.ts';
 import { sendTestAlert } from '../setup/test-alert.ts';
 import { addOwner, makeOwner, type NewOwner, ownerBlock } from '../setup/unlock.ts';
 import { checkBaseUrl } from '../setup/validators.ts';
 import { describe, type EditOptions, UsageError, warn } from '../terminal/command.ts';
 import { commaList } from '../terminal/flags.ts';
-import { ask, confirm, onTerminal } from '../terminal/prompt.ts';
+import { ask, choose, onTerminal } from '../terminal/prompt.ts';
 import { addKey } from './key/add.ts';
 
 interface InitOptions extends EditOptions, backends.BackendFlags {
@@ -47,15 +48,28 @@ async function firstOwner(
   return makeOwner(backendsFile, names, []);
 }
 
-/** A first backend, or some from a backends file that is there already. A script may leave both for later. */
-async function firstBackends(file: string, options: InitOptions): Promise<[string[], backends.NewBackend?]> {
-  const known = backends.knownBackends(file);
-  if (describesBackend(options) || (onTerminal() && known.length === 0)) {
-    const added = await describeBackend(file, options.name, options);
-    return [[added.name, ...(options.backends ?? [])], added];
+/** A first backend, or some from a backends file that exists. A script may leave both for later. */
+async function firstBackends(
+  file: string,
+  options: InitOptions,
+  person?: string,
+): Promise<[string[], backends.NewBackend?]> {
+  let added: backends.NewBackend | undefined;
+  if (describesBackend(options)) added = await describeBackend(file, options.name, options);
+  else if (onTerminal() && backends.knownBackends(file).length === 0) {
+    added = await askBackend(undefined, options, { question: 'Where should your alerts go?', person, takenNames: [] });
   }
+  if (added) return [[added.name, ...(options.backends ?? [])], added];
   if (options.backends || !onTerminal()) return [options.backends ?? []];
-  return [await backends.pickBackends(file, { message: 'Where do health messages and faults go?' })];
+  return [await backends.pickBackends(file, { message: 'Where should health messages and problems go?' })];
+}
+
+async function askFirstPurpose(): Promise<Purpose | undefined> {
+  const answer = await choose<Purpose | 'none'>(PURPOSE_QUESTION, [
+    ...PURPOSES,
+    { value: 'none', label: 'No key yet' },
+  ]);
+  return answer === 'none' ? undefined : answer;
 }
 
 /** Brings an existing config to what the flags say. It asks nothing, and keeps every password. */
@@ -103,9 +117,12 @@ async function init(options: InitOptions): Promise<void> {
   makeFolder(dirname(file));
   const backendsFile = join(dirname(file), 'ntfy.yml');
 
-  const message = 'The public address, such as https://keys.example.org (optional)';
+  const guided = onTerminal() && !options.json;
+  const purpose = guided ? await askFirstPurpose() : undefined;
+  const about = purpose ? await askAboutOwner({}) : {};
+  const message = 'The address at which holders will reach this server, such as https://keys.example.org (optional)';
   const public_url = options.publicUrl ?? (await ask({ message, fallback: '', check: checkBaseUrl }));
-  const [health_backends, added] = await firstBackends(backendsFile, options);
+  const [health_backends, added] = await firstBackends(backendsFile, options, about.owner_name);
   const owner = await firstOwner(backendsFile, health_backends, options);
   const { port = '1127' } = options;
   const { password, password_hash } = await newSecret();
@@ -118,6 +135,7 @@ async function init(options: InitOptions): Promise<void> {
       if (existsSync(file)) throw taken;
       const sections = {
         version: CONFIG_VERSION,
+        ...about,
         server: { host: '127.0.0.1', port: Number(port) || port, public_url: public_url || undefined },
         routes: { health_route: '/health-check', health_username: username, health_password_hash: password_hash },
         notifications: { config_path: 'ntfy.yml', health_backends, health_message_interval: '24h' },
@@ -147,15 +165,14 @@ async function init(options: InitOptions): Promise<void> {
 
   if (health_backends.length === 0) return console.error('Next, say where alerts go: emergency-access backend add');
   if (options.test) await sendTestAlert(file, health_backends);
-  if (!options.json && (await confirm('Add a first key now?', true)))
-    await addKey(undefined, { config: file, reload: options.reload });
-  else console.error('Next, add a key: emergency-access key add');
+  if (purpose) return addKey(undefined, { config: file, reload: options.reload }, purpose);
+  console.error('Next, add a key: emergency-access key add');
   if (!running) console.error('Before you try a key, start the daemon: systemctl start emergency-access');
 }
 
 export function define(command: Command): void {
   describe(command, {
-    summary: 'Write a first config, and send a test alert',
+    summary: 'Set up a new server: a backend, a first key and its card',
     examples: ['init', 'init --public-url https://keys.example.org --name phone --type ntfy --set topic=RANDOM-NAME'],
     config: true,
     edits: true,

@@ -37,8 +37,7 @@ export async function pickBackend(config: string, given: string | undefined): Pr
 
 /** Opens the backends file for an edit. It must have this backend. */
 export function editBackends(edit: Edit, name: string): EditableFile {
-  const editable = new EditableFile(readEdited(edit).notifications.config_path);
-  if (!editable.at(name).written) throw new Failure(`The backend ${name} was removed just now.`);
-  edit.backends = editable;
-  return editable;
+  edit.backends ??= new EditableFile(readEdited(edit).notifications.config_path);
+  if (edit.backends.at(name).written) return edit.backends;
+  throw new Failure(`The backend ${name} was removed just now.`, { code: 'conflict' });
 }

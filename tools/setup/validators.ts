@@ -21,6 +21,7 @@ export function checkOption(schema: CompiledSchema<unknown>, ...path: string[]):
 
 export const checkBaseUrl: Check = checkOption(mainSchema, 'server', 'public_url');
 export const checkDuration: Check = checkOption(mainSchema, 'keys', 'any', 'open_for');
+export const checkTimezone: Check = checkOption(mainSchema, 'timezone');
 
 export function checkCount(most: number): Check {
   return (answer) => {

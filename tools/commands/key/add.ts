@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import { newUsername } from '../../../src/auth/generated-logins.ts';
 import { type Config, loadConfig } from '../../../src/config/load.ts';
 import { findConfig } from '../../../src/config/paths.ts';
+import type { KeyKind } from '../../../src/keys/kind.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { sha256 } from '../../../src/util/sha256.ts';
 import { applyEdit } from '../../edit/apply.ts';
@@ -21,14 +22,15 @@ import {
 import { noteFilename } from '../../setup/key-filename.ts';
 import { applyAndRemoveOldFile, asWritten, ensureReadable, freePath } from '../../setup/key-files.ts';
 import { type AddOptions, sectionOptions } from '../../setup/key-flags.ts';
-import { askOpening } from '../../setup/key-questions.ts';
 import type { Content } from '../../setup/key-source.ts';
 import { printSummary, summarizeEditedKey, summaryFields } from '../../setup/key-summary.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE } from '../../setup/logins.ts';
+import type { Interview } from '../../setup/questions/interview.ts';
+import { askAboutKey, askMissingAboutOwner, askPurpose, askSeal, type Purpose } from '../../setup/questions/purpose.ts';
 import * as locks from '../../setup/unlock.ts';
 import { describe, UsageError } from '../../terminal/command.ts';
 import { commaList, repeated } from '../../terminal/flags.ts';
-import { ask, confirm, onTerminal, progress } from '../../terminal/prompt.ts';
+import { ask, onTerminal, progress } from '../../terminal/prompt.ts';
 import { ensureKey } from './ensure.ts';
 
 const STORE_BESIDE = 'use --stdin or --generate without --file to store the key beside the config';
@@ -38,12 +40,15 @@ function alreadyExists(id: string): Failure {
   return new Failure(`There is a key ${id} already. ${remedy}`, { code: 'already_exists' });
 }
 
-async function askId({ keys }: Config, given?: string): Promise<string> {
+/** In a guided setup, the purpose is the id unless a key has it already. */
+async function askId({ keys }: Config, given: string | undefined, purpose: Purpose | undefined): Promise<string> {
   const check = (id: string): string | undefined => {
     if (id === 'health' || id === 'owner') return 'That name is taken by a login. Choose another.';
     return checkName(id) ?? (keys.has(id) ? `There is a key ${id} already. Choose another name.` : undefined);
   };
-  const id = given ?? (await ask({ message: 'A name for the key, such as backup', flag: "The key's id", check }));
+  const derived = purpose && purpose !== 'other' && !keys.has(purpose) ? purpose : undefined;
+  const id =
+    given ?? derived ?? (await ask({ message: 'A name for the key, such as disk', flag: "The key's id", check }));
   const why = check(id);
   if (why) throw keys.has(id) ? alreadyExists(id) : new UsageError(why);
   return id;
@@ -60,29 +65,26 @@ async function askKey(options: AddOptions): Promise<Content & { target?: string 
   return { ...content, target: target && resolve(target) };
 }
 
-async function askBackends({ notifications }: Config, given?: string[]): Promise<string[]> {
-  const { config_path, key_backends } = notifications;
-  const question = { message: 'Who is alerted? Every one must confirm before a release', flag: '--backends' };
-  if (given) return given;
-  return !onTerminal() && key_backends.length > 0 ? key_backends : pickBackends(config_path, question);
+/** For a command that is not guided. It asks only for the backends and the seal, and only on a terminal. */
+async function completeFlags({ config, flags }: Interview): Promise<void> {
+  const { config_path, key_backends } = config.notifications;
+  const question = { message: 'Who is alerted? Every one must confirm before the key is released', flag: '--backends' };
+  flags.backends ??=
+    !onTerminal() && key_backends.length > 0 ? key_backends : await pickBackends(config_path, question);
+  flags.seal ??= !flags.to && (await askSeal());
 }
 
-export async function addKey(given: string | undefined, typed: AddOptions): Promise<void> {
-  const config = loadConfig(findConfig(typed.config), { allowFileErrors: true });
-  const current = typed.ensure && config.keys.get(given ?? '');
-  if (current) return ensureKey(config.file, current, typed);
-  const id = await askId(config, given);
-  const content = await askKey(typed);
+function kindOfContent({ plain, public_key }: Content, to: string[] | undefined): KeyKind {
+  return { ...releasedKind(plain, to), recipient: public_key?.startsWith('age1') ? public_key : undefined };
+}
+
+/** Saves the key and has the daemon load it. Returns its password. */
+async function saveKey(interview: Interview, content: Content & { target?: string }): Promise<string> {
+  const { config, id, flags: options, newBackends, changes } = interview;
   const { plain, public_key, source, target, zip } = content;
-  const recipient = public_key?.startsWith('age1') ? public_key : undefined;
-  const kind = { ...releasedKind(plain, typed.to), recipient };
-  const backends = await askBackends(config, typed.backends);
-  const sealQuestion =
-    'Seal it with its password? A stolen disk then reveals nothing, but a lost password loses the key';
-  const sealed = typed.seal ?? (!typed.to && (await confirm(sealQuestion, true)));
-  const guided = onTerminal() && !typed.backends && !typed.unlock;
-  const answers = guided ? await askOpening(config, typed, backends, kind) : {};
-  const options = { ...typed, ...answers };
+  const { backends = [], seal: sealed = false } = options;
+  const kind = kindOfContent(content, options.to);
+  const { recipient } = kind;
   const owner = await locks.ownerIfNeeded(config, options, backends);
 
   const { password, password_hash } = await newSecret();
@@ -98,7 +100,7 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
     edit.beforeSave.push(() => ensureReadable(edit, file, STORE_BESIDE));
     if (!inPlace) edit.files.set(file, stored);
     if (owner) locks.addOwner(edit, owner);
-    const ofBackend = answers.newBackend ? addBackend(edit, answers.newBackend) : [];
+    const backendWarnings = newBackends.flatMap((backend) => addBackend(edit, backend));
     setHolderOptions(edit, options);
     edit.main.set(['keys', id], {
       route,
@@ -114,9 +116,10 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
     });
     noteKind(edit, { id, sealed }, kind);
     if (!inPlace) noteFilename(edit, { id, file, sealed }, content, options.to !== undefined);
+    for (const change of changes) change(edit);
 
     const summary = summarizeEditedKey(edit, id);
-    summary.warnings.push(...contentWarnings(id, content, options.to !== undefined), ...ofBackend);
+    summary.warnings.push(...contentWarnings(id, content, options.to !== undefined), ...backendWarnings);
     const [logins, blocks] = locks.newLogins(config, route, unlock, owner);
     const result = {
       key_id: id,
@@ -150,23 +153,56 @@ export async function addKey(given: string | undefined, typed: AddOptions): Prom
   if (source && encrypted) {
     await applyAndRemoveOldFile(saved, options, { path: source, risk: 'It holds the key unencrypted.' }, { id, file });
   } else await applyEdit(saved, options, { id, file });
-  const steps = [
-    answers.newBackend && `Try the backend:    emergency-access drill --backends ${answers.newBackend.name}`,
-    // A test of a locked key would start its wait.
-    `Now try it:         ${options.unlock ? `emergency-access grant ${id} && ` : ''}emergency-access key test ${id}`,
-    options.unlock && `Then lock it again: emergency-access deny ${id}`,
-    options.unlock?.some((rule) => rule.includes('silence')) && 'To check in:        emergency-access checkin',
-    `The holder's sheet: emergency-access key card ${id}`,
-    recipient && `Pack files for it:  emergency-access pack FILES --key ${id} --out ${id}.html`,
-    !recipient && needsRecoveryPage(kind) && 'The recovery page:  emergency-access recovery-page --out recover.html',
+  return password;
+}
+
+function printNextSteps(
+  { id, flags, newBackends }: Interview,
+  kind: KeyKind,
+  done: { card: boolean; test: boolean },
+): void {
+  const untested = newBackends.filter(({ name }) => !(done.test && flags.backends?.includes(name)));
+  const steps: [label: string, command: string | false | undefined][] = [
+    ['Test the new backends', untested.length > 0 && `drill --backends ${untested.map(({ name }) => name)}`],
+    ["Write the holder's card", !done.card && `key card ${id}`],
+    ['Test the card', !done.test && `key test ${id} --dry-run`],
+    ['Check in regularly', flags.unlock?.some((rule) => rule.includes('silence')) && 'checkin'],
+    ['Pack files for it', kind.recipient && `pack FILES --key ${id} --out ${id}.html`],
+    ['Write the recovery page', !kind.recipient && needsRecoveryPage(kind) && 'recovery-page --out recover.html'],
   ];
-  console.error(steps.filter(Boolean).join('\n'));
+  for (const [label, command] of steps)
+    if (command) console.error(`${`${label}:`.padEnd(25)}emergency-access ${command}`);
+}
+
+/** `init` gives `knownPurpose`, and has asked about the owner too. */
+export async function addKey(given: string | undefined, typed: AddOptions, knownPurpose?: Purpose): Promise<void> {
+  const config = loadConfig(findConfig(typed.config), { allowFileErrors: true });
+  const current = typed.ensure && config.keys.get(given ?? '');
+  if (current) return ensureKey(config.file, current, typed);
+  // Refuse a wrong id before asking anything.
+  if (given !== undefined) await askId(config, given, undefined);
+
+  const guided = onTerminal() && !typed.backends && !typed.unlock;
+  const purpose = knownPurpose ?? (guided ? await askPurpose() : undefined);
+  const id = await askId(config, given, purpose);
+  const interview: Interview = { config, id, flags: { ...typed }, newBackends: [], changes: [] };
+  if (purpose === 'backup' && !typed.file && !typed.generate) interview.flags.stdin = true;
+  const content = await askKey(interview.flags);
+  const kind = kindOfContent(content, typed.to);
+  if (purpose && !knownPurpose) await askMissingAboutOwner(interview);
+  await (purpose ? askAboutKey(interview, purpose, kind) : completeFlags(interview));
+
+  const password = await saveKey(interview, content);
+  const card = purpose !== undefined && !typed.json && typed.reload !== false;
+  const test = card && (await (await import('./first-card.ts')).writeAndTestCard(config.file, id, password));
+  printNextSteps(interview, kind, { card, test });
 }
 
 export function define(command: Command): void {
   describe(command, {
     summary: 'Add a key, with a new user name and password',
     examples: [
+      'key add',
       'key add backup --file backup-key.txt --backends phone,mail',
       'key add estate --file letter.txt --file papers --seal --backends phone,mail',
       'key add disk --stdin --seal --backends phone < disk.key',
@@ -185,7 +221,7 @@ export function define(command: Command): void {
     );
   contentOptions(command)
     .option('--seal', 'store it encrypted with its password')
-    .option('--no-seal', 'do not, and do not ask')
+    .option('--no-seal', 'store it unencrypted, and do not ask')
     .option('--remove-file', 'with --seal or --to, delete the unencrypted --file afterwards')
     .option('--route <path>', 'default: /emergency-key-ID')
     .option('--username <name>', 'default: the id with a random end')
@@ -193,5 +229,5 @@ export function define(command: Command): void {
     .option('--allow-from <ranges>', 'the addresses that may ask', commaList)
     .option('--expires <date>', 'refuse it from this day on')
     .option('--ensure', 'if the key exists, update its options to match the flags. Its content and passwords stay');
-  locks.unlockOptions(holderOptions(command)).action(addKey);
+  locks.unlockOptions(holderOptions(command)).action((id, options) => addKey(id, options));
 }

@@ -28,7 +28,8 @@ function warningsAbout({ key, config, kind, printed }: Card): string[] {
     printed >= (key.expires ?? Infinity) && 'the key has expired, so the card will not work.',
     peekTable(config.stateDir, 'freeze').has(key.id) &&
       `the key is frozen, so the card will not work until: emergency-access unfreeze ${key.id}`,
-    !config.contact && 'it names nobody to turn to. Set contact in the config.',
+    !config.contact &&
+      `the card names nobody to ask for help. To add someone: emergency-access key set ${key.id} --contact TEXT`,
     needsRecoveryPage(kind) &&
       !config.recovery_page &&
       'it cannot say where the recovery page is. Write that with "emergency-access recovery-page", and set recovery_page in the config.',
@@ -36,7 +37,7 @@ function warningsAbout({ key, config, kind, printed }: Card): string[] {
   return [...warnings.filter((warning) => warning !== false), ...neverOpensWarnings(config, [key])];
 }
 
-async function card(id: string | undefined, options: CardOptions): Promise<void> {
+export async function writeCard(id: string | undefined, options: CardOptions): Promise<void> {
   const config = loadConfig(findConfig(options.config), { allowFileErrors: true });
   const { file, server } = config;
   const key = await pickKey(file, id);
@@ -81,5 +82,5 @@ export function define(command: Command): void {
     .option('--out <file>', 'a new file (default: stdout, or ID-card.html on a terminal)')
     .option('--with-password', 'print the password too, from a hidden prompt or stdin, in place of a blank')
     .option('--url <base>', 'the address that the holder will use (default: server.public_url)')
-    .action(card);
+    .action(writeCard);
 }
