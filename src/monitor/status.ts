@@ -1,6 +1,7 @@
 // What `status`, the owner's page and the metrics show. It probes nothing and sends nothing.
 
 import type { Backend } from '../config/backends-file.ts';
+import { type CodeUsers, codeUsersOf } from '../config/code-users.ts';
 import type { CommandContext } from '../config/context.ts';
 import { StoreError, unlessBroken } from '../store/faults.ts';
 import type { BackendRecord, Incident, IncidentEvent, Problem, Quota } from '../store/values.ts';
@@ -15,7 +16,7 @@ import { CAUSES, type ErrorFinding, errorsIn, subjectName, warningTexts } from '
 import { isFlapping } from './incidents.ts';
 import { describeReasons, type KeyState, type KeyVerdict } from './verdict.ts';
 
-export interface KeyStatus {
+export interface KeyStatus extends CodeUsers {
   id: string;
   route: string;
   backends: string[];
@@ -238,7 +239,10 @@ export function readStatus(context: CommandContext, storedLocks: StoredLocks, da
       next: timeOf(summary.next),
       stale: !running || now > overdue,
     },
-    keys: [...verdicts.values()].map((verdict) => viewKey(verdict, locks, context, releases)),
+    keys: [...verdicts.values()].map((verdict) => ({
+      ...viewKey(verdict, locks, context, releases),
+      ...codeUsersOf(verdict.key, config),
+    })),
     owner: locks.owner,
     backends: [...config.backends.values()].map((backend) => ({
       ...viewBackend(backend, backends.get(backend.name), now),

@@ -61,6 +61,7 @@ function steps({ key, config, password, kind }: Card, reader: Reader): Html {
   const all = [
     reader.html('card.scan'),
     sentences(reader.html('card.logIn'), spelling),
+    ...(key.require_reason ? [reader.html('card.giveReason')] : []),
     ...fetching,
     reader.html(kind.kind === 'file' ? 'card.save' : 'card.saveOrCopy', { button: reader.text('button.save') }),
     ...stepsAfterRelease(kind, config, reader),
@@ -134,7 +135,7 @@ ${help}`;
 
 /** Always asks for the raw bytes. In a JSON answer, backslashes and quotes in the key would be escaped. */
 function curlCommand({ key, url, kind: { kind } }: Card): string {
-  const curl = `curl -u ${shellWord(key.username)}`;
+  const curl = `curl -u ${shellWord(key.username)}${key.require_reason ? " -H 'X-Reason: …'" : ''}`;
   const address = shellWord(`${url}?format=raw`);
   if (kind === 'age') return `${curl} -f -o key.age ${address} && age -d -i YOUR-KEY-FILE key.age`;
   return kind === 'file' ? `${curl} -f -o key.bin ${address}` : `${curl} ${address}`;
@@ -145,33 +146,61 @@ function footer(card: Card, reader: Reader): Html {
 <p>${reader.html('card.printed', { date: reader.date(card.printed) })}</p>`;
 }
 
-function loginBox({ key, url, password }: Card, reader: Reader): Html {
+interface Login {
+  url: string;
+  username: string;
+  password?: string;
+}
+
+function loginBox({ url, username, password }: Login, reader: Reader): Html {
   const passwordRow = password
     ? html`<dt>${reader.html('card.password')}</dt><dd>${password}</dd>`
     : html`<dt>${reader.html('card.passwordBlank')}</dt><dd class="blank"></dd>`;
   return html`<section>
 <dl>
 <dt>${reader.html('card.address')}</dt><dd>${url}</dd>
-<dt>${reader.html('card.username')}</dt><dd>${key.username}</dd>
+<dt>${reader.html('card.username')}</dt><dd>${username}</dd>
 ${passwordRow}
 </dl>
 ${qrCode(url, reader.text('card.qrCode'))}
 </section>`;
 }
 
-/** `fits` is a cautious estimate of whether the card fits on one page. */
-export function renderCard(card: Card): { page: string; fits: boolean } {
+export interface RenderedCard {
+  page: string;
+  /** A cautious estimate of whether the card fits on one page. */
+  fits: boolean;
+}
+
+interface CardParts {
+  title: string;
+  aboveBox: Content;
+  login: Login;
+  belowBox: Content;
+  footer: Content;
+}
+
+export function renderCard(card: Card): RenderedCard {
   const { key, config, url, password } = card;
   const reader = readerFor(config, key);
-  const title = reader.text('card.title', { key: key.id });
-  const aboveBox = introduction(card, reader);
-  const belowBox = html`${key.instructions && html`<h2>${reader.html('heading.instructions')}</h2><p class="note">${key.instructions.trim()}</p>`}
+  return renderPage(reader, {
+    title: reader.text('card.title', { key: key.id }),
+    aboveBox: introduction(card, reader),
+    login: { url, username: key.username, password },
+    belowBox: html`${key.instructions && html`<h2>${reader.html('heading.instructions')}</h2><p class="note">${key.instructions.trim()}</p>`}
 ${steps(card, reader)}
 ${opening(card, reader)}
 ${whoIsTold(card, reader)}
-${troubleshooting(card, reader)}`;
-  const smallPrint = footer(card, reader);
-  const { size, fits } = chooseTypeSize(html`${aboveBox}${belowBox}${smallPrint}`, [url, key.username, password ?? '']);
+${troubleshooting(card, reader)}`,
+    footer: footer(card, reader),
+  });
+}
+
+/** Lays out the card of a holder or an approver. */
+export function renderPage(reader: Reader, parts: CardParts): RenderedCard {
+  const { title, aboveBox, login, belowBox, footer: smallPrint } = parts;
+  const boxed = [login.url, login.username, login.password ?? ''];
+  const { size, fits } = chooseTypeSize(html`${aboveBox}${belowBox}${smallPrint}`, boxed);
   const page = html`<!doctype html>
 <html lang="${reader.language}">
 <meta charset="utf-8">
@@ -181,7 +210,7 @@ ${troubleshooting(card, reader)}`;
 <main>
 <h1>${title}</h1>
 ${aboveBox}
-${loginBox(card, reader)}
+${loginBox(login, reader)}
 ${belowBox}
 </main>
 <footer>${smallPrint}</footer>

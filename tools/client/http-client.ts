@@ -30,12 +30,21 @@ export function baseOf({ server }: MainFile, given?: string): string {
 }
 
 /** Follows no redirect. `auth` is `user:password`. */
-export function askDaemon(main: MainFile, url: string, auth: string): Promise<Answer> {
+export function askDaemon(
+  main: MainFile,
+  url: string,
+  auth: string,
+  headers: Record<string, string> = {},
+): Promise<Answer> {
   const [user = '', ...password] = auth.split(':');
   return progress(`Asking ${url}`, async () => {
     try {
       const { status, json } = await requestOnce('GET', url, {
-        headers: { 'user-agent': 'emergency-access test', authorization: basicLogin(user, password.join(':')) },
+        headers: {
+          'user-agent': 'emergency-access test',
+          authorization: basicLogin(user, password.join(':')),
+          ...headers,
+        },
         signal: AbortSignal.timeout(main.notifications.timeout + MINUTE),
         maxReplyMiB: MAX_ANSWER_MIB,
         caOption: 'NODE_EXTRA_CA_CERTS',

@@ -4,6 +4,7 @@ import { Failure } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
 import { decodeText } from '../../src/util/text.ts';
 import { HOUR, parseDuration, whyNoDuration } from '../../src/util/time.ts';
+import { REASON_HELP, reasonHeader } from '../client/reason.ts';
 import { inGroups } from '../keys/share.ts';
 import { ShareCollector } from '../keys/shares.ts';
 import { type KeyHost, parseKeyHost, requestShares, WrongLogin } from '../recover/key-host.ts';
@@ -20,6 +21,7 @@ interface Options {
   share?: string[];
   timeout: string;
   caFile?: string;
+  reason?: string;
 }
 
 /** In a script, line N of stdin is for daemon N. Undefined on a terminal, where each is asked for when needed. */
@@ -49,6 +51,7 @@ async function fetchSecret(addresses: string[], options: Options): Promise<void>
       `--timeout must be a time such as 90s, up to 1h. ${whyNoDuration(options.timeout) ?? ''}`.trim(),
     );
   }
+  const headers = reasonHeader(options.reason);
   const ca = options.caFile === undefined ? undefined : readCaFile(options.caFile);
   const client = new HttpClient(ca, { caOption: '--ca-file' });
   const piped = await pipedPasswords(hosts.length);
@@ -60,7 +63,7 @@ async function fetchSecret(addresses: string[], options: Options): Promise<void>
     try {
       if (password === '') throw new Failure(`${host.url} was skipped: no password.`);
       const http = client.until(AbortSignal.timeout(timeout));
-      for (const share of await progress(`Asking ${host.url}`, () => requestShares(host, password, http))) {
+      for (const share of await progress(`Asking ${host.url}`, () => requestShares(host, password, http, headers))) {
         await printFailure(() => {
           collector.add({ ...share, name: host.url });
           const { number, set, threshold } = share;
@@ -108,6 +111,7 @@ export function define(command: Command): void {
     .argument('<address...>', 'https://USER@HOST/ROUTE. Passwords are asked for, or read from stdin, one line each')
     .option('-u, --user <name>', 'the user name for addresses that have none')
     .option('--share <file>', 'a share that you have already (repeatable)', repeated)
+    .option('--reason <text>', REASON_HELP)
     .option('--timeout <time>', 'how long to wait for each daemon', '60s')
     .option('--ca-file <file>', 'trust these certificate authorities and no others')
     .action(fetchSecret);

@@ -2,11 +2,13 @@ import type { Command } from 'commander';
 import { findConfig } from '../../src/config/paths.ts';
 import { CAUSES, describeProblem } from '../../src/monitor/findings.ts';
 import type { BackendStatus, IncidentStatus, Status } from '../../src/monitor/status.ts';
+import { REASON_LABEL } from '../../src/notify/reason.ts';
 import { DELAYS, type LockView } from '../../src/unlock/view.ts';
 import { oneLine } from '../../src/util/text.ts';
 import { formatDuration } from '../../src/util/time.ts';
 import { runCommand } from '../client/connect.ts';
 import { withForecast } from '../forecast/status.ts';
+import { describeCodeUsers } from '../terminal/code-users.ts';
 import { type CommonOptions, describe, report } from '../terminal/command.ts';
 import { table } from '../terminal/table.ts';
 import { unconfirmed } from '../terminal/unconfirmed.ts';
@@ -75,6 +77,11 @@ function format({ time, ready, check, keys, owner, backends, incidents, warnings
         `Owner: ${owner.stage}. Last check-in: ${ago(owner.last_checkin)}. Next due: ${owner.checkin_due}.${paused}`,
     ],
     [table(['KEY', 'READY', 'LOCK', 'CARD TESTED', 'RELEASED', 'BACKENDS'], keyRows, 'No keys.')],
+    keys.map(
+      ({ id, lock }) =>
+        lock?.request?.reason && `${id} was asked for. ${REASON_LABEL}: ${JSON.stringify(lock.request.reason)}`,
+    ),
+    keys.map((key) => describeCodeUsers(key.id, key)),
     keys.flatMap(({ id, reasons }) => reasons.map((reason) => `${id} is not ready: ${oneLine(reason, 600)}`)),
     [
       table(

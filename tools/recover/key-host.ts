@@ -8,6 +8,7 @@ import { isLoopback } from '../../src/util/addresses.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { oneLine, scrubber } from '../../src/util/text.ts';
 import { MAX_ANSWER_MIB } from '../client/http-client.ts';
+import { REASON_REQUIRED } from '../client/reason.ts';
 import { findShares } from '../keys/find-shares.ts';
 import type { Share } from '../keys/share.ts';
 import { asText } from '../keys/wrapping.ts';
@@ -40,6 +41,7 @@ export function parseKeyHost(address: string, label: string, defaultUser?: strin
 
 function describeRefusal({ status, json, headers }: Reply): string {
   if (status >= 300 && status < 400) return `answered with a redirect (HTTP ${status}), which is never followed`;
+  if (json.code === 'reason_required') return `gave no key (HTTP ${status}): ${REASON_REQUIRED}`;
   const said = typeof json.error === 'string' ? `: ${json.error}` : '';
   const details = { failed: json.failed_backends, opens: json.available_at, 'seconds to wait': headers['retry-after'] };
   const notes = Object.entries(details).map(([name, value]) => (value ? `; ${name}: ${JSON.stringify(value)}` : ''));
@@ -47,9 +49,14 @@ function describeRefusal({ status, json, headers }: Reply): string {
 }
 
 /** This is a real release, which sends alerts. Throws a Failure that names the daemon and says why it gave no share. */
-export async function requestShares({ url, user }: KeyHost, password: string, http: Http): Promise<Share[]> {
+export async function requestShares(
+  { url, user }: KeyHost,
+  password: string,
+  http: Http,
+  headers: Record<string, string> = {},
+): Promise<Share[]> {
   const authorization = basicLogin(user, password);
-  const reply = await http('GET', url, { headers: { authorization }, maxReplyMiB: MAX_ANSWER_MIB }).catch(
+  const reply = await http('GET', url, { headers: { ...headers, authorization }, maxReplyMiB: MAX_ANSWER_MIB }).catch(
     (error: unknown) => {
       throw new Failure(`${url} is out of reach: ${oneLine(messageOf(error))}.`);
     },

@@ -1,5 +1,6 @@
 // A key's rules said back in words, and what is accepted but probably not meant.
 
+import { codeUsersOf } from '../../src/config/code-users.ts';
 import { ConfigError } from '../../src/config/errors.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import type { Key, Rule } from '../../src/config/schema.ts';
@@ -38,7 +39,16 @@ export function tooShort(name: string, ms: number | undefined): string | undefin
   return `a ${name} of ${durationInWords(ms)} is under an hour. "m" means minutes: six months are 180d.`;
 }
 
-export function optionWarnings({ id, unlock = [], expires }: Key): string[] {
+/** Somebody with stolen passwords would use those of the approvers who need no code. */
+function mixedCodesWarning(key: Key): string | undefined {
+  const { approvers = [] } = codeUsersOf(key);
+  const without = approvers.filter(({ needs_code }) => !needs_code).map(({ name }) => name);
+  if (without.length === 0 || without.length === approvers.length) return undefined;
+  return `only some approvers need a one-time code. A password alone approves for ${without.join(', ')}. For each, run: emergency-access totp add ${key.id} --approver NAME`;
+}
+
+export function optionWarnings(key: Key): string[] {
+  const { id, unlock = [], expires } = key;
   const warnings = unlock.flatMap(({ wait, silence, grace }) => [
     tooShort('wait', wait),
     tooShort('silence', silence),
@@ -46,6 +56,7 @@ export function optionWarnings({ id, unlock = [], expires }: Key): string[] {
   ]);
   if (expires !== undefined && expires <= Date.now())
     warnings.push(`it expired at ${formatTime(expires)}, so it is refused.`);
+  warnings.push(mixedCodesWarning(key));
   return [...new Set(warnings)].filter(Boolean).map((warning) => `${id}: ${warning}`);
 }
 

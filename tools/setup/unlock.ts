@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import { newUsername } from '../../src/auth/generated-logins.ts';
 import type { MainFile } from '../../src/config/schema.ts';
 import { Failure } from '../../src/util/errors.ts';
+import { suggest } from '../../src/util/suggest.ts';
 import type { Edit } from '../edit/edit.ts';
 import type { Data } from '../edit/splice.ts';
 import { UsageError } from '../terminal/command.ts';
@@ -14,6 +15,8 @@ import { block, newSecret, publicUrl, type Secret } from './logins.ts';
 export interface UnlockFlags {
   unlock?: string[];
   approver?: string[];
+  canReject?: string[];
+  requireReason?: boolean;
   holderBackends?: string[];
   ownerBackends?: string[];
   openFor?: string;
@@ -36,6 +39,9 @@ export function unlockOptions(command: Command): Command {
   return command
     .option('--unlock <rule>', 'wait=7d, approvals=2,within=24h, silence=60d,grace=7d or grant; repeatable', repeated)
     .option('--approver <name[=backends]>', 'an approver, and where to ask them; repeatable', repeated)
+    .option('--can-reject <names>', 'the approvers who may also reject a request', commaList)
+    .option('--require-reason', 'the holder must say why they ask for the key')
+    .option('--no-require-reason', 'the holder may ask without saying why')
     .option('--holder-backends <names>', 'told when the key opens or closes', commaList)
     .option('--owner-backends <names>', "for the owner, if one must be added (default: the key's)", commaList)
     .option('--open-for <time>', 'how long it stays open (default: 7d)')
@@ -61,7 +67,8 @@ export function parseApprover(text: string): { name: string; backends?: string[]
   return { name, backends: rest.length > 0 ? commaList(rest.join('=')) : undefined };
 }
 
-export async function makeUnlock(flags: UnlockFlags): Promise<Unlock> {
+/** `existing` names the approvers that the key has already. */
+export async function makeUnlock(flags: UnlockFlags, existing: string[] = []): Promise<Unlock> {
   const approvers = new Map<string, string>();
   const sections: [string, Data][] = [];
   for (const text of flags.approver ?? []) {
@@ -69,10 +76,14 @@ export async function makeUnlock(flags: UnlockFlags): Promise<Unlock> {
     if (approvers.has(name)) throw new UsageError('--approver names one person twice.');
     const { password, password_hash } = await newSecret();
     approvers.set(name, password);
-    sections.push([name, { password_hash, backends }]);
+    sections.push([name, { password_hash, backends, ...(flags.canReject?.includes(name) && { can_reject: true }) }]);
   }
+  const known = [...existing, ...approvers.keys()];
+  const unknown = flags.canReject?.find((name) => !known.includes(name));
+  if (unknown) throw new UsageError(`--can-reject names somebody who is not an approver. ${suggest(unknown, known)}`);
   const options = {
     unlock: flags.unlock?.filter((rule) => rule.trim().toLowerCase() !== 'grant').map(parseRule),
+    require_reason: flags.requireReason,
     open_for: flags.openFor,
     deny_for: flags.denyFor,
     holder_backends: flags.holderBackends,

@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
+import { codeUsersOf } from '../../../src/config/code-users.ts';
 import { loadConfig } from '../../../src/config/load.ts';
 import { findConfig } from '../../../src/config/paths.ts';
 import { describeReasons } from '../../../src/monitor/verdict.ts';
 import { oneLine } from '../../../src/util/text.ts';
 import { formatTime } from '../../../src/util/time.ts';
 import { verdictsOf } from '../../client/verdicts.ts';
+import { describeCodeUsers } from '../../terminal/code-users.ts';
 import { type CommonOptions, describe, report } from '../../terminal/command.ts';
 import { table } from '../../terminal/table.ts';
 
@@ -23,21 +25,22 @@ export function listKeys(options: CommonOptions): void {
     has_unlock: key.unlock !== undefined,
     expires: key.expires === undefined ? undefined : formatTime(key.expires),
     error: fileError?.text,
+    require_reason: key.require_reason,
+    ...codeUsersOf(key, config),
   }));
   const rows = keys.map(({ key_id, state, route, username, backends, file, ...key }) => {
     const notes = [
       key.error && (state === 'blocked' ? 'UNREADABLE' : 'file unreadable'),
       key.sealed && 'sealed',
       key.has_unlock && 'unlock rules',
+      key.require_reason && 'reason required',
       key.expires && `expires ${key.expires}`,
     ];
     return [key_id, route, username, backends.join(','), file, state, notes.filter(Boolean).join(', ')];
   });
-  report(
-    options,
-    keys,
-    table(['KEY', 'ROUTE', 'USER', 'BACKENDS', 'FILE', 'STATE', 'NOTES'], rows, 'There are no keys yet.'),
-  );
+  const list = table(['KEY', 'ROUTE', 'USER', 'BACKENDS', 'FILE', 'STATE', 'NOTES'], rows, 'There are no keys yet.');
+  const codes = keys.flatMap((key) => describeCodeUsers(key.key_id, key) ?? []);
+  report(options, keys, codes.length > 0 ? [list, '', ...codes].join('\n') : list);
   for (const verdict of verdicts.filter(({ state }) => state === 'blocked')) {
     for (const reason of describeReasons(verdict))
       console.error(`${verdict.key.id} is blocked: ${oneLine(reason, 600)}`);

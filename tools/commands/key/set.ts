@@ -61,7 +61,7 @@ function typedChanges(edit: Edit, key: Key, assignments: string[], unset: string
   return [...changes, ...idle.map((name) => ({ path: [name], value: undefined }))];
 }
 
-function flagChanges(key: Key, { options }: locks.Unlock, flags: HolderFlags): Change[] {
+function flagChanges(key: Key, { options }: locks.Unlock, flags: SetOptions): Change[] {
   const { approvers = {}, ...others } = options;
   const added = Object.entries(approvers as Record<string, Data>);
   const taken = added.find(([name]) => key.approvers.has(name))?.[0];
@@ -69,6 +69,9 @@ function flagChanges(key: Key, { options }: locks.Unlock, flags: HolderFlags): C
   return [
     ...Object.entries({ ...others, ...holderKeyOptions(flags) }).map(([name, value]) => ({ path: [name], value })),
     ...added.map(([name, value]) => ({ path: ['approvers', name], value })),
+    ...(flags.canReject ?? [])
+      .filter((name) => key.approvers.has(name))
+      .map((name) => ({ path: ['approvers', name, 'can_reject'], value: true })),
   ].filter(({ value }) => value !== undefined);
 }
 
@@ -120,7 +123,7 @@ interface Update {
 export async function updateKey(file: string, id: string, options: SetOptions, update: Update): Promise<void> {
   const main = readMain(file);
   const shared = sharedHolderOptions(options).map(([name]) => name);
-  const unlock = await locks.makeUnlock(options);
+  const unlock = await locks.makeUnlock(options, [...(keyIn(main, id)?.approvers.keys() ?? [])]);
   const backends = update.backends ?? keyIn(main, id)?.backends ?? [];
   const owner = await locks.ownerIfNeeded(main, options, backends);
 
@@ -156,8 +159,17 @@ export async function updateKey(file: string, id: string, options: SetOptions, u
 async function setKey(given: string | undefined, assignments: string[], options: SetOptions): Promise<void> {
   const file = findConfig(options.config);
   const id = await pickKeyId(file, given);
-  const { unset = [], unlock, approver, holderBackends, openFor, denyFor } = options;
-  const flags = [unlock, approver, holderBackends, openFor, denyFor, ...Object.values(holderKeyOptions(options))];
+  const { unset = [], unlock, approver, holderBackends, openFor, denyFor, canReject, requireReason } = options;
+  const flags = [
+    unlock,
+    approver,
+    holderBackends,
+    openFor,
+    denyFor,
+    canReject,
+    requireReason !== undefined,
+    ...Object.values(holderKeyOptions(options)),
+  ];
   if (assignments.length + unset.length + sharedHolderOptions(options).length === 0 && !flags.some(Boolean)) {
     throw new UsageError(`Say what to change, as in: emergency-access key set ${id} backends=phone,mail`);
   }

@@ -6,6 +6,7 @@ import { Failure } from '../../../src/util/errors.ts';
 import { oneLine } from '../../../src/util/text.ts';
 import { findDaemon } from '../../client/connect.ts';
 import type { Answer } from '../../client/http-client.ts';
+import { REASON_HELP, REASON_REQUIRED, reasonHeader } from '../../client/reason.ts';
 import { readMain } from '../../edit/edit.ts';
 import { pickKey } from '../../setup/key-files.ts';
 import { type CommonOptions, describe, report, warn } from '../../terminal/command.ts';
@@ -13,12 +14,14 @@ import { askSecret } from '../../terminal/prompt.ts';
 
 export interface TestOptions extends CommonOptions {
   url?: string;
+  reason?: string;
 }
 
 const STALE = 'If the config was edited by hand, run: emergency-access reload';
 
 function explain({ id }: Key, { status, body }: Answer): string {
   if (status === 401) return `the user name or password is wrong. ${STALE}`;
+  if (body.code === 'reason_required') return `${REASON_REQUIRED}.`;
   if (status === 404) return `the daemon does not know its route. ${STALE}`;
   const said = typeof body.error === 'string' ? `${body.error} (${status}).` : `the answer (${status}) is no release.`;
   if (body.failed_backends) return `${said} Failed: ${body.failed_backends}. For the cause: emergency-access drill`;
@@ -40,9 +43,10 @@ export async function testKey(id: string | undefined, options: TestOptions, pass
   const [main, key] = [readMain(file), await pickKey(file, id)];
   const { askDaemon, baseOf } = await import('../../client/http-client.ts');
   const url = baseOf(main, options.url) + encodeURI(key.route);
+  const headers = reasonHeader(options.reason);
   password ??= await askSecret(`The password of ${key.id}`);
   const start = performance.now();
-  const answer = await askDaemon(main, url, `${key.username}:${password}`);
+  const answer = await askDaemon(main, url, `${key.username}:${password}`, headers);
   const ms = Math.round(performance.now() - start);
 
   const { key_part, notified_backends, release_id, code } = answer.body;
@@ -85,5 +89,6 @@ export function define(command: Command): void {
   })
     .argument('[id]', 'the key')
     .option('--url <base>', 'go through this address, to test the proxy too (default: straight to the daemon)')
+    .option('--reason <text>', REASON_HELP)
     .action((id: string | undefined, options: TestOptions) => testKey(id, options));
 }
