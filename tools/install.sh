@@ -106,11 +106,16 @@ install_from() {
 
   first=true
   [ ! -d "$program" ] || first=false
+  # Releases before 1.2 had no backup timer. It does nothing until the config has a backup section.
+  new_timer=true
+  [ ! -f "$units/$name-backup.timer" ] || new_timer=false
   make_user_and_folders
   if $first && configured; then adopt; fi
   put_in_place
   if $first; then systemctl enable --quiet --force "$name.service" "$name-health.timer"; fi
   if $first && booted; then systemctl start "$name-health.timer"; fi
+  if $new_timer; then systemctl enable --quiet "$name-backup.timer"; fi
+  if $new_timer && booted; then systemctl start "$name-backup.timer"; fi
   say "Installed $name $("$link" --version)."
 
   if running || { booted && $first && configured; }; then
@@ -124,7 +129,7 @@ install_from() {
 uninstall() {
   # Without this check, the Python server's unit of the same name would go.
   [ -d "$program" ] || fail "$name is not installed in $program."
-  for unit in "$name-health.timer" "$name-health.service" "$name.service"; do
+  for unit in "$name-backup.timer" "$name-backup.service" "$name-health.timer" "$name-health.service" "$name.service"; do
     [ -f "$units/$unit" ] || continue
     if booted; then systemctl stop "$unit"; fi
     systemctl disable --quiet "$unit"
@@ -132,7 +137,7 @@ uninstall() {
   done
   if booted; then systemctl daemon-reload; fi
   rm -rf "$link" "$program"
-  say "Removed $name. Kept: the config and keys in $config, the record in $state, and the user $name."
+  say "Removed $name. Kept: the config and keys in $config, the state in $state, and the user $name."
 }
 
 case $#:${1:-} in

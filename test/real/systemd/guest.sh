@@ -10,7 +10,7 @@ cd /root || exit 1
 installs_on_a_bare_server() {
   install_program 2>&1 | says "Next: sudo $ea init"
   same "$(stat -c '%U:%G %a' $etc $etc/keys /var/lib/$ea | xargs)" "root:$ea 750 root:$ea 750 $ea:$ea 700"
-  systemctl is-enabled $ea.service $ea-health.timer
+  same "$(systemctl is-enabled $ea.service $ea-health.timer $ea-backup.timer | xargs)" 'enabled enabled enabled'
   same "$(find $lib ! -type l \( ! -user root -o -perm /022 \))" ''
 }
 
@@ -141,6 +141,19 @@ reloads_a_unit_that_was_given_another_config() {
   rm $etc/other.yaml
 }
 
+finds_the_state_of_a_config_outside_etc_running_or_stopped() {
+  cp -a $etc /srv/config
+  edit_unit outside ExecStart= "ExecStart=$(command -v $ea) serve --config /srv/config/config.yaml"
+  restart
+  sudo $ea audit list --config /srv/config/config.yaml | says released
+  systemctl stop $ea
+  sudo $ea audit list --config /srv/config/config.yaml | says released
+  fails test -e /srv/config/state
+  revert_unit outside
+  restart
+  rm -r /srv/config
+}
+
 comes_back_after_sigstop() {
   local pid
   fails journal_has $ea 'Watchdog timeout'
@@ -192,6 +205,24 @@ takes_a_secret_from_a_credential() {
   systemctl reload $ea
   releases slow
   sudo $ea validate
+}
+
+makes_a_backup_from_the_timer() {
+  systemctl start $ea-backup
+  within 30 journal_has $ea-backup 'has no backup section'
+  timer_backs_up_to /var/backups/$ea
+  grep -F credentials/ntfy-token said
+  same "$(stat -c '%U %a' /var/backups/$ea/*)" 'root 600'
+  same "$(find /var/lib/$ea ! -user $ea)" ''
+  systemd-analyze security --threshold=15 $ea-backup | tail -n 1 >&3
+}
+
+tells_the_owner_of_a_backup_that_fails() {
+  configure_backup /usr/read-only
+  fails systemctl start $ea-backup
+  within 120 grep -a 'The backup failed' inbox.log
+  systemctl reset-failed $ea-backup
+  unconfigure_backup
 }
 
 # With the file gone, only the daemon has the token.
@@ -293,7 +324,7 @@ uninstalls_and_keeps_keys_and_state() {
 
 takes_them_up_again() {
   install_program 2>&1 | says 'It is running'
-  systemctl is-enabled $ea.service $ea-health.timer
+  same "$(systemctl is-enabled $ea.service $ea-health.timer $ea-backup.timer | xargs)" 'enabled enabled enabled'
   releases sealed
   record_begins_with record
   remove_program
@@ -330,6 +361,36 @@ upgrades_from_install_sh_of_the_last_release() {
   same "$(find /usr /etc/systemd/system -name "$ea*")" ''
 }
 
+upgrades_from_release_1_1_and_gets_the_backup_timer() {
+  local before request
+  rm -r $etc /var/lib/$ea
+  if [[ $way == apt ]]; then apt_get install ./release-1.1.deb; else sh release-1.1/tools/install.sh; fi
+  same "$($ea --version)" 1.1.0
+  init
+  echo "$key" | add_key backup --stdin --backends phone
+  echo "$key" | add_key frozen --stdin --backends phone
+  echo "$key" | add_key waiting --stdin --backends phone --unlock wait=7d
+  systemctl start $ea
+  releases backup
+  sudo $ea freeze frozen
+  same "$(ask waiting | field state)" waiting
+  request=$(status_of waiting "key['lock']['state'], key['lock']['request']['id']")
+  sudo $ea audit list --json >record
+  before=$(fingerprint)
+
+  install_program 2>&1 | says 'It is running'
+  same "$(fingerprint)" "$before"
+  same "$(ask frozen | field code)" key_disabled
+  same "$(status_of waiting "key['lock']['state'], key['lock']['request']['id']")" "$request"
+  releases backup
+  record_begins_with record
+  systemctl is-enabled $ea-backup.timer
+  timer_backs_up_to /srv/after-upgrade
+  sudo $ea check
+  remove_program
+  same "$(find /usr /etc/systemd/system -name "$ea*")" ''
+}
+
 leaves_a_python_server_alone_until_its_config_is_valid() {
   rm -r $etc /var/lib/$ea
   python_server
@@ -342,7 +403,7 @@ leaves_a_python_server_alone_until_its_config_is_valid() {
 adopts_a_python_server() {
   echo '  topic: old' >>$etc/ntfy.yml
   install_program 2>&1 | says 'It is running'
-  systemctl is-enabled $ea.service $ea-health.timer
+  same "$(systemctl is-enabled $ea.service $ea-health.timer $ea-backup.timer | xargs)" 'enabled enabled enabled'
   grep python3 $unit.before
   same "$(stat -c '%U:%G %a' $etc/config.json $etc/backup-key.txt | sort -u)" "root:$ea 640"
   same "$(curl -sS -u 'emergency_backup:correct horse' $base/emergency-key-backup | field key_part)" "$key"

@@ -65,6 +65,33 @@ ask() {
 }
 releases() { same "$(ask "$1" | field key_part)" $key; }
 
+# An age key that exists only for these tests.
+recipient=age1wc6zs64up3lf03axkaq7y4wwx49prv5acav56mcrq47kgfvpysrq2sr0n7
+identity=AGE-SECRET-KEY-1RSSEPEFCS8GC8V2MPNPS4M695R9E6YYDSA5WFVS9R42AQJG2ERYQ9PLQHG
+# Usage: configure_backup FOLDER
+configure_backup() {
+  printf 'backup:\n  to: [%s]\n  directory: %s\n' $recipient "$1" >>$etc/config.yaml
+  sudo $ea reload
+}
+unconfigure_backup() { sed -i '/^backup:$/,$d' $etc/config.yaml && sudo $ea reload; }
+backup_made_in() { compgen -G "$1/$ea-*.tar.gz.age" && same "$(systemctl is-active $ea-backup)" inactive; }
+# Usage: timer_backs_up_to FOLDER. Makes the running timer elapse now, and verifies the archive.
+timer_backs_up_to() {
+  local dropin=/etc/systemd/system/$ea-backup.timer.d
+  systemctl is-active $ea-backup.timer
+  configure_backup "$1"
+  mkdir -p $dropin
+  printf '[Timer]\nOnActiveSec=1s\nAccuracySec=1s\nRandomizedDelaySec=0\n' >$dropin/now.conf
+  systemctl daemon-reload
+  systemctl restart $ea-backup.timer
+  within 300 backup_made_in "$1"
+  rm -r $dropin
+  systemctl daemon-reload
+  echo $identity >identity
+  sudo $ea restore "$1"/$ea-*.tar.gz.age --identity identity --dry-run | says "/var/lib/$ea/state.db"
+  unconfigure_backup
+}
+
 start_providers() {
   systemctl stop caddy fail2ban
   openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -noenc -subj /CN=localhost \

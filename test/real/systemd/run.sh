@@ -15,8 +15,9 @@ for tool in debootstrap qemu-system-x86_64 mke2fs; do
 done
 
 suite=${1:-trixie}
-# Version 1.0.0, to upgrade from.
+# Versions 1.0.0 and 1.1.0, to upgrade from.
 last_release=5b65a40
+release_1_1=0fccb0f
 root=$(sh "$here/root.sh" "$suite")
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
@@ -42,11 +43,15 @@ build() {
   cp -a "$builder/usr/local/lib/emergency-access" "$guest/root/$1"
 }
 
-echo 'Building the last release, and this checkout'
+echo 'Building the earlier releases, and this checkout'
 git archive "$last_release" | build last-release
 if [ "$suite" = bookworm ]; then
+  git archive "$release_1_1" | build release-1.1
   git ls-files -z --cached --others --exclude-standard | tar -c --null -T - | build package
 else
+  mkdir "$work/release-1.1"
+  git archive "$release_1_1" | tar -x -C "$work/release-1.1"
+  mv "$(sh "$work/release-1.1/packaging/deb.sh" "$work")" "$guest/root/release-1.1.deb"
   mv "$(sh packaging/deb.sh "$work")" "$guest/root/package.deb"
   dpkg-deb --raw-extract "$guest/root/package.deb" "$work/next"
   sed -i 's/^Version: .*/Version: 99.0.0/' "$work/next/DEBIAN/control"
