@@ -53,7 +53,9 @@ test('until a hand edit is reloaded, status, deny, check and health go by the da
   ]);
   expect(status).toMatchObject({ running: true, keys: [{}, { id: 'plain', releasable: true }] });
   expect([status.warnings, health.json.warnings]).toEqual(Array(2).fill([expect.stringMatching(PENDING)]));
-  expect([check.warnings[0], drill.stderr]).toEqual(Array(2).fill(expect.stringContaining('runs something else')));
+  expect([check.warnings[0], drill.stderr]).toEqual(
+    Array(2).fill(expect.stringContaining('changed since the daemon read them')),
+  );
   expect(deny).toMatchObject({ code: 1, stderr: expect.stringContaining('has no unlock rules') });
   expect((await daemon.get('plain')).status).toBe(200);
 
@@ -121,4 +123,13 @@ test("check and drill use the daemon's credentials, which the shell lacks", asyn
   site.save();
   await json(site, ['reload']);
   expect((await confirmed()).filter((name) => name !== 'health')).toEqual(['c']);
+});
+
+test('a key that is rotated in place is said to be active, although the reload fails', async () => {
+  const { site, daemon } = await serveSite();
+  appendFileSync(site.file, 'limitz: 1\n');
+  const { code, stderr } = await site.cli(['key', 'rotate', 'backup', '--stdin'], { input: 'the new key' });
+  expect([code, stderr.includes('NOT in force')]).toEqual([1, false]);
+  expect(stderr).toContain('holders of backup get it from now on');
+  expect((await daemon.get('backup')).json.key_part).toBe('the new key');
 });

@@ -1,7 +1,7 @@
 // A working site meets the accidents of years alone. Whenever the holder would not get the right bytes, now or after
 // a restart, the owner is told and the health route does not pass in silence. After the remedy, all is clear.
 // The daemon runs in this process, for the sake of so many starts. All else is over sockets and by real commands.
-import { appendFileSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { get } from 'node:https';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
@@ -79,7 +79,7 @@ async function workingSite(options) {
   };
   await world.restart();
   onTestFinished(() => world.daemon?.stop());
-  await eventually(() => expect(site.inbox.to('health', /new audit log/)).toHaveLength(1));
+  await eventually(() => expect(existsSync(world.path('state/reserve'))).toBe(true)); // The first self-check has run.
   return world;
 }
 
@@ -262,7 +262,7 @@ const ACCIDENTS = {
     told: /removed or replaced.*Restart the daemon/,
     remedy: (w) =>
       eventually(() =>
-        expect(w.site.inbox.to('health', /new audit log[\s\S]*pauses, denials and freezes/)).toHaveLength(2),
+        expect(w.site.inbox.to('health', /state was lost[\s\S]*pauses, denials and freezes/)).toHaveLength(1),
       ),
   },
 };

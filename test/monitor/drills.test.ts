@@ -8,7 +8,7 @@ const NO_WRITE_ACCESS = { cause: 'login', only: 'send' };
 test('drills every backend every 30 days, neither early nor in a spin, across restarts', async () => {
   const world = await simulate({ config: { monitor: { interval: '30d', drill_every: '30d' } } });
   await world.pass(20 * DAY);
-  await world.restart(HOUR);
+  await world.restart(30 * MINUTE);
   await world.pass(75 * DAY);
   const drills = world.messages.map(({ name, title, urgent, at }) => [name, title, urgent, (at - SECOND) / DAY]);
   expect(drills).toEqual([30, 60, 90].flatMap((day) => ['a', 'b', 'health'].map((name) => [name, TEST, false, day])));

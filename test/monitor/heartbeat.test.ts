@@ -6,7 +6,7 @@ test('fetches heartbeat_url after checks that pass and only then', async () => {
   const heartbeat = await startHeartbeat();
   const { inbox } = await hostSite({ config: { monitor: heartbeat.monitor } });
   await heartbeat.checks('up', 2);
-  expect(inbox.messages).toMatchObject([{ title: 'A new audit log was started' }]);
+  expect(inbox.messages).toEqual([]);
   inbox.modes.a = 500;
   await heartbeat.checks('down', 3);
   inbox.modes.a = undefined;

@@ -54,6 +54,6 @@ export async function altered(archive, change) {
   return file;
 }
 
-/** Whatever is hidden below these folders. */
+/** The hidden files below these folders, other than the daemon's marker. */
 export const leftovers = (...dirs) =>
-  dirs.flatMap((dir) => readdirSync(dir, { recursive: true })).filter((name) => /(^|\/)\./.test(name));
+  dirs.flatMap((dir) => readdirSync(dir, { recursive: true })).filter((name) => /(^|\/)\.(?!state-)/.test(name));

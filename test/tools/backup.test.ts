@@ -36,7 +36,7 @@ test('moves a whole installation to a new folder, with an audit log that was cop
 
   const dir = join(tempDir(), 'new/place');
   expect((await restoreTo(dir, archive)).code).toBe(0);
-  expect(contents(dir, /^(?!state)/)).toEqual(contents(site.dir, /^(?!state|stray|daemon.log)/));
+  expect(contents(dir, /^(?!state)/)).toEqual(contents(site.dir, /^(?!\.?state|stray|daemon.log)/));
   expect(readdirSync(join(dir, 'state'))).toEqual(['daemon.lock', 'state.db']);
   for (const file of [archive, ...Object.keys(contents(dir)).map((name) => join(dir, name))]) {
     expect(statSync(file).mode & 0o777, file).toBe(0o600);
@@ -47,9 +47,9 @@ test('moves a whole installation to a new folder, with an audit log that was cop
   expect((await cli(['audit', 'list', '--config', config])).stdout).toMatch(RegExp(`${release_id}.* restored `, 's'));
 });
 
-test('takes a passphrase from stdin, and writes to stdout', async () => {
+test('opens a backup with its passphrase, however the accents are composed', async () => {
   const site = await makeSite();
-  const { bytes } = await site.cli(['backup', '--out', '-'], { input: 'pässphrase\r\n' });
+  const { bytes } = await site.cli(['backup', '--out', '-'], { input: 'pässphrase\r\n'.normalize('NFD') });
   expect(bytes.toString('latin1', 0, 70)).toMatch(/^age-encryption.org\/v1\n-> scrypt \S+ 18\n/);
   const dir = tempDir();
   writeFileSync(join(dir, 'backup.age'), bytes);
@@ -120,9 +120,10 @@ test('keeps the old archive beside the new one, once, wherever it may be the bet
     [() => site.write({ 'key.txt': 'the-key-t' }), 'no command changed it'],
     [() => {}],
     [() => site.cli(['key', 'accept', 'backup']).then(() => rmSync(join(site.dir, 'off.txt'))), 'off is disabled'],
+    [() => [delete keys.off, site.save()], 'the key off. It is gone from the config'],
     [loseState, 'has vanished'],
     [runDaemon],
-    // Both records are empty.
+    // Both audit logs are empty.
     [() => [loseState(), runDaemon()][1], 'has vanished'],
     [() => addEntry('first')],
     [() => [loseState(), addEntry('other')][1], 'has vanished'],
