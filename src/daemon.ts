@@ -53,7 +53,7 @@ export async function startDaemon(
   const notifier = new Notifier(context, (delivery) => monitor.onDelivery(delivery));
   const forwarder = new LogForwarder(context, notifier);
   const failedLogins = new FailedLogins(context, notifier);
-  const lockManager = new LockManager(context, notifier);
+  const lockManager = new LockManager(context, notifier, (key): boolean => monitor.isBlocked(key));
   const actions = new OwnerActions(context, lockManager.locks);
   const monitor = new SelfCheck(context, notifier, lockManager.locks);
   const lateFailures = new LateFailureWatcher(context, notifier, (failure, messageId) => {

@@ -15,6 +15,7 @@ import { loginPage } from './pages/login.ts';
 import { refusalPage } from './pages/refusal.ts';
 import { RefusalQueue } from './refusal-queue.ts';
 import { addApproveRoutes } from './routes/approve.ts';
+import { addCardTestRoutes } from './routes/card-test.ts';
 import { addHealthRoutes } from './routes/health.ts';
 import { addKeyRoutes } from './routes/key.ts';
 import { addOwnerRoutes } from './routes/owner.ts';
@@ -41,8 +42,8 @@ function asJson({ status, code, message, details }: Refusal): object {
 }
 
 /** The routes of the owner and the approvers set no reader, and so answer in English. */
-function asPage(refusal: Refusal, { holderConfig, loginForm, reader = ENGLISH }: HolderState): Page {
-  return refusal.status === 401 ? loginPage(reader, loginForm) : refusalPage(refusal, holderConfig, reader);
+function asPage(refusal: Refusal, { holderConfig, loginForm, reader = ENGLISH, blocked }: HolderState): Page {
+  return refusal.status === 401 ? loginPage(reader, loginForm) : refusalPage(refusal, holderConfig, reader, blocked);
 }
 
 function refuse(ctx: Koa.Context, refusal: Refusal): void {
@@ -77,6 +78,7 @@ export function createApp(config: Config, services: Services): Handler {
     addOwnerRoutes(router, config.owner, context);
     addTokenRoutes(router, context);
   }
+  addCardTestRoutes(router, context);
 
   const app = new Koa();
   const refusals = new RefusalQueue();

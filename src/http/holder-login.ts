@@ -5,6 +5,7 @@ import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import { readerFor } from '../languages/load.ts';
 import type { Reader } from '../languages/reader.ts';
+import type { Content } from '../util/html.ts';
 import { readBody } from './body.ts';
 import { browserLanguage, isBrowser } from './browser.ts';
 import type { FormLogin } from './button-nonces.ts';
@@ -20,6 +21,8 @@ export interface HolderState {
   /** Set if a 401 page is to have the login form. */
   loginForm?: LoginForm;
   reader?: Reader;
+  /** Set if a known problem blocks the key. It says more about that than the refusal does. */
+  blocked?: Content;
 }
 
 /** A request that has the key's login. */

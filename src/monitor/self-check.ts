@@ -22,6 +22,7 @@ import { FindingReporter } from './finding-reporter.ts';
 import { type ErrorFinding, errorsIn, type OneTimeWarning, subjectName } from './findings.ts';
 import { HealthCheck } from './health-check.ts';
 import { pingHeartbeat } from './heartbeat.ts';
+import { HolderNotifier } from './holder-notifier.ts';
 import { KeyDigests } from './key-digests.ts';
 import { cachedKeyFile, forgetKeyFiles } from './key-file-cache.ts';
 import { OwnerNotifier } from './owner-notifier.ts';
@@ -42,6 +43,7 @@ export class SelfCheck {
   readonly health: HealthCheck;
   readonly publicAddress: PublicAddressProber;
   readonly digests: KeyDigests;
+  readonly holders: HolderNotifier;
   private readonly daemon: DaemonFacts;
   private readonly history: BackendHistory;
   private readonly prober: BackendProber;
@@ -52,6 +54,8 @@ export class SelfCheck {
   private readonly stopping = new AbortController();
   /** Errors that failed a release, by subject. They count in the next check even if they are gone by then. */
   private readonly releaseErrors = new Map<string, ErrorFinding>();
+  /** The keys that `isBlocked` has found blocked since the last check. */
+  private readonly blocked = new Set<string>();
   private proxyWarningLogged = false;
   private loadedAt = 0;
   private largeFilesReadAt: number;
@@ -75,6 +79,7 @@ export class SelfCheck {
     this.drills = new DrillScheduler(context, notifier, this.history);
     this.successors = new SuccessorCheck(context, notifier, this.history, locks);
     this.reporter = new FindingReporter(context, new OwnerNotifier(context, notifier, this.history, this.prober));
+    this.holders = new HolderNotifier(context, notifier, this.history, locks);
     this.systemEvents = new SystemEvents(context, locks, (warning) => this.reporter.addOnce(warning));
     this.health = new HealthCheck(context, notifier, this.history, this.prober, {
       facts: this.daemon,
@@ -117,6 +122,15 @@ export class SelfCheck {
   verdicts(): Map<string, KeyVerdict> {
     const findings = knownDatabaseErrors(this.context);
     return inspect(this.context, { backends: this.history.all(), daemon: this.daemon, findings }).verdicts;
+  }
+
+  /** Cheap enough to call often while the answer is yes, since that answer is kept until the next check. */
+  isBlocked({ id }: Key): boolean {
+    if (!this.blocked.has(id) && this.verdicts().get(id)?.state === 'blocked') {
+      this.blocked.add(id);
+      this.recheck();
+    }
+    return this.blocked.has(id);
   }
 
   /** Tells the owner of something that happened once. */
@@ -234,6 +248,8 @@ export class SelfCheck {
     unlessBroken(() => this.locks.running.setOutage(publicAddressIsDown(context)));
     this.systemEvents.detect();
     reporter.update(findings);
+    for (const id of this.blocked) if (inspection.verdicts.get(id)?.state !== 'blocked') this.blocked.delete(id);
+    await this.holders.run(inspection.verdicts);
 
     const passed = errorsIn(findings).length === 0;
     const [heartbeat, settled] = await Promise.all([pingHeartbeat(context, passed, signal), reporter.send(signal)]);

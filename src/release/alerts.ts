@@ -26,6 +26,7 @@ export function releaseAlert({ id, key, source, reason }: ReleaseDetails, auditH
     title: `Emergency key access: ${key.id}`,
     message: `${text.trimEnd()} ${adviceFor(key)}`,
     facts: { Key: key.id, Source: source, Release: id, Record: auditHead },
+    about: { event: 'release', key_id: key.id, source, reference: id },
     reason,
     urgent: true,
   };
@@ -51,5 +52,26 @@ export function notReleased({ id, key, source }: ReleaseDetails, refusal: Refusa
     title: `Not released: ${key.id}`,
     message: `The key ${key.id} ${outcome}. ${refusal.message}.`,
     facts: { Key: key.id, Source: source, ...reference, Failed: refusal.details.failed_backends?.toString() },
+    about: { event: 'not_released', key_id: key.id, source, reference: requestId ?? id },
+  };
+}
+
+/** Like a drill, it is sent at normal priority. */
+export function cardTestAlert({ id, key, source }: ReleaseDetails, auditHead: string): Message {
+  return {
+    id,
+    title: `TEST: card tested: ${key.id}`,
+    message: `This is a TEST. Someone with the password is testing the card of ${key.id}. The key is not released or requested. If it was not the holder or you, change the password: emergency-access passwd ${key.id}`,
+    facts: { Key: key.id, Source: source, Test: id, Record: auditHead },
+    about: { event: 'card_test', key_id: key.id, source, reference: id },
+  };
+}
+
+export function cardTestFailed({ id, key, source }: ReleaseDetails, refusal: Refusal): Message {
+  return {
+    title: `TEST failed: ${key.id}`,
+    message: `The card test of ${key.id} has failed, and a release would have failed too. ${refusal.message}.`,
+    facts: { Key: key.id, Source: source, Test: id, Failed: refusal.details.failed_backends?.toString() },
+    about: { event: 'card_test_failed', key_id: key.id, source, reference: id },
   };
 }

@@ -1,4 +1,5 @@
-// One attempt to release a key: the steps that release.ts calls in order, and the cleanup when one of them fails.
+// One attempt to release a key or test its card: the steps that release.ts and card-test.ts call, and the cleanup when
+// one of them fails.
 
 import { randomUUID } from 'node:crypto';
 import type { RateLimiter } from '../auth/rate-limiter.ts';
@@ -14,7 +15,14 @@ import type { LockManager } from '../unlock/lock-manager.ts';
 import { messageOf } from '../util/errors.ts';
 import { Refusal, type RefusalCode, rateLimited } from '../util/refusal.ts';
 import { fileVersion, requireActiveKey } from './active-key.ts';
-import { notReleased, type ReleaseDetails, releaseAlert, releaseReport } from './alerts.ts';
+import {
+  cardTestAlert,
+  cardTestFailed,
+  notReleased,
+  type ReleaseDetails,
+  releaseAlert,
+  releaseReport,
+} from './alerts.ts';
 
 export interface Requester {
   source: string;
@@ -57,6 +65,7 @@ export class Attempt {
     private readonly key: Key,
     private readonly requester: Requester,
     private readonly services: ReleaseServices,
+    private readonly purpose: 'release' | 'test' = 'release',
   ) {}
 
   /** Returns the key as it is configured now. Throws if it has been removed or turned off, or has another login. */
@@ -75,8 +84,14 @@ export class Attempt {
     }
   }
 
+  /** Throws if the key that was read, or the backends that confirmed, are no longer those of `current`. */
+  requireUnchanged(current: Key): void {
+    this.requireSameFile(current);
+    this.requireSameBackends(current);
+  }
+
   /** Throws if the key has been rotated since `readKey`. */
-  requireSameFile(current: Key): void {
+  private requireSameFile(current: Key): void {
     if (fileVersion(current) === this.versionRead) return;
     throw new Refusal('key_changed', 'This key was replaced just now. Please ask for it again');
   }
@@ -126,6 +141,17 @@ export class Attempt {
     return this.alertAll(releaseAlert(this.details(), auditHead));
   }
 
+  /** Logs the start of a card test, and goes on as `announceRelease` does. The owner is told even if the test fails. */
+  announceTest(): Promise<Record<string, string>> {
+    const { store, lockManager } = this.services;
+    const alert = store.db.transaction(() => {
+      const message = cardTestAlert(this.details(), this.record('card_test_started'));
+      lockManager.tellOwner(this.key, 'card test', message, this.key.backends);
+      return message;
+    });
+    return this.alertAll(alert);
+  }
+
   /** Alerts every backend of a locked key to a request for it. Throws unless all have confirmed. */
   async announceRequest(alert: Message): Promise<void> {
     this.countAgainstLimit();
@@ -134,7 +160,7 @@ export class Attempt {
   }
 
   /** Throws if the alert went to a successor, and the backend that it had replaced is back in use by now. */
-  requireSameBackends(current: Key): void {
+  private requireSameBackends(current: Key): void {
     if (!this.requester.config.handovers) return;
     const missing = current.backends.filter((backend) => !this.alerted.includes(backend));
     if (missing.length > 0) throw notConfirmedBy(missing);
@@ -148,7 +174,10 @@ export class Attempt {
     // The alert of a request has already said that the key is locked.
     const alreadyTold = this.announcedRequest !== undefined && refusal.code === 'locked';
     if (!alreadyTold) {
-      const followUp = notReleased(this.details(), refusal, this.announcedRequest);
+      const followUp =
+        this.purpose === 'test'
+          ? cardTestFailed(this.details(), refusal)
+          : notReleased(this.details(), refusal, this.announcedRequest);
       void notifier.send(this.alerted, followUp, this.requester.config);
     }
     if (refusal.status === 503) onFault(this.key, refusal.code);
@@ -183,13 +212,14 @@ export class Attempt {
 
   private recordRefusal({ code, status, message, details }: Refusal): void {
     const { id } = this.key;
+    const test = this.purpose === 'test' || undefined;
     const fields = { key_id: id, release_id: this.id, code, forward: status < 500 };
     this.services.log[code === 'locked' ? 'info' : 'warn'](
       fields,
-      `Refused ${id} to ${this.requester.source}: ${message}`,
+      `Refused ${test ? `a card test of ${id}` : id} to ${this.requester.source}: ${message}`,
     );
     try {
-      if (code !== 'audit_failed') this.record('refused', { code, ...details });
+      if (code !== 'audit_failed') this.record('refused', { code, test, ...details });
     } catch (error) {
       this.logFault(messageOf(error));
     }

@@ -1,4 +1,5 @@
 // The only way to a key once its password has been accepted. If any step throws, the key is not released.
+// card-test.ts runs the same steps, apart from the lock, the reason and the rate limit. Add a new step to both.
 
 import type { Key } from '../config/schema.ts';
 import { Attempt, type ReleaseServices, type Requester } from './attempt.ts';
@@ -28,8 +29,7 @@ export async function release(key: Key, requester: Requester, services: ReleaseS
       // The owner may have frozen, removed, denied or rotated the key while the alerts were being sent.
       const current = attempt.requireActive();
       lockManager.requireOpen(key);
-      attempt.requireSameFile(current);
-      attempt.requireSameBackends(current);
+      attempt.requireUnchanged(current);
       attempt.recordRelease(receipts);
     });
     services.log.info({ key_id: key.id, release_id: attempt.id }, `Released ${key.id} to ${requester.source}`);

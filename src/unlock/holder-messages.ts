@@ -3,6 +3,7 @@ import { publicLink } from '../config/links.ts';
 import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
 import { readerFor } from '../languages/load.ts';
+import type { Reader } from '../languages/reader.ts';
 import type { Lock, Message } from '../store/values.ts';
 
 /** The address and the contact are facts, because a backend with a length limit cuts the text but never the facts. */
@@ -34,4 +35,29 @@ export function closedForHolders(key: Key, config: Config): Message {
   const reader = readerFor(config, key);
   const title = reader.text('message.closed.title', { key: key.id });
   return holderMessage(key, config, title, [reader.text('message.closed', { key: key.id })]);
+}
+
+/** `problems` gives one paragraph for each thing that blocks the key. */
+export function blockedMessage(
+  key: Key,
+  config: Config,
+  isOpen: boolean,
+  problems: (reader: Reader) => string[],
+): Message {
+  const reader = readerFor(config, key);
+  const situation = reader.text(isOpen ? 'message.blocked.open' : 'message.blocked.overdue', { key: key.id });
+  const title = reader.text('message.blocked.title', { key: key.id });
+  return holderMessage(key, config, title, [situation, ...problems(reader), reader.text('message.blocked.advice')]);
+}
+
+export function unblockedMessage(key: Key, config: Config, isOpen: boolean): Message {
+  const reader = readerFor(config, key);
+  const text = reader.text(isOpen ? 'message.unblocked.open' : 'message.unblocked.locked', { key: key.id });
+  return holderMessage(key, config, reader.text('message.unblocked.title', { key: key.id }), [text]);
+}
+
+export function cardReminder(key: Key, config: Config): Message {
+  const reader = readerFor(config, key);
+  const text = reader.text('message.testCard', { key: key.id, button: reader.text('button.test') });
+  return holderMessage(key, config, reader.text('message.testCard.title', { key: key.id }), [text]);
 }

@@ -54,9 +54,10 @@ export class LockManager {
   constructor(
     private readonly context: Context,
     private readonly notifier: Notifier,
+    isBlocked: (key: Key) => boolean = () => false,
   ) {
     this.locks = new StoredLocks(context, (key, events, request) => this.onChange(key, events, request));
-    this.noticeSender = new NoticeSender(context, this.locks, notifier);
+    this.noticeSender = new NoticeSender(context, this.locks, notifier, isBlocked);
   }
 
   /** Call it at the start, and after each reload. */

@@ -39,6 +39,7 @@ export class NoticeSender {
     private readonly context: Context,
     private readonly locks: StoredLocks,
     private readonly notifier: Notifier,
+    private readonly isBlocked: (key: Key) => boolean,
   ) {}
 
   /** Starts to send every notice that is due. */
@@ -82,6 +83,8 @@ export class NoticeSender {
       return undefined;
     }
     if (notice.audience === 'holders' && key && this.isTurnedOff(key)) return undefined;
+    // A holder is not told that a key can be fetched while it cannot. The self-check tells them why.
+    if (notice.audience === 'holders' && key && this.locks.get(key).open && this.isBlocked(key)) return undefined;
     return { name, notice, backends };
   }
 

@@ -10,6 +10,11 @@ import * as messages from './messages.ts';
 /** "Opened" and "closed" share this topic, so that the later one replaces the earlier if that is still unsent. */
 const OPEN_OR_CLOSED = 'door';
 
+/** The name in the outbox of the notice that tells holders that their key has opened or closed. */
+export function openedNoticeName(key: Key): string {
+  return `${key.id} holders ${OPEN_OR_CLOSED}`;
+}
+
 /** The names of the backends that reach this audience. */
 export function audienceOf(audience: Notice['audience'], key: Key, config: Config): string[] {
   const owner = config.owner?.backends ?? [];

@@ -10,6 +10,7 @@ import { expect, onTestFinished } from 'vitest';
 export async function startInbox() {
   const messages = [];
   const modes = {};
+  const remaining = {};
   const hookErrors = [];
   const server = createServer(async (request, response) => {
     const body = request.method === 'POST' ? JSON.parse(await text(request).catch(() => '{}')) : undefined;
@@ -26,7 +27,7 @@ export async function startInbox() {
         username: topic,
         role: 'user',
         limits: { messages: 250, messages_expiry_duration: 43_200 },
-        stats: { messages_remaining: 250 },
+        stats: { messages_remaining: remaining[topic] ?? 250 },
       });
     const time = Math.floor(Date.now() / 1000);
     const message = { id: `m${messages.length}`, time, expires: time + 43_200, event: 'message', ...body };
@@ -50,6 +51,8 @@ export async function startInbox() {
     url,
     messages,
     modes,
+    /** The quota that a probe of a topic reports. */
+    remaining,
     /** All but the one message that every first start sends. */
     news: () => messages.filter(({ title }) => title !== 'A new audit log was started'),
     /** The messages of one topic, or those of them whose title or text matches. */

@@ -9,13 +9,15 @@ import { readerFor } from '../../languages/load.ts';
 import type { Reader } from '../../languages/reader.ts';
 import { MAX_REASON_LENGTH } from '../../notify/reason.ts';
 import type { Released } from '../../release/release.ts';
-import { type Content, Html, html, listItems, paragraph } from '../../util/html.ts';
+import { type Content, Html, html, listItems, paragraph, sentences } from '../../util/html.ts';
+import { type BlockedView, blockedNotice } from './blocked.ts';
+import { cardTestSection } from './card-test.ts';
 import { alsoToldOfRequest, describeKind, stepsAfterRelease } from './key-description.ts';
-import type { Page } from './layout.ts';
+import { type Page, when } from './layout.ts';
 import { closingAdvice, type LockOutlook, openingAdvice, otherWays } from './lock-advice.ts';
 import { contactSection } from './refusal.ts';
 
-export interface AskView extends LockOutlook {
+export interface AskView extends LockOutlook, BlockedView {
   /** The nonce of the page's button. */
   button: string;
   /** The page is the answer to a button that had been used before. */
@@ -59,14 +61,22 @@ function whatYouGet({ key, reader }: AskView, config: Config): Content {
     ${steps.length > 0 && html`<p>${reader.html('ask.afterwards')}</p><ol>${listItems(steps)}</ol>`}`;
 }
 
+function openButBlocked(view: AskView, config: Config): Content {
+  const { key, lock, now, reader } = view;
+  const closes = lock.open_until && reader.html('blocked.lockCloses', { time: when(lock.open_until, now, reader) });
+  return blockedNotice(view, config, key.unlock && sentences(reader.html('blocked.open'), closes));
+}
+
+/** A blocked key keeps its button, since the problem may have ended since the last self-check. */
 function openPage(view: AskView, config: Config): Page {
   const { key, reader } = view;
+  const isBlocked = view.blockers.length > 0;
   const body = html`
-    <p>${reader.html('open.introduction', { key: key.id })}</p>
-    ${closingAdvice(view)}
+    <p>${reader.html(isBlocked ? 'locked.name' : 'open.introduction', { key: key.id })}</p>
+    ${isBlocked ? openButBlocked(view, config) : closingAdvice(view)}
     ${instructions(key, reader)}
     ${alertingButton(view, reader.text('button.release'), labelsOf(key.backends, config))}`;
-  return { title: reader.text('open.title', { key: key.id }), body };
+  return { title: reader.text(isBlocked ? 'blocked.title' : 'open.title', { key: key.id }), body };
 }
 
 function lockedPage(view: AskView, config: Config): Page {
@@ -78,6 +88,7 @@ function lockedPage(view: AskView, config: Config): Page {
     <p><small>${reader.html('locked.tryNowHint')}</small></p>`;
   const body = html`
     <p>${reader.html('locked.name', { key: key.id })}</p>
+    ${blockedNotice(view, config, reader.html('blocked.locked'))}
     ${openingAdvice(view)}
     ${holders && paragraph(reader.html('locked.holdersAreTold', { recipients: holders }))}
     ${!canAsk && tryNow}
@@ -93,7 +104,8 @@ export function askPage(state: Omit<AskView, 'reader'>, config: Config, reader =
   const view = { ...state, reader };
   const { title, body } = view.lock.state === 'open' ? openPage(view, config) : lockedPage(view, config);
   const stale = view.stale && html`<p class="card" role="status">${reader.html('ask.buttonUsed')}</p>`;
-  return { title, body: [stale, body, whatYouGet(view, config), contactSection(config, reader)], reader };
+  const cardTest = view.lock.state !== 'denied' && cardTestSection(view.button, reader);
+  return { title, body: [stale, body, whatYouGet(view, config), cardTest, contactSection(config, reader)], reader };
 }
 
 const TITLES = {

@@ -48,13 +48,25 @@ function explain(refusal: Refusal, reader: Reader, config?: Config): Page {
   return { title: reader.text(`refusal.${name}.title`), body };
 }
 
-/** `config` is given only for a holder who has logged in. Nobody else is shown anything from it. */
-export function refusalPage(refusal: Refusal, config?: Config, reader = readerFor(config ?? {})): Page {
+/**
+ * `config` is given only for a holder who has logged in. Nobody else is shown anything from it. `blocked` describes a
+ * known problem, and names the contact.
+ */
+export function refusalPage(
+  refusal: Refusal,
+  config?: Config,
+  reader = readerFor(config ?? {}),
+  blocked?: Content,
+): Page {
   const { code, status } = refusal;
   const { title, body } = explain(refusal, reader, config);
   const isTemporary = status >= 500 || code === 'rate_limited';
   // A link, because reloading the page would send the used button again.
   const back = isTemporary && html`<p><a href="?">${reader.html('refusal.back')}</a></p>`;
   const codeForHelpers = html`<p><small>${reader.html('refusal.code', { code })}</small></p>`;
-  return { title, body: [body, config && [back, contactSection(config, reader)], codeForHelpers], reader };
+  return {
+    title,
+    body: [body, config && [blocked, back, !blocked && contactSection(config, reader)], codeForHelpers],
+    reader,
+  };
 }

@@ -1,21 +1,34 @@
 import type { Context as Koa } from 'koa';
 import type Router from 'koa-router';
+import type { Config } from '../../config/load.ts';
 import type { Key } from '../../config/schema.ts';
 import { currentKey } from '../../keys/key-identity.ts';
+import { type Blocker, blockersOf } from '../../monitor/blockers.ts';
 import { Attempt, type Requester } from '../../release/attempt.ts';
+import { testCard } from '../../release/card-test.ts';
 import { type Released, release } from '../../release/release.ts';
 import { outlook } from '../../unlock/outlook.ts';
 import { Refusal } from '../../util/refusal.ts';
 import { oneLine } from '../../util/text.ts';
 import { isBrowser } from '../browser.ts';
-import { type HolderVisit, holderLogin } from '../holder-login.ts';
+import { type HolderState, type HolderVisit, holderLogin } from '../holder-login.ts';
 import { sendJson, sendRaw } from '../key-answer.ts';
+import { blockedNotice } from '../pages/blocked.ts';
+import { cardTestedPage } from '../pages/card-test.ts';
 import { askPage, keyPage } from '../pages/holder.ts';
 import { type Page, show } from '../pages/layout.ts';
 import { literalPath } from '../paths.ts';
 import { readReason } from '../reason.ts';
 import type { RouteContext, Services } from '../services.ts';
 import { answerSelfCheck } from './self-check.ts';
+
+export function requesterOf(
+  ctx: Koa,
+  { source, password }: Pick<Requester, 'source' | 'password'>,
+  config: Config,
+): Requester {
+  return { source, password, client: oneLine(ctx.get('user-agent'), 120) || undefined, config };
+}
 
 /** A key that is frozen, disabled or expired is refused and logged, just as if its button had been pressed. */
 function requireActive(key: Key, requester: Requester, services: Services): void {
@@ -27,6 +40,17 @@ function requireActive(key: Key, requester: Requester, services: Services): void
   }
 }
 
+/** The known problems that block the key. A holder who is shown any is sent a message when they are over. */
+function blockersToShow(key: Key, services: Services): Blocker[] {
+  const { monitor, lockManager } = services;
+  const verdict = monitor.verdicts().get(key.id);
+  const all = verdict ? blockersOf(verdict, services, lockManager.locks) : [];
+  // This holder has evidently reached the address.
+  const blockers = all.filter(({ type }) => type !== 'address');
+  if (blockers.length > 0) monitor.holders.noteShown(key);
+  return blockers;
+}
+
 /** The page with the button. Showing it alerts nobody. */
 function buttonPage(asked: Key, visit: HolderVisit, requester: Requester, services: Services): Page {
   requireActive(asked, requester, services);
@@ -35,11 +59,29 @@ function buttonPage(asked: Key, visit: HolderVisit, requester: Requester, servic
   const lock = locks.look(key);
   const prospects = key.unlock ? outlook(locks.get(key), key, locks.running.now()) : [];
   const view = { key, lock, prospects, now: services.clock.wall(), button: visit.newButton(), stale: visit.stale };
-  return askPage({ ...view, reason: requester.reason }, requester.config, visit.reader);
+  return askPage(
+    { ...view, reason: requester.reason, blockers: blockersToShow(key, services) },
+    requester.config,
+    visit.reader,
+  );
 }
 
 function releaseInTurn(ctx: Koa, key: Key, requester: Requester, services: Services): Promise<Released> {
   return services.largeKeys.run(key, ctx.res, () => release(key, requester, services));
+}
+
+async function testInBrowser(
+  ctx: Koa,
+  key: Key,
+  { reader }: HolderVisit,
+  requester: Requester,
+  services: Services,
+): Promise<Page> {
+  await services.largeKeys.run(key, ctx.res, () => testCard(key, requester, services, true));
+  // The test has just shown that the file opens and that the alerts arrive.
+  const blockers = blockersToShow(key, services).filter(({ type }) => type === 'message');
+  const blocked = blockedNotice({ key, blockers, reader }, requester.config, reader.html('blocked.locked'));
+  return cardTestedPage(key, requester.config, blocked, reader);
 }
 
 async function answerBrowser(
@@ -50,9 +92,15 @@ async function answerBrowser(
   services: Services,
 ): Promise<void> {
   if (!visit.pressed) return show(ctx, buttonPage(key, visit, requester, services), visit.stale ? 409 : 200);
+  const { reader } = visit;
   try {
-    show(ctx, keyPage(key, requester.config, await releaseInTurn(ctx, key, requester, services), visit.reader));
+    if (visit.fields.has('test')) show(ctx, await testInBrowser(ctx, key, visit, requester, services));
+    else show(ctx, keyPage(key, requester.config, await releaseInTurn(ctx, key, requester, services), reader));
   } catch (error) {
+    if (error instanceof Refusal && error.status === 503) {
+      const blockers = blockersToShow(key, services);
+      (ctx.state as HolderState).blocked = blockedNotice({ key, blockers, reader }, requester.config);
+    }
     if (!(error instanceof Refusal && ['locked', 'reason_required'].includes(error.code))) throw error;
     show(ctx, buttonPage(key, visit, requester, services), error.status);
   }
@@ -69,14 +117,7 @@ async function keyRoute(ctx: Koa, key: Key, context: RouteContext): Promise<void
   const { format = 'json' } = ctx.query;
   if (format !== 'json' && format !== 'raw') throw new Refusal('bad_request', 'format must be json or raw');
 
-  const { source, password } = visit;
-  const requester = {
-    source,
-    password,
-    client: oneLine(ctx.get('user-agent'), 120) || undefined,
-    reason: readReason(ctx, visit.fields),
-    config,
-  };
+  const requester = { ...requesterOf(ctx, visit, config), reason: readReason(ctx, visit.fields) };
   if (browser) return answerBrowser(ctx, key, visit, requester, services);
   const released = await releaseInTurn(ctx, key, requester, services);
   if (format === 'raw') sendRaw(ctx, key, released);

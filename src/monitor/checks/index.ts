@@ -7,6 +7,7 @@ import { type ErrorFinding, errorsIn, type Finding, info } from '../findings.ts'
 import { cachedKeyFile } from '../key-file-cache.ts';
 import { judgeKey, type KeyVerdict, readFreezes, readKeyRecords } from '../verdict.ts';
 import { checkBackends } from './backends.ts';
+import { checkCards } from './cards.ts';
 import { activeKeys, type Check, type CheckContext, idsOf } from './check.ts';
 import { checkConfigFiles } from './config-files.ts';
 import { checkDisk, checkDummyFile, checkHeartbeat, checkModes } from './host.ts';
@@ -17,6 +18,7 @@ import { checkBackup, checkDatabaseFile } from './upkeep.ts';
 const CHECKS: Check[] = [
   checkModes,
   checkBackends,
+  checkCards,
   checkDummyFile,
   checkDisk,
   checkDatabaseFile,
