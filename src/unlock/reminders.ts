@@ -16,7 +16,7 @@ export function remindOfRequest({ lock, events, policy, now }: Transition): void
     .filter((rule) => rule.wait)
     .map((rule) => ({ left: waitLeft(rule, request, now), addedAt: request.addedWaits?.[waitName(rule)]?.at }));
   const [soonest] = waits.sort((a, b) => a.left - b.left);
-  if (!soonest) return;
+  if (!soonest || soonest.left <= 0) return;
   const { left, addedAt } = soonest;
   const length = now.run - (addedAt ?? request.at).run + left;
 

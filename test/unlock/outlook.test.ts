@@ -1,85 +1,90 @@
-// What the holder's page foretells, against what the lock then does, an hour at a time.
+// What the holder's page predicts. The exhaustive search also checks the soonest prospect against what then happens.
 import { expect, test } from 'vitest';
-import { step } from '../../src/unlock/machine.ts';
-import { outlook } from '../../src/unlock/outlook.ts';
-import { HOUR } from '../../src/util/time.ts';
+import { DAY, HOUR } from '../../src/util/time.ts';
+import { lockWith, SILENCE, TWO, WAIT } from '../support/lock.ts';
 
-const ask = [
-  { type: 'ask', id: 'r', source: 'here', token: 't' },
-  { type: 'announced', id: 'r', confirmed: true },
-];
+const UNTIL_OPEN = SILENCE.silence + SILENCE.grace;
 
-function lockWith(conditions) {
-  const hours = Object.fromEntries(Object.entries(conditions).map(([name, count]) => [name, count * HOUR]));
-  const unlock = [{ within: 24 * HOUR, grace: 3 * HOUR, ...hours }];
-  const policy = {
-    username: 'u',
-    password_hash: 'h',
-    open_for: 4 * HOUR,
-    deny_for: 9 * HOUR,
-    approvers: new Map(),
-    unlock,
-  };
-  const world = { lock: { open: false }, now: { run: 0, wall: 0, outage: 0 } };
-  const send = (...events) => {
-    for (const event of [...events, { type: 'tick' }]) {
-      const { lock, events: raised } = step(world.lock, event, policy, world.now);
-      world.lock = lock;
-      const { warning } = raised.find(({ event }) => event === 'checkin_overdue') ?? {};
-      if (warning) send({ type: 'warned', warning, since: lock.silence.since });
-    }
-  };
-  const pass = (hours, addressDown = false) => {
-    for (let i = 0; i < hours; i++) {
-      const { run, wall, outage } = world.now;
-      world.now = { run: run + HOUR, wall: wall + HOUR, outage: outage + (addressDown ? HOUR : 0) };
-      send();
-    }
-  };
-  send();
-  return { send, pass, isOpen: () => world.lock.open, prospect: () => outlook(world.lock, policy, world.now)[0] };
-}
+test('a new lock has one prospect for each rule, the soonest first', () => {
+  const untouched = { latest: Infinity, approvals: [], lacksApprovals: false, unwarned: false };
+  expect(lockWith(SILENCE, WAIT, TWO).outlook()).toEqual([
+    { ...untouched, rule: TWO, earliest: 0, askIn: 0, lacksApprovals: true },
+    { ...untouched, rule: WAIT, earliest: WAIT.wait, askIn: 0 },
+    { ...untouched, rule: SILENCE, earliest: UNTIL_OPEN },
+  ]);
+});
 
-const RULES = [{ wait: 5 }, { silence: 20 }, { wait: 5, silence: 20 }, { wait: 30, silence: 6 }];
-const PASTS = {
-  nothing: [],
-  'a request': ask,
-  'a denial': [...ask, { type: 'deny', id: 'r' }],
-  'a pause': [{ type: 'checkin', pause: 50 * HOUR }],
-};
+test('after a denial, the holder is told to ask when it ends', () => {
+  const lock = lockWith(WAIT);
+  lock.send('deny');
+  lock.openAfter(HOUR);
+  expect(lock.outlook()).toMatchObject([{ askIn: DAY - HOUR, earliest: DAY - HOUR + WAIT.wait }]);
+});
 
-test.each(Object.keys(PASTS))(
-  'after %s, a holder who does as told finds it open at that time, and no sooner',
-  (past) => {
-    for (const rule of RULES) {
-      for (const elapsed of [0, 4, 21]) {
-        const { send, pass, isOpen, prospect } = lockWith(rule);
-        send(...PASTS[past]);
-        pass(elapsed);
-        if (isOpen()) continue;
-        const { earliest, askIn } = prospect();
-        for (let hour = 0; hour < earliest / HOUR; hour++) {
-          if (hour * HOUR === askIn) send(...ask);
-          expect(isOpen(), JSON.stringify({ rule, elapsed, hour })).toBe(false);
-          pass(1);
-        }
-        expect(isOpen(), JSON.stringify({ rule, elapsed })).toBe(true);
-      }
-    }
-  },
-);
+test('a denial delays an opening by silence', () => {
+  const lock = lockWith(SILENCE);
+  lock.warn();
+  lock.move(SILENCE.grace - HOUR);
+  lock.request();
+  lock.send('deny', { id: 'first' });
+  expect(lock.outlook()).toMatchObject([{ askIn: undefined, earliest: DAY }]);
+});
 
-test('a wait or grace that stands still ends at the latest time that was named', () => {
-  const unheard = lockWith({ wait: 5 });
-  unheard.send(ask[0], { ...ask[1], unheard: true });
-  const overdue = lockWith({ silence: 20, grace: 5 });
-  overdue.pass(20);
-  for (const { pass, prospect, isOpen } of [unheard, overdue]) {
-    pass(2, true);
-    expect(prospect()).toMatchObject({ earliest: 5 * HOUR, latest: 8 * HOUR });
-    pass(7, true);
-    expect(isOpen()).toBe(false);
-    pass(1, true);
-    expect(isOpen()).toBe(true);
-  }
+test('a request whose alert is still being sent does not count yet', () => {
+  const lock = lockWith(WAIT);
+  lock.ask();
+  expect(lock.outlook()).toMatchObject([{ askIn: 0, earliest: WAIT.wait }]);
+});
+
+test.each([
+  ['later, if a request would lapse first', 0, UNTIL_OPEN - WAIT.wait],
+  ['later, if a request would lapse at that very moment', UNTIL_OPEN - WAIT.wait - DAY, DAY],
+  ['now, if a request would last', UNTIL_OPEN - WAIT.wait - DAY + 1, 0],
+])('under a wait with silence, the holder is told to ask %s', (_, elapsed, askIn) => {
+  const lock = lockWith({ ...WAIT, ...SILENCE });
+  lock.openAfter(elapsed);
+  expect(lock.outlook()).toMatchObject([{ askIn, earliest: UNTIL_OPEN - elapsed }]);
+});
+
+test('if the open request will lapse too soon, a new wait can start only then, without its approvals', () => {
+  const lock = lockWith({ ...WAIT, ...TWO, ...SILENCE });
+  lock.openAfter(UNTIL_OPEN - WAIT.wait - DAY);
+  lock.request();
+  lock.approve('ana', 'bo');
+  const askIn = WAIT.wait + DAY;
+  expect(lock.outlook()).toMatchObject([{ askIn, earliest: askIn + WAIT.wait, approvals: [], lacksApprovals: true }]);
+});
+
+test('each prospect names the approvals that count for its own rule', () => {
+  const lock = lockWith(TWO, { ...WAIT, approvals: 1, within: HOUR });
+  lock.request();
+  lock.approve('ana');
+  lock.openAfter(DAY);
+  expect(lock.outlook()).toMatchObject([
+    { approvals: [], lacksApprovals: true },
+    { approvals: ['ana'], lacksApprovals: false, askIn: undefined, earliest: WAIT.wait - DAY },
+  ]);
+});
+
+test('until the warning is confirmed, the whole grace is still to come', () => {
+  const lock = lockWith(SILENCE);
+  lock.openAfter(SILENCE.silence);
+  expect(lock.outlook()).toMatchObject([{ unwarned: true }]);
+  lock.openAfter(DAY);
+  expect(lock.outlook()).toMatchObject([{ unwarned: true, earliest: SILENCE.grace }]);
+  lock.confirmWarning();
+  lock.openAfter(DAY);
+  expect(lock.outlook()).toMatchObject([{ unwarned: false, earliest: SILENCE.grace - DAY }]);
+});
+
+test.each([
+  ['wait', WAIT, (lock) => lock.request('first', { unheard: true }), WAIT.wait],
+  ['grace', SILENCE, (lock) => lock.warn(), SILENCE.grace],
+])('a %s that is paused ends at the latest time that was named', (_, rule, begin, length) => {
+  const lock = lockWith(rule);
+  begin(lock);
+  lock.openAfterOutage(DAY);
+  const [{ earliest, latest }] = lock.outlook();
+  expect([earliest, latest]).toEqual([length, 2 * length - DAY]);
+  expect([lock.openAfterOutage(latest - 1), lock.openAfterOutage(1)]).toEqual([false, true]);
 });
