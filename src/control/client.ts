@@ -10,12 +10,13 @@ import { type Answer, type Call, type Greeting, socketAddress } from './protocol
 
 const GREETING_TIMEOUT = 10 * SECOND;
 const ANSWER_TIMEOUT = MINUTE;
-/** For the calls that wait for providers: a few rounds of the longest notifications.timeout. */
+/** For calls that wait for providers. It allows for three times the longest possible notifications.timeout. */
 const NETWORK_TIMEOUT = 16 * MINUTE;
 
-const HANGS = 'Look at it with "systemctl status emergency-access", and restart it';
+const ADVICE_IF_HUNG = 'Look at it with "systemctl status emergency-access", and restart it';
+const UNREACHABLE = { code: 'daemon_unreachable' } as const;
 
-function exists(path: string): boolean {
+function isSocket(path: string): boolean {
   try {
     return lstatSync(path).isSocket();
   } catch {
@@ -23,9 +24,9 @@ function exists(path: string): boolean {
   }
 }
 
-/** Undefined where nothing listens, as after a daemon was killed. */
+/** Undefined if nothing listens there, for example after a daemon was killed. */
 export async function openSocket(path: string): Promise<Socket | undefined> {
-  if (!exists(path)) return undefined;
+  if (!isSocket(path)) return undefined;
   const { address, release } = socketAddress(path);
   try {
     const socket = connect(address);
@@ -33,16 +34,17 @@ export async function openSocket(path: string): Promise<Socket | undefined> {
     return socket;
   } catch (error) {
     if (codeOf(error) === 'ECONNREFUSED' || codeOf(error) === 'ENOENT') return undefined;
-    if (codeOf(error) === 'EACCES') throw new Failure(`Only root and the daemon's user can reach ${path}. Try sudo.`);
-    throw new Failure(`The daemon does not answer at ${path} (${codeOf(error)}). ${HANGS}.`);
+    if (codeOf(error) === 'EACCES')
+      throw new Failure(`Only root and the daemon's user can reach ${path}. Try sudo.`, UNREACHABLE);
+    throw new Failure(`The daemon does not answer at ${path} (${codeOf(error)}). ${ADVICE_IF_HUNG}.`, UNREACHABLE);
   } finally {
     release();
   }
 }
 
-/** One connection to a running daemon, good for one call. */
+/** A connection to a running daemon. It can be used for one call. */
 export class ControlClient {
-  /** The main config, as the daemon was given it. */
+  /** The path of the main config, as the daemon was given it. */
   config = '';
   private readonly lines: AsyncIterator<string>;
 
@@ -52,14 +54,14 @@ export class ControlClient {
       [Symbol.asyncIterator]();
   }
 
-  /** Undefined if no daemon listens at any of the paths. Throws a Failure if one does, and is silent. */
+  /** Undefined if no daemon listens at any of the paths. Throws a Failure if one listens but does not answer. */
   static async find(paths: string[]): Promise<ControlClient | undefined> {
     for (const path of paths) {
       const socket = await openSocket(path);
       if (!socket) continue;
       const client = new ControlClient(socket);
-      const silent = `The daemon is running, but does not answer at ${path}, so it was not asked. ${HANGS}.`;
-      client.config = (await client.read<Greeting>(GREETING_TIMEOUT, silent)).config;
+      const timeoutMessage = `The daemon is running, but does not answer at ${path}, so nothing was done. ${ADVICE_IF_HUNG}.`;
+      client.config = (await client.read<Greeting>(GREETING_TIMEOUT, timeoutMessage)).config;
       return client;
     }
     return undefined;
@@ -73,10 +75,14 @@ export class ControlClient {
     const timeout = command === 'check' || command === 'drill' ? NETWORK_TIMEOUT : ANSWER_TIMEOUT;
     const answer = await this.read<Answer>(
       timeout,
-      `The daemon gave no answer, and may or may not have acted. ${HANGS}.`,
+      `The daemon gave no answer, and may or may not have acted. ${ADVICE_IF_HUNG}.`,
     );
     this.close();
-    if ('error' in answer) throw answer.code ? new Refusal(answer.code, answer.error) : new Failure(answer.error);
+    if ('error' in answer) {
+      throw answer.code
+        ? new Refusal(answer.code, answer.error)
+        : new Failure(answer.error, { code: answer.failureCode });
+    }
     return answer.result as Awaited<ReturnType<DaemonCommands[Name]>>;
   }
 
@@ -84,13 +90,13 @@ export class ControlClient {
     this.socket.destroy();
   }
 
-  private async read<T>(timeout: number, silent: string): Promise<T> {
+  private async read<T>(timeout: number, timeoutMessage: string): Promise<T> {
     const timer = setTimeout(() => this.socket.destroy(new Error('timeout')), timeout);
     try {
       return JSON.parse((await this.lines.next()).value) as T;
     } catch {
       this.close();
-      throw new Failure(silent);
+      throw new Failure(timeoutMessage, UNREACHABLE);
     } finally {
       clearTimeout(timer);
     }

@@ -5,10 +5,11 @@ import { changedInputs } from '../config/inputs.ts';
 import { loadConfig } from '../config/load.ts';
 import { type BackupResult, recordBackup, scanDatabaseFile } from '../monitor/checks/upkeep.ts';
 import { type DrillRequest, drill } from '../monitor/drill.ts';
-import type { HealthReport } from '../monitor/health-report.ts';
+import type { CheckReport } from '../monitor/health-report.ts';
 import type { KeyDigests } from '../monitor/key-digests.ts';
 import type { SelfCheck } from '../monitor/self-check.ts';
 import type { Status } from '../monitor/status.ts';
+import { unwatchedAdvice } from '../monitor/watchers.ts';
 import type { Delivery, Notifier } from '../notify/notifier.ts';
 import type { Activity } from '../unlock/activity.ts';
 import { notForwardedTo } from '../unlock/other-hosts.ts';
@@ -22,7 +23,7 @@ export interface CheckedIn extends Activity {
   keys: KeySilence[];
 }
 
-/** These also work on the state folder, where no daemon runs. */
+/** When no daemon runs, a command does these itself, on the state folder. */
 export interface StateCommands {
   status(): Status;
   checkin(): CheckedIn;
@@ -30,11 +31,11 @@ export interface StateCommands {
   resume(): CheckedIn;
   decide(id: string, type: 'grant' | 'deny'): KeyLock;
   setFrozen(ids: string[] | 'all', frozen: boolean): string[];
-  /** Whether there was a change to accept. */
+  /** Returns whether there was a change to accept. */
   acceptKey(id: string): boolean;
   /** A command has written this file for the key. */
   expectKey(id: string, file: string): void;
-  /** A one-time code of this step has confirmed the secret with this digest, and must not work again. */
+  /** Marks the one-time code of this time step as used, for the secret with this digest. */
   useCode(secretDigest: string, step: number): void;
   /** A scheduled backup has ended. */
   recordBackup(result: BackupResult): void;
@@ -42,7 +43,7 @@ export interface StateCommands {
 
 export interface Reloaded {
   changes: string[];
-  /** What of the new config does not work as it reads. */
+  /** Parts of the new config that are not in effect, such as an option that needs a restart. */
   warnings: string[];
 }
 
@@ -50,8 +51,8 @@ export interface DaemonCommands extends StateCommands {
   reload(): Reloaded;
   /** The names of the hosts in `owner.forward_checkins`. */
   otherHosts(): string[] | undefined;
-  /** These two give null, and do nothing, where the files are not those that the daemon has loaded. */
-  check(): Promise<HealthReport | null>;
+  /** These two do nothing and return null if the config files have changed since the daemon loaded them. */
+  check(): Promise<CheckReport | null>;
   drill(request: DrillRequest): Promise<Delivery[] | null>;
 }
 
@@ -122,7 +123,7 @@ export function daemonCommands(
     async check() {
       if (!isCurrent()) return null;
       await scanDatabaseFile(context);
-      return monitor.health.check({ sendMessage: false });
+      return { ...(await monitor.health.check({ sendMessage: false })), unwatched: unwatchedAdvice(context) };
     },
     async drill(request) {
       if (!isCurrent()) return null;

@@ -12,7 +12,7 @@ import { openSocket } from './client.ts';
 import type { DaemonCommands } from './commands.ts';
 import { type Answer, type Call, type Greeting, socketAddress, socketPaths } from './protocol.ts';
 
-/** A command sends its call at once. */
+/** A client sends its call right after the greeting, so a quiet connection can be closed. */
 const IDLE_TIMEOUT = MINUTE;
 
 /** Answers commands on a Unix socket that only root and the daemon's own user can open. */
@@ -26,7 +26,7 @@ export class ControlServer {
     private readonly commands: DaemonCommands,
   ) {}
 
-  /** Takes the first place that it can. Throws a Failure if another daemon listens at any. */
+  /** Listens at the first usable path. Throws a Failure if another daemon listens at any of them. */
   async listen(): Promise<void> {
     const { store, log, config } = this.context;
     const paths = socketPaths(config().file, store.db.dir);
@@ -37,21 +37,21 @@ export class ControlServer {
     }
     for (const path of paths) {
       if (!(await this.listenAt(path))) continue;
-      this.server.on('error', () => {}); // Such as running out of file descriptors, which passes.
+      this.server.on('error', () => {}); // These are temporary, such as running out of file descriptors.
       store.bestEffort('store').set('socket', path);
       if (!socketPaths(config().file, defaultStateDir(config().file)).includes(path)) {
         log.warn(
-          `Commands find the daemon only while files.state_dir can be read from the config. Let it write in ${RUNTIME_DIR}`,
+          `Commands cannot find the daemon while the config is broken, since its socket is in files.state_dir. Let the daemon write to ${RUNTIME_DIR}`,
         );
       }
       return;
     }
     log.error(
-      `Commands cannot reach the daemon: it can make its socket in none of ${RUNTIME_DIR}, the config's folder and the state folder`,
+      `Commands cannot reach the daemon: it cannot create its socket in ${RUNTIME_DIR}, the config's folder or the state folder`,
     );
   }
 
-  /** Lets the calls under way finish. */
+  /** Waits for running calls to finish. */
   async close(): Promise<void> {
     this.server.close();
     await Promise.all(this.answering);
@@ -64,7 +64,7 @@ export class ControlServer {
       const { address, release } = socketAddress(path);
       this.releaseAddress?.();
       this.releaseAddress = release;
-      // The socket is made within this call, so nobody else can open it even for a moment.
+      // `listen` creates the socket synchronously, so with this umask it is never open to others.
       const umask = process.umask(0o177);
       this.server.listen(address);
       process.umask(umask);
@@ -99,7 +99,8 @@ export class ControlServer {
       return { result: await run(...args) };
     } catch (error) {
       if (error instanceof Refusal) return { error: error.message, code: error.code };
-      if (!(error instanceof Failure)) this.context.log.error({ err: error }, `Unexpected error: ${messageOf(error)}`);
+      if (error instanceof Failure) return { error: error.message, failureCode: error.failureCode };
+      this.context.log.error({ err: error }, `Unexpected error: ${messageOf(error)}`);
       return { error: messageOf(error) };
     }
   }

@@ -3,7 +3,7 @@ import type { Problem } from '../store/values.ts';
 
 /** What a finding is about. */
 export type Subject =
-  | { type: 'backend' | 'key' | 'key file' | 'peer'; name: string }
+  | { type: 'backend' | 'key' | 'key file' | 'peer' | 'share set'; name: string }
   | { type: 'backup' | 'config' | 'database' | 'database file' | 'dummy file' | 'host' | 'public address' };
 
 interface BaseFinding {

@@ -10,13 +10,14 @@ import { errorsIn, type Finding, warningTexts } from './findings.ts';
 import { type HealthReport, healthReport } from './health-report.ts';
 import { HostReader } from './host-facts.ts';
 import { hasPassed } from './incidents.ts';
+import { type PeerResult, probePeers } from './peer-prober.ts';
 
 const MAX_WARNINGS_IN_MESSAGE = 5;
 
 /** What only the running daemon can add to a check. */
 export interface DaemonChecks {
   facts: DaemonFacts;
-  /** Probes the public address and reads the key files. */
+  /** Probes the public address and the peers, and reads the key files. */
   refresh(): Promise<void>;
   onFindings(findings: Finding[]): void;
 }
@@ -45,15 +46,17 @@ export class HealthCheck {
 
   private async run(sendMessage: boolean): Promise<HealthReport> {
     const readingHost = this.host.read();
+    const askingPeers = this.daemon ? undefined : probePeers(this.context);
     // A reload aborts the probes, and they then start again with the new config.
     for (let probed = false; !probed; ) {
       [probed] = await Promise.all([this.prober.probeAll({ onRequest: true }), this.daemon?.refresh()]);
     }
     const { host, findings: hostFindings } = await readingHost;
-    let inspection = this.inspect();
+    const peers = await askingPeers;
+    let inspection = this.inspect(peers);
     const notified = sendMessage ? await this.sendHealthMessage(inspection.findings) : undefined;
     // The message may have shown that a backend fails.
-    if (notified) inspection = this.inspect();
+    if (notified) inspection = this.inspect(peers);
     this.daemon?.onFindings(inspection.findings);
     return healthReport(this.context, {
       verdicts: inspection.verdicts,
@@ -64,9 +67,9 @@ export class HealthCheck {
     });
   }
 
-  private inspect(): Inspection {
+  private inspect(peers: PeerResult[] | undefined): Inspection {
     const findings = testDatabase(this.context);
-    return inspect(this.context, { backends: this.history.all(), daemon: this.daemon?.facts, findings });
+    return inspect(this.context, { backends: this.history.all(), daemon: this.daemon?.facts, findings, peers });
   }
 
   /** Returns the backends that confirmed, or undefined if no message was due. */

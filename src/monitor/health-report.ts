@@ -58,6 +58,9 @@ interface Failed extends Common {
 
 export type HealthReport = Passed | Failed;
 
+/** What the check command prints. `unwatched` is advice, if nothing outside watches this host. */
+export type CheckReport = HealthReport & { unwatched?: string };
+
 interface CheckResults extends Inspection {
   records: Map<string, BackendRecord>;
   host: HostFacts;

@@ -32,7 +32,7 @@ export async function pingHeartbeat(
     if (reply.status >= 300 || reply.json.ok === false || reply.text.startsWith('OK (')) throw refusal(reply);
     return undefined;
   } catch (error) {
-    // Some services put the secret in the host name.
+    // Some services put the secret in the host name, so that is redacted too.
     const text = scrubber([...secrets, new URL(url).host])(messageOf(error));
     return stop.aborted ? undefined : `monitor.${option} could not be fetched: ${oneLine(text)}`;
   } finally {

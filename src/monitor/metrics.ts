@@ -1,76 +1,90 @@
-// The status in Prometheus's text format.
-import type { BackendStatus, Status } from './status.ts';
+// Formats the status in Prometheus's text format. Peers read it too: see peer-prober.ts.
+import type { BackendStatus, KeyStatus, Status } from './status.ts';
 
 export const METRICS_TYPE = 'text/plain; version=0.0.4; charset=utf-8';
 
-/** One without a value is left out. */
-type Sample = [labels: Record<string, string>, value: number | boolean | undefined];
+type Labels = Record<string, string>;
+type Value = number | boolean | undefined;
+/** A sample without a value is left out. */
+type Sample = [Labels, Value];
 
 const LOCK_STATES = ['open', 'waiting', 'denied', 'locked'];
-const KINDS = ['probes', 'messages'] as const;
+const COUNT_KINDS = ['probes', 'messages'] as const;
 
 const seconds = (time: string | undefined): number | undefined => (time ? Date.parse(time) / 1000 : undefined);
 
-function gauge(name: string, help: string, samples: Sample[]): string {
-  const full = `emergency_access_${name}`;
-  const quote = (text: string): string => `"${text.replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n')}"`;
-  const lines = samples.flatMap(([labels, value]) => {
-    const pairs = Object.entries(labels).map(([label, text]) => `${label}=${quote(text)}`);
-    return value === undefined ? [] : `${full}${pairs.length > 0 ? `{${pairs}}` : ''} ${Number(value)}\n`;
-  });
-  return `# HELP ${full} ${help}\n# TYPE ${full} gauge\n${lines.join('')}`;
+function formatLabels(labels: Labels): string {
+  const escaped = (text: string): string => text.replace(/[\\"]/g, '\\$&').replaceAll('\n', '\\n');
+  const pairs = Object.entries(labels).map(([label, text]) => `${label}="${escaped(text)}"`);
+  return pairs.length > 0 ? `{${pairs.join(',')}}` : '';
 }
 
-export function formatMetrics({ ready, check, keys, owner, backends, incidents, warnings }: Status): string {
-  const one = (value: Sample[1]): Sample[] => [[{}, value]];
-  const each = (value: (backend: BackendStatus) => Sample[1]): Sample[] =>
-    backends.map((backend) => [{ backend: backend.name, type: backend.type }, value(backend)]);
-  const keysReady = keys.map(({ id, ready }): Sample => [{ key: id }, ready]);
-  const expiries = keys.map(({ id, expires }): Sample => [{ key: id }, seconds(expires)]);
+function gauge(name: string, help: string, samples: Sample[]): string {
+  const metric = `emergency_access_${name}`;
+  const lines = samples
+    .filter(([, value]) => value !== undefined)
+    .map(([labels, value]) => `${metric}${formatLabels(labels)} ${Number(value)}\n`);
+  return `# HELP ${metric} ${help}\n# TYPE ${metric} gauge\n${lines.join('')}`;
+}
+
+function hostGauges({ ready, check, owner, incidents, warnings }: Status): string[] {
+  const single = (name: string, help: string, value: Value): string => gauge(name, help, [[{}, value]]);
+  const notClosed = incidents
+    .filter(({ state }) => state !== 'closed')
+    .map(({ subject, cause, state, chronic }): Sample => [{ subject, cause, state, chronic: `${chronic}` }, 1]);
+  return [
+    single('ready', 'Whether no error is known.', ready),
+    single('warnings', 'The number of warnings.', warnings.length),
+    single('check_timestamp_seconds', 'When the last self-check ended.', seconds(check.time)),
+    single('check_stale', 'Whether the next self-check is overdue.', check.stale),
+    single('checkin_due_timestamp_seconds', 'When the owner has to check in.', seconds(owner?.checkin_due)),
+    gauge('incident', '1 for each incident that is not closed.', notClosed),
+  ];
+}
+
+function keyGauges(keys: KeyStatus[]): string[] {
+  const perKey = (name: string, help: string, value: (key: KeyStatus) => Value): string => {
+    const samples = keys.map((key): Sample => [{ key: key.id }, value(key)]);
+    return gauge(name, help, samples);
+  };
   const locks = keys.flatMap(({ id, lock }) =>
     LOCK_STATES.map((state): Sample => [{ key: id, state }, lock && lock.state === state]),
   );
+  const shares = keys.flatMap(({ id, share }): Sample[] =>
+    share ? [[{ key: id, set: share.set, number: `${share.number}`, threshold: `${share.threshold}` }, 1]] : [],
+  );
+  return [
+    perKey('key_ready', 'Whether the key is turned on and no error blocks it.', ({ ready }) => ready),
+    perKey('key_frozen', 'Whether the key is frozen.', ({ frozen }) => frozen),
+    perKey('key_expiry_timestamp_seconds', 'When the key expires.', ({ expires }) => seconds(expires)),
+    gauge('key_lock', "1 for the state of the key's lock.", locks),
+    gauge('key_share_info', '1 for each key that is known to be a share.', shares),
+  ];
+}
+
+function backendGauges(backends: BackendStatus[]): string[] {
+  const perBackend = (name: string, help: string, value: (backend: BackendStatus) => Value): string => {
+    const samples = backends.map((backend): Sample => [{ backend: backend.name, type: backend.type }, value(backend)]);
+    return gauge(`backend_${name}`, help, samples);
+  };
   const ratios = backends.flatMap((backend) =>
-    KINDS.map((kind): Sample => {
+    COUNT_KINDS.map((kind): Sample => {
       const { passed, failed } = backend[kind];
-      return [
-        { backend: backend.name, type: backend.type, kind },
-        passed + failed ? passed / (passed + failed) : undefined,
-      ];
+      const ratio = passed + failed > 0 ? passed / (passed + failed) : undefined;
+      return [{ backend: backend.name, type: backend.type, kind }, ratio];
     }),
   );
-  const current = incidents
-    .filter(({ state }) => state !== 'closed')
-    .map(({ subject, cause, state, chronic }): Sample => [{ subject, cause, state, chronic: `${chronic}` }, 1]);
-  const up = each(({ state }) => state !== 'failing');
-  const proofs = each(({ last_proof }) => seconds(last_proof?.time));
-  const deliveries = each(({ last_delivery }) => seconds(last_delivery));
-  const [remaining, limits] = [each(({ quota }) => quota?.remaining), each(({ quota }) => quota?.limit)];
   return [
-    gauge('ready', 'Whether no fault is known.', one(ready)),
-    gauge('warnings', 'The number of warnings.', one(warnings.length)),
-    gauge('check_timestamp_seconds', 'When the last self-check ended.', one(seconds(check.time))),
-    gauge('check_stale', 'Whether the next self-check is overdue.', one(check.stale)),
-    gauge('key_ready', 'Whether the key is in force and no fault blocks it.', keysReady),
-    gauge(
-      'key_frozen',
-      'Whether the key is frozen.',
-      keys.map(({ id, frozen }): Sample => [{ key: id }, frozen]),
-    ),
-    gauge('key_lock', "1 for the state of the key's lock.", locks),
-    gauge('key_expiry_timestamp_seconds', 'When the key expires.', expiries),
-    gauge('checkin_due_timestamp_seconds', 'When the owner has to check in.', one(seconds(owner?.checkin_due))),
-    gauge('backend_up', 'Whether no fault of the backend is known.', up),
-    gauge(
-      'backend_confirmed',
-      'Whether it has confirmed a real message with its present settings.',
-      each(({ confirmed }) => confirmed),
-    ),
-    gauge('backend_proof_timestamp_seconds', 'When a silent probe last proved something.', proofs),
-    gauge('backend_delivery_timestamp_seconds', 'When it last confirmed a real message.', deliveries),
-    gauge('backend_success_ratio', 'The share of probes or messages that passed in 30 days.', ratios),
-    gauge('backend_quota_remaining', 'Messages that the provider still allows.', remaining),
-    gauge('backend_quota_limit', 'Messages that the provider allows in its period.', limits),
-    gauge('incident', '1 for each incident that is not closed.', current),
-  ].join('');
+    perBackend('up', 'Whether no error of the backend is known.', ({ state }) => state !== 'failing'),
+    perBackend('confirmed', 'Whether it has confirmed a real message with its present settings.', (b) => b.confirmed),
+    perBackend('proof_timestamp_seconds', 'When a probe last proved something.', (b) => seconds(b.last_proof?.time)),
+    perBackend('delivery_timestamp_seconds', 'When it last confirmed a real message.', (b) => seconds(b.last_delivery)),
+    perBackend('quota_remaining', 'Messages that the provider still allows.', ({ quota }) => quota?.remaining),
+    perBackend('quota_limit', 'Messages that the provider allows in its period.', ({ quota }) => quota?.limit),
+    gauge('backend_success_ratio', 'The fraction of probes or messages that passed in the last 30 days.', ratios),
+  ];
+}
+
+export function formatMetrics(status: Status): string {
+  return [...hostGauges(status), ...keyGauges(status.keys), ...backendGauges(status.backends)].join('');
 }

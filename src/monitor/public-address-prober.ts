@@ -1,4 +1,5 @@
-// Goes in by `server.public_url` as a holder would, but with no password, and sees whether this very process answers.
+// Requests each key's route through `server.public_url`, without a password, and checks that the request reaches this
+// process.
 import { randomUUID } from 'node:crypto';
 import type { Socket } from 'node:net';
 import type { TLSSocket } from 'node:tls';
@@ -20,13 +21,13 @@ export const SELF_CHECK = 'self-check';
 const TIMEOUT = 10 * SECOND;
 const MAX_ROUTES = 20;
 /** Caddy and certbot renew a certificate with a third of its lifetime left. */
-const LATE_FRACTION = 1 / 5;
+const OVERDUE_LIFETIME_LEFT = 1 / 5;
 
 /** How the request looked when it reached the daemon. */
 export interface Arrival {
-  /** As configured. */
+  /** The route that it matched, as the config has it. */
   route: string;
-  /** The port that it came from: that of this process, where no proxy is in between. */
+  /** The port that it came from. If that is the prober's own, there is no proxy in between. */
   port: number | undefined;
   /** Why the client's address is not known, if it came through a proxy. */
   proxyWarning: string | undefined;
@@ -34,25 +35,26 @@ export interface Arrival {
   tunnelWarning: string | undefined;
 }
 
-interface Visit {
+interface RouteResult {
   error?: string;
   proxyWarning?: string;
   expiring?: number;
 }
 
-function expiryOf(socket: Socket, now: number): number | undefined {
+/** When the certificate expires, if its renewal is overdue. */
+function overdueExpiry(socket: Socket, now: number): number | undefined {
   const { valid_from, valid_to } = (socket as TLSSocket).getPeerCertificate();
   const [from, to] = [Date.parse(valid_from), Date.parse(valid_to)];
-  return to - now < (to - from) * LATE_FRACTION ? to : undefined;
+  return to - now < (to - from) * OVERDUE_LIFETIME_LEFT ? to : undefined;
 }
 
 export class PublicAddressProber {
-  /** The requests under way, by their secret. */
+  /** The running requests, by their secret. */
   private readonly expected = new Map<string, Arrival | undefined>();
   private readonly stopping = new AbortController();
   /** Probes can overlap, and the result of an earlier one must not replace that of a later one. */
-  private turns = 0;
-  private storedTurn = 0;
+  private probesStarted = 0;
+  private lastStoredProbe = 0;
 
   constructor(private readonly context: CommandContext) {}
 
@@ -63,7 +65,7 @@ export class PublicAddressProber {
     return true;
   }
 
-  /** Before the daemon stops listening, which is no fault of the address. */
+  /** Call this before the daemon stops listening, so that the failure that follows is not stored. */
   stop(): void {
     this.stopping.abort();
   }
@@ -77,41 +79,46 @@ export class PublicAddressProber {
       .map(({ route }) => route);
     if (!url || !config.monitor.check_public_url) return;
     const stored = this.context.store.bestEffort('watch');
-    const turn = ++this.turns;
+    const probeNumber = ++this.probesStarted;
     const last = (): PublicAddressResult | undefined =>
       stored.get('public address')?.url === url ? stored.get('public address') : undefined;
 
-    let result = await this.visitAll(url, routes, config);
-    // One lost connection is no incident.
+    let result = await this.probeRoutes(url, routes, config);
+    // Try again before opening an incident: it may have been one lost connection.
     const wasIncident = last()?.worked && last()?.failure;
     if (result.failure && (result.worked || last()?.worked) && !wasIncident) {
       await sleep(this.context.clock, SECOND);
-      result = await this.visitAll(url, routes, config);
+      result = await this.probeRoutes(url, routes, config);
     }
-    if (this.stopping.signal.aborted || this.context.config() !== config || turn < this.storedTurn) return;
-    this.storedTurn = turn;
+    if (this.stopping.signal.aborted || this.context.config() !== config || probeNumber < this.lastStoredProbe) return;
+    this.lastStoredProbe = probeNumber;
     stored.set('public address', { ...result, worked: last()?.worked || result.worked });
   }
 
-  private async visitAll(url: string, routes: string[], config: Config): Promise<PublicAddressResult> {
-    const [denial, ...visits] = await Promise.all([
-      config.owner ? this.visit(url, DENY_ROUTE, `${DENY_ROUTE}/${SELF_CHECK}`, config) : undefined,
-      ...routes.map((route) => this.visit(url, route, route, config)),
+  private async probeRoutes(url: string, routes: string[], config: Config): Promise<PublicAddressResult> {
+    const [denyRoute, ...results] = await Promise.all([
+      config.owner ? this.probeRoute(url, DENY_ROUTE, `${DENY_ROUTE}/${SELF_CHECK}`, config) : undefined,
+      ...routes.map((route) => this.probeRoute(url, route, route, config)),
     ]);
-    const failed = routes.filter((_, i) => visits[i]?.error);
-    const error = visits.find((visit) => visit?.error)?.error;
-    const passed = visits.find((visit) => !visit?.error);
+    const failed = routes.filter((_, i) => results[i]?.error);
+    const error = results.find((result) => result?.error)?.error;
+    const passed = results.find((result) => !result?.error);
     return {
       url,
       worked: passed !== undefined,
       failure: error ? { error, routes: passed && failed } : undefined,
       warnings: passed?.proxyWarning ? [passed.proxyWarning] : [],
-      denyError: passed && denial?.error,
+      denyError: passed && denyRoute?.error,
       expiring: passed?.expiring,
     };
   }
 
-  private async visit(url: string, route: string, path: string, { monitor, notifications }: Config): Promise<Visit> {
+  private async probeRoute(
+    url: string,
+    route: string,
+    path: string,
+    { monitor, notifications }: Config,
+  ): Promise<RouteResult> {
     const secret = randomUUID();
     const address = url + encodeURI(path);
     let expiring: number | undefined;
@@ -128,7 +135,7 @@ export class PublicAddressProber {
         onConnect: (socket) => {
           ownPort = socket.localPort;
           overLoopback = isLoopback(socket.localAddress ?? '');
-          if (address.startsWith('https:')) expiring = expiryOf(socket, this.context.clock.wall());
+          if (address.startsWith('https:')) expiring = overdueExpiry(socket, this.context.clock.wall());
         },
       });
       const arrival = this.expected.get(secret);

@@ -1,6 +1,7 @@
 // The daemon's periodic self-check. Each round probes the backends and the public address, sends the drills that are
 // due, advances the handovers to successors, runs the checks, pings the heartbeat URL and reports the findings.
 
+import { isDeepStrictEqual } from 'node:util';
 import type { Context } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
 import type { Delivery, Notifier } from '../notify/notifier.ts';
@@ -26,6 +27,7 @@ import { HolderNotifier } from './holder-notifier.ts';
 import { KeyDigests } from './key-digests.ts';
 import { cachedKeyFile, forgetKeyFiles } from './key-file-cache.ts';
 import { OwnerNotifier } from './owner-notifier.ts';
+import { probePeers } from './peer-prober.ts';
 import { PublicAddressProber } from './public-address-prober.ts';
 import { knownDatabaseErrors, readStatus, type Status } from './status.ts';
 import { SuccessorCheck } from './successor-check.ts';
@@ -189,8 +191,11 @@ export class SelfCheck {
   }
 
   private async refresh(): Promise<void> {
-    await this.publicAddress.probe();
-    if (this.stopping.signal.aborted) return;
+    const { signal } = this.stopping;
+    const { peers } = this.context.config().monitor;
+    const [answers] = await Promise.all([probePeers(this.context, signal), this.publicAddress.probe()]);
+    if (signal.aborted) return;
+    if (isDeepStrictEqual(peers, this.context.config().monitor.peers)) this.daemon.peers = answers;
     const now = this.context.clock.mono();
     const rereadAll = now - this.largeFilesReadAt >= REREAD_LARGE_FILES;
     if (rereadAll) this.largeFilesReadAt = now;

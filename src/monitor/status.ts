@@ -14,7 +14,9 @@ import type { DaemonFacts } from './checks/check.ts';
 import { databaseError, inspect } from './checks/index.ts';
 import { CAUSES, type ErrorFinding, errorsIn, subjectName, warningTexts } from './findings.ts';
 import { isFlapping } from './incidents.ts';
-import { describeReasons, type KeyState, type KeyVerdict } from './verdict.ts';
+import type { PeerResult } from './peer-prober.ts';
+import { describeReasons, type KeyState, type KeyVerdict, type ShareInfo } from './verdict.ts';
+import { unwatchedAdvice } from './watchers.ts';
 
 export interface KeyStatus extends CodeUsers {
   id: string;
@@ -36,6 +38,7 @@ export interface KeyStatus extends CodeUsers {
   /** `open` for a key without unlock rules. Left out if the database cannot be read. */
   lock?: LockView;
   expires?: string;
+  share?: ShareInfo;
   /** When the holder last tested the present card. A test from the host does not count. */
   last_tested?: string;
   last_released?: string;
@@ -100,6 +103,10 @@ export interface Status {
   /** Newest first. */
   incidents: IncidentStatus[];
   warnings: string[];
+  /** Left out if the config has no peers, or the daemon has not asked them yet. */
+  peers?: PeerResult[];
+  /** Advice, if nothing outside watches this host. */
+  unwatched?: string;
 }
 
 const timeOf = (ms: number | undefined): string | undefined => (ms === undefined ? undefined : formatTime(ms));
@@ -208,6 +215,7 @@ function viewKey(
     file_changed: drift === 'content',
     lock,
     expires: timeOf(key.expires),
+    share: verdict.share,
     last_tested: timeOf(cardRecord(context, key).tested),
     last_released: timeOf(releases?.get(id)),
   };
@@ -250,5 +258,7 @@ export function readStatus(context: CommandContext, storedLocks: StoredLocks, da
     })),
     incidents: incidents.map(viewIncident).reverse(),
     warnings: warningTexts(findings),
+    peers: daemon?.peers?.length ? daemon.peers : undefined,
+    unwatched: unwatchedAdvice(context),
   };
 }

@@ -14,6 +14,13 @@ import type { KeyFileResult } from './key-file-cache.ts';
 /** `ready`: the right password gets the key, once its lock is open. `blocked`: an error stands in the way. */
 export type KeyState = 'ready' | 'blocked' | OffReason;
 
+/** Which share of a split secret a key is. */
+export interface ShareInfo {
+  set: string;
+  number: number;
+  threshold: number;
+}
+
 export interface KeyVerdict {
   key: Key;
   state: KeyState;
@@ -23,6 +30,8 @@ export interface KeyVerdict {
   fileError?: ErrorFinding;
   /** How the key has changed without a command. */
   drift?: Drift;
+  /** Left out unless a command has noted it for the very bytes that the file holds now. */
+  share?: ShareInfo;
   /** When it was frozen. Also set for a frozen key that is disabled or expired. */
   frozenAt?: number;
 }
@@ -87,10 +96,15 @@ function judgeFile(
   return { drift };
 }
 
+export function shareOf({ share }: Key, file: KeyFileResult): ShareInfo | undefined {
+  if (!share || file.error !== undefined || file.sha256 !== share.sha256.toLowerCase()) return undefined;
+  return { set: share.set, number: share.number, threshold: share.threshold };
+}
+
 /** The order is that of a release: a key that is turned off is refused before its file or backends are looked at. */
 export function judgeKey(key: Key, file: KeyFileResult, evidence: Evidence): KeyVerdict {
   const frozenAt = evidence.freezes?.get(key.id);
-  const facts = { key, frozenAt, ...judgeFile(key, file, evidence) };
+  const facts = { key, frozenAt, share: shareOf(key, file), ...judgeFile(key, file, evidence) };
   const off = offReason(key, evidence.now, () => frozenAt !== undefined);
   if (off) return { ...facts, state: off, reasons: [] };
 

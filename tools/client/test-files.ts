@@ -6,20 +6,20 @@ import { BackendProber } from '../../src/monitor/backend-prober.ts';
 import { scanDatabaseFile } from '../../src/monitor/checks/upkeep.ts';
 import { type DrillRequest, drill } from '../../src/monitor/drill.ts';
 import { HealthCheck } from '../../src/monitor/health-check.ts';
-import type { HealthReport } from '../../src/monitor/health-report.ts';
+import type { CheckReport } from '../../src/monitor/health-report.ts';
+import { unwatchedAdvice } from '../../src/monitor/watchers.ts';
 import { type Delivery, Notifier } from '../../src/notify/notifier.ts';
 import { withContext } from './state.ts';
 
-export function checkFiles(file: string): Promise<HealthReport> {
+export function checkFiles(file: string): Promise<CheckReport> {
   return withContext({ config: file }, async (context) => {
     await scanDatabaseFile(context);
     const notifier = new Notifier(context);
     // This shell may lack the daemon's credentials or proxy, so the results of its probes are not stored.
     const history = new BackendHistory(context, { scratch: true });
     try {
-      return await new HealthCheck(context, notifier, history, new BackendProber(context, notifier, history)).check({
-        sendMessage: false,
-      });
+      const health = new HealthCheck(context, notifier, history, new BackendProber(context, notifier, history));
+      return { ...(await health.check({ sendMessage: false })), unwatched: unwatchedAdvice(context) };
     } finally {
       await notifier.close();
     }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../src/config/paths.ts';
-import type { HealthReport } from '../../src/monitor/health-report.ts';
+import type { CheckReport } from '../../src/monitor/health-report.ts';
 import { isOff } from '../../src/monitor/verdict.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { oneLine } from '../../src/util/text.ts';
@@ -10,7 +10,7 @@ import { progress } from '../terminal/prompt.ts';
 import { table } from '../terminal/table.ts';
 import { unconfirmed } from '../terminal/unconfirmed.ts';
 
-function format(health: HealthReport): string {
+function format(health: CheckReport): string {
   const word = (ok: boolean | undefined): string => (ok ? 'ok' : 'FAILED');
   const states = new Map(Object.entries(health.keys_not_ready ?? {}));
   const keys = Object.entries(health.key_backends_status).map(([id, { backends, success }]) => {
@@ -30,7 +30,8 @@ function format(health: HealthReport): string {
     table(['BACKEND', 'TYPE', 'RESULT', 'PROVED', 'NOT PROVED'], backends, 'No backends.'),
     unconfirmed(Object.entries(health.backends)).join('\n'),
     health.warnings.map((warning) => `Warning: ${oneLine(warning, 600)}`).join('\n'),
-    health.status === 'ok' && 'Ready. To prove what a silent probe cannot, run: emergency-access drill',
+    health.unwatched,
+    health.status === 'ok' && 'Ready. To prove that messages arrive too, run: emergency-access drill',
   ]
     .filter(Boolean)
     .join('\n\n');
@@ -47,7 +48,7 @@ async function check(options: CommonOptions): Promise<void> {
 
 export function define(command: Command): void {
   describe(command, {
-    summary: 'Run the health check: read the files, try the database and probe every backend. It sends no message',
+    summary: 'Check the files and the database, and probe every backend, without sending a message',
     examples: ['check', 'check --json'],
     config: true,
     json: true,

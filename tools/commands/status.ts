@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { findConfig } from '../../src/config/paths.ts';
 import { CAUSES, describeProblem } from '../../src/monitor/findings.ts';
+import type { PeerResult } from '../../src/monitor/peer-prober.ts';
 import type { BackendStatus, IncidentStatus, Status } from '../../src/monitor/status.ts';
 import { REASON_LABEL } from '../../src/notify/reason.ts';
 import { DELAYS, type LockView } from '../../src/unlock/view.ts';
@@ -8,6 +9,7 @@ import { oneLine } from '../../src/util/text.ts';
 import { formatDuration } from '../../src/util/time.ts';
 import { runCommand } from '../client/connect.ts';
 import { withForecast } from '../forecast/status.ts';
+import { describeShare } from '../setup/share-note.ts';
 import { describeCodeUsers } from '../terminal/code-users.ts';
 import { type CommonOptions, describe, report } from '../terminal/command.ts';
 import { table } from '../terminal/table.ts';
@@ -22,7 +24,7 @@ function formatLock(lock: LockView | undefined): string {
   return [
     until ? `${state} until ${until}` : state,
     available_at && `opens at ${available_at}`,
-    delayed && `standing still: ${DELAYS[delayed]}`,
+    delayed && `paused because ${DELAYS[delayed]}`,
     request && `asked for by ${request.source} at ${request.time}`,
     request?.approvals_needed && `${request.approvals.length} of ${request.approvals_needed} approvals`,
   ]
@@ -34,7 +36,7 @@ function formatIncident(incident: IncidentStatus): string[] {
   const { id, state, chronic, blocks, remedy, timeline } = incident;
   const advice = [`  Blocks: ${blocks.join(', ') || 'no key'}`, `  Remedy: ${remedy}`];
   return [
-    `Incident ${id}, ${state}${chronic ? ', chronic' : ''}: ${oneLine(describeProblem(incident), 600)}`,
+    `Incident ${id}, ${state}${chronic ? ', flapping' : ''}: ${oneLine(describeProblem(incident), 600)}`,
     ...(state === 'open' ? advice : []),
     ...timeline.map(({ time, event, cause }) => `  ${time}  ${event}${cause ? ` (${CAUSES[cause].words})` : ''}`),
   ];
@@ -46,7 +48,23 @@ function formatSuccessor({ name, successor }: BackendStatus): string | undefined
   return `${name} is failing. Unless it recovers or you check in, its successor ${successor.name} takes over at ${successor.takes_over_at}.`;
 }
 
-function format({ time, ready, check, keys, owner, backends, incidents, warnings }: Status): string {
+function formatPeer({ name, state, shares }: PeerResult): string {
+  const held = shares.length > 0 ? `, and can release ${shares.map(describeShare).join(', ')}` : '';
+  return `Peer ${name} is ${state === 'not_ready' ? 'not ready' : state}${held}.`;
+}
+
+function format({
+  time,
+  ready,
+  check,
+  keys,
+  owner,
+  backends,
+  incidents,
+  warnings,
+  peers = [],
+  unwatched,
+}: Status): string {
   const ago = (then: string | undefined): string =>
     then ? `${formatDuration(Date.parse(time) - Date.parse(then))} ago` : 'never';
   const keyRows = keys.map((key) => [
@@ -71,8 +89,8 @@ function format({ time, ready, check, keys, owner, backends, incidents, warnings
   const paused = owner?.paused_until ? ` Paused until ${owner.paused_until}.` : '';
   const sections: (string | false | undefined)[][] = [
     [
-      `${ready ? 'No fault is known' : 'NOT READY'}. Last self-check: ${ago(check.time)}.`,
-      check.stale && 'No self-check is coming: the daemon is probably not running.',
+      `${ready ? 'No error is known' : 'NOT READY'}. Last self-check: ${ago(check.time)}.`,
+      check.stale && 'The self-check is overdue: the daemon is probably not running.',
       owner &&
         `Owner: ${owner.stage}. Last check-in: ${ago(owner.last_checkin)}. Next due: ${owner.checkin_due}.${paused}`,
     ],
@@ -91,16 +109,19 @@ function format({ time, ready, check, keys, owner, backends, incidents, warnings
       ),
     ],
     backends.map(formatSuccessor),
+    keys.map(({ id, share }) => share && `${id} is ${describeShare(share)}.`),
+    peers.map(formatPeer),
     unconfirmed(backends.map((backend) => [backend.name, backend])),
     ...(incidents.length > 0 ? [...current, ...closed].map(formatIncident) : [['No incidents.']]),
     warnings.map((warning) => `Warning: ${oneLine(warning, 600)}`),
+    [unwatched],
   ];
   return sections.flatMap((lines) => lines.filter(Boolean).join('\n') || []).join('\n\n');
 }
 
 export function define(command: Command): void {
   describe(command, {
-    summary: "Show each key's readiness and lock, each backend's record, and incidents. It probes and sends nothing",
+    summary: 'Show the state of each key and backend, and any incidents, without probing or sending anything',
     examples: ['status', 'status --json'],
     config: true,
     json: true,

@@ -1,6 +1,7 @@
 import type { Context as Koa } from 'koa';
 import type Router from 'koa-router';
 import { formatMetrics, METRICS_TYPE } from '../../monitor/metrics.ts';
+import { recordPoll } from '../../monitor/watchers.ts';
 import { healthAccounts } from '../accounts.ts';
 import { literalPath } from '../paths.ts';
 import type { RouteContext } from '../services.ts';
@@ -10,7 +11,11 @@ export function addHealthRoutes(router: Router, { config, guard, services }: Rou
   const route = config.routes.health_route;
   const accounts = healthAccounts(config);
   if (accounts.length === 0) return;
-  const login = (ctx: Koa): Promise<unknown> => guard.login(ctx, { route, methods: ['GET', 'HEAD'] }, accounts);
+
+  async function login(ctx: Koa): Promise<void> {
+    const { source } = await guard.login(ctx, { route, methods: ['GET', 'HEAD'] }, accounts);
+    recordPoll(services, source, ctx.get('User-Agent'));
+  }
 
   async function health(ctx: Koa): Promise<void> {
     await login(ctx);

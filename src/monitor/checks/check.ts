@@ -4,6 +4,7 @@ import type { Key } from '../../config/schema.ts';
 import { offReason } from '../../keys/off-reason.ts';
 import type { BackendRecord, Lock } from '../../store/values.ts';
 import type { Finding } from '../findings.ts';
+import type { PeerResult } from '../peer-prober.ts';
 
 /** What only the running daemon knows. */
 export interface DaemonFacts {
@@ -11,6 +12,8 @@ export interface DaemonFacts {
   started: Config;
   /** Why the last request through the proxy had no client address, if it had none. */
   proxyWarning?: string;
+  /** What the peers last answered. */
+  peers?: PeerResult[];
 }
 
 /** What every check is given. */

@@ -5,6 +5,7 @@ import { unlessBroken } from '../../store/faults.ts';
 import { messageOf } from '../../util/errors.ts';
 import { type ErrorFinding, errorsIn, type Finding, info } from '../findings.ts';
 import { cachedKeyFile } from '../key-file-cache.ts';
+import type { PeerResult } from '../peer-prober.ts';
 import { judgeKey, type KeyVerdict, readFreezes, readKeyRecords } from '../verdict.ts';
 import { checkBackends } from './backends.ts';
 import { checkCards } from './cards.ts';
@@ -12,7 +13,9 @@ import { activeKeys, type Check, type CheckContext, idsOf } from './check.ts';
 import { checkConfigFiles } from './config-files.ts';
 import { checkDisk, checkDummyFile, checkHeartbeat, checkModes } from './host.ts';
 import { keyFindings } from './keys.ts';
+import { peerFindings } from './peers.ts';
 import { checkPublicAddress } from './public-address.ts';
+import { checkSwap } from './swap.ts';
 import { checkBackup, checkDatabaseFile } from './upkeep.ts';
 
 const CHECKS: Check[] = [
@@ -26,6 +29,7 @@ const CHECKS: Check[] = [
   checkConfigFiles,
   checkPublicAddress,
   checkHeartbeat,
+  checkSwap,
 ];
 
 export interface Inspection {
@@ -37,10 +41,12 @@ export interface Inspection {
 interface Known extends Pick<CheckContext, 'backends' | 'daemon'> {
   /** What the caller has found itself, such as an error of the database. */
   findings?: Finding[];
+  /** Default: what the daemon last heard from them. */
+  peers?: PeerResult[];
 }
 
 /** Looks at the files now, and takes the backends and the public address as last probed. It writes nothing. */
-export function inspect(context: CommandContext, { findings: known = [], ...facts }: Known): Inspection {
+export function inspect(context: CommandContext, { findings: known = [], peers, ...facts }: Known): Inspection {
   const { store, clock } = context;
   const { keys } = context.config();
   const locks = unlessBroken(() => store.table('lock').all());
@@ -54,7 +60,11 @@ export function inspect(context: CommandContext, { findings: known = [], ...fact
   };
   const verdicts = [...keys.values()].map((key) => judgeKey(key, cachedKeyFile(key), evidence));
   return {
-    findings: [...verdicts.flatMap((verdict) => keyFindings(verdict, evidence.now)), ...findings],
+    findings: [
+      ...verdicts.flatMap((verdict) => keyFindings(verdict, evidence.now)),
+      ...findings,
+      ...peerFindings(context.config(), verdicts, peers ?? facts.daemon?.peers ?? []),
+    ],
     verdicts: new Map(verdicts.map((verdict) => [verdict.key.id, verdict])),
   };
 }

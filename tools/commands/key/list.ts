@@ -6,6 +6,7 @@ import { describeReasons } from '../../../src/monitor/verdict.ts';
 import { oneLine } from '../../../src/util/text.ts';
 import { formatTime } from '../../../src/util/time.ts';
 import { verdictsOf } from '../../client/verdicts.ts';
+import { describeShare } from '../../setup/share-note.ts';
 import { describeCodeUsers } from '../../terminal/code-users.ts';
 import { type CommonOptions, describe, report } from '../../terminal/command.ts';
 import { table } from '../../terminal/table.ts';
@@ -13,7 +14,7 @@ import { table } from '../../terminal/table.ts';
 export function listKeys(options: CommonOptions): void {
   const config = loadConfig(findConfig(options.config), { allowFileErrors: true });
   const verdicts = verdictsOf(config);
-  const keys = verdicts.map(({ key, state, fileError }) => ({
+  const keys = verdicts.map(({ key, state, share, fileError }) => ({
     key_id: key.id,
     state,
     route: key.route,
@@ -24,6 +25,7 @@ export function listKeys(options: CommonOptions): void {
     disabled: key.disabled,
     has_unlock: key.unlock !== undefined,
     expires: key.expires === undefined ? undefined : formatTime(key.expires),
+    share,
     error: fileError?.text,
     require_reason: key.require_reason,
     ...codeUsersOf(key, config),
@@ -31,6 +33,7 @@ export function listKeys(options: CommonOptions): void {
   const rows = keys.map(({ key_id, state, route, username, backends, file, ...key }) => {
     const notes = [
       key.error && (state === 'blocked' ? 'UNREADABLE' : 'file unreadable'),
+      key.share && describeShare(key.share),
       key.sealed && 'sealed',
       key.has_unlock && 'unlock rules',
       key.require_reason && 'reason required',
