@@ -35,7 +35,8 @@ export function readHolds(
   { keys = new Map(), earliestRun = 0, attempt = (read) => read() }: ReadOptions = {},
 ): Holds {
   const [locks, frozen] = [store.table('lock'), store.table('freeze')];
-  const run = attempt(() => store.table('clock').get('running')?.run ?? 0) ?? earliestRun;
+  const reading = attempt(() => store.table('clock').get('running') ?? { run: 0, lease: 0 });
+  const { run = earliestRun, lease = 0 } = reading ?? {};
   const left = (...ends: (number | undefined)[]): number => Math.max(0, ...ends.map((end) => Number(end) - run || 0));
   const known = new Map([...keys].map(([id, key]) => [id, identityOf(key)]));
   for (const [id, identity] of attempt(() => store.table('keys').get('known')) ?? []) known.set(id, identity);
@@ -47,7 +48,10 @@ export function readHolds(
     const lock = attempt(() => locks.get(id));
     const denial = left(lock?.deniedUntil, known.get(id)?.deniedUntil);
     const freeze = attempt(() => frozen.get(id)) ?? (frozenIds.includes(id) ? { at: Date.now() } : undefined);
-    holds.pause = Math.max(holds.pause, left(lock?.silence?.since));
+    // Release 1.0 stored a pause only as a silence that starts in the future. A running daemon saves its clock up to
+    // `lease` late, so a start within that time is only a recent check-in.
+    const untilSilence = left(lock?.silence?.since);
+    if (untilSilence > lease) holds.pause = Math.max(holds.pause, untilSilence);
     if (denial > 0) holds.denials.set(id, denial);
     if (freeze) holds.freezes.set(id, freeze);
   }
