@@ -171,3 +171,19 @@ test('last_tested follows a rename, and ends with the card', async () => {
   await daemon.reload();
   expect((await status('renamed')).last_tested).toBeUndefined();
 });
+
+test("key test --dry-run tests a locked key, and does not count as the holder's test", async () => {
+  const { site, inbox, daemon, status } = await serve({ estate: LOCKED });
+  await daemon.stop();
+  site.config.server.port = Number(new URL(daemon.url).port);
+  site.save();
+  await site.start();
+  const run = (...flags) => site.cli(['key', 'test', 'estate', '--dry-run', ...flags], { input: PASSWORD });
+  expect(JSON.parse((await run('--json')).stdout)).toMatchObject({ tested: true, notified_backends: ['a', 'b'] });
+  expect(site.record('card_tested')).toMatchObject([{ counted: false }]);
+  const { last_tested, lock } = await status('estate');
+  expect([last_tested, lock]).toEqual([undefined, { state: 'locked' }]);
+
+  inbox.modes.b = 403;
+  expect(await run()).toMatchObject({ code: 1, stderr: expect.stringContaining('Failed: b') });
+});

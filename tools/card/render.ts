@@ -66,7 +66,11 @@ function steps({ key, config, password, kind }: Card, reader: Reader): Html {
     reader.html(kind.kind === 'file' ? 'card.save' : 'card.saveOrCopy', { button: reader.text('button.save') }),
     ...stepsAfterRelease(kind, config, reader),
   ];
-  return html`<h2>${reader.html('heading.steps')}</h2><ol>${listItems(all)}</ol>`;
+  return html`<h2>${reader.html('heading.steps')}</h2><ol>${listItems(all)}</ol>
+${paragraph(
+  reader.html('card.test', { button: reader.text('button.test') }),
+  key.test_every && reader.html('card.testEvery', { duration: reader.duration(key.test_every) }),
+)}`;
 }
 
 function closing({ unlock = [], open_for }: Key, reader: Reader): Html {

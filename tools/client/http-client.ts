@@ -35,11 +35,12 @@ export function askDaemon(
   url: string,
   auth: string,
   headers: Record<string, string> = {},
+  method: 'GET' | 'POST' = 'GET',
 ): Promise<Answer> {
   const [user = '', ...password] = auth.split(':');
   return progress(`Asking ${url}`, async () => {
     try {
-      const { status, json } = await requestOnce('GET', url, {
+      const { status, json } = await requestOnce(method, url, {
         headers: {
           'user-agent': 'emergency-access test',
           authorization: basicLogin(user, password.join(':')),

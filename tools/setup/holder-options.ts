@@ -8,6 +8,7 @@ export interface HolderFlags {
   instructions?: string;
   language?: string;
   timezone?: string;
+  testEvery?: string;
   ownerName?: string;
   contact?: string;
   recoveryPage?: string;
@@ -18,6 +19,7 @@ export function holderOptions(command: Command): Command {
     .option('--instructions <text>', 'for the holder, on the card and the page')
     .option('--language <code>', `of this key's card, pages and messages: ${LANGUAGES.join(', ')}`)
     .option('--timezone <name>', "for the times that this key's holder is shown, such as Europe/Madrid")
+    .option('--test-every <time>', 'remind the holder this often to test the card, through --holder-backends')
     .option('--owner-name <name>', 'what the holders of all keys are shown in place of "the owner"')
     .option('--contact <text>', 'who keeps this server and how to reach them, for the holders of all keys')
     .option('--recovery-page <where>', 'where the holders of all keys find it: an address, or words');
@@ -32,8 +34,9 @@ export function holderKeyOptions({
   instructions,
   language,
   timezone,
+  testEvery,
 }: HolderFlags): Record<string, string | undefined> {
-  return { instructions, language, timezone };
+  return { instructions, language, timezone, test_every: testEvery };
 }
 
 /** The options at the top of the config that these flags set, for all keys. */

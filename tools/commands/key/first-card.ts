@@ -56,7 +56,6 @@ export async function writeAndTestCard(config: string, id: string, password: str
   const backends = keyIn(readMain(config), id)?.backends.join(' and ');
   if (!(await prepareTest(config, `Test the card now, with an alert to ${backends} that is marked as a test?`)))
     return false;
-  if (keyIn(readMain(config), id)?.unlock) return false;
-  await testKey(id, { config }, password);
+  await testKey(id, { config, dryRun: true }, password);
   return true;
 }

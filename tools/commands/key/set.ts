@@ -57,7 +57,9 @@ function typedChanges(edit: Edit, key: Key, assignments: string[], unset: string
     const hint = suggest(approver, [...key.approvers.keys()]);
     throw new Failure(`${key.id} has no such approver. ${hint} To add one, use --approver.`);
   }
-  const idle = unset.includes('unlock') ? SERVE_RULES.filter((name) => !unset.includes(name)) : [];
+  const remindsHolder = key.test_every !== undefined && !unset.includes('test_every');
+  const isIdle = (name: string): boolean => !unset.includes(name) && !(name === 'holder_backends' && remindsHolder);
+  const idle = unset.includes('unlock') ? SERVE_RULES.filter(isIdle) : [];
   return [...changes, ...idle.map((name) => ({ path: [name], value: undefined }))];
 }
 
