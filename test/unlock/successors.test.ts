@@ -1,4 +1,4 @@
-// Successors, on a daemon with real sockets. The long cases run on the simulated clock, in monitor/successors.test.ts.
+// Successors, on a daemon with real sockets. The long cases run on the simulated clock, in slow/successor-clock.test.ts.
 import { appendFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';

@@ -6,7 +6,7 @@ import { offReason } from '../../src/keys/off-reason.ts';
 import type { Status } from '../../src/monitor/status.ts';
 import { needsRequest } from '../../src/unlock/rules.ts';
 import { shellWord } from '../../src/util/text.ts';
-import { formatTime } from '../../src/util/time.ts';
+import { durationInWords, formatTime } from '../../src/util/time.ts';
 import { ownersAccounts } from './accounts.ts';
 import { type SimulatedEvent, simulate } from './simulation.ts';
 
@@ -136,9 +136,10 @@ export class Forecaster {
   }
 
   private tokenWarnings(): string[] {
-    const { checkin_tokens } = this.config.owner ?? {};
+    const { checkin_tokens, confirm_every } = this.config.owner ?? {};
     if (!checkin_tokens?.size) return [];
     const cause = `A script with a check-in token (${[...checkin_tokens.keys()].join(', ')}) may go on checking in after you`;
+    if (confirm_every) return [`${cause}. That would delay these dates by up to ${durationInWords(confirm_every)}.`];
     return [`${cause}, and then your silence never begins. Limit that with owner.confirm_every, such as 1y.`];
   }
 }

@@ -1,4 +1,4 @@
-// The forecast as the commands show it. docs/estate.test.ts holds it to what the daemon does.
+// The forecast as the commands show it. slow/estate-years.test.ts holds it to what the daemon does.
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../../src/config/load.ts';
 import { DAY } from '../../../src/util/time.ts';
@@ -78,6 +78,8 @@ test('warns of what could keep a key locked all the same', async () => {
   const warnings = async (key, more) => (await forecastOf(key, more)).warnings.join('\n');
   const owner = { checkin_tokens: { cron: { hash: 'a'.repeat(64) } } };
   expect(await warnings({ unlock: [SILENCE] }, { owner, closesAfter: 999 })).toMatch(/cron.*owner\.confirm_every/);
+  const limited = { owner: { ...owner, confirm_every: '1y' }, closesAfter: 999 };
+  expect(await warnings({ unlock: [SILENCE] }, limited)).toMatch(/delay these dates by up to 365 days/);
   expect(await warnings({ unlock: [{ wait: '1d' }] }, { owner })).toBe('');
   expect(await warnings({ unlock: [{ wait: '1d' }, SILENCE] })).toMatch(/only if its holder asks/);
   expect(await warnings({ backends: ['a'] }, { closesAfter: 9 })).toMatch(/only until your accounts are closed/);
