@@ -27,6 +27,7 @@ import { printSummary, summarizeEditedKey, summaryFields } from '../../setup/key
 import { block, newSecret, publicUrl, SHOWN_ONCE } from '../../setup/logins.ts';
 import type { Interview } from '../../setup/questions/interview.ts';
 import { askAboutKey, askMissingAboutOwner, askPurpose, askSeal, type Purpose } from '../../setup/questions/purpose.ts';
+import { noteShare, shareIn } from '../../setup/share-note.ts';
 import * as locks from '../../setup/unlock.ts';
 import { describe, UsageError } from '../../terminal/command.ts';
 import { commaList, repeated } from '../../terminal/flags.ts';
@@ -115,6 +116,7 @@ async function saveKey(interview: Interview, content: Content & { target?: strin
       ...unlock.options,
     });
     noteKind(edit, { id, sealed }, kind);
+    noteShare(edit, { id }, shareIn(plain), stored);
     if (!inPlace) noteFilename(edit, { id, file, sealed }, content, options.to !== undefined);
     for (const change of changes) change(edit);
 

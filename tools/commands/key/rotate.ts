@@ -28,6 +28,7 @@ import { findDrift } from '../../setup/key-drift.ts';
 import { noteFilename } from '../../setup/key-filename.ts';
 import { pickKey, requireUnchanged, switchFile, usersOf } from '../../setup/key-files.ts';
 import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
+import { noteShare, shareIn } from '../../setup/share-note.ts';
 import { describe, type EditOptions, UsageError, unlessEmpty, warn } from '../../terminal/command.ts';
 import { commaList, repeated } from '../../terminal/flags.ts';
 import { withoutFinalLineEnds } from '../../terminal/input.ts';
@@ -153,6 +154,7 @@ export async function rotateKey(id: string | undefined, options: RotateOptions):
   });
   const saved = await editConfig(config, options, (edit) => {
     requireUnchanged(edit, key);
+    noteShare(edit, key, shareIn(plain), isSame ? readKeyBytes(key.file) : stored);
     if (isSame) {
       edit.result = result(key.file);
       return key.file;
@@ -180,7 +182,7 @@ export async function rotateKey(id: string | undefined, options: RotateOptions):
   if (fresh)
     console.error(key.sealed ? `${SHOWN_ONCE}\n${SEAL_WARNING} The old key needs the old password.` : SHOWN_ONCE);
   warn(warnings);
-  if (saved.changed) console.error('The old key is kept. Delete it once nothing needs it.');
+  if (!isSame) console.error('The old key is kept. Delete it once nothing needs it.');
   await applyEdit(saved, options, { id: key.id, file: saved.value, inPlace: saved.value === key.file && !key.sha256 });
 }
 

@@ -4,6 +4,8 @@ import type { Key } from '../../../src/config/schema.ts';
 import { isNamedByCommand } from '../../../src/keys/download-name.ts';
 import { openKey, readKeyFile } from '../../../src/keys/file.ts';
 import { kindOfRelease } from '../../../src/keys/kind.ts';
+import { cachedKeyFile } from '../../../src/monitor/key-file-cache.ts';
+import { shareOf } from '../../../src/monitor/verdict.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { noteKind, protect, SEAL_WARNING } from '../../setup/key-content.ts';
@@ -11,6 +13,7 @@ import { refuseDrift } from '../../setup/key-drift.ts';
 import { noteFilename } from '../../setup/key-filename.ts';
 import { applyAndRemoveOldFile, pickKey, requireUnchanged, switchFile } from '../../setup/key-files.ts';
 import { askKeyPassword, block, newSecret, SHOWN_ONCE } from '../../setup/logins.ts';
+import { noteShare, shareIn } from '../../setup/share-note.ts';
 import { describe, type EditOptions } from '../../terminal/command.ts';
 import { confirmEdit } from '../../terminal/prompt.ts';
 
@@ -33,6 +36,8 @@ export async function sealWithNewPassword(file: string, key: Key, options: SealO
     edit.main.set(['keys', key.id, 'sealed'], true);
     // From now on, nothing can look at it.
     noteKind(edit, { ...key, sealed: true }, kindOfRelease(key, plain));
+    // A share that is encrypted to its holder cannot be read here, so it keeps the note that it has.
+    noteShare(edit, key, shareIn(plain) ?? shareOf(key, cachedKeyFile(key)), stored);
     if (!key.sealed && !key.filename) {
       const source = isNamedByCommand(key) ? undefined : key.file;
       noteFilename(edit, { id: key.id, file: path, sealed: true }, { plain, source }, false);
