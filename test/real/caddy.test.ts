@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { createServer, request as httpRequest } from 'node:http';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
-import { eventually, KEY_TEXT, keyConfig, PASSWORD, serveSite } from '../support/daemon.ts';
+import { eventually, KEY_TEXT, keyConfig, PASSWORD, request, serveSite } from '../support/daemon.ts';
 import { startHeartbeat } from '../support/monitor.ts';
 import { startCaddy } from './support/caddy.ts';
 import { debian } from './support/servers.ts';
@@ -36,6 +36,42 @@ test('the daemon sees the address of the client, not one that the client claims'
   expect((await curl('https://keys.example.org/inner', ...login('inner'), ...forged)).status).toBe(403);
   expect((await curl('https://keys.example.org/backup', ...login('backup'), ...forged)).status).toBe(200);
   expect(site.record('released')).toMatchObject([{ source: '127.0.0.9' }]);
+});
+
+test.each([
+  ['warns that the address is missing', (text) => text, '127.0.0.1', 429],
+  [
+    'sees the client once it is trusted',
+    (text) => text.replace('# trusted_proxies 127', 'trusted_proxies 127'),
+    '127.0.0.9',
+    200,
+  ],
+])('behind a tunnel, the daemon %s', async (_, change, source, holderStatus) => {
+  // The other loopback addresses stand for clients.
+  const config = { server: { trusted_proxies: ['127.0.0.1'] }, limits: { failures_per_minute: 1 } };
+  const { daemon, site } = await serveSite({ config });
+  const { httpPort } = await startCaddy(daemon.url, change);
+  // As cloudflared and ngrok do, it connects from this host and adds the client to X-Forwarded-For.
+  const tunnel = createServer((incoming, outgoing) => {
+    const chain = [incoming.headers['x-forwarded-for'], incoming.socket.remoteAddress].filter(Boolean).join(', ');
+    const headers = { ...incoming.headers, host: 'tunnel.example.org', 'x-forwarded-for': chain };
+    const options = { host: '127.0.0.1', port: httpPort, path: incoming.url, headers, agent: false };
+    httpRequest(options, (answer) => answer.pipe(outgoing.writeHead(answer.statusCode, answer.headers))).end();
+  });
+  await once(tunnel.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void tunnel.close().closeAllConnections());
+  const ask = (path, auth, localAddress) =>
+    request(`http://127.0.0.1:${tunnel.address().port}${path}`, {
+      auth,
+      localAddress,
+      headers: { 'x-forwarded-for': '192.0.2.7' },
+    });
+
+  await ask('/backup', 'backup:typo', '127.0.0.9');
+  expect(site.record('refused')).toMatchObject([{ source }]);
+  expect((await ask('/backup', `backup:${PASSWORD}`, '127.0.0.10')).status).toBe(holderStatus);
+  const { warnings } = (await ask('/health', `health:${PASSWORD}`, '127.0.0.10')).json;
+  expect(warnings.some((warning) => warning.includes('tunnel'))).toBe(holderStatus === 429);
 });
 
 test('the restricted form lets only the listed addresses through', async () => {

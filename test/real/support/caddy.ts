@@ -45,5 +45,5 @@ export async function startCaddy(upstream, change = (text) => text) {
     if (made.length < 3 || !existsSync(authority)) throw new Error(readFileSync(log, 'utf8'));
   });
   for (const host of ['keys', 'www', 'office']) await eventually(() => curl(`https://${host}.example.org/`));
-  return { curl, port, authority, start, stop: () => stop(), log: () => readFileSync(log, 'utf8') };
+  return { curl, port, httpPort, authority, start, stop: () => stop(), log: () => readFileSync(log, 'utf8') };
 }
