@@ -4,7 +4,7 @@
 # `emergency-access backend add` write it. docs/backends.md has every option.
 #
 # A section's type is its `backend`, or else its name. Only sections that the main config names are read.
-# Any secret X may be given as X_file. Any section may have `title`, and `ca_file` for a private authority.
+# Any secret X may be given as X_file. Any section may have `title`, and `ca_file` for a private CA.
 # Replace each … with your own secret.
 
 phone:
@@ -25,6 +25,7 @@ mail:
 health:
   backend: ntfy
   url: https://ntfy.example.org # Default: https://ntfy.sh
+  # For an iPhone, your own server needs upstream-base-url. See docs/backends.md.
   topic: emergency-health
   token: …
   # In its place, from systemd's LoadCredential (see docs/install.md):
@@ -62,7 +63,7 @@ pushbullet:
 
 twilio:
   account_sid: AC0123456789abcdef0123456789abcdef
-  auth_token: …
+  auth_token: … # Not of a trial account, which may be refused free text.
   from: "+12025550100"
   to: "+12025550123" # Each SMS costs money: keep it out of health_backends.
 

@@ -12,7 +12,7 @@ import { EditableFile } from '../edit/editable-file.ts';
 import { once, repeated } from '../terminal/flags.ts';
 import { chooseMany, type Question } from '../terminal/prompt.ts';
 import { applyChanges, type Change, ensureFilesReadable } from './option-changes.ts';
-import { topicWarnings } from './questions/ntfy.ts';
+import { iphoneAdvice, topicWarnings } from './questions/ntfy.ts';
 import { secretWarnings } from './secret-warnings.ts';
 
 export interface BackendFlags {
@@ -103,10 +103,12 @@ export function addBackend(edit: Edit, backend: NewBackend): string[] {
   }
   readBackend(editable.source, name);
   const unreadable = editable.source.errors.filter(({ namedFile }) => namedFile === 'unreadable');
+  const isNewNtfy = !exists && canonicalType(`${section.backend}`) === 'ntfy';
+  if (isNewNtfy) console.error(iphoneAdvice(section));
   return [
     ...unreadable.map(({ message }) => `${message} Until that is fixed, ${name} can send nothing.`),
     ...secretWarnings(config_path, changes),
-    ...(!exists && canonicalType(`${section.backend}`) === 'ntfy' ? topicWarnings(name, section) : []),
+    ...(isNewNtfy ? topicWarnings(name, section) : []),
   ];
 }
 

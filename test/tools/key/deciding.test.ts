@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { loadConfig } from '../../../src/config/load.ts';
 import { cli } from '../../support/cli.ts';
 import { HASH, keyConfig, makeSite, PASSWORD } from '../../support/daemon.ts';
+import { wordsOf } from '../../support/markup.ts';
 import { freePort } from '../../support/proxy.ts';
 import { approvers, hostLocked } from '../../support/unlock.ts';
 
@@ -15,8 +16,9 @@ test('flags set require_reason and can_reject, and a second --ensure changes not
   const site = await makeSite({ config: { owner: { password_hash: HASH, backends: ['c'] } } });
   const key = () => loadConfig(site.file).keys.get('root');
   const rejecting = () => [...key().approvers].flatMap(([name, { can_reject }]) => (can_reject ? name : []));
-  const add = 'key add root --ensure --json --file key.txt --backends a --unlock approvals=1 --approver ana --approver bo';
-  const run = (command) => site.cli(command.split(" "), { cwd: site.dir });
+  const add =
+    'key add root --ensure --json --file key.txt --backends a --unlock approvals=1 --approver ana --approver bo';
+  const run = (command) => site.cli(command.split(' '), { cwd: site.dir });
 
   expect(JSON.parse((await run(`${add} --require-reason --can-reject ana`)).stdout).changed).toBe(true);
   expect([key().require_reason, rejecting()]).toEqual([true, ['ana']]);
@@ -70,4 +72,22 @@ test('status and key list say who needs a one-time code, and validate warns if o
     true,
     [expect.stringMatching(/^root: only some approvers .* for bo\./)],
   ]);
+});
+
+test("an approver's card has their own address and login, and the steps that apply to them", async () => {
+  const config = {
+    server: { public_url: 'https://keys.example.org' },
+    keys: { root: keyConfig('root', { ...TEAM, username: 'holder_name', require_reason: true }) },
+    owner: { password_hash: HASH, backends: ['c'] },
+  };
+  const site = await makeSite({ topics: ['ana', 'bo'], config });
+  const card = (flags, input) => site.cli(['key', 'card', 'root', ...flags], { input });
+  const forAna = wordsOf((await card(['--approver', 'ana', '--with-password'], PASSWORD)).stdout);
+  for (const text of ['https://keys.example.org/root/approve', PASSWORD, 'one-time code', 'Reject as ana']) {
+    expect(forAna).toContain(text);
+  }
+  expect(wordsOf((await card(['--approver', 'bo'])).stdout)).not.toMatch(/holder_name|one-time code|Reject/);
+  expect(await card(['--approver', 'ana', '--with-password'], 'wrong')).toMatchObject({ code: 1, stdout: '' });
+  expect((await card(['--approver', 'anna'])).stderr).toContain('Did you mean ana?');
+  expect(wordsOf((await card([])).stdout)).toMatch(/why you need the key.*X-Reason/);
 });

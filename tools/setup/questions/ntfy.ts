@@ -64,6 +64,13 @@ export async function askTopic(section: Section, schema: CompiledSchema<unknown>
   console.error(`Subscribe to this topic in the ntfy app now: ${url}/${section.topic}`);
 }
 
+/** The daemon can detect neither of these, so they are said when the backend is added. */
+export function iphoneAdvice(section: Section): string {
+  const denial = 'the ntfy app does not show if its Deny button fails, so wait for the message "Denied".';
+  const delay = ' Alerts from your own server can be hours late there, unless the server has upstream-base-url set.';
+  return `On an iPhone, ${denial}${isOnPublicServer(section) ? '' : delay}`;
+}
+
 /** For a topic that flags gave. A script is never given a random one, since nobody would be subscribed to it. */
 export function topicWarnings(name: string, section: Section): string[] {
   const { topic } = section;
