@@ -1,10 +1,11 @@
 import type { Context } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
 import { offReason } from '../keys/off-reason.ts';
-import type { Notifier } from '../notify/notifier.ts';
-import type { Notice } from '../store/values.ts';
+import type { Delivery, Notifier } from '../notify/notifier.ts';
+import type { Link, Message, Notice } from '../store/values.ts';
 import { backoff } from '../util/backoff.ts';
 import { DAY, HOUR, SECOND } from '../util/time.ts';
+import { CheckInLinks, linkRecipients } from './checkin-links.ts';
 import type { LockInput } from './events.ts';
 import { combinedSilenceMessage } from './messages.ts';
 import { audienceOf, inputOnceConfirmed, isOutdated } from './notices.ts';
@@ -96,6 +97,21 @@ export class NoticeSender {
     return stillApplies ? audienceOf(notice.audience, key, config) : [];
   }
 
+  private checkInLink(notices: Notice[]): Link | undefined {
+    if (linkRecipients(this.context.config()).length === 0) return undefined;
+    return new CheckInLinks(this.context, this.locks).linkFor(notices);
+  }
+
+  /** A check-in link is never stored in the outbox. Whether a backend gets it is decided at each try. */
+  private async sendWithLink(backends: string[], message: Message, link: Link | undefined): Promise<Delivery[]> {
+    if (!link) return this.notifier.send(backends, message);
+    const recipients = linkRecipients(this.context.config());
+    const withLink = { ...message, link, facts: { [link.label]: link.url, ...message.facts } };
+    const sendTo = (name: string): Promise<Delivery[]> =>
+      this.notifier.send([name], recipients.includes(name) ? withLink : message);
+    return (await Promise.all(backends.map(sendTo))).flat();
+  }
+
   /** Holders are told nothing about a key that is disabled, expired or frozen. */
   private isTurnedOff(key: Key): boolean {
     return offReason(key, this.context.clock.wall(), () => this.locks.freezeOf(key) !== undefined) !== undefined;
@@ -112,8 +128,9 @@ export class NoticeSender {
       for (const { name, notice } of batch) this.tries.set(name, { id: notice.draft.id, count, next });
     };
 
+    const link = this.checkInLink(notices);
     setNextTry(Infinity);
-    const deliveries = await this.notifier.send(first.backends, message);
+    const deliveries = await this.sendWithLink(first.backends, message, link);
     setNextTry(clock.mono() + retryDelay(count));
 
     const confirmed = deliveries.filter(({ ok }) => ok).map(({ backend }) => backend);
