@@ -46,8 +46,12 @@ function bundle(entry: string): { code: string; inputs: string[] } {
     minify: true,
     format: 'iife',
     target: ['chrome100', 'firefox105', 'safari16'],
-    // Browsers withhold Web Crypto from pages on plain HTTP. A ReferenceError makes age use its own X25519.
-    define: { 'crypto.subtle': 'webCryptoIsNotUsed', 'import.meta.url': 'undefined', CATALOGUES: pageEntries() },
+    define: {
+      // Browsers withhold Web Crypto from pages on plain HTTP. A ReferenceError makes age use its own X25519.
+      'crypto.subtle.importKey': 'webCryptoIsNotUsed',
+      'import.meta.url': 'undefined',
+      CATALOGUES: pageEntries(),
+    },
     legalComments: 'none',
     preserveSymlinks: true,
     metafile: true,
