@@ -16,10 +16,11 @@ import { refusalPage } from './pages/refusal.ts';
 import { RefusalQueue } from './refusal-queue.ts';
 import { addApproveRoutes } from './routes/approve.ts';
 import { addCardTestRoutes } from './routes/card-test.ts';
+import { addCheckInRoutes } from './routes/checkin.ts';
+import { addDenyLinkRoute } from './routes/deny-link.ts';
 import { addHealthRoutes } from './routes/health.ts';
 import { addKeyRoutes } from './routes/key.ts';
 import { addOwnerRoutes } from './routes/owner.ts';
-import { addTokenRoutes } from './routes/tokens.ts';
 import type { Handler } from './server.ts';
 import type { RouteContext, Services } from './services.ts';
 
@@ -76,7 +77,8 @@ export function createApp(config: Config, services: Services): Handler {
   addHealthRoutes(router, context);
   if (config.owner) {
     addOwnerRoutes(router, config.owner, context);
-    addTokenRoutes(router, context);
+    addCheckInRoutes(router, config.owner, context);
+    addDenyLinkRoute(router, context);
   }
   addCardTestRoutes(router, context);
 

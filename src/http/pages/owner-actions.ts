@@ -1,21 +1,29 @@
-// The owner's buttons. One that shuts acts at once; one that opens leads to a page that asks once more.
+// The buttons on the owner's page. One that locks a key acts at once. One that opens a key asks for confirmation.
 
 import type { Owner } from '../../config/schema.ts';
 import type { Status } from '../../monitor/status.ts';
+import { notForwardedTo } from '../../unlock/other-hosts.ts';
 import { type Content, type Html, html } from '../../util/html.ts';
 import type { Page } from './layout.ts';
 import { CODE_FIELD, lockFacts } from './request.ts';
 
 export interface OwnerView {
-  /** Leads from the owner's page to its actions. */
+  /** The relative address that the paths of the actions are appended to. */
   base: string;
   now: number;
   needsCode: boolean;
+  /** The hosts that get check-ins from this one, but no other action. */
+  otherHosts?: string[];
 }
 
 export function ownerView(path: string, status: Status, owner: Owner): OwnerView {
   const base = path.endsWith('/') ? './' : `./${path.split('/').at(-1)}/`;
-  return { base, now: Date.parse(status.time), needsCode: owner.totp_secret !== undefined };
+  return {
+    base,
+    now: Date.parse(status.time),
+    needsCode: owner.totp_secret !== undefined,
+    otherHosts: notForwardedTo(owner),
+  };
 }
 
 export function keyAction(id: string, type: string): string {
@@ -36,7 +44,7 @@ export function confirmButton(
     ${id && html`<input type="hidden" name="key" value="${id}">`}<button class="plain">${label}</button></form>`;
 }
 
-/** Undefined unless the query is that of a `confirmButton`. */
+/** The page that a `confirmButton` leads to. Undefined for any other query. */
 export function confirmPage(
   status: Status,
   query: { confirm?: unknown; key?: unknown },
@@ -48,7 +56,12 @@ export function confirmPage(
       <p><a href="${view.base}">No, go back</a></p>`,
   });
   if (query.confirm === 'resume')
-    return ask('End the pause?', html`<p>Silence then counts from now.</p>`, 'resume', 'Yes, end the pause');
+    return ask(
+      'End the pause?',
+      html`<p>The silence timers then start again from now.</p>`,
+      'resume',
+      'Yes, end the pause',
+    );
   const key = status.keys.find(({ id }) => id === query.key);
   if (!key) return undefined;
   const { id, lock } = key;
@@ -61,16 +74,4 @@ export function confirmPage(
   const effect = html`<p>Its password then works again${lock?.state === 'open' ? html`, and <b>gives the key at once</b>` : ''}.
     If its card was lost, change the password first:</p><pre>emergency-access passwd ${id}</pre>${request}`;
   return ask(`Unfreeze ${id}?`, effect, keyAction(id, 'unfreeze'), `Yes, unfreeze ${id}`);
-}
-
-/** A check-in token's page, fit to be a bookmark. */
-export function checkInPage(done: boolean): Page {
-  if (done)
-    return {
-      title: 'You are checked in',
-      body: html`<p class="card" role="status">Silence counts from now. You can close this page.</p>`,
-    };
-  const body = html`<p>Say that you are there, so that no key opens by your silence.</p>
-    <form method="post"><button>Check in</button></form>`;
-  return { title: 'Check in', body };
 }

@@ -4,8 +4,9 @@ import type { Activity } from '../../unlock/activity.ts';
 import { type Content, type Html, html } from '../../util/html.ts';
 import { facts, fromNow, type Page, when } from './layout.ts';
 import { actionButton, confirmButton, keyAction, type OwnerView } from './owner-actions.ts';
-import { lockFacts } from './request.ts';
+import { lockFacts, otherHostsNote } from './request.ts';
 
+/** What the page says after each action. */
 const DONE = new Map([
   ['checkin', 'You are checked in.'],
   ['pause', 'Check-ins are paused.'],
@@ -16,7 +17,9 @@ const DONE = new Map([
   ['unfreeze', 'The freeze is lifted.'],
 ]);
 
-const LOCKED = { waiting: 'Requested', denied: 'Denied', locked: 'Locked', open: 'Open' };
+const NOT_FORWARDED = ['pause', 'deny', 'freeze'];
+
+const STATE_NAMES = { waiting: 'Requested', denied: 'Denied', locked: 'Locked', open: 'Open' };
 
 function keyHistory({ last_tested, last_released }: KeyStatus, now: number): Html {
   const ago = (time: string | undefined): string => (time ? fromNow(Date.parse(time) - now) : 'never');
@@ -26,7 +29,7 @@ function keyHistory({ last_tested, last_released }: KeyStatus, now: number): Htm
 function keyCard(key: KeyStatus, view: OwnerView): Html {
   const { id, ready, reasons, releasable, lock, has_rules, frozen } = key;
   const open = lock?.state === 'open';
-  const state = lock?.request && !open ? LOCKED.waiting : LOCKED[lock?.state ?? 'locked'];
+  const state = lock?.request && !open ? STATE_NAMES.waiting : STATE_NAMES[lock?.state ?? 'locked'];
   const verdict = releasable
     ? html`<p class="good">Would release now.</p>`
     : ready
@@ -46,7 +49,7 @@ function keyCard(key: KeyStatus, view: OwnerView): Html {
 
 type Silence = NonNullable<Status['owner']>;
 
-/** Short, so that a request below it is on the first screen too. */
+/** It is kept short, so that a request below it fits on a phone's first screen. */
 function checkInCard({ stage, checkin_due }: Silence, view: OwnerView): Html {
   const late = stage === 'overdue' || stage === 'open';
   const due = late
@@ -67,8 +70,8 @@ function pauseCard({ last_checkin, paused_until }: Silence, view: OwnerView): Ht
 }
 
 function incidentCard({ subject, state, chronic, error, remedy, blocks, opened }: IncidentStatus, now: number): Html {
-  return html`<section class="card"><h3 class="bad">${subject}: ${state}${chronic && ', chronic'}</h3>
-    ${facts({ Fault: error, Remedy: remedy, Blocks: blocks.join(', '), Since: when(opened, now) })}</section>`;
+  return html`<section class="card"><h3 class="bad">${subject}: ${state}${chronic && ', flapping'}</h3>
+    ${facts({ Error: error, Remedy: remedy, Blocks: blocks.join(', '), Since: when(opened, now) })}</section>`;
 }
 
 function backendLine(
@@ -111,7 +114,7 @@ function list(title: string, items: Html[]): Content {
   return items.length > 0 && html`<h2>${title}</h2><ul>${items}</ul>`;
 }
 
-/** `done` names the action that led here. What needs the owner comes first. */
+/** `done` names the action that led here. Whatever needs the owner's attention comes first. */
 export function ownerPage(status: Status, history: History, done: unknown, view: OwnerView): Page {
   const { now } = view;
   const result = DONE.get(String(done));
@@ -125,6 +128,7 @@ export function ownerPage(status: Status, history: History, done: unknown, view:
   const stillRunning = done === 'checkin' && asked.length > 0 && ' That does not end a request: see below.';
   const body = html`
     ${result && html`<p class="card" role="status">${result}${stillRunning}</p>`}
+    ${NOT_FORWARDED.includes(String(done)) && otherHostsNote(view.otherHosts)}
     ${status.owner && checkInCard(status.owner, view)}
     ${section('Requests', asked)}
     ${list('Released since your last check-in', releaseLines(history.activity, now))}
@@ -134,6 +138,6 @@ export function ownerPage(status: Status, history: History, done: unknown, view:
     ${status.owner && section('Pause', [pauseCard(status.owner, view)])}
     ${list('Backends', backends)}
     <p><small>${checked} ${incidents.length === 0 && 'No open incident.'}</small></p>
-    ${list('Recent record', entries)}`;
+    ${list('Audit log', entries)}`;
   return { title: "Owner's page", body };
 }

@@ -1,9 +1,10 @@
-// An open request, as an approver and the reader of a deny link see it.
+// The pages about an open request, for an approver and for whoever opens a deny link.
 
 import type { Key } from '../../config/schema.ts';
 import { REASON_LABEL } from '../../notify/reason.ts';
+import { notForwardedWarning } from '../../unlock/other-hosts.ts';
 import { DELAYS, type LockView } from '../../unlock/view.ts';
-import { type Html, html } from '../../util/html.ts';
+import { type Content, type Html, html } from '../../util/html.ts';
 import { facts, type Page, when } from './layout.ts';
 
 export function lockFacts({ request, available_at, delayed, open_until, retry_at }: LockView, now: number): Html {
@@ -40,7 +41,7 @@ export function approvePage(key: Key, lock: LockView, name: string, now: number,
   const approved = request.approvals.includes(name);
   const done = [approved && `Your approval is counted, ${name}. `, state === 'open' && 'The key is open.'];
   const form = html`
-    <p>Approve only if you know who is asking, and why. Reach them by a way that you trust. The owner hears of it.</p>
+    <p>Approve only if you know who is asking, and why. Contact them in a way that you trust. The owner is told of your approval.</p>
     <form method="post"><input type="hidden" name="request" value="${request.id}">
       ${key.approvers.get(name)?.totp_secret !== undefined && CODE_FIELD}<button>Approve as ${name}</button></form>`;
   const body = html`
@@ -52,12 +53,11 @@ export function approvePage(key: Key, lock: LockView, name: string, now: number,
   return { title, body };
 }
 
-/** `already` means that the request had been denied or rejected before. */
-export function rejectedPage(key: Key, { retry_at }: LockView, now: number, already: boolean): Page {
+export function rejectedPage(key: Key, { retry_at }: LockView, now: number, wasDeniedBefore: boolean): Page {
   const body = html`
-    <p class="card" role="status">${already ? 'This request was already denied.' : 'The request has ended.'}${retry_at && html` A new request is possible ${when(retry_at, now)}.`}</p>
+    <p class="card" role="status">${wasDeniedBefore ? 'This request was already denied.' : 'The request has ended.'}${retry_at && html` A new request is possible ${when(retry_at, now)}.`}</p>
     <p>The owner is told. If you do not know who asked, tell the owner that someone else has the key's password.</p>`;
-  return { title: `${already ? 'Already denied' : 'Rejected'}: ${key.id}`, body };
+  return { title: `${wasDeniedBefore ? 'Already denied' : 'Rejected'}: ${key.id}`, body };
 }
 
 export function denyPage(key: Key, lock: LockView, now: number): Page {
@@ -69,11 +69,20 @@ export function denyPage(key: Key, lock: LockView, now: number): Page {
   return { title: `Deny the request for ${key.id}?`, body };
 }
 
-/** `already` means that an earlier press had denied the request. */
-export function deniedPage(key: Key, { retry_at }: LockView, now: number, already: boolean): Page {
+export function otherHostsNote(hosts: string[] | undefined): Content {
+  return hosts && html`<p class="card bad">${notForwardedWarning(hosts)}</p>`;
+}
+
+export function deniedPage(
+  key: Key,
+  { retry_at }: LockView,
+  now: number,
+  { wasDeniedBefore, otherHosts }: { wasDeniedBefore: boolean; otherHosts?: string[] },
+): Page {
   const body = html`
-    <p class="card" role="status">${already ? 'This request was already denied.' : 'The key is locked.'}${retry_at && html` A new request is possible ${when(retry_at, now)}.`}</p>
+    <p class="card" role="status">${wasDeniedBefore ? 'This request was already denied.' : 'The key is locked.'}${retry_at && html` A new request is possible ${when(retry_at, now)}.`}</p>
+    ${otherHostsNote(otherHosts)}
     <p>If you do not know who asked, someone else has the password. Change it on the server:</p>
     <pre>emergency-access passwd ${key.id}</pre>`;
-  return { title: `${already ? 'Already denied' : 'Denied'}: ${key.id}`, body };
+  return { title: `${wasDeniedBefore ? 'Already denied' : 'Denied'}: ${key.id}`, body };
 }

@@ -14,7 +14,7 @@ import { goBack, show } from '../pages/layout.ts';
 import { approvePage, rejectedPage } from '../pages/request.ts';
 import { literalPath } from '../paths.ts';
 import type { RouteContext } from '../services.ts';
-import { ALREADY_DENIED } from './tokens.ts';
+import { ALREADY_DENIED } from './deny-link.ts';
 
 /** Returns the id of the open request. Throws if there is none, or if `wanted` names another. */
 function requireRequest({ request }: LockView, wanted: string | null): string {

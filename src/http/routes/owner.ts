@@ -3,6 +3,7 @@ import type { Context as Koa } from 'koa';
 import type Router from 'koa-router';
 import type { Owner } from '../../config/schema.ts';
 import { unlessBroken } from '../../store/faults.ts';
+import { notForwardedTo } from '../../unlock/other-hosts.ts';
 import type { OwnerActions } from '../../unlock/owner-actions.ts';
 import type { Actor } from '../../unlock/stored-locks.ts';
 import { INVALID_CREDENTIALS } from '../../util/refusal.ts';
@@ -28,6 +29,8 @@ interface Action {
   run(request: OwnerRequest): object | undefined;
   /** Whether it can make a key open sooner. It then needs a one-time code, if those are set up. */
   opens?(request: OwnerRequest): boolean;
+  /** The answer names the other hosts, since the owner may wrongly expect the action to reach them. */
+  namesOtherHosts?: boolean;
 }
 
 /** The actions, by their path below the owner's route. */
@@ -48,11 +51,12 @@ function ownerActions(actions: OwnerActions): Record<string, Action> {
     pause: {
       run: (request) => ({ paused_until: actions.pause(endOf(request), request.actor) }),
       opens: (request) => actions.wouldShortenPause(endOf(request)),
+      namesOtherHosts: true,
     },
     resume: { run: ({ actor }) => void actions.resume(actor), opens: always },
-    'keys/:id/deny': { run: ({ id, actor }) => actions.decide(id, 'deny', actor) },
+    'keys/:id/deny': { run: ({ id, actor }) => actions.decide(id, 'deny', actor), namesOtherHosts: true },
     'keys/:id/grant': { run: ({ id, actor }) => actions.decide(id, 'grant', actor), opens: always },
-    'keys/:id/freeze': { run: (request) => setFrozen(request, true) },
+    'keys/:id/freeze': { run: (request) => setFrozen(request, true), namesOtherHosts: true },
     'keys/:id/unfreeze': { run: (request) => setFrozen(request, false), opens: always },
   };
 }
@@ -78,7 +82,7 @@ async function actionRoute(
   const answer = action.run(request);
   const steps = path.split('/');
   if (isBrowser(ctx)) goBack(ctx, `./${'../'.repeat(steps.length - 1)}?done=${steps.at(-1)}`);
-  else ctx.body = { success: true, ...answer };
+  else ctx.body = { success: true, ...answer, not_forwarded_to: action.namesOtherHosts && notForwardedTo(owner) };
 }
 
 async function pageRoute(ctx: Koa, owner: Owner, { guard, services }: RouteContext): Promise<void> {
