@@ -2,6 +2,8 @@
 # Builds dist/, unless it is up to date. Installs the build tools first where they are missing: on a fresh clone, and
 # in `npm install -g git+...`, which runs this without dev dependencies. Types are checked by `npm run lint`.
 set -eu
+# File modes go into the npm tarball.
+umask 022
 cd "$(dirname "$0")/.."
 # An unpacked package is already built.
 [ -d src ] || exit 0
@@ -17,6 +19,6 @@ touch dist/.building
 node_modules/.bin/esbuild 'src/**/*.ts' 'tools/**/*.ts' --outdir=dist --target=node20.19 --log-level=warning
 find dist -name '*.js' -exec sed -i -E 's/(from |import\()("\.[^"]*)\.ts"/\1\2.js"/g' {} +
 # Each of these writes into dist/generated/.
-for step in config-schema languages program recovery-page notices; do node "dist/tools/build/generate-$step.js"; done
+for step in config-schema languages program recovery-page notices sbom; do node "dist/tools/build/generate-$step.js"; done
 chmod +x dist/tools/main.js
 mv dist/.building dist/.built

@@ -68,6 +68,21 @@ test('the tarball from npm pack installs and releases a key', SLOW, async () => 
   await expectWorking(prefix);
 });
 
+test('both packages are the same bytes under another path, umask, time zone and locale', SLOW, async () => {
+  const build = async (umask, more) => {
+    const dir = join(tempDir(), umask);
+    const script = `umask ${umask} && git clone -q "$0" "$1" && cd "$1" && npm run deb && npm pack && sha256sum *.tgz *.deb`;
+    const { stdout } = await run('sh', ['-c', script, repository, dir], { env: { ...env, ...more }, ...SLOW });
+    return stdout.match(/^[0-9a-f]{64} .*/gm);
+  };
+  const [usual, other] = await Promise.all([
+    build('022', { TZ: 'UTC', LC_ALL: 'C' }),
+    build('077', { TZ: 'Asia/Tokyo', LC_ALL: 'C.UTF-8' }),
+  ]);
+  expect(usual).toHaveLength(2);
+  expect(other).toEqual(usual);
+});
+
 test('a git URL installs and releases a key', SLOW, async () => {
   const prefix = tempDir();
   await npm(prefix, 'install', '--global', '--prefix', prefix, '--install-links', `git+file://${repository}`);
@@ -96,6 +111,22 @@ test('the Debian package passes lintian, and what it holds releases a key', SLOW
   const notices = read('usr/lib/emergency-access/dist/generated/notices.txt');
   for (const name of [...Object.keys(dependencies), 'ajv']) expect(notices).toContain(`===== ${name} `);
   expect(notices).toContain(readFileSync(join(ROOT, 'node_modules/age-encryption/LICENSE'), 'utf8').trim());
+
+  const sbom = JSON.parse(read('usr/lib/emergency-access/dist/generated/sbom.cdx.json'));
+  expect(sbom).toMatchObject({
+    bomFormat: 'CycloneDX',
+    metadata: { component: { name: 'emergency-access', version } },
+  });
+  const listed = sbom.components.map(({ name, version }) => `${name} ${version}`);
+  const inPage = read('usr/lib/emergency-access/dist/generated/recovery-page.html').match(
+    /(?<=^|>)[@a-z/.-]+ \d+\.\d+\.\d+$/gm,
+  );
+  const installed = readdirSync(join(root, 'usr/lib/emergency-access/node_modules'), { recursive: true })
+    .filter((path) => /(^|node_modules\/)(@[^/]+\/)?[^/@]+\/package\.json$/.test(path))
+    .map((path) => JSON.parse(read(`usr/lib/emergency-access/node_modules/${path}`)))
+    .map(({ name, version }) => `${name} ${version}`);
+  expect(listed).toEqual(expect.arrayContaining([...inPage, ...installed, expect.stringMatching(/^modern-tar /)]));
+  expect(listed.filter((name) => /^(vitest|typescript|esbuild) /.test(name))).toEqual([]);
 
   const page = join(root, 'usr/share/man/man1/emergency-access.1.gz');
   const { stdout: manual } = await run('man', ['--local-file', page], { env: { MANWIDTH: '400' } });

@@ -1,9 +1,8 @@
 // Writes dist/generated/notices.txt: the licences of the packages that run with the program, or are bundled into it.
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { ROOT, read, shippedPackages } from './packages.ts';
 
-const ROOT = fileURLToPath(new URL('../../..', import.meta.url));
 const NOTICE_FILE = /^(licen[cs]e|notice|copying)([-_][\w-]+)?(\.md|\.txt)?$/i;
 
 interface Manifest {
@@ -11,22 +10,6 @@ interface Manifest {
   version: string;
   license: string;
   author?: string | { name: string };
-}
-
-function read(...path: string[]): string {
-  return readFileSync(join(ROOT, ...path), 'utf8');
-}
-
-/** Those for other systems are not installed. */
-function dependencies(): string[] {
-  const { packages } = JSON.parse(read('npm-shrinkwrap.json')) as { packages: Record<string, { dev?: boolean }> };
-  return Object.keys(packages).filter((folder) => folder && !packages[folder]?.dev && existsSync(join(ROOT, folder)));
-}
-
-/** esbuild leaves their paths in its output. The recovery page carries its own notices. */
-function bundled(): string[] {
-  const code = ['program', 'age', 'zip', 'config-schema'].map((name) => read(`dist/generated/${name}.cjs`)).join();
-  return code.match(/(node_modules\/(@[\w.-]+\/)?[\w.-]+\/)+/g) ?? [];
 }
 
 function notice(folder: string): string {
@@ -47,5 +30,6 @@ function notice(folder: string): string {
   return [`===== ${name} ${version} (${license}) =====`, ...texts].join('\n\n');
 }
 
-const notices = new Set([...dependencies(), ...bundled()].map(notice));
+const installed = [...shippedPackages().keys()].filter((folder) => existsSync(join(ROOT, folder)));
+const notices = new Set(installed.map(notice));
 writeFileSync(join(ROOT, 'dist/generated/notices.txt'), `${[...notices].sort().join('\n\n\n')}\n`);

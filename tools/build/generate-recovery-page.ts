@@ -94,3 +94,4 @@ const parts: Record<string, string> = {
 };
 const page = read(SOURCES, 'page.html').replace(/@[A-Z]+@|<!-- [A-Z]+ -->/g, (mark) => parts[mark] ?? mark);
 writeFileSync(join(ROOT, 'dist/generated/recovery-page.html'), page);
+writeFileSync(join(ROOT, 'dist/recovery-page-sources.txt'), script.inputs.join('\n'));
