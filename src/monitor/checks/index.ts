@@ -10,6 +10,7 @@ import { judgeKey, type KeyVerdict, readFreezes, readKeyRecords } from '../verdi
 import { checkBackends } from './backends.ts';
 import { checkCards } from './cards.ts';
 import { activeKeys, type Check, type CheckContext, idsOf } from './check.ts';
+import { checkCheckIns } from './checkins.ts';
 import { checkConfigFiles } from './config-files.ts';
 import { checkDisk, checkDummyFile, checkHeartbeat, checkModes } from './host.ts';
 import { keyFindings } from './keys.ts';
@@ -29,6 +30,7 @@ const CHECKS: Check[] = [
   checkConfigFiles,
   checkPublicAddress,
   checkHeartbeat,
+  checkCheckIns,
   checkSwap,
 ];
 
