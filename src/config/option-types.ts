@@ -1,16 +1,16 @@
-// The types of option that schema.ts and backends/ are written in: JSON Schema for what people may write, typed as
-// what the program gets. Only the build runs these files. Everything else imports just their types.
+// The building blocks of schema.ts and backends/. Each is a JSON Schema for what people may write, and has the
+// TypeScript type of what the program gets. Only the build runs these files; all other code imports only their types.
 import { type Static, type TObject, type TOptional, type TSchema, type TUnsafe, Type } from '@sinclair/typebox';
 import { NAME } from './constants.ts';
 import type { ReaderHints } from './read/schema-node.ts';
 
 export type { Static };
 
-/** An editor's YAML takes some text for a number or a boolean. */
+/** An editor's YAML parser reads some unquoted text as a number or a boolean, so the schema allows those too. */
 const ANY_TEXT = ['string', 'number', 'boolean'];
 
-/** Left alone in any section, for editors and for comments in JSON. */
-const REMARK = /^(\$schema$|_|x-|\/\/)/;
+/** Names that are ignored in every section. They are for editors, anchors, and comments in JSON. */
+const IGNORED_NAME = /^(\$schema$|_|x-|\/\/)/;
 
 export function option<T = string>(keywords: object, hints: ReaderHints): TUnsafe<NoInfer<T>> {
   return Type.Unsafe<T>({ ...keywords, 'x-reader': hints });
@@ -20,7 +20,7 @@ function withReading<S extends TSchema>(schema: S, more: Partial<ReaderHints>): 
   return { ...schema, 'x-reader': { ...schema['x-reader'], ...more } };
 }
 
-/** As in `message:` with nothing after it. */
+/** Also allows an empty value, as in `message:` with nothing after it. */
 function orNull<S extends TSchema>(schema: S): S {
   return { ...schema, type: [...new Set([schema.type, 'null'].flat())] };
 }
@@ -50,7 +50,7 @@ export function matching<T = string>(
   return option<T>({ type: ANY_TEXT, pattern: form.source }, { kind, ifWrong: `must be ${expected}.` });
 }
 
-/** `words` are names that some of the numbers have. */
+/** `words` gives names to some of the numbers. */
 export function integer(minimum: number, maximum: number, words?: Record<string, number>): TUnsafe<number> {
   const names = Object.keys(words ?? {});
   const pattern = `^([+-]?\\d+(\\.0+)?${words ? `|${anyCase(names)}` : ''})$`;
@@ -96,16 +96,16 @@ export const time = option<number>(
   { kind: 'time', ifWrong: 'must be a date such as 2031-01-31, or 2031-01-31T12:00:00Z.' },
 );
 
-/** Made absolute. */
+/** A file path. The program gets it as an absolute path. */
 export const path = option({ type: ANY_TEXT }, { kind: 'path' });
 
-/** An address that is used whole. */
+/** A URL that is used as it is. */
 export const url = option(
   { type: 'string', pattern: `^(${anyCase(['http', 'https'])})://` },
   { kind: 'url', ifWrong: 'must start with https:// (or http://).' },
 );
 
-/** An address that paths are added to. It may have a sub-path, and is given without a final slash. */
+/** A URL to which paths are appended. It may have a sub-path. The program gets it without a final slash. */
 export const baseUrl = withReading(url, { kind: 'baseUrl' });
 
 /** These two may hold `user:password@`, which stays in the address and is kept out of logs and errors. */
@@ -130,12 +130,12 @@ export function withDefault<S extends TSchema>(schema: S, fallback: string | num
   return { ...omissible(schema), default: fallback };
 }
 
-/** An optional one that guards something: left empty, it is a mistake and not "no guard". */
+/** An optional option that restricts access. Leaving it empty is an error, so that a typo cannot remove the limit. */
 export function guard<S extends TSchema>(schema: S, ifEmpty: string): TOptional<S> {
   return Type.Optional(withReading(schema, { optional: true, ifEmpty })) as TOptional<S>;
 }
 
-/** Adds the line that editors and prompts show, and a remedy for leaving it out where "Add it" is not enough. */
+/** Adds the line that editors and prompts show, and optionally the advice for when the option is missing. */
 export function about<S extends TSchema>(description: string, schema: S, ifMissing?: string): S {
   return withReading({ ...schema, description }, { ifMissing });
 }
@@ -169,7 +169,7 @@ export function named<S extends TSchema>(each: S): TUnsafe<Map<string, Static<S>
 /** The options that name a section's server. */
 const SERVER = ['url', 'host', 'api_url'];
 
-/** Those of a section's options that log in to its server, as in "user and password, or token". */
+/** Lists the options that hold a section's login, as in "user and password, or token". */
 function loginOptions(names: string[]): string | undefined {
   const withPassword = names.includes('password') ? names.filter((name) => /^(user|password$)/.test(name)) : [];
   const tokens = names.filter((name) => /(token|_key)$/.test(name));
@@ -196,7 +196,7 @@ export function section<P extends Record<string, TSchema>>(options: P): TObject<
   }
   const allOptional = required.length + requiredSecrets.length === 0;
   const schema = {
-    ...Type.Object(options, { patternProperties: { [REMARK.source]: {} }, additionalProperties: false }),
+    ...Type.Object(options, { patternProperties: { [IGNORED_NAME.source]: {} }, additionalProperties: false }),
     properties,
     required,
     allOf: requiredSecrets.length > 0 ? requiredSecrets : undefined,

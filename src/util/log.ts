@@ -33,9 +33,9 @@ export class Log {
   }
 
   private write(raw: string): void {
-    const blank = (name: string, value: unknown): unknown =>
+    const redact = (name: string, value: unknown): unknown =>
       typeof value === 'string' && name !== 'time' ? this.scrub(value) : value;
-    const entry = JSON.parse(raw, blank) as LogLine;
+    const entry = JSON.parse(raw, redact) as LogLine;
     const line = `${JSON.stringify({ ...entry, forward: undefined })}\n`;
     this.out(line);
     this.onLine(entry);

@@ -24,7 +24,7 @@ const STATUS = {
 
 export type RefusalCode = keyof typeof STATUS;
 
-/** Ends a request. All of it is shown to the client. It is no Error: a flood should not pay for stack traces. */
+/** Ends a request. All of it is shown to the client. It is not an Error, because stack traces are slow in a flood. */
 export class Refusal {
   readonly status: number;
 

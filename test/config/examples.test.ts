@@ -12,8 +12,8 @@ const main = shipped('config.example.yaml').replaceAll('password_hash: …', () 
 const backends = shipped('ntfy.example.yml').replaceAll('…', 'a'.repeat(32));
 const schema = (name) => JSON.parse(shipped(`${name}.schema.json`));
 
-/** The places that a schema objects to. */
-function objections(name, data) {
+/** The paths at which the data does not match a schema. */
+function schemaErrors(name, data) {
   const check = new Ajv({ allErrors: true, strictTypes: false }).compile(schema(name));
   return check(data) ? [] : check.errors.map(({ instancePath }) => instancePath);
 }
@@ -63,8 +63,8 @@ test('the JSON Schemas are current: if not, run `npm run schemas`', async () => 
 });
 
 test('the JSON Schemas accept the examples', () => {
-  expect(objections('config', parse(main))).toEqual([]);
-  expect(objections('backends', parse(backends))).toEqual([]);
+  expect(schemaErrors('config', parse(main))).toEqual([]);
+  expect(schemaErrors('backends', parse(backends))).toEqual([]);
 });
 
 test('the backends schema accepts what dschep/ntfy allows', () => {
@@ -74,10 +74,10 @@ test('the backends schema accepts what dschep/ntfy allows', () => {
     simplepush: { key: 'k' },
     slack: { backend: 'ntfy', topic: 't' },
   };
-  expect(objections('backends', sections)).toEqual([]);
+  expect(schemaErrors('backends', sections)).toEqual([]);
 });
 
-test('the JSON Schemas accept the other spellings that are read', async () => {
+test('the JSON Schemas accept the alternative formats that the reader accepts', async () => {
   const config = {
     version: '1',
     server: { port: '1127', allow_remote: 'No', trusted_proxies: '127.0.0.1, ::1', public_url: 'HTTPS://a.example/' },
@@ -86,8 +86,8 @@ test('the JSON Schemas accept the other spellings that are read', async () => {
     notifications: { log_level: 'error', send_all_logs: 0, timeout: '1.5 m', health_message: true, _note: [] },
   };
   expect(JSON.parse((await validate(config)).stdout).errors).toEqual([]);
-  expect(objections('config', config)).toEqual([]);
-  expect(objections('backends', { ntfy: { topic: 123, priority: 'Urgent', token_file: 't', tags: 1 } })).toEqual([]);
+  expect(schemaErrors('config', config)).toEqual([]);
+  expect(schemaErrors('backends', { ntfy: { topic: 123, priority: 'Urgent', token_file: 't', tags: 1 } })).toEqual([]);
 });
 
 test.each([
@@ -97,5 +97,5 @@ test.each([
   ['backends', { phone: { backend: 'ntfy', topic: 't', priority: 9 } }, '/phone/priority'],
   ['backends', { gotify: { token: 't' } }, '/gotify'],
 ])('the %s schema refuses %j', (name, data, place) => {
-  expect(objections(name, data)).toContain(place);
+  expect(schemaErrors(name, data)).toContain(place);
 });

@@ -20,7 +20,7 @@ function write(main, backends = BACKENDS) {
   return join(dir, 'config.yaml');
 }
 
-test('an alias is of the last anchor before it; own options win over merged ones, and earlier merges over later', () => {
+test('an alias refers to the last anchor before it; own options win over merged ones, and earlier merges over later', () => {
   const { keys } = loadConfig(
     write(`x-key: &key ${KEY}
 x-1: &more {message: old}
@@ -33,7 +33,7 @@ x-3: &more {message: later}
   expect(keys.get('one')).toMatchObject({ route: '/own', username: 'u', message: 'new' });
 });
 
-test('a mistake in a merged option has the line of its text, and the name of its use', () => {
+test('an error in a merged option gives the line where it is written and the key that uses it', () => {
   const file = write(`x-key: &key ${KEY}\nx-more: &more {open_for: 7}\nkeys:\n  one: {<<: [*key, *more], route: /a}\n`);
   expect(() => loadConfig(file)).toThrow(/:2: keys\.one\.open_for must be a number with a unit/);
 });
@@ -44,7 +44,7 @@ test('reads a chain of 2,000 keys, each merged from the one before', () => {
   expect(keys.get('k1999')).toMatchObject({ route: '/1999', username: 'u', backends: ['a'] });
 });
 
-test('a list that keys share reaches each of them, and so does its mistake', () => {
+test('a list that keys share by an alias applies to each of them, and so does an error in it', () => {
   const keys = lines(2, (i) => `  k${i}: {<<: *key, route: /${i}, allow_from: *list}`);
   const load = (list) => loadConfig(write(`x-key: &key ${KEY}\nx-list: &list [${list}]\nkeys:\n${keys}`));
   expect(load('192.0.2.0/24').keys.get('k1').allow_from).toEqual(['192.0.2.0/24']);

@@ -103,7 +103,7 @@ test.each([
   expect(() => loadConfig(file, { allowFileErrors: true })).toThrow(message);
 });
 
-test('a backup takes every one of them', () => {
+test('a backup includes every file that the config names', () => {
   const config = loadConfig(site().file);
   const files = readNamedFiles(
     config,

@@ -2,11 +2,11 @@ import { expect, test } from 'vitest';
 import { scrubber } from '../../src/util/text.ts';
 import { load, loadBackend } from './support.ts';
 
-test.each(['heartbeat_url', 'heartbeat_fail_url'])('%s keeps its login, as a secret in every spelling', (option) => {
+test.each(['heartbeat_url', 'heartbeat_fail_url'])('%s keeps its login, as a secret in every encoding', (option) => {
   const { monitor, secrets } = load({ monitor: { [option]: 'https://ana%40home:grüße%2F@1@host.example/up' } });
   expect(monitor[option]).toBe('https://ana%40home:gr%C3%BC%C3%9Fe%2F%401@host.example/up');
-  const spellings = ['grüße/@1', 'gr%C3%BC%C3%9Fe%2F%401', 'ana@home', 'ana%40home', 'YW5hQGhvbWU6Z3LDvMOfZS9AMQ=='];
-  expect(spellings.map(scrubber(secrets))).toEqual(spellings.map(() => '[secret]'));
+  const encodings = ['grüße/@1', 'gr%C3%BC%C3%9Fe%2F%401', 'ana@home', 'ana%40home', 'YW5hQGhvbWU6Z3LDvMOfZS9AMQ=='];
+  expect(encodings.map(scrubber(secrets))).toEqual(encodings.map(() => '[secret]'));
 });
 
 test('a user name alone is a secret, and a plain word beside a password is not', () => {
@@ -30,6 +30,6 @@ test.each([
   expect(() => loadBackend(section)).toThrow(`must not hold a user name or password. The login goes in ${options}.`);
 });
 
-test('the base of links takes no login', () => {
+test('public_url may not have a login', () => {
   expect(() => load({ server: { public_url: url } })).toThrow(/password\. Remove them\.$/);
 });

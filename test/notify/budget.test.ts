@@ -1,4 +1,4 @@
-// What a stranger can make the daemon send, on a simulated clock.
+// What an unauthenticated client can make the daemon send, on a simulated clock.
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { FailedLogins } from '../../src/auth/failed-logins.ts';
 import { Budget } from '../../src/notify/budget.ts';
@@ -22,7 +22,7 @@ function setUp() {
     send: (_, draft) => sent.push({ ...draft, at: Date.now() }),
   };
   const start = () => ({
-    strangers: new FailedLogins(context, notifier),
+    failedLogins: new FailedLogins(context, notifier),
     forwarder: new LogForwarder(context, notifier),
   });
   return { context, store, sent, notifier, start };
@@ -30,10 +30,10 @@ function setUp() {
 
 const guess = { code: 'invalid_credentials', source: '192.0.2.1', route: '/backup' };
 
-test('failed logins reach the owner as one digest, at normal priority', async () => {
+test('failed logins reach the owner as one batch, at normal priority', async () => {
   const { sent, start } = setUp();
-  const { strangers } = start();
-  for (let i = 0; i < 5; i++) strangers.note(guess);
+  const { failedLogins } = start();
+  for (let i = 0; i < 5; i++) failedLogins.note(guess);
   await vi.advanceTimersByTimeAsync(HOUR);
   expect(sent).toEqual([
     { title: 'Failed logins', message: 'Failed login from 192.0.2.1 at /backup (5 times)', at: expect.anything() },
@@ -43,13 +43,13 @@ test('failed logins reach the owner as one digest, at normal priority', async ()
 test('two days of floods and restarts stay within 6 messages an hour, 48 a day and 100 entries a day', async () => {
   const { sent, start, store } = setUp();
   for (let restarts = 0; restarts < (2 * DAY) / (20 * MINUTE); restarts++) {
-    const { strangers, forwarder } = start();
+    const { failedLogins, forwarder } = start();
     for (let i = 0; i < 10; i++) {
-      strangers.note(guess);
+      failedLogins.note(guess);
       forwarder.take({ level: 50, msg: `error ${i}` });
       await vi.advanceTimersByTimeAsync(2 * MINUTE);
     }
-    strangers.stop();
+    failedLogins.stop();
     forwarder.stop();
   }
   const most = (span) => Math.max(...sent.map(({ at }) => sent.filter((m) => m.at >= at && m.at < at + span).length));
@@ -57,14 +57,14 @@ test('two days of floods and restarts stay within 6 messages an hour, 48 a day a
   expect(store.audit.highest()).toBe(200);
 });
 
-test('a digest waits for a release in flight, and for a quota that is low', async () => {
+test('a batch waits for a release in flight, and for a quota that is low', async () => {
   const { sent, start, notifier } = setUp();
   let finishRelease;
   const release = new Promise((resolve) => {
     finishRelease = resolve;
   });
   notifier.calm = () => release;
-  start().strangers.note(guess);
+  start().failedLogins.note(guess);
   await vi.advanceTimersByTimeAsync(HOUR);
   notifier.quotaIsLow = () => true;
   finishRelease();
@@ -75,7 +75,7 @@ test('a digest waits for a release in flight, and for a quota that is low', asyn
   expect(sent).toHaveLength(1);
 });
 
-test('setting the calendar back neither refills a budget nor empties it for longer than its span', () => {
+test('setting the clock back neither refills a budget nor blocks it for longer than its window', () => {
   const budget = new Budget(setUp().context, 'messages', { hour: 1, day: 10 });
   expect(budget.spend('health')).toBe(true);
   vi.setSystemTime(Date.now() - 365 * DAY);
@@ -86,17 +86,17 @@ test('setting the calendar back neither refills a budget nor empties it for long
 
 test('one source cannot use up the log lines that would show the others', () => {
   const { context, start } = setUp();
-  const { strangers } = start();
-  for (let i = 0; i < 700; i++) strangers.note(guess);
-  strangers.note({ ...guess, source: '192.0.2.2' });
+  const { failedLogins } = start();
+  for (let i = 0; i < 700; i++) failedLogins.note(guess);
+  failedLogins.note({ ...guess, source: '192.0.2.2' });
   const sources = context.log.warn.mock.calls.map(([{ source }]) => source);
   expect(sources).toEqual([...Array(30).fill('192.0.2.1'), '192.0.2.2']);
 });
 
-test('strangers add at most 100,000 entries in the life of a database', () => {
+test('failed logins add at most 100,000 entries in the life of a database', () => {
   const { store, start } = setUp();
   store.table('store').set('stranger entries', 99_998);
-  const { strangers } = start();
-  for (let i = 0; i < 5; i++) strangers.note(guess);
+  const { failedLogins } = start();
+  for (let i = 0; i < 5; i++) failedLogins.note(guess);
   expect(store.audit.highest()).toBe(2);
 });

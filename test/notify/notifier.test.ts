@@ -35,7 +35,7 @@ test('a confirmation after the deadline does not count, even from a backend that
   expect(outcomes).toMatchObject([{ ok: false, cause: 'timeout', ms: TIMEOUT }]);
 });
 
-test('a provider is left alone for as long as it asks, and not tried again past the deadline', async () => {
+test('Retry-After is honoured, and there is no retry past the deadline', async () => {
   const tries = [];
   const { outcomes, alert } = setUp({
     async send() {
@@ -72,7 +72,7 @@ test.each([
   expect(outcomes).toMatchObject([{ ok: true }]);
 });
 
-test('an outage that lasts costs few tries, and is reported as what it is', async () => {
+test('a long outage causes few retries, and is reported with its own cause', async () => {
   const backend = downUntil(HOUR);
   const { outcomes, alert } = setUp(backend, 300 * SECOND);
   alert();
@@ -97,7 +97,7 @@ test('closing does not wait for the deadline of a backend that is down', async (
   expect(outcomes).toMatchObject([{ ok: false }]);
 });
 
-test('an alert that is sent again goes on from where it failed, and another starts afresh', async () => {
+test('an alert that is sent again goes on from where it failed, and another alert starts from the beginning', async () => {
   const seen = [];
   const { notifier } = setUp({
     async send({ id }, { progress }) {
@@ -110,7 +110,7 @@ test('an alert that is sent again goes on from where it failed, and another star
   expect(seen).toEqual([undefined, undefined, 'one']);
 });
 
-test('a siren is stopped after the alert that is still on its way has started it', async () => {
+test('a repeating alert that is still being sent is cancelled once it has started', async () => {
   const cancelledAt = [];
   const { notifier } = setUp({ send: confirmAfter(5 * SECOND), cancel: () => void cancelledAt.push(Date.now()) });
   void notifier.send(['it'], { ...ALERT, tag: 'one' });
@@ -128,7 +128,7 @@ test('a backend that lacks one of its files is not tried without it', async () =
   expect(send).not.toHaveBeenCalled();
 });
 
-test('it is not calm until an urgent alert has its outcome', async () => {
+test('whenIdle waits until an urgent alert has its outcome', async () => {
   const { notifier, alert } = setUp({ send: confirmAfter(5 * SECOND) });
   alert();
   const calmAt = notifier.whenIdle().then(() => Date.now());

@@ -1,6 +1,6 @@
 // The holder's reason for a request, and an approver's rejection of one.
 import { expect, test } from 'vitest';
-import { eventually, HASH, keyConfig } from '../support/daemon.ts';
+import { eventually, HASH, keyConfig, PASSWORD } from '../support/daemon.ts';
 import { wordsOf } from '../support/markup.ts';
 import { approvers, hostLocked, NAVIGATE } from '../support/unlock.ts';
 
@@ -43,6 +43,13 @@ test('a release has its reason in the alert and the audit log, in UTF-8 or Latin
     expect(inbox.to('a').at(-1).message).toContain(REASON);
     expect(site.record('released').at(-1).reason).toBe(REASON);
   }
+});
+
+test('the password is redacted if it is given as the reason', async () => {
+  const { site, daemon, inbox } = await hostLocked(TEAM);
+  await daemon.get('plain', because(PASSWORD));
+  expect(inbox.to('a')[0].message).toMatch(/"\[secret\]"$/);
+  expect(site.record('released')).toMatchObject([{ reason: '[secret]' }]);
 });
 
 test('with require_reason, nobody is alerted until there is a reason of at most 200 characters', async () => {

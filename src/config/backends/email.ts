@@ -19,7 +19,7 @@ export const email = backendSection({
   from: t.about("The sender's address.", mailbox),
   to: t.about('One address or several. The server must accept every one.', t.list(mailbox)),
   helo_name: t.about(
-    "This host's name in the greeting. Default: its full name, else that of public_url, else the sender's domain.",
+    "The name that this host sends with EHLO. Default: its full name, else that of public_url, else the sender's domain.",
     t.optional(t.matching(/^([\w-]+(\.[\w-]+)*|\[[\w.:]+\])$/, 'a host name, such as keys.example.org')),
   ),
   use_proxy: t.about('Connects through HTTPS_PROXY.', t.withDefault(t.boolean, false)),

@@ -1,7 +1,7 @@
 import * as t from '../option-types.ts';
 import { apiUrl, backendSection, type OptionsOf, token } from './common.ts';
 
-/** dschep/ntfy lends its own token to every user, so files that were written for it have none. */
+/** dschep/ntfy has a built-in token, so files that were written for it have none. */
 const HOW_TO_REGISTER =
   'Register an application at https://pushover.net/apps/build (it is free), and add its API token.';
 
@@ -13,8 +13,8 @@ export const pushover = backendSection({
   device: t.about('Names of devices. Default: all.', t.list(t.text, [])),
   priority: t.about('For urgent alerts: -2 to 2. At 2 it repeats.', t.withDefault(t.integer(-2, 2), 0)),
   retry: t.about('At priority 2: seconds between repeats, 30 at least.', t.withDefault(seconds, 30)),
-  expire: t.about('At priority 2: seconds of repeating, 10800 at most.', t.withDefault(seconds, 10_800)),
-  callback: t.about('At priority 2: called when you acknowledge.', t.optional(t.url)),
+  expire: t.about('At priority 2: how many seconds it repeats for, 10800 at most.', t.withDefault(seconds, 10_800)),
+  callback: t.about('At priority 2: a URL that Pushover calls when you acknowledge the alert.', t.optional(t.url)),
   sound: t.about('The name of a sound.', t.optional(t.text)),
   url: t.about('A link below the message.', t.optional(t.matching(/^.{1,512}$/, 'at most 512 characters'))),
   url_title: t.about('The text of that link.', t.optional(t.matching(/^.{1,100}$/, 'at most 100 characters'))),

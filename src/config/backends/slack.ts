@@ -11,7 +11,7 @@ export type SlackOptions = OptionsOf<typeof slack>;
 
 export const slackWebhook = backendSection({
   url: t.about('The address of an incoming webhook.', t.secret(t.urlWithLogin)),
-  user: t.about('Another channel or member. Only legacy webhooks heed it.', t.optional(t.text)),
+  user: t.about('Another channel or member. Only legacy webhooks use it.', t.optional(t.text)),
 });
 
 export type SlackWebhookOptions = OptionsOf<typeof slackWebhook>;

@@ -17,7 +17,7 @@ export const twilio = backendSection({
   from: t.about('A number of the account, such as +12025550123, a sender name or a messaging service.', sender),
   to: t.about('One phone number or several, with + and the country code. Each must confirm.', t.list(number)),
   confirm: t.about(
-    'What counts: sent, when the carrier has it, or delivered, which some carriers never report.',
+    'The status that confirms an SMS: sent, when the carrier has it, or delivered, which some carriers never report.',
     t.withDefault(t.oneOf('sent', 'delivered'), 'sent'),
   ),
   api_url: apiUrl('https://api.twilio.com'),

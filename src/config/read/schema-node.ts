@@ -25,11 +25,11 @@ export type ValueKind =
 /** What the reader needs beyond JSON Schema's own keywords. It has no say in what ajv accepts. */
 export interface ReaderHints {
   kind: ValueKind | 'list' | 'sections' | 'section' | 'named';
-  /** What to say of a wrong value: the rest of a sentence that starts with the option's name. */
+  /** The error for an invalid value. It continues a sentence that starts with the option's name. */
   ifWrong?: string;
-  /** The remedy where it is left out. */
+  /** The advice for a required option that is missing. */
   ifMissing?: string;
-  /** The remedy where it is left empty, for an option with which that is a mistake. */
+  /** The advice for an option that is left empty. Setting this makes an empty value an error. */
   ifEmpty?: string;
   /** May be left out. */
   optional?: boolean;
@@ -37,15 +37,15 @@ export interface ReaderHints {
   blankIsUnset?: boolean;
   /** Kept out of logs and errors, and may be given as `X_file`. */
   secret?: boolean;
-  /** This is such an `X_file`. */
+  /** The option is the `X_file` of a secret `X`. */
   namesSecret?: boolean;
   /** An address may hold a user name and password. */
   takesLogin?: boolean;
-  /** For one that may not: the options beside it that do, in words. */
+  /** For a URL that may not: the names of the options that take the login instead. */
   loginOptions?: string;
-  /** The least and the most of a duration. */
+  /** The minimum and maximum of a duration. */
   range?: [string, string];
-  /** Words, in lower case, and the value that each stands for. */
+  /** Words, in lower case, and the value that each one means. */
   words?: Record<string, string | number>;
 }
 
@@ -59,7 +59,7 @@ export interface SchemaNode {
   items?: SchemaNode;
 }
 
-/** A section's schema, and the validator that ajv made of it. `T` is what reading it gives. */
+/** A section's schema, and the validator that ajv compiled from it. `T` is the type of the converted section. */
 export interface CompiledSchema<T> {
   schema: SchemaNode;
   validate: ValidateFunction<T>;

@@ -117,7 +117,7 @@ async function keyRoute(ctx: Koa, key: Key, context: RouteContext): Promise<void
   const { format = 'json' } = ctx.query;
   if (format !== 'json' && format !== 'raw') throw new Refusal('bad_request', 'format must be json or raw');
 
-  const requester = { ...requesterOf(ctx, visit, config), reason: readReason(ctx, visit.fields) };
+  const requester = { ...requesterOf(ctx, visit, config), reason: readReason(ctx, visit) };
   if (browser) return answerBrowser(ctx, key, visit, requester, services);
   const released = await releaseInTurn(ctx, key, requester, services);
   if (format === 'raw') sendRaw(ctx, key, released);

@@ -13,32 +13,35 @@ const BUTTONS = {
   gotify: ({ url }) => ({ extras: { 'client::notification': { click: { url } } } }),
 };
 
-test.each(Object.keys(BUTTONS))('%s shows a link as a button, which never costs the alert', async (type) => {
-  const { provider, send, last } = await pair(type);
-  for (const link of [DENY, PAGE]) {
-    await send({ link });
-    expect(last().body).toMatchObject(BUTTONS[type](link));
-  }
-  Object.assign(provider, { fault: [400, {}], faultsLeft: 1 });
-  await send({ link: DENY });
-  expect(provider.messages).toHaveLength(3);
-  expect(last().body).not.toMatchObject(BUTTONS[type](DENY));
-  expect(last().text).toContain(DENY_LINK);
+test.each(Object.keys(BUTTONS))(
+  '%s shows a link as a button, and sends the alert without it if it is refused',
+  async (type) => {
+    const { provider, send, last } = await pair(type);
+    for (const link of [DENY, PAGE]) {
+      await send({ link });
+      expect(last().body).toMatchObject(BUTTONS[type](link));
+    }
+    Object.assign(provider, { fault: [400, {}], faultsLeft: 1 });
+    await send({ link: DENY });
+    expect(provider.messages).toHaveLength(3);
+    expect(last().body).not.toMatchObject(BUTTONS[type](DENY));
+    expect(last().text).toContain(DENY_LINK);
 
-  // Neither is about the button, and after the first the alert may have been stored.
-  provider.requests.length = 0;
-  provider.fault = 'an empty object';
-  await failureOf(send({ link: DENY }));
-  provider.revoked = true;
-  await failureOf(send({ link: DENY }));
-  expect(provider.requests).toHaveLength(2);
-});
+    // Neither is about the button, and after the first the alert may have been stored.
+    provider.requests.length = 0;
+    provider.fault = 'an empty object';
+    await failureOf(send({ link: DENY }));
+    provider.revoked = true;
+    await failureOf(send({ link: DENY }));
+    expect(provider.requests).toHaveLength(2);
+  },
+);
 
 test.each([
   ['telegram', 'http://keys:8080/deny/a'],
   ['pushover', `${DENY_LINK}${'a'.repeat(512)}`],
   ['ntfy', `${DENY_LINK}${'a'.repeat(4096)}`],
-])('%s gets the alert although it takes no such address', async (type, url) => {
+])('%s gets the alert even if it refuses the link as too long', async (type, url) => {
   const { provider, send } = await pair(type);
   await send({ link: { ...DENY, url } });
   expect([provider.requests.length, provider.messages.length]).toEqual([2, 1]);
@@ -58,7 +61,7 @@ test("pushover's configured url comes first", async () => {
   expect([last().body.url, last().body.url_title]).toEqual(['tel:112', undefined]);
 });
 
-test('a denial and a grant each stop the siren of their own request', async () => {
+test('a denial and a grant each stop the repeating alert of their own request', async () => {
   const [siren, quiet] = [await standIn('pushover'), await standIn('pushover')];
   const locked = (id) => keyConfig(id, { backends: ['siren', 'quiet'], unlock: [{ wait: '2d' }] });
   const { daemon } = await hostSite({

@@ -105,7 +105,7 @@ test('pushover at priority 2 needs a receipt', async () => {
   expect((await failureOf(send())).reason).toBe('rejected');
 });
 
-test("a provider's words are quoted whole or not at all", async () => {
+test("a provider's error text is quoted whole or not at all", async () => {
   const { provider, send } = await pair('ntfy');
   provider.fault = [400, { error: 'x'.repeat(400) }];
   expect((await failureOf(send())).message).toBe(`HTTP 400: ${'x'.repeat(400)}`);

@@ -85,7 +85,7 @@ test('six restarts with a Matrix password cost one login', async () => {
   expect(server.logins).toHaveLength(1);
 }, 180_000);
 
-test("a holder's password may have a colon, and any letters in either spelling", async () => {
+test("a holder's password may have a colon, and any letters in either Unicode form", async () => {
   const password = 'sé:cret:鍵';
   const keys = { backup: keyConfig('backup', { password_hash: await hashPassword(password.normalize('NFD')) }) };
   const { daemon } = await serveSite({ config: { keys } });

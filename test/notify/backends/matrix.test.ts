@@ -21,7 +21,7 @@ test('a password is used in place of a token that is given beside it', async () 
   expect([provider.logins.length, provider.messages.length]).toEqual([1, 1]);
 });
 
-test('no other failure costs a login', async () => {
+test('other failures cause no new login', async () => {
   const { provider, send } = await pair('matrix', byPassword);
   for (provider.fault of ['server error', 'no right to post', [401, 'from a proxy']]) await failureOf(send());
   expect(provider.logins).toHaveLength(1);
@@ -35,7 +35,7 @@ test('a refused login is not remembered', async () => {
   expect((await send()).receipt).toMatch(/^\$/);
 });
 
-test('a kept token never goes to another server', async () => {
+test('a stored token never goes to another server', async () => {
   const [first, second, notes] = [await standIn('matrix'), await standIn('matrix'), new Map()];
   await backendFor({ ...first.section, ...byPassword }, { notes }).send();
   await backendFor({ ...second.section, ...byPassword }, { notes }).send();
@@ -49,7 +49,7 @@ test('a second try of an alert posts nothing new, and the next alert does', asyn
   expect(provider.messages).toHaveLength(2);
 });
 
-test('it joins once, and again after it was put out of the room', async () => {
+test('it joins once, and again after it was kicked from the room', async () => {
   const { provider, send } = await pair('matrix', { roomId: MATRIX.alias });
   const joins = () => provider.requests.filter(({ route }) => route.includes('/join/')).length;
   await send();
@@ -114,7 +114,7 @@ test.each([
   expect((await failureOf(send())).message).toContain(`HTTP ${answer[0]}`);
 });
 
-test('the questions about the room go out beside the post, so none waits for another', async () => {
+test('the room is checked in parallel with the post', async () => {
   const { provider, send } = await pair('matrix');
   const waiting = [];
   provider.beforeRoom = () =>

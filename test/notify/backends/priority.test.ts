@@ -16,7 +16,7 @@ test.each([
   expect(provider.messages.map(({ body }) => body.priority)).toEqual([urgent, routine]);
 });
 
-test('pushover repeats and sounds its siren only for an urgent alert', async () => {
+test('pushover repeats and uses the configured sound only for an urgent alert', async () => {
   const siren = { priority: 2, retry: 45, expire: 600, sound: 'siren', callback: 'https://example.org/seen' };
   const { send, last } = await pair('pushover', siren);
   await send({ urgent: true });

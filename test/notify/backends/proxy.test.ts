@@ -84,7 +84,7 @@ test('a private CA counts only for the section that names it, through a proxy to
   }
 });
 
-test("the system's authorities count beside Node's, for providers and for the proxy, until ca_file replaces them", async () => {
+test("the system's CAs are trusted as well as Node's, for providers and for the proxy, until ca_file replaces them", async () => {
   const [extra, hashed] = [makeCertificate(), makeCertificate()];
   const proxy = await startProxy(extra);
   const usual = { ca_file: undefined };
@@ -119,7 +119,7 @@ test("the system's authorities count beside Node's, for providers and for the pr
   expect(proxy.seen).toEqual(new Set([trusted.proxied_web.place, trusted.proxied_mail.place]));
 });
 
-test('a proxy that refuses keeps the key, is named without its password, and is not bypassed', async () => {
+test('a proxy that refuses blocks the release, is named without its password, and is not bypassed', async () => {
   const proxy = await startProxy();
   const [web, mail] = [await named('ntfy', 'far.test'), await named('email', 'far.test', { use_proxy: true })];
   const site = await siteWith({ web: web.section, mail: mail.section }, { files });

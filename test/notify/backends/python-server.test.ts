@@ -10,12 +10,12 @@ import { standIn } from '../../support/providers/index.ts';
 const FIXTURE = join(ROOT, 'test/fixtures/python-server');
 const read = (name) => readFileSync(join(FIXTURE, name), 'utf8');
 
-test('unchanged, they lack only the application token', async () => {
+test('the files of the Python server lack only the application token', async () => {
   const { stdout } = await cli(['validate', '--json', '--config', join(FIXTURE, 'config.json')]);
   expect(JSON.parse(stdout).errors).toEqual([expect.stringMatching(/pushover_emergency\.api_token is missing/)]);
 });
 
-test('the health route sounds no siren, and all four keys are served, each after its own alerts', async () => {
+test('the health route sends no urgent alert, and all four keys are served, each after its own alerts', async () => {
   const tls = makeCertificate();
   const servers = {
     matrix_sec: await standIn('matrix'),

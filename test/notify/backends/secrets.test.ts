@@ -26,7 +26,7 @@ function secretsOf({ url, secret, token, ...section }) {
   ];
 }
 
-test('no secret that a provider repeats reaches a log, an alert, an answer, a report or the record', async () => {
+test('no secret that a provider repeats reaches a log, an alert, an answer, a report or the audit log', async () => {
   const cases = [];
   const add = async (id, type, options = () => ({}), more = []) => {
     const provider = await standIn(type);

@@ -36,13 +36,19 @@ test('a key waits until each SMS has got far enough, and none is sent twice', as
   }
 });
 
-test('an SMS that has failed is sent anew when its alert is', async () => {
+test('an SMS that has failed is sent again when its alert is retried', async () => {
   const { provider, send } = await pair('twilio');
   provider.fates[ANA] = ['failed'];
   await failureOf(send({ id: 'one' }));
   provider.fates[ANA] = ['sent'];
   await send({ id: 'one' });
   expect(provider.messages).toHaveLength(2);
+});
+
+test.each([572_006, 575_001])('the error %i is explained as the limit of a trial account', async (code) => {
+  const { provider, send } = await pair('twilio');
+  provider.fault = [400, { code, message: 'Refused', status: 400 }];
+  expect((await failureOf(send())).message).toMatch(new RegExp(`error ${code}; .*trial.*Upgrade the account`));
 });
 
 test('the text is short, and its punctuation is from the GSM alphabet', async () => {
@@ -92,6 +98,9 @@ test('the probe takes a subaccount and a later page, and warns of a trial and a 
   provider.numberPages.unshift([{ phone_number: '+120255501001' }]);
   expect(await probe()).toMatchObject({ proved: ['connection', 'login', 'sender'], warnings: [] });
   Object.assign(provider, { balance: '0.40', account: { status: 'active', type: 'Trial' } });
-  expect((await probe()).warnings).toEqual([expect.stringMatching(/0.4 USD.*low/), expect.stringMatching(/trial/)]);
+  expect((await probe()).warnings).toEqual([
+    expect.stringMatching(/0.4 USD.*low/),
+    expect.stringMatching(/trial.*refused free text/),
+  ]);
   expect((await backendFor({ ...provider.section, from: 'Keys' }).probe()).unproved).toContain('sender');
 });

@@ -14,7 +14,7 @@ async function inTurns(cases, work) {
   await Promise.all(Array.from({ length: 30 }, worker));
 }
 
-test('each way of not confirming, for each type, keeps the key, and the next release works', async () => {
+test('each way of not confirming, for each type, blocks the release, and the next release works', async () => {
   const cases = [];
   for (const type of TYPES) {
     for (const fault of faultsOf(type)) {
@@ -59,7 +59,7 @@ test('each way of not confirming, for each type, keeps the key, and the next rel
   });
 }, 300_000);
 
-test('a fault that passes is tried again within the same release', async () => {
+test('a temporary failure is retried within the same release', async () => {
   const backends = {};
   const providers = [];
   for (const type of TYPES) {

@@ -10,7 +10,7 @@ const sequence = (...parts) => der(0x30, ...parts);
 const oid = (hex) => der(0x06, Buffer.from(hex, 'hex'));
 const [COMMON_NAME, ALT_NAMES, ECDSA_SHA256] = ['550403', '551d11', '2a8648ce3d040302'].map(oid);
 
-/** An authority is looked up by its name, so each has its own. */
+/** A CA is looked up by its name, so each has its own. */
 let made = 0;
 
 /** A self-signed certificate for `names` and, by default, 127.0.0.1. `cert` also serves as its own `ca_file`. */

@@ -1,4 +1,4 @@
-// Sections that are well formed, and still not what their writer meant.
+// Sections that are well formed, but probably not what their author intended.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
