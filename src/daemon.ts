@@ -16,11 +16,13 @@ import { ButtonNonces } from './http/button-nonces.ts';
 import { LargeKeyQueue } from './http/large-keys.ts';
 import { HttpServer } from './http/server.ts';
 import type { Services } from './http/services.ts';
+import { LoginWarnings } from './monitor/login-warnings.ts';
 import { SelfCheck } from './monitor/self-check.ts';
 import { LateFailureWatcher } from './notify/late-failures.ts';
 import { LogForwarder } from './notify/log-forwarder.ts';
 import { Notifier } from './notify/notifier.ts';
 import { Store } from './store/store.ts';
+import { CheckInForwarder } from './unlock/checkin-forwarder.ts';
 import { withSuccessors } from './unlock/handovers.ts';
 import { LockManager } from './unlock/lock-manager.ts';
 import { OwnerActions } from './unlock/owner-actions.ts';
@@ -54,7 +56,12 @@ export async function startDaemon(
   const forwarder = new LogForwarder(context, notifier);
   const failedLogins = new FailedLogins(context, notifier);
   const lockManager = new LockManager(context, notifier, (key): boolean => monitor.isBlocked(key));
-  const actions = new OwnerActions(context, lockManager.locks);
+  const checkInForwarder = new CheckInForwarder(context);
+  const actions = new OwnerActions(context, lockManager.locks, {
+    onCheckIn: () => checkInForwarder.sendAll(),
+    onPause: () => monitor.recheck(),
+  });
+  const loginWarnings = new LoginWarnings(context, (warning) => monitor.warnOnce(warning));
   const monitor = new SelfCheck(context, notifier, lockManager.locks);
   const lateFailures = new LateFailureWatcher(context, notifier, (failure, messageId) => {
     lockManager.onUndelivered(failure.backend, messageId);
@@ -71,13 +78,14 @@ export async function startDaemon(
     monitor,
     server,
     authenticator: new Authenticator(context),
-    codes: new OneTimeCodes(context, (attempt) => monitor.onWrongCode(attempt)),
+    codes: new OneTimeCodes(context, (wrong) => loginWarnings.onWrongCode(wrong)),
     buttons: new ButtonNonces(clock),
     largeKeys: new LargeKeyQueue(),
     attempts: new RateLimiter(clock, MINUTE),
     onFault: (key, code) => monitor.onFault(key, code),
     onProxy: (proxyWarning) => monitor.onProxy(proxyWarning),
     onOpened: (key) => monitor.onOpened(key),
+    onBlockedKey: (key, source, refusal) => loginWarnings.onBlockedKey(key, source, refusal),
   };
   let app = createApp(config, services);
   logs.configure(config.secrets, config.files.log_file);
@@ -94,6 +102,7 @@ export async function startDaemon(
   onHandover();
   lockManager.start();
   monitor.start();
+  checkInForwarder.sendAll();
   lateFailures.start();
   // A command that edited the files just now found no daemon to tell.
   if (changedInputs(config).length > 0) tryReload();
@@ -115,6 +124,7 @@ export async function startDaemon(
     logs.configure(config.secrets, config.files.log_file);
     lockManager.start();
     monitor.start();
+    checkInForwarder.sendAll();
     const changes = describeChanges(before, config.asWritten ?? config);
     const warnings = needsRestart(started, config).map((option) => `A new ${option} needs a restart`);
     for (const warning of warnings) log.warn(warning);
@@ -151,7 +161,7 @@ export async function startDaemon(
     forwarder.stop();
     failedLogins.stop();
     await lateFailures.stop();
-    await Promise.all([lockManager.stop(), monitor.stop()]);
+    await Promise.all([lockManager.stop(), checkInForwarder.stop(), monitor.stop()]);
     await notifier.close();
     store.close();
   }

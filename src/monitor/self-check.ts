@@ -15,6 +15,7 @@ import { DAY, SECOND } from '../util/time.ts';
 import { BackendHistory } from './backend-history.ts';
 import { BackendProber } from './backend-prober.ts';
 import type { DaemonFacts } from './checks/check.ts';
+import { untilTokenWarning } from './checks/checkins.ts';
 import { databaseError, inspect, testDatabase } from './checks/index.ts';
 import { publicAddressIsDown } from './checks/public-address.ts';
 import { scanDatabaseFile } from './checks/upkeep.ts';
@@ -168,11 +169,6 @@ export class SelfCheck {
     this.recheck();
   }
 
-  onWrongCode({ login, source }: { login: string; source: string }): void {
-    const message = `Someone at ${source} gave the right password of ${login}, and a wrong or used one-time code. If you cannot explain that, change the password: emergency-access passwd`;
-    this.warnOnce({ id: `wrong code of ${login}`, title: 'Wrong one-time code', message, ownerFirst: true });
-  }
-
   /** A request has come through the proxy. `proxyWarning` is set if it had no client address. */
   onProxy(proxyWarning: string | undefined): void {
     if (proxyWarning && !this.proxyWarningLogged) this.context.log.warn(proxyWarning);
@@ -259,7 +255,12 @@ export class SelfCheck {
     const passed = errorsIn(findings).length === 0;
     const [heartbeat, settled] = await Promise.all([pingHeartbeat(context, passed, signal), reporter.send(signal)]);
     const { interval, failing_interval } = context.config().monitor;
-    const wait = Math.min(interval, settled ? Infinity : failing_interval, this.drills.untilNext());
+    const wait = Math.min(
+      interval,
+      settled ? Infinity : failing_interval,
+      this.drills.untilNext(),
+      untilTokenWarning(context),
+    );
     this.saveSummary({ at: now, passed, next: context.clock.wall() + wait, heartbeat });
     this.schedule(wait);
   }

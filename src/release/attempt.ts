@@ -44,6 +44,8 @@ export interface ReleaseServices extends Context {
   onFault(key: Key, code: RefusalCode): void;
   /** Called when a key's file has been read, and unsealed with the holder's password if it is sealed. */
   onOpened(key: Key): void;
+  /** Called when a key that is frozen, disabled or expired has refused its correct password. */
+  onBlockedKey(key: Key, source: string, refusal: Refusal): void;
 }
 
 function notConfirmedBy(backends: string[]): Refusal {
@@ -181,6 +183,9 @@ export class Attempt {
       void notifier.send(this.alerted, followUp, this.requester.config);
     }
     if (refusal.status === 503) onFault(this.key, refusal.code);
+    // Backends that were alerted have just been told, since the key was turned off during the release.
+    const isBlocked = refusal.code === 'key_disabled' || refusal.code === 'key_expired';
+    if (isBlocked && this.alerted.length === 0) this.services.onBlockedKey(this.key, this.requester.source, refusal);
     return refusal;
   }
 
