@@ -3,9 +3,11 @@ import { ConfigError, formatDiagnostic } from '../../src/config/errors.ts';
 import { type Config, loadConfig } from '../../src/config/load.ts';
 import { findConfig } from '../../src/config/paths.ts';
 import { readKeyFile } from '../../src/keys/file.ts';
+import { checkInLinkWarning } from '../../src/monitor/checks/checkins.ts';
 import { keyFindings } from '../../src/monitor/checks/keys.ts';
 import { warningTexts } from '../../src/monitor/findings.ts';
 import { isOff, type KeyVerdict } from '../../src/monitor/verdict.ts';
+import { isLoopback } from '../../src/util/addresses.ts';
 import { Failure, messageOf } from '../../src/util/errors.ts';
 import { readSmallFile } from '../../src/util/files.ts';
 import { verdictsOf } from '../client/verdicts.ts';
@@ -35,6 +37,19 @@ function keyWarnings(verdict: KeyVerdict): string[] {
   ];
 }
 
+/** Browsers say which site caused a request only over HTTPS, or to localhost. */
+function plainHttpWarning({ server }: Config): string | undefined {
+  const url = URL.parse(server.public_url ?? '');
+  const isPlain = url ? url.protocol === 'http:' && !isLoopback(url.hostname) : !isLoopback(server.host);
+  if (!isPlain) return undefined;
+  return 'Holders reach this server over plain HTTP. Passwords and keys then cross the network unencrypted, and another site can make a browser that is logged in ask for a key: refusing that needs HTTPS. Put a TLS proxy in front, and set server.public_url to its https:// address.';
+}
+
+function serverWarnings(config: Config): string[] {
+  const links = checkInLinkWarning(config);
+  return [plainHttpWarning(config), links && `${links}.`].filter((warning) => warning !== undefined);
+}
+
 export function validate(options: CommonOptions): void {
   const file = findConfig(options.config);
   let config: Config | undefined;
@@ -50,6 +65,7 @@ export function validate(options: CommonOptions): void {
       ...verdicts.flatMap(keyWarnings),
       ...neverOpensWarnings(loaded, [...loaded.keys.values()]),
       ...successorWarnings(loaded),
+      ...serverWarnings(loaded),
     ];
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
