@@ -7,7 +7,7 @@ import { ConfigError, type Diagnostic, formatDiagnostic } from './errors.ts';
 import { InputFiles } from './inputs.ts';
 import { canQuoteName, HIDDEN_NAME, isSchemaName } from './quoting.ts';
 import { MAX_ERRORS, MAX_WARNINGS, OverLimit } from './yaml/limits.ts';
-import { parse } from './yaml/parse.ts';
+import { parseCached } from './yaml/parse-cache.ts';
 import type { SyntaxIssue } from './yaml/syntax-hints.ts';
 import { type Member, resolveValues, type Value } from './yaml/values.ts';
 
@@ -28,7 +28,7 @@ export class ConfigDocument {
   readonly root: ConfigNode;
   /** False after a syntax error that leaves the rest of the file unclear. */
   readonly readable: boolean;
-  private readonly lines = new LineCounter();
+  private lines = new LineCounter();
   private comparisons = 0;
   /** These are warnings while the file is valid. Once it has an error, they are listed too, as the likely cause. */
   private lookalikes: SyntaxIssue[] = [];
@@ -39,8 +39,9 @@ export class ConfigDocument {
     readonly inputs = new InputFiles(),
   ) {
     try {
-      const { contents, errors, lookalikes, readable } = parse(text, this.lines);
-      this.lookalikes = lookalikes;
+      const { contents, errors, lookalikes, readable, lines } = parseCached(text, this.lines);
+      this.lines = lines;
+      this.lookalikes = [...lookalikes];
       for (const { offset, message } of lookalikes) this.warn(offset, message);
       for (const { offset, message } of errors) this.report(offset, { message });
       this.readable = readable;

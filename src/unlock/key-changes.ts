@@ -11,14 +11,15 @@ import type { KeyIdentity } from '../store/values.ts';
 /** The keys as they were before the change, by id. */
 type KnownKeys = Map<string, KeyIdentity>;
 
-function formerIdsOf(key: Key, known: KnownKeys, keys: Map<string, Key>): string[] {
+/** `removed` holds the known keys that the config no longer has. */
+function formerIdsOf(key: Key, known: KnownKeys, removed: [string, KeyIdentity][], keys: Map<string, Key>): string[] {
   const login = loginOf(key);
   const idsWhere = (matches: (old: KeyIdentity, current: Key | undefined) => boolean): string[] =>
     [...known].filter(([id, old]) => id !== key.id && matches(old, keys.get(id))).map(([id]) => id);
 
   if (known.get(key.id)?.login === login) {
     // This key has not changed, but it may have been the second id of a key that is now removed.
-    return idsWhere((old, current) => !current && old.login === login && old.file === key.file);
+    return removed.filter(([, old]) => old.login === login && old.file === key.file).map(([id]) => id);
   }
   const hadItsLogin = idsWhere((old) => old.login === login);
   const gaveUpItsLogin = hadItsLogin.filter((id) => {
@@ -37,7 +38,8 @@ function formerIdsOf(key: Key, known: KnownKeys, keys: Map<string, Key>): string
 
 /** For each key of the config, the other ids whose denial and freeze it takes over. */
 export function formerIds(known: KnownKeys, keys: Map<string, Key>): Map<string, string[]> {
-  return new Map([...keys.values()].map((key) => [key.id, formerIdsOf(key, known, keys)]));
+  const removed = [...known].filter(([id]) => !keys.has(id));
+  return new Map([...keys.values()].map((key) => [key.id, formerIdsOf(key, known, removed, keys)]));
 }
 
 /** A damaged lock counts as not denied here, so that it can still be deleted along with its key. */

@@ -58,9 +58,13 @@ export function readMain(file: string): MainFile {
   return readMainFile(openDocument(file));
 }
 
-/** The same, as the edit has left it so far. */
-export function readEdited({ main }: Edit): MainFile {
-  return readMainFile(main.source);
+const readDocuments = new WeakMap<ConfigDocument, MainFile>();
+
+/** The main config with the edit's changes so far. */
+export function readEdited({ main: { source } }: Edit): MainFile {
+  const main = readDocuments.get(source) ?? readMainFile(source);
+  readDocuments.set(source, main);
+  return main;
 }
 
 export function stateDirOf(file: string, main = readMain(file)): string {

@@ -7,12 +7,12 @@ import {
   isPair,
   isScalar,
   isSeq,
-  parseDocument,
   visit,
   type YAMLMap,
   type YAMLSeq,
 } from 'yaml';
 import { withoutJsonComments } from '../../src/config/yaml/json-comments.ts';
+import { parseCached } from '../../src/config/yaml/parse-cache.ts';
 
 export type Data = string | number | boolean | Data[] | { [name: string]: Data | undefined };
 
@@ -157,12 +157,12 @@ class Splicer {
 /** `undefined` removes. It does not follow aliases: the caller must check the result. */
 export function splice(text: string, path: string[], value: Data | undefined): string {
   const bare = withoutJsonComments(text);
-  const root = parseDocument(bare, { schema: 'failsafe', uniqueKeys: false }).contents;
+  const root = parseCached(text).contents;
   const splicer = new Splicer(text, bare);
   if (isMap(root) && root.items.length > 0) return splicer.change(root, path, value);
   if (value === undefined) return text;
   if (isMap(root)) {
-    const end = root.range[1] - 1;
+    const end = (root.range?.[1] ?? 0) - 1;
     return (
       text.slice(0, end).replace(/\{\s*$/, '{') +
       JSON.stringify(nest(path, value), null, 2).slice(1) +

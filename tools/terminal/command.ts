@@ -35,7 +35,10 @@ export function describe(command: Command, { summary, examples, config, json, ed
   if (config)
     command.option('-c, --config <file>', 'main config (default: $EMERGENCY_CONFIG, else in /etc/emergency-access)');
   if (json) command.option('--json', 'print the result as JSON');
-  if (edits) command.option('--no-reload', 'write the files, and leave the running daemon as it is');
+  if (edits) {
+    command.option('--no-reload', 'write the files, but do not reload the running daemon');
+    command.hook('preAction', async () => (await import('../../src/config/yaml/parse-cache.ts')).enableParseCache());
+  }
   const lines = examples.map(
     (example) => `  ${example.includes('emergency-access ') ? '' : 'emergency-access '}${example}`,
   );

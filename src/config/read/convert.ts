@@ -47,10 +47,13 @@ export function convert(value: Normalised): unknown {
     value.converted = [...new Set(items.map(convert))];
     return value.converted;
   }
+  if (options && schema['x-reader'].kind === 'named') {
+    return new Map([...options].map(([name, option]) => [name, convert(option)]));
+  }
   if (options) {
-    const kept = [...options].filter(([, option]) => !option.schema['x-reader'].namesSecret);
-    const entries = kept.map(([name, option]): [string, unknown] => [name, convert(option)]);
-    return schema['x-reader'].kind === 'named' ? new Map(entries) : Object.fromEntries(entries);
+    const section: Record<string, unknown> = {};
+    for (const [name, option] of options) if (!option.schema['x-reader'].namesSecret) section[name] = convert(option);
+    return section;
   }
   if (value.refused) return placeholderOf(schema);
   return value.json === undefined ? convertLeftOut(value) : convertOne(value);

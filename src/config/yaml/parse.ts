@@ -51,11 +51,15 @@ function firstTwoDocuments(text: string, lines: LineCounter, finder: LookalikeFi
   // The composer makes an Error for each stray character, and their stack traces would fill the heap.
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = 0;
+  // For each token, the parser looks in the environment for LOG_TOKENS. That is slow, and would print secrets if set.
+  const { env } = process;
+  process.env = {};
   try {
     const [first, second] = composer.compose(withinLimits(text, lines, finder), true, text.length);
     return [first, second];
   } finally {
     Error.stackTraceLimit = stackTraceLimit;
+    process.env = env;
   }
 }
 
