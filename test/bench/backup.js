@@ -10,7 +10,7 @@ import * as rig from './rig.js';
 const PRINT_PEAK = `data:text/javascript,import { readFileSync } from 'node:fs';
   process.on('exit', () => console.error(readFileSync('/proc/self/status', 'utf8')))`;
 
-async function peakMebibytes(...args) {
+export async function peakMebibytes(...args) {
   const { stderr } = await rig.run(process.execPath, ['--import', PRINT_PEAK, rig.MAIN, ...args]);
   return Number(stderr.match(/VmHWM:\s+(\d+)/)[1]) / 1024;
 }

@@ -10,6 +10,7 @@ import argon2 from 'argon2';
 import { Store } from '../../dist/src/store/store.js';
 import { systemClock } from '../../dist/src/util/clock.js';
 import { backups } from './backup.js';
+import * as files from './files.js';
 import * as rig from './rig.js';
 
 const { inTurns, makeSite, median, release, start, timed } = rig;
@@ -197,11 +198,14 @@ const MEASURES = {
   footprint,
   record,
   backups: () => backups({ row, ratio }),
+  pack: () => files.pack({ row, ratio }),
+  page: () => files.page({ row }),
+  largeKeys: () => files.largeKeys({ row, ratio }),
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(MEASURES);
 if (chosen.some((name) => !MEASURES[name])) throw new Error(`Choose from: ${Object.keys(MEASURES).join(', ')}`);
-await rig.run('sh', ['-c', 'command -v wrk && command -v apprise']).catch(() => {
-  console.error('The benchmark needs wrk and Apprise: apt-get install wrk apprise');
+await rig.run('sh', ['-c', 'for name in wrk apprise zip age chromium; do command -v $name || exit 1; done']).catch(() => {
+  console.error('The benchmark needs: apt-get install wrk apprise zip age chromium');
   process.exit(2);
 });
 
