@@ -2,7 +2,6 @@
 // With SCREENSHOTS=FOLDER, each page and card is saved there.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { newPassword, newUsername } from '../../src/auth/generated-logins.ts';
 import { hashPassword } from '../../src/auth/password.ts';
@@ -14,6 +13,7 @@ import { eventually, HASH, keyConfig, makeSite, PASSWORD } from '../support/daem
 import { freePort } from '../support/proxy.ts';
 import { approvers } from '../support/unlock.ts';
 import { inspect, launch, PHONE, press, tabOf } from './support/browser.ts';
+import { openRecoveryPage } from './support/recovery-page.ts';
 
 const SECRET = 'The safe: 12-34-56\nGrüße & love';
 const INSTRUCTIONS = 'The secret opens the safe in the study.\nCall the notary before you take anything out.';
@@ -100,18 +100,10 @@ async function copy(page) {
 async function offlineRecoveryPage() {
   const file = join(tempDir(), 'recover.html');
   await cli(['recovery-page', '--out', file]);
-  const page = await tabOf(browser, undefined, { ...PHONE, offline: true });
-  await page.goto(pathToFileURL(file).href);
-  return page;
-}
-
-async function enter(page, name, text) {
-  await page.getByRole('textbox', { name, exact: true }).fill(text);
-  await page.getByRole('button', { name: /^(Continue|Open)$/ }).tap();
+  return openRecoveryPage(await tabOf(browser, undefined, { ...PHONE, offline: true }), file);
 }
 
 const textOf = (page) => page.locator('main').innerText();
-const secretOn = (page) => page.getByRole('region', { name: 'The secret' }).textContent();
 
 test('from two cards to two shares on two daemons, and to the secret', { timeout: 180_000 }, async () => {
   const [a, , b] = await splitSecret(Buffer.from(SECRET), 2, 3);
@@ -134,10 +126,10 @@ test('from two cards to two shares on two daemons, and to the secret', { timeout
   const saved = await save(second);
 
   const recovery = await offlineRecoveryPage();
-  await enter(recovery, 'Share or encrypted text', copied);
-  await recovery.getByText('You have 1 of the 2 shares needed').waitFor();
-  await recovery.getByLabel('Choose files').setInputFiles(saved);
-  expect(await secretOn(recovery)).toBe(SECRET);
+  await recovery.paste(copied);
+  await recovery.says('You have 1 of the 2 shares needed');
+  await recovery.choose(saved);
+  expect(await recovery.secret()).toBe(SECRET);
 });
 
 test('from a card to an age file, and to the secret', { timeout: 180_000 }, async () => {
@@ -152,9 +144,9 @@ test('from a card to an age file, and to the secret', { timeout: 180_000 }, asyn
   expect(saved).toMatchObject({ name: 'letter.age', buffer: bytes });
 
   const recovery = await offlineRecoveryPage();
-  await enter(recovery, 'Share or encrypted text', copied);
-  await enter(recovery, 'Secret key', asPhonesType(identity.match(/^AGE-.*/m)[0].toLowerCase()));
-  expect(await secretOn(recovery)).toBe(SECRET);
+  await recovery.paste(copied);
+  await recovery.paste(asPhonesType(identity.match(/^AGE-.*/m)[0].toLowerCase()));
+  expect(await recovery.secret()).toBe(SECRET);
 });
 
 /** One key of each kind, and under each kind of rule. */
