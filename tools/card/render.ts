@@ -14,6 +14,7 @@ import {
 import type { KeyKind } from '../../src/keys/kind.ts';
 import { readerFor } from '../../src/languages/load.ts';
 import type { Reader } from '../../src/languages/reader.ts';
+import type { ShareInfo } from '../../src/monitor/verdict.ts';
 import { needsRequest } from '../../src/unlock/rules.ts';
 import { type Content, type Html, html, listItems, paragraph, sentences } from '../../src/util/html.ts';
 import { shellWord } from '../../src/util/text.ts';
@@ -27,6 +28,7 @@ export interface Card {
   /** Without it, the card has a blank to fill in by hand. */
   password?: string;
   kind: KeyKind;
+  share?: ShareInfo;
   printed: number;
 }
 
@@ -36,7 +38,7 @@ function qrCode(text: string, label: string): Html {
   return html`<svg viewBox="0 0 ${size} ${size}" shape-rendering="crispEdges" role="img" aria-label="${label}"><path d="${path}"/></svg>`;
 }
 
-function introduction({ key, kind }: Card, reader: Reader): Content {
+function introduction({ key, kind, share }: Card, reader: Reader): Content {
   const description = describeKind(kind, reader);
   const needsRecoveryPage = kind.kind === 'share' || kind.kind === 'age' || kind.recipient !== undefined;
   const needsOtherShares = kind.kind === 'share' || (kind.kind === 'age' && kind.threshold !== undefined);
@@ -46,6 +48,7 @@ function introduction({ key, kind }: Card, reader: Reader): Content {
     description &&
       paragraph(
         description,
+        share && reader.html('card.share', { number: share.number, set: share.set }),
         needsRecoveryPage && reader.html('card.useComputer'),
         needsOtherShares && reader.html('card.tellOthers'),
       ),

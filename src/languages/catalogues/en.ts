@@ -205,6 +205,7 @@ export default {
   'card.introduction':
     'With this card you can fetch a secret key that {owner} put aside for an emergency. Keep it as safe as a house key.',
   'card.sealed': '<b>If the password is lost, so is the key: nobody can reset it.</b>',
+  'card.share': 'This is <b>share {number} of set {set}</b>. Only shares of the same set fit together.',
   'card.useComputer': 'If the recovery page is a file, use a computer.',
   'card.tellOthers': 'When you need the secret, tell the other holders at once.',
   'card.address': 'Address',

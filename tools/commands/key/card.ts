@@ -5,6 +5,8 @@ import { findConfig } from '../../../src/config/paths.ts';
 import type { Key } from '../../../src/config/schema.ts';
 import { openKey } from '../../../src/keys/file.ts';
 import { kindOfRelease } from '../../../src/keys/kind.ts';
+import { cachedKeyFile } from '../../../src/monitor/key-file-cache.ts';
+import { shareOf } from '../../../src/monitor/verdict.ts';
 import { Failure } from '../../../src/util/errors.ts';
 import { suggest } from '../../../src/util/suggest.ts';
 import type { Card, RenderedCard } from '../../card/render.ts';
@@ -58,7 +60,8 @@ async function holderCard(basis: CardBasis, withPassword: boolean): Promise<Made
   const password = withPassword ? await askKeyPassword(key) : undefined;
   // The kind of a sealed key can be read only with its password. Without that, it is taken from the config.
   const bytes = key.sealed && !password ? undefined : await openKey(key, password ?? '');
-  const card: Card = { ...basis, password, kind: bytes ? kindOfRelease(key, bytes) : key };
+  const share = shareOf(key, cachedKeyFile(key));
+  const card: Card = { ...basis, password, kind: bytes ? kindOfRelease(key, bytes) : key, share };
   const { renderCard } = await import('../../card/render.ts');
   return { ...renderCard(card), warnings: warningsAbout(card) };
 }
