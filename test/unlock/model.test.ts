@@ -154,6 +154,7 @@ class World {
 /** One database for all runs, emptied between them and without fsync, to be quick. */
 function forEachWorld(arbitrary, numRuns, play) {
   const store = new Store(tempDir(), { wall: () => 0, mono: () => 0 });
+  store.db.keepLock();
   store.db.query('PRAGMA synchronous = OFF');
   const property = fc.asyncProperty(policy, arbitrary, (policy, steps) => {
     store.db.query('DELETE FROM state');
