@@ -121,7 +121,7 @@ export class BackendHistory {
     });
   }
 
-  /** Edits the records in one write. That of an unused backend is dropped 30 days after its last delivery. */
+  /** Edits the records in one write. An unused backend's record is dropped 30 days after its last delivery. */
   change(edit: (recordOf: (name: string) => BackendRecord) => void): void {
     const records = this.stored();
     const recordOf = (name: string): BackendRecord => {

@@ -30,6 +30,7 @@ import { cachedKeyFile, forgetKeyFiles } from './key-file-cache.ts';
 import { OwnerNotifier } from './owner-notifier.ts';
 import { probePeers } from './peer-prober.ts';
 import { PublicAddressProber } from './public-address-prober.ts';
+import { RoundScheduler } from './round-scheduler.ts';
 import { knownDatabaseErrors, readStatus, type Status } from './status.ts';
 import { SuccessorCheck } from './successor-check.ts';
 import { SystemEvents } from './system-events.ts';
@@ -54,6 +55,7 @@ export class SelfCheck {
   private readonly successors: SuccessorCheck;
   private readonly reporter: FindingReporter;
   private readonly systemEvents: SystemEvents;
+  private readonly rounds: RoundScheduler;
   private readonly stopping = new AbortController();
   /** Errors that failed a release, by subject. They count in the next check even if they are gone by then. */
   private readonly releaseErrors = new Map<string, ErrorFinding>();
@@ -63,10 +65,7 @@ export class SelfCheck {
   private loadedAt = 0;
   private largeFilesReadAt: number;
   private databaseScannedAt = -Infinity;
-  private timer?: { due: number; cancel(): void };
   private cancelFlush?: () => void;
-  private round = Promise.resolve();
-  private queued = false;
 
   constructor(
     private readonly context: Context,
@@ -75,6 +74,7 @@ export class SelfCheck {
   ) {
     this.daemon = { started: context.config() };
     this.largeFilesReadAt = context.clock.mono();
+    this.rounds = new RoundScheduler(context.clock, () => this.check().catch((error) => this.onUnexpectedError(error)));
     this.publicAddress = new PublicAddressProber(context);
     this.digests = new KeyDigests(context);
     this.history = new BackendHistory(context);
@@ -109,9 +109,8 @@ export class SelfCheck {
     this.stopping.abort();
     this.publicAddress.stop();
     this.prober.reset();
-    this.timer?.cancel();
     this.cancelFlush?.();
-    await this.round;
+    await this.rounds.stop();
     this.history.flush();
     this.saveSummary({ next: undefined });
   }
@@ -144,7 +143,7 @@ export class SelfCheck {
 
   /** Runs a self-check soon. */
   recheck(): void {
-    this.schedule(SHORTLY);
+    this.rounds.schedule(SHORTLY);
   }
 
   /** A release has failed with this code. Failures of backends arrive through `onDelivery`. */
@@ -207,30 +206,14 @@ export class SelfCheck {
     void scanDatabaseFile(this.context, this.stopping.signal).then((changed) => changed && this.recheck());
   }
 
-  /** Schedules a round, unless one is due sooner. Rounds never overlap, and at most one waits for its turn. */
-  private schedule(ms: number): void {
-    const { clock, log, config } = this.context;
-    const due = clock.mono() + ms;
-    if (this.stopping.signal.aborted || this.queued || (this.timer && this.timer.due <= due)) return;
-    this.timer?.cancel();
-    const cancel = clock.after(ms, () => {
-      this.timer = undefined;
-      this.queued = true;
-      this.round = this.round
-        .then(() => this.check())
-        .catch((error: unknown) => {
-          log.error({ err: error }, `The self-check failed unexpectedly: ${messageOf(error)}`);
-          this.schedule(config().monitor.interval);
-        });
-    });
-    this.timer = { due, cancel };
+  private onUnexpectedError(error: unknown): void {
+    this.context.log.error({ err: error }, `The self-check failed unexpectedly: ${messageOf(error)}`);
+    this.rounds.schedule(this.context.config().monitor.interval);
   }
 
   private async check(): Promise<void> {
     const { context, reporter } = this;
     const { signal } = this.stopping;
-    this.queued = false;
-    if (signal.aborted) return;
     this.startDatabaseScan();
     const [probed] = await Promise.all([this.prober.probeAll({ onRequest: false }), this.refresh()]);
     // A reload aborts the probes, and schedules another round.
@@ -262,7 +245,7 @@ export class SelfCheck {
       untilTokenWarning(context),
     );
     this.saveSummary({ at: now, passed, next: context.clock.wall() + wait, heartbeat });
-    this.schedule(wait);
+    this.rounds.schedule(wait);
   }
 
   private saveSummary(change: CheckSummary): void {

@@ -1,14 +1,14 @@
 // What `status`, the owner's page and the metrics show. It probes nothing and sends nothing.
 
-import type { Backend } from '../config/backends-file.ts';
 import { type CodeUsers, codeUsersOf } from '../config/code-users.ts';
 import type { CommandContext } from '../config/context.ts';
 import { StoreError, unlessBroken } from '../store/faults.ts';
-import type { BackendRecord, Incident, IncidentEvent, Problem, Quota } from '../store/values.ts';
+import type { Incident, IncidentEvent, Problem } from '../store/values.ts';
 import type { StoredLocks } from '../unlock/stored-locks.ts';
 import type { LockView } from '../unlock/view.ts';
 import { formatTime, MINUTE } from '../util/time.ts';
-import { BackendHistory, confirmationOf, countsOf, failureOf } from './backend-history.ts';
+import { BackendHistory } from './backend-history.ts';
+import { type BackendStatus, viewBackends } from './backend-status.ts';
 import { cardRecord } from './card-records.ts';
 import type { DaemonFacts } from './checks/check.ts';
 import { databaseError, inspect } from './checks/index.ts';
@@ -17,6 +17,8 @@ import { isFlapping } from './incidents.ts';
 import type { PeerResult } from './peer-prober.ts';
 import { describeReasons, type KeyState, type KeyVerdict, type ShareInfo } from './verdict.ts';
 import { unwatchedAdvice } from './watchers.ts';
+
+export type { BackendStatus };
 
 export interface KeyStatus extends CodeUsers {
   id: string;
@@ -42,38 +44,6 @@ export interface KeyStatus extends CodeUsers {
   /** When the holder last tested the present card. A test from the host does not count. */
   last_tested?: string;
   last_released?: string;
-}
-
-export interface BackendStatus {
-  name: string;
-  type: string;
-  /** `unverified`: no error is known, but no probe or message has proved anything. */
-  state: 'ok' | 'failing' | 'unverified';
-  cause?: Problem['cause'];
-  error?: string;
-  /** The last probe that passed. */
-  last_proof?: { time: string; proved: string[]; unproved: string[] };
-  /** When it last confirmed a real message. */
-  last_delivery?: string;
-  /** It has done so with its present settings. */
-  confirmed: boolean;
-  /** The command that sends one, until it has. */
-  confirm_with?: string;
-  /** These three cover 30 days. The rate, from 0 to 1, is over both kinds. */
-  probes: { passed: number; failed: number };
-  messages: { passed: number; failed: number };
-  success_rate?: number;
-  quota?: Quota;
-  /** Left out unless the backend has a successor. */
-  successor?: SuccessorStatus;
-}
-
-export interface SuccessorStatus {
-  /** The backend that has taken over, or that is next in line. */
-  name: string;
-  /** `counting`: the backend is failing, and the successor takes over at `takes_over_at` at the earliest. */
-  state: 'standby' | 'counting' | 'active';
-  takes_over_at?: string;
 }
 
 export interface IncidentStatus extends Problem {
@@ -110,46 +80,6 @@ export interface Status {
 }
 
 const timeOf = (ms: number | undefined): string | undefined => (ms === undefined ? undefined : formatTime(ms));
-
-function viewBackend(backend: Backend, record: BackendRecord | undefined, now: number): BackendStatus {
-  const { proof, delivered, quota } = record ?? {};
-  const failure = failureOf(record);
-  const [probes, messages] = [countsOf(record, 'probes', now), countsOf(record, 'messages', now)];
-  const passed = probes.passed + messages.passed;
-  const all = passed + probes.failed + messages.failed;
-  return {
-    name: backend.name,
-    type: backend.type,
-    state: failure ? 'failing' : proof?.proved.length || delivered ? 'ok' : 'unverified',
-    ...failure,
-    last_proof: proof?.proved.length
-      ? { time: formatTime(proof.at), proved: proof.proved, unproved: proof.unproved }
-      : undefined,
-    last_delivery: timeOf(delivered),
-    ...confirmationOf(record, backend),
-    probes,
-    messages,
-    success_rate: all > 0 ? passed / all : undefined,
-    quota,
-  };
-}
-
-function viewSuccessor(
-  { name, successor }: Backend,
-  context: CommandContext,
-  locks: StoredLocks,
-): SuccessorStatus | undefined {
-  if (successor === undefined) return undefined;
-  const active = context.config().handovers?.get(name);
-  if (active) return { name: active, state: 'active' };
-  const upcoming = unlessBroken(() => locks.successions.upcoming(name, locks.running.now().run));
-  if (!upcoming) return { name: successor, state: 'standby' };
-  return {
-    name: upcoming.successor,
-    state: 'counting',
-    takes_over_at: formatTime(context.clock.wall() + upcoming.left),
-  };
-}
 
 function viewIncident(incident: Incident): IncidentStatus {
   const { id, subject, state, cause, error, blocks } = incident;
@@ -252,10 +182,7 @@ export function readStatus(context: CommandContext, storedLocks: StoredLocks, da
       ...codeUsersOf(verdict.key, config),
     })),
     owner: locks.owner,
-    backends: [...config.backends.values()].map((backend) => ({
-      ...viewBackend(backend, backends.get(backend.name), now),
-      successor: viewSuccessor(backend, context, storedLocks),
-    })),
+    backends: viewBackends(context, backends, storedLocks),
     incidents: incidents.map(viewIncident).reverse(),
     warnings: warningTexts(findings),
     peers: daemon?.peers?.length ? daemon.peers : undefined,

@@ -9,7 +9,7 @@ import { serveLocked } from '../support/unlock.ts';
 const WAIT = { unlock: [{ wait: '7d' }] };
 const PENDING = /config\.yaml changed .* not in force/;
 
-test('a new password is in force when passwd returns, with the hand edits before it, unless told otherwise', async () => {
+test('passwd makes the new password and earlier hand edits active, unless it is given --no-reload', async () => {
   const { site, daemon } = await serveSite();
   const status = async (password) => (await daemon.get('backup', { auth: `backup:${password}` })).status;
   site.config.limits = { releases_per_minute: 99 };
@@ -25,7 +25,7 @@ test('a new password is in force when passwd returns, with the hand edits before
   expect(await status(later.password)).toBe(200);
 });
 
-test('an edit that the daemon refuses says so, after it has shown the password', async () => {
+test('passwd still shows the new password if the daemon refuses the reload', async () => {
   const { site, daemon } = await serveSite();
   appendFileSync(site.file, 'limitz: 1\n');
   const { code, stdout, stderr } = await site.cli(['passwd', 'backup']);
@@ -40,7 +40,7 @@ test('an edit that the daemon refuses says so, after it has shown the password',
   });
 });
 
-test('until a hand edit is reloaded, status, deny, check and health go by the daemon, and warn', async () => {
+test('until a hand edit is reloaded, commands use the config that the daemon has loaded', async () => {
   const { site, daemon } = await serveLocked(WAIT);
   Object.assign(site.config.keys.plain, { disabled: true, unlock: [] });
   site.save();
@@ -86,7 +86,7 @@ test('deny, checkin and freeze work with a typo in the config, and with no confi
   expect((await daemon.get('plain')).status).toBe(403);
 });
 
-test("an open key's section with a new login and rules is locked for the new holder", async () => {
+test('an open key is locked again when it gets a new login', async () => {
   const { site, daemon, owner } = await serveLocked({ unlock: [] });
   await owner('keys/estate/grant');
   const password_hash = await argon2.hash('new', { memoryCost: 64, timeCost: 1, parallelism: 1 });
@@ -97,7 +97,7 @@ test("an open key's section with a new login and rules is locked for the new hol
   expect(site.record('login_changed')).toHaveLength(1);
 });
 
-test('a release in flight ends with its login', async () => {
+test('a running release is refused if its password is changed', async () => {
   const { site, daemon, inbox } = await serveSite({ config: { notifications: { timeout: '50s' } } });
   inbox.modes.b = ({ title }) => title.startsWith('Emergency') && site.cli(['passwd', 'backup']);
   const { status, text } = await daemon.get('backup');

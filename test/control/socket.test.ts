@@ -11,7 +11,7 @@ import { serveLocked } from '../support/unlock.ts';
 const socketsOf = (site) =>
   socketPaths(site.file, join(site.dir, 'state')).filter((path) => lstatSync(path, { throwIfNoEntry: false }));
 
-test('is for its user alone, fits any path, is found through a link, and goes with the daemon', async () => {
+test('the control socket is private, and works from the start to the stop under a long or linked path', async () => {
   const site = await makeSite({ dir: join(tempDir(), 'long'.repeat(40)) });
   const daemon = await site.start();
   expect(socketsOf(site).map((path) => lstatSync(path).mode)).toEqual([0o140600]);
@@ -31,7 +31,7 @@ test('is for its user alone, fits any path, is found through a link, and goes wi
   expect([JSON.parse(stdout).running, stderr]).toEqual([false, expect.stringContaining('No daemon is running')]);
 });
 
-test('a second daemon on the state folder refuses to start and erases nothing; a killed one blocks nothing', async () => {
+test('only one running daemon can use a state folder', async () => {
   const { site, daemon, owner } = await serveLocked({ unlock: [] });
   await owner('keys/estate/deny');
   const second = join(site.dir, 'second.yaml');
@@ -56,7 +56,7 @@ test('a second daemon on the config refuses to start, though the state folder ha
   await expect(site.start()).rejects.toThrow(`Another daemon is running on ${site.file}`);
 });
 
-test('a copy of the config leads to the daemon on its state folder, which does not take it for its own', async () => {
+test('a copy of the config finds the daemon by its state folder, but cannot reload it', async () => {
   const { site, daemon } = await serveSite();
   const copy = join(site.dir, 'copy.yaml');
   copyFileSync(site.file, copy);
@@ -66,7 +66,7 @@ test('a copy of the config leads to the daemon on its state folder, which does n
   expect(await cli(['reload', '--config', copy])).toMatchObject({ code: 1, stderr });
 });
 
-test('a daemon that hangs or has lost its socket is an error, and nothing is done behind its back or later', async () => {
+test('a command fails and changes nothing if the daemon hangs or has lost its socket', async () => {
   const [hung, lost] = await Promise.all([serveLocked({ unlock: [] }), serveLocked({ unlock: [] })]);
   hung.daemon.child.kill('SIGSTOP');
   rmSync(socketsOf(lost.site)[0]);
@@ -81,7 +81,7 @@ test('a daemon that hangs or has lost its socket is an error, and nothing is don
   }
 });
 
-test('is not put where anybody could pose as the daemon, and is still found', async () => {
+test('the socket is not put in a folder that anybody can write to', async () => {
   const site = await makeSite();
   chmodSync(site.dir, 0o1777);
   await site.start();

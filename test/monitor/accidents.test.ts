@@ -1,6 +1,6 @@
-// A working site meets the accidents of years alone. Whenever the holder would not get the right bytes, now or after
-// a restart, the owner is told and the health route does not pass in silence. After the remedy, all is clear.
-// The daemon runs in this process, for the sake of so many starts. All else is over sockets and by real commands.
+// Breaks a working site in the ways that years without care can. Whenever the holder would not get the right bytes, now
+// or after a restart, the owner must get a message and the health route must fail or warn. After the remedy, it passes.
+// The daemon runs in this process, since there are many starts. Everything else uses real sockets and commands.
 import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { get } from 'node:https';
 import { join } from 'node:path';
@@ -68,7 +68,7 @@ async function workingSite(options) {
       world.daemon = await startDaemon(site.file, () => {}, clock).catch(() => undefined);
     },
     health: () => request(`${world.daemon.url}/health`, { method: 'GET', auth: `health:${PASSWORD}` }),
-    /** As a holder would. */
+    /** Fetches the key through the proxy. */
     async holderGetsKey() {
       const options = { auth: `backup:${world.password}`, ca: readFileSync(world.path('ca.pem')), agent: false };
       const fetched = new Promise((resolve, reject) =>
@@ -96,7 +96,7 @@ const proxyAnswers = (answer) => ({
 });
 const ADDRESS = /public address.*\n.*cannot be released: backup, other/;
 
-/** `fails` says when the holder goes without: `now` unless it is given. `health` is the route's status. */
+/** `fails` says when the holder cannot get the key (default: `now`). `health` is the route's status. */
 const ACCIDENTS = {
   'the proxy is down': { happen: (w) => w.proxy.stop(), told: ADDRESS, remedy: (w) => w.proxy.start() },
   'its certificate has expired': {

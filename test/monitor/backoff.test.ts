@@ -12,7 +12,7 @@ test('checks every failing_interval while something is wrong', async () => {
   expect(minutes(world.probes, 'a')).toEqual([0, 1, 2, 3, 4]);
 });
 
-test('tries a refused login ever more rarely, but at once after a reload or on request', async () => {
+test('a refused login is probed with a backoff, which a reload or a check on request skips', async () => {
   const world = await simulate();
   world.faults.a = { cause: 'login' };
   await world.pass(3 * HOUR);
@@ -25,7 +25,7 @@ test('tries a refused login ever more rarely, but at once after a reload or on r
   expect((await world.monitor.health.check({ sendMessage: false })).status).toBe('ok');
 });
 
-test('leaves a provider alone for as long as it asks', async () => {
+test('honours the Retry-After of a probe', async () => {
   const world = await simulate();
   world.faults.a = { cause: 'quota', retryAfter: 30 * MINUTE };
   await world.pass(10 * MINUTE);
@@ -34,7 +34,7 @@ test('leaves a provider alone for as long as it asks', async () => {
   expect(minutes(world.probes, 'a')).toEqual([0, 30, 60]);
 });
 
-test('does so too where a message was turned away', async () => {
+test('honours the Retry-After of a message', async () => {
   const world = await simulate();
   world.faults.a = { cause: 'quota', retryAfter: HOUR, only: 'send' };
   await world.notifier.send(['a'], { title: 'Alert', message: '' });
@@ -42,7 +42,7 @@ test('does so too where a message was turned away', async () => {
   expect(minutes(world.tries, 'a')).toEqual([0, 60]);
 });
 
-test('shares one check between requests that overlap, and probes a shared backend once', async () => {
+test('requests that overlap share one check', async () => {
   const world = await simulate();
   const reports = await Promise.all([1, 2, 3].map(() => world.monitor.health.check({ sendMessage: true })));
   expect(reports.map(({ status }) => status)).toEqual(['ok', 'ok', 'ok']);
@@ -50,7 +50,7 @@ test('shares one check between requests that overlap, and probes a shared backen
   expect(world.news()).toEqual(['health: Health check']);
 });
 
-test('keeps a low quota for releases: no health message, drill or incident goes there', async () => {
+test('a backend with a low quota gets no health message, drill or incident', async () => {
   const world = await simulate({ config: { monitor: { drill_every: '1h' } } });
   world.quotas.health = { remaining: 40, limit: 250 };
   const report = await world.monitor.health.check({ sendMessage: true });

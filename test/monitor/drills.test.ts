@@ -5,7 +5,7 @@ import { simulate } from '../support/monitor.ts';
 const TEST = 'TEST: emergency-access drill';
 const NO_WRITE_ACCESS = { cause: 'login', only: 'send' };
 
-test('drills every backend every 30 days, neither early nor in a spin, across restarts', async () => {
+test('drills every backend exactly every 30 days, across restarts', async () => {
   const world = await simulate({ config: { monitor: { interval: '30d', drill_every: '30d' } } });
   await world.pass(20 * DAY);
   await world.restart(30 * MINUTE);
@@ -23,7 +23,7 @@ test('a failed drill is an incident that no passing probe closes', async () => {
   await world.pass(30 * DAY + MINUTE);
   expect(world.news()).toEqual([`b: ${TEST}`, `health: ${TEST}`, 'health: Incident: backend a']);
 
-  // Nor does the end of an outage that the probe did see.
+  // The incident also stays open when an outage that the probe did see has ended.
   world.faults.a = { cause: 'login' };
   await world.pass(HOUR);
   world.faults.a = NO_WRITE_ACCESS;
@@ -37,7 +37,7 @@ test('a failed drill is an incident that no passing probe closes', async () => {
   expect(world.news()).toEqual([`a: ${TEST}`, 'health: All clear: backend a']);
 });
 
-test('needs no test message where the probe saw the fault too', async () => {
+test('sends no retest if the probe failed as well', async () => {
   const world = await simulate();
   await world.pass(MINUTE);
   world.faults.a = { cause: 'connection' };

@@ -14,7 +14,7 @@ test('fetches heartbeat_url after checks that pass and only then', async () => {
   expect(heartbeat.calls.join(' ')).toMatch(/^(up ){2,}(down ){3,}(up ?){2,}$/);
 });
 
-test('warns of a heartbeat that is not accepted, follows no redirect, and never shows the address', async () => {
+test('warns of a heartbeat that is not accepted, without showing its address', async () => {
   const heartbeat = await startHeartbeat();
   const { site, daemon, inbox } = await hostSite({ config: { monitor: heartbeat.monitor } });
   const warnings = async () => JSON.parse((await site.cli(['status', '--json'])).stdout).warnings.join();

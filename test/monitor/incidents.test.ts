@@ -8,7 +8,7 @@ import { simulate } from '../support/monitor.ts';
 const DOWN = { cause: 'connection' };
 const states = (world) => world.monitor.status().incidents.map(({ state }) => state);
 
-test('says nothing while all is well', async () => {
+test('sends nothing while every check passes', async () => {
   const world = await simulate();
   await world.pass(HOUR + MINUTE);
   expect(world.probes.filter(({ name }) => name === 'a').map(({ at }) => Math.round(at / MINUTE))).toEqual([
@@ -17,7 +17,7 @@ test('says nothing while all is well', async () => {
   expect(world.tries).toEqual([]);
 });
 
-test('sends one message when it opens, one a day, and one all-clear, whatever the restarts', async () => {
+test('an incident sends an alarm, a daily reminder and an all-clear, across restarts', async () => {
   const keys = { one: keyConfig('one'), two: keyConfig('two'), other: keyConfig('other', { backends: ['b'] }) };
   const world = await simulate({ config: { keys, monitor: { failing_interval: '10m', recover_after: '30m' } } });
   world.faults.a = { cause: 'certificate' };
@@ -43,7 +43,7 @@ test('sends one message when it opens, one a day, and one all-clear, whatever th
   expect(world.logs.filter(({ forward }) => forward !== false)).toEqual([]);
 });
 
-test('puts the faults of one check in one message', async () => {
+test('puts the errors of one check in one message', async () => {
   const world = await simulate();
   Object.assign(world.faults, { a: DOWN, b: DOWN });
   renameSync(join(world.site.dir, 'key.txt'), join(world.site.dir, 'moved.txt'));
@@ -51,7 +51,7 @@ test('puts the faults of one check in one message', async () => {
   expect(world.news()).toEqual(['health: Incident: key file backup, backend a, backend b']);
 });
 
-test('stays one incident through a relapse, and is flapping when it comes back the third time', async () => {
+test('an incident that is reopened three times counts as flapping', async () => {
   const world = await simulate();
   const flap = async (up) => {
     world.faults.a = DOWN;
@@ -77,7 +77,7 @@ test('stays one incident through a relapse, and is flapping when it comes back t
   expect(world.monitor.status().incidents).toMatchObject([{ id: 2, chronic: false }, { id: 1 }]);
 });
 
-test("turns to the owner's backends, then to any that works, and sends the all-clear there too", async () => {
+test("falls back on the owner's backends, and then on any backend that works", async () => {
   const world = await simulate({ config: { owner: { password_hash: HASH, backends: ['c'] } } });
   world.faults.health = DOWN;
   await world.pass(MINUTE);
@@ -91,7 +91,7 @@ test("turns to the owner's backends, then to any that works, and sends the all-c
   expect(world.news()).toEqual(['b: Incident: backend health, backend c', 'b: Incident: backend a']);
 });
 
-test('keeps the news while no backend works, and tells it through the first that does', async () => {
+test('holds a message back until a backend works', async () => {
   const world = await simulate({ config: { monitor: { failing_interval: '10m' } } });
   Object.assign(world.faults, { a: DOWN, b: DOWN, health: DOWN });
   await world.pass(20 * HOUR);

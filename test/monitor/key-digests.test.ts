@@ -9,7 +9,7 @@ import { QUICK } from '../support/monitor.ts';
 
 const warningsOf = async (daemon) => (await daemon.get('health')).json.warnings;
 
-test('a change by hand releases, and warns over a rename until it is accepted; one by command does not', async () => {
+test('a file that was changed by hand is a warning until it is accepted, even after a rename', async () => {
   const { site, daemon, inbox } = await serveSite({ config: { monitor: QUICK } });
   await json(site, ['key', 'rotate', 'backup', '--generate', 'hex']);
   expect(await warningsOf(daemon)).toEqual([]);
@@ -51,7 +51,7 @@ test("sealing or removing a key erases its digest from the database's files, wit
   expect(stored()).toEqual(['k2', 'k3']);
 });
 
-test("a new hash of a sealed key's own password is doubted until a release shows that it opens", async () => {
+test("a new hash of a sealed key's own password is an incident until a release opens the key", async () => {
   const sealed = await seal(Buffer.from(KEY_TEXT), PASSWORD);
   const keys = { backup: keyConfig('backup', { sealed: true, sha256: sha256(sealed) }) };
   const { site, daemon, inbox } = await serveSite({ config: { keys, monitor: QUICK }, files: { 'key.txt': sealed } });

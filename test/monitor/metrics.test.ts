@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { eventually, hostSite, keyConfig, PASSWORD } from '../support/daemon.ts';
 import { startProvider } from '../support/providers/index.ts';
 
-test('gives the status to Prometheus, with no probe and no message, and with names kept as text', async () => {
+test('a scrape gives the status without a probe or a message', async () => {
   const odd = 'o"d\\d';
   const ntfy = await startProvider('ntfy');
   onTestFinished(ntfy.close);

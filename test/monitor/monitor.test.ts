@@ -10,7 +10,7 @@ import { startProvider } from '../support/providers/index.ts';
 const news = (inbox) => inbox.news().filter(({ topic }) => topic === 'health');
 const titles = (inbox) => news(inbox).map(({ title }) => title);
 
-test('tells of an incident once: not through the log, not after a restart, but when it blocks more', async () => {
+test('reports an incident only once, unless it blocks more keys', async () => {
   const heartbeat = await startHeartbeat();
   const { site, daemon, inbox } = await hostSite({ config: { monitor: heartbeat.monitor } });
   inbox.modes.a = 403;
@@ -29,7 +29,7 @@ test('tells of an incident once: not through the log, not after a restart, but w
   expect(news(inbox).map(({ priority }) => priority)).toEqual([3, 3]);
 });
 
-test('a release that fails where the probe passes is an incident, until a real message gets through', async () => {
+test('a release that fails although the probe passes is an incident, until a real message gets through', async () => {
   const slack = await startProvider('slack');
   onTestFinished(slack.close);
   const heartbeat = await startHeartbeat();
@@ -57,7 +57,7 @@ test('a failed release is an incident at once, even if its key file is back by t
   await eventually(() => expect(titles(inbox)).toEqual(['Incident: key file backup', 'All clear: key file backup']));
 });
 
-test('a sealed key that its password does not open is an incident until it is sealed anew', async () => {
+test('a sealed key that its password does not open is an incident until it is sealed again', async () => {
   const [wrong, right] = await Promise.all(['another', PASSWORD].map((word) => seal(Buffer.from(KEY_TEXT), word)));
   const heartbeat = await startHeartbeat();
   const { site, daemon, inbox } = await hostSite({
@@ -76,7 +76,7 @@ test('a sealed key that its password does not open is an incident until it is se
   await eventually(() => expect(titles(inbox)).toEqual(['Incident: key file backup', 'All clear: key file backup']));
 });
 
-test('tells of a damaged database, once, though it cannot store that it has', async () => {
+test('reports a damaged database only once, although nothing can be stored', async () => {
   const heartbeat = await startHeartbeat();
   const files = { 'state/state.db': 'not a database '.repeat(100) };
   const { site, inbox } = await hostSite({ config: { monitor: heartbeat.monitor }, files });
@@ -86,7 +86,7 @@ test('tells of a damaged database, once, though it cannot store that it has', as
   expect([ready, keys[0].reasons]).toEqual([false, [expect.stringContaining('damaged')]]);
 });
 
-test('a probe that hangs holds up neither a release nor a stop', async () => {
+test('a probe that hangs delays neither a release nor a stop', async () => {
   let probed = false;
   const site = await makeSite({ config: { notifications: { timeout: '5m' } } });
   Object.defineProperty(site.inbox.modes, 'health', {

@@ -21,7 +21,7 @@ async function siteBehindProxy(keys = { backup: keyConfig('backup') }) {
   return { site, proxy, port };
 }
 
-test('is a warning until it has worked, and then an incident that holds a wait and refuses no release', async () => {
+test('a failing public address is a warning until it has worked once, and an incident after that', async () => {
   const estate = keyConfig('estate', { unlock: [{ wait: '7d' }], allow_from: ['127.0.0.1'] });
   const { site, proxy, port } = await siteBehindProxy({ backup: keyConfig('backup'), estate });
   // Another daemon, with the same routes.
@@ -58,7 +58,7 @@ test('is a warning until it has worked, and then an incident that holds a wait a
   expect((await daemon.get('estate')).json.delayed).toBeUndefined();
 });
 
-test('warns of a certificate by the part of its lifetime that is left', async () => {
+test('warns when less than a fifth of the lifetime of the certificate is left', async () => {
   const { site } = await siteBehindProxy();
   // It is valid from 2020 to 9999.
   let now = Date.UTC(7600, 0);

@@ -62,7 +62,7 @@ test('a year of flapping backends and restarts stays within the budget and a bou
   expect(bytes).toBeLessThan(256 * 1024);
 }, 300_000);
 
-test('a storm of faults in many places cannot exceed the budget, and its news is late but not lost', async () => {
+test('incidents beyond the message budget are reported later', async () => {
   const names = Array.from({ length: 20 }, (_, i) => `n${i}`);
   const section = { backend: 'ntfy', url: 'http://127.0.0.1:1', topic: 'unused' };
   const world = await simulate({

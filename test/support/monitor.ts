@@ -17,7 +17,7 @@ function simulatedClock() {
   const timers = new Set();
   const clock = {
     elapsed: 0,
-    /** How far the calendar has been set forward or back. */
+    /** How far the system clock has been set forward or back. */
     skew: 0,
     fired: 0,
     wall: () => START + clock.elapsed + clock.skew,
@@ -114,7 +114,7 @@ export async function startHeartbeat() {
   const base = `http://127.0.0.1:${server.address().port}/planted-heartbeat-secret`;
   return Object.assign(service, {
     monitor: { ...QUICK, heartbeat_url: `${base}/up`, heartbeat_fail_url: `${base}/down` },
-    /** Resolves once so many further checks have ended with this result. */
+    /** Resolves once `count` more checks have ended with this result. */
     checks(result, count = 1) {
       const from = service.calls.length;
       return vi.waitUntil(() => service.calls.slice(from).filter((call) => call === result).length >= count, 45_000);

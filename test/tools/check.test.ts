@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { keyConfig, makeSite } from '../support/daemon.ts';
 import { startProvider, TYPES } from '../support/providers/index.ts';
 
-test('probes every type of backend without a message, and calls none proved that has no probe', async () => {
+test('probes every type of backend without sending a message', async () => {
   const providers = await Promise.all(TYPES.map((type) => startProvider(type)));
   for (const provider of providers) onTestFinished(provider.close);
   const site = await makeSite({

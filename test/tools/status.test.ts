@@ -5,7 +5,7 @@ import { withStore } from '../support/database.ts';
 
 const read = async (site) => JSON.parse((await site.cli(['status', '--json'])).stdout);
 
-test('claims no proof before the daemon has run', async () => {
+test('shows backends as unverified before the daemon has run', async () => {
   const site = await makeSite();
   const { code, stdout } = await site.cli(['status']);
   expect([code, site.inbox.messages]).toEqual([0, []]);
