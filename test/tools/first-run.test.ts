@@ -6,7 +6,8 @@ import { loadConfig } from '../../src/config/load.ts';
 import { startDaemon } from '../../src/daemon.ts';
 import { DAY, HOUR } from '../../src/util/time.ts';
 import { splitSecret } from '../../tools/keys/shares.ts';
-import { tempDir } from '../support/cli.ts';
+import { identityFile } from '../support/backup.ts';
+import { cli, tempDir } from '../support/cli.ts';
 import { makeSite, request } from '../support/daemon.ts';
 import { startInbox } from '../support/inbox.ts';
 import { json } from '../support/keys.ts';
@@ -40,6 +41,7 @@ test('a backup passphrase takes at most twelve questions from init to a tested c
   const daemon = await startDaemon(file, () => {});
   onTestFinished(() => daemon.stop());
   terminal.send('\r');
+  await terminal.answer('every night?', '\r');
   const { code, screen } = await terminal.end();
   expect(code, screen).toBe(0);
   expect(screen.match(/◇/g).length).toBeLessThanOrEqual(12);
@@ -59,6 +61,36 @@ test('a backup passphrase takes at most twelve questions from init to a tested c
     true,
   ]);
   expect((await request(url, { auth: `${username}:${password}` })).json.key_part).toBe('correct horse');
+});
+
+test('init offers nightly backups, which the key that it shows can open', async () => {
+  const [dir, inbox] = [tempDir(), await startInbox()];
+  const file = join(dir, 'config.yaml');
+  const backend = [
+    '--type',
+    'ntfy',
+    '--set',
+    `url=${inbox.url}`,
+    '--set',
+    'topic=a-topic-of-enough-length',
+    '--set',
+    'token=tk_t',
+  ];
+  const terminal = inTerminal(['init', ...backend, '--no-test', '--config', file], dir);
+  await answerAll(terminal, [
+    ['What is the key for?', '\x1b[A\r'],
+    ['The address at which', '\r'],
+    ['every night?', 'y'],
+    ['The folder for the backups', 'archives\r'],
+    ['Your age public key', 'age1typo\r'],
+    ['or has a typo', '\r'],
+  ]);
+  const { code, screen } = await terminal.end();
+  expect(code, screen).toBe(0);
+  const archive = JSON.parse((await cli(['backup', '--json', '--config', file])).stdout).file;
+  const identity = identityFile(/AGE-SECRET-KEY-\w+/.exec(screen)[0]);
+  expect((await cli(['restore', archive, '--identity', identity, '--dry-run', '--config', file])).code).toBe(0);
+  expect(archive).toContain(join(dir, 'archives'));
 });
 
 test('the suggested answers for an estate give a key that outlives its owner', async () => {

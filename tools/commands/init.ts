@@ -12,6 +12,7 @@ import { makeFolder } from '../edit/write.ts';
 import * as backends from '../setup/backend.ts';
 import { block, newSecret, publicUrl, SHOWN_ONCE, updateHealthCurlUrl, writeHealthCurl } from '../setup/logins.ts';
 import { askBackend, describeBackend } from '../setup/questions/backend.ts';
+import { offerBackups } from '../setup/questions/backup.ts';
 import { askAboutOwner, PURPOSE_QUESTION, PURPOSES, type Purpose } from '../setup/questions/purpose.ts';
 import { sendTestAlert } from '../setup/test-alert.ts';
 import { addOwner, makeOwner, type NewOwner, ownerBlock } from '../setup/unlock.ts';
@@ -165,7 +166,9 @@ async function init(options: InitOptions): Promise<void> {
 
   if (health_backends.length === 0) return console.error('Next, say where alerts go: emergency-access backend add');
   if (options.test) await sendTestAlert(file, health_backends);
-  if (purpose) return addKey(undefined, { config: file, reload: options.reload }, purpose);
+  if (purpose) await addKey(undefined, { config: file, reload: options.reload }, purpose);
+  if (guided) await offerBackups(file, options);
+  if (purpose) return;
   console.error('Next, add a key: emergency-access key add');
   if (!running) console.error('Before you try a key, start the daemon: systemctl start emergency-access');
 }
