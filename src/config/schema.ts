@@ -50,7 +50,7 @@ const allowFrom = t.about(
 );
 const backends = t.list(t.text, []);
 
-const language = t.optional(t.oneOf(...new Set([...findLanguages(), 'de', 'es', 'fr'])));
+const language = t.optional(t.oneOf(...findLanguages()));
 const timezone = t.optional(t.matching(/^[A-Za-z][\w/+-]*$/, 'a time zone such as Europe/Madrid, or UTC', 'timezone'));
 
 const rule = t.section({

@@ -11,7 +11,7 @@ const RELATIVE_UNITS = [
 ] as const;
 
 /** Splits an entry into text, placeholders and bold tags. */
-const TOKEN = /(\{\w+\}|<\/?b>)/;
+const TOKEN = /(\{[^{}]+\}|<\/?b>)/;
 
 export interface ReaderOptions {
   ownerName?: string;
@@ -24,7 +24,7 @@ export class Reader {
   readonly language: string;
   private readonly locale: string;
   private readonly timeZone: string;
-  private readonly ownerNames: Record<string, string>;
+  private readonly ownerName?: string;
 
   constructor(
     private readonly catalogue: Catalogue,
@@ -33,7 +33,7 @@ export class Reader {
     this.locale = catalogue.locale;
     this.language = this.locale.replace(/-.*/, '');
     this.timeZone = timeZone;
-    this.ownerNames = { owner: ownerName ?? catalogue.owner, Owner: ownerName ?? catalogue.Owner };
+    this.ownerName = ownerName;
   }
 
   /** An entry as plain text. */
@@ -91,12 +91,14 @@ export class Reader {
 
   /** Values are put in after the entry is split, so nothing in a value is ever read as a placeholder or a tag. */
   private fill(id: EntryId, values: Record<string, Content> = {}): Content[] {
-    const all = { ...this.ownerNames, ...values };
     return this.template(id, Number(values.count))
       .split(TOKEN)
       .map((token) => {
         if (token === '<b>' || token === '</b>') return new Html(token);
-        return TOKEN.test(token) ? all[token.slice(1, -1)] : token;
+        if (!TOKEN.test(token)) return token;
+        const [name = '', declined] = token.slice(1, -1).split('|');
+        const isOwner = name === 'owner' || name === 'Owner';
+        return isOwner ? (this.ownerName ?? declined ?? this.catalogue[name]) : values[name];
       });
   }
 

@@ -83,7 +83,7 @@ test('an owner denies by link, then grants, checks in and pauses by page', async
   await press(link, 'Deny this request');
   await inspect(link, 'denied');
   await holder.goto(`${url}/estate`);
-  expect(await textOf(holder)).toContain('The owner has denied the request');
+  expect(await textOf(holder)).toContain('The request was denied. You can ask again');
 
   await owner.reload();
   await press(owner, 'Grant estate');

@@ -3,6 +3,7 @@
 // - An entry is a heading, a label, or one or more whole sentences. Code never builds a sentence from several entries.
 // - `{name}` is filled in by the caller, and `<b>…</b>` is shown in bold. There is no other markup.
 // - `{owner}` is `owner_name`, or else the entry `owner`. `{Owner}` is the same at the start of a sentence.
+//   A translation can give another form of that word after a bar, as in `{owner|den Eigentümer}`.
 // - An entry with `one` and `other` is chosen by its `{count}`.
 export default {
   /** The locale in which dates, durations and lists are formatted. */
@@ -66,9 +67,9 @@ export default {
   'locked.titleAsked': 'The key is not open yet',
   'locked.titleDenied': 'The request was denied',
   'locked.name': 'Emergency key: <b>{key}</b>',
-  'locked.notAsked': 'Nobody has asked for this key yet. To ask, press <b>{button}</b> further down.',
+  'locked.notAsked': 'There is no open request for this key. To ask for it, press <b>{button}</b> further down.',
   'locked.asked': 'Your request has been passed on. Asking again does not restart any wait.',
-  'locked.denied': '{Owner} has denied the request. You can ask again <b>{time}</b>.',
+  'locked.denied': 'The request was denied. You can ask again <b>{time}</b>.',
   'locked.opens': 'The key opens <b>{time}</b> at the earliest.',
   'locked.opensIfAskedNow': 'If you ask now, the key opens <b>{time}</b> at the earliest.',
   'locked.opensIfAskedThen': 'If you ask again then, the key opens <b>{time}</b> at the earliest.',
@@ -289,7 +290,7 @@ export default {
   'alert.not_released': 'The attempt that you were just told about has failed. The key was not given out.',
   'alert.request.title': 'Key requested',
   'alert.request':
-    'Somebody with the password has asked for an emergency key. It is still locked, but may open unless the request is denied. If you do not know who asked, tell {owner} or whoever looks after the server.',
+    'Somebody with the password has asked for an emergency key. They may get it unless the request is denied. If you do not know who asked, tell {owner} or whoever looks after the server.',
   'alert.denied.title': 'Denied',
   'alert.denied': 'The request for an emergency key was denied.',
   'alert.no_checkin.title': '{Owner} has not checked in',
