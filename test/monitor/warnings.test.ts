@@ -2,7 +2,7 @@
 import { appendFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { DAY, MINUTE } from '../../src/util/time.ts';
+import { DAY, HOUR, MINUTE } from '../../src/util/time.ts';
 import { HASH, keyConfig } from '../support/daemon.ts';
 import { simulate } from '../support/monitor.ts';
 

@@ -2,6 +2,7 @@
 import { appendFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
+import { verdictsOf } from '../../tools/client/verdicts.ts';
 import { eventually, HASH, KEY_TEXT, keyConfig, makeSite, PASSWORD } from '../support/daemon.ts';
 import { QUICK } from '../support/monitor.ts';
 
@@ -35,6 +36,7 @@ test('a successor confirms in the place of a dead backend, and the others must s
   expect(site.record('successor_started')).toMatchObject([{ backend: 'a', successor: 'heir' }]);
   expect(await status()).toMatchObject({ ready: true, keys: [{ ready: true, backends: ['heir', 'b'] }] });
   expect((await site.cli(['status'])).stdout).toContain('a has been replaced by its successor heir.');
+  expect(verdictsOf(loadConfig(site.file))).toMatchObject([{ state: 'ready' }]);
 
   expect(inbox.to('heir')[0].title).toBe('Please check on Ana');
   for (const { message } of inbox.to('heir')) {
