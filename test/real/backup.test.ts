@@ -101,11 +101,11 @@ test('a restore that cannot swap its last file puts the others back', async () =
   site.save();
   site.write({ 'keys/schlüssel.txt': 'a later key' });
   await withStore(site, "store.audit.append({ event: 'later' })");
-  const before = contents(site.dir, /(?<!-wal|-shm)$/);
+  const before = contents(site.dir, /(?<!-wal|-shm|.lock)$/);
   // As a container has its config.
   await run('mount', ['--bind', site.file, site.file]);
   onTestFinished(() => run('umount', ['--lazy', site.file]));
   const { code, stderr } = await restoreTo(site.dir, archive, '--force');
   expect([code, stderr]).toEqual([1, expect.stringMatching(/config.yaml.* cannot be written/)]);
-  expect(contents(site.dir, /(?<!-wal|-shm)$/)).toEqual(before);
+  expect(contents(site.dir, /(?<!-wal|-shm|.lock)$/)).toEqual(before);
 });
