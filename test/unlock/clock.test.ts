@@ -3,6 +3,7 @@ import { Store } from '../../src/store/store.ts';
 import { RunningClock } from '../../src/unlock/running-clock.ts';
 import { DAY, MINUTE, SECOND } from '../../src/util/time.ts';
 import { tempDir } from '../support/cli.ts';
+import { makeContext } from '../support/core.ts';
 
 /** A running clock that was last saved at 40 seconds, with a lease of a minute. */
 function setUp() {
@@ -18,7 +19,7 @@ function setUp() {
   return { time, store, running, other: new RunningClock(store, clock) };
 }
 
-test('a daemon that was frozen for a week gains one lease', () => {
+test('a daemon that was suspended for a week gains a minute', () => {
   const { time, running } = setUp();
   time.mono += 7 * DAY;
   running.advance();
@@ -33,13 +34,13 @@ test('a start after a crash goes on from the saved time', () => {
   expect(other.now().run).toBe(40 * SECOND);
 });
 
-test('for a command it stands where the next start goes on, also after a reboot', () => {
+test('a command sees the time that was last saved, also after a reboot', () => {
   const { time, other } = setUp();
   time.mono = 0;
   expect(other.now().run).toBe(40 * SECOND);
 });
 
-test('a first save after a reboot that is undone does not set it back', () => {
+test('a first save after a reboot that is rolled back does not set it back', () => {
   const { time, store, other } = setUp();
   time.mono = 0;
   other.start(MINUTE / 2);
@@ -47,4 +48,49 @@ test('a first save after a reboot that is undone does not set it back', () => {
   other.advance();
   time.mono += SECOND;
   expect(other.now().run).toBe(41 * SECOND);
+});
+
+test('it is saved when that is due, and not before', () => {
+  const { time, running, other } = setUp();
+  time.mono += MINUTE / 2 - 1;
+  running.advance();
+  expect(other.now().run).toBe(40 * SECOND);
+  time.mono += 1;
+  running.advance();
+  expect(other.now().run).toBe(70 * SECOND);
+});
+
+test('a stop saves it, and it does not run again until it is started', () => {
+  const { time, running } = setUp();
+  time.mono += SECOND;
+  running.stop();
+  for (const _ of [1, 2]) {
+    running.advance();
+    time.mono += MINUTE;
+  }
+  expect(running.now().run).toBe(41 * SECOND);
+  running.start(MINUTE);
+  time.mono = 0;
+  running.advance();
+  time.mono += SECOND;
+  expect(running.now().run).toBe(42 * SECOND);
+});
+
+test('a clock that was never started writes nothing', () => {
+  const { store, clock } = makeContext();
+  const running = new RunningClock(store, clock);
+  running.advance();
+  running.stop();
+  expect([running.hasRun(), running.now()]).toEqual([false, { run: 0, wall: clock.wall(), outage: 0 }]);
+  expect(setUp().running.hasRun()).toBe(true);
+});
+
+test('it adds up the time for which the public address was down', () => {
+  const { time, running } = setUp();
+  for (const down of [true, true, false, false, true]) {
+    running.setOutage(down);
+    expect(running.inOutage()).toBe(down);
+    time.mono += SECOND;
+  }
+  expect(running.now().outage).toBe(3 * SECOND);
 });
