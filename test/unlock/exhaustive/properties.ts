@@ -10,9 +10,12 @@ const PROPERTIES = {
   'it never opens without a right': ({ after, openedWithoutRight }) =>
     !openedWithoutRight && (!after.lock.open || spec.mayBeOpen(after.history, after.key)),
 
-  // An edit may delay an opening by more than the specification demands.
+  // An edit, or a message that fails late, may delay an opening by more than the specification demands.
   'it is open when a rule is met': ({ after: { lock, history, key }, withEdits }) =>
-    withEdits || lock.open || !(spec.mayBeOpen(history, key) || spec.metByRequest(history, key).length > 0),
+    withEdits ||
+    key.lateFailures ||
+    lock.open ||
+    !(spec.mayBeOpen(history, key) || spec.metByRequest(history, key).length > 0),
 
   'an edit never brings an opening forward unannounced': ({ before, action, after }) => {
     if (!['edit', 'newPassword', 'newApproverPassword'].includes(action.type) || before.lock.open) return true;
@@ -33,13 +36,15 @@ const PROPERTIES = {
       [became(({ lock }) => lock.opening), 'opened', 'granted', 'request_met'],
       [became(({ lock }) => !lock.opening), 'closed', 'approval_ended'],
       [became(({ shown }) => shown.request), 'request_opened'],
-      [became(({ shown }) => !shown.request), ...ENDS_A_REQUEST],
       [became(({ shown }) => shown.state === 'denied'), 'denied'],
       [gained((world) => warnings(world).map(([name]) => name)), 'checkin_overdue'],
       [gained((world) => warnings(world).flatMap(([name, start]) => (start === null ? [] : name))), 'grace_started'],
     ];
     return changes.every(([happened, ...events]) => !happened || logged(...events));
   },
+
+  'a request never ends unlogged': ({ before, after }) =>
+    !before.shown.request || after.shown.request || ENDS_A_REQUEST.some((event) => after.logged.includes(event)),
 
   'only approvals that count are shown': ({ after: { shown, history, key } }) => {
     const { approvals = [], approvals_needed = Infinity } = shown.request ?? {};
@@ -117,7 +122,9 @@ function advance(before, action, keys) {
   if (openedByRequest && !openedWithoutRight) spec.openByRequest(history, after.key);
 
   const facts = { before, action, after, openedWithoutRight, withEdits: keys.length > 1 };
-  const violations = Object.keys(PROPERTIES).filter((name) => !PROPERTIES[name](facts));
+  const violated = Object.keys(PROPERTIES).filter((name) => !PROPERTIES[name](facts));
+  // With the action in its name, one counterexample does not hide those with other causes.
+  const violations = violated.map((name) => `${name} (${action.type})`);
   return { state: after, violations, label: labelOf(action, keys) };
 }
 

@@ -94,6 +94,12 @@ const ACTIONS = {
   tellOwner({ request }) {
     request.ownerTold = true;
   },
+  requestUndelivered({ request, opening }) {
+    if (!opening) request.ownerTold = false;
+  },
+  warningUndelivered(history, { rule }) {
+    delete history.graces[graceName(rule)];
+  },
   approve({ request }, { name }, _key, everyRule) {
     request.approvalAges[name] = 0;
     for (const rule of everyRule.filter((rule) => rule.approvals)) {
@@ -133,10 +139,12 @@ const ACTIONS = {
     if (!request) return;
     const wasInQuorum = Object.values(request.quorums).some((names) => names.includes(name));
     forgetApproval(request, name);
-    if (!wasInQuorum || !opening?.needsApprovals) return;
+    if (!wasInQuorum || !opening) return;
+    // The opening goes on under the rules that are still met, if there are any.
     request.used = false;
-    history.opening = undefined;
     if (metByRequest(history, key).length > 0) openByRequest(history, key, opening.left);
+    else if (opening.needsApprovals) history.opening = undefined;
+    else request.used = true;
   },
   edit({ request }, _, key) {
     if (request) request.waits = waitsFor(key, request.waits);

@@ -33,7 +33,10 @@ export function newWorld(key) {
   return { key, passwords, policy, now, lock: step({ open: false }, { type: 'tick' }, policy, now).lock };
 }
 
-/** Everything that anybody can do next. `keys` are the configs that an edit can switch between. */
+/**
+ * Everything that anybody can do next. `keys` are the configs that an edit can switch between. With
+ * `lateFailures` in the config, a provider can report that a message which it had confirmed was not delivered.
+ */
 export function* actionsIn({ lock, key }, keys) {
   const { request, silence } = lock;
   yield { type: 'time' };
@@ -45,12 +48,15 @@ export function* actionsIn({ lock, key }, keys) {
     yield { type: 'announce', confirmed: false };
   }
   if (request?.heard === null) yield { type: 'tellOwner' };
+  if (key.lateFailures && request?.at && request.heard !== null) yield { type: 'requestUndelivered' };
   if (request?.at && key.unlock.some((rule) => rule.approvals)) {
     for (const name of APPROVERS) yield { type: 'approve', name };
   }
   if (request?.approvals.length > 0) yield { type: 'newApproverPassword', name: 'ana' };
   for (const rule of key.unlock) {
-    if (rule.silence && silence.warnings[warningName(inMilliseconds(rule))] === null) yield { type: 'warn', rule };
+    const warnedAt = rule.silence && silence.warnings[warningName(inMilliseconds(rule))];
+    if (warnedAt === null) yield { type: 'warn', rule };
+    else if (key.lateFailures && warnedAt >= 0 && !lock.open) yield { type: 'warningUndelivered', rule };
   }
   if (request) yield { type: 'deny', byLink: true };
   for (const type of ['deny', 'grant', 'restore', 'newPassword']) yield { type };
@@ -65,6 +71,8 @@ const INPUTS = {
   tellOwner: () => ({ type: 'heard', id: ID }),
   approve: ({ name }) => ({ type: 'approve', name }),
   warn: ({ rule }, lock) => ({ type: 'warned', warning: warningName(inMilliseconds(rule)), since: lock.silence.since }),
+  requestUndelivered: () => ({ type: 'unheard', id: ID }),
+  warningUndelivered: (action, lock) => ({ ...INPUTS.warn(action, lock), type: 'unwarned' }),
   deny: ({ byLink }) => ({ type: 'deny', id: byLink ? ID : undefined }),
   grant: () => ({ type: 'grant' }),
   checkIn: () => ({ type: 'checkin' }),
