@@ -2,7 +2,7 @@ import { hostname } from 'node:os';
 import { expect, test } from 'vitest';
 import { KEY_TEXT, keyConfig, serveSite } from '../support/daemon.ts';
 
-test('releases the key with the documented answer, after both alerts and the record', async () => {
+test('releases the key with the documented answer, after both alerts and the audit entries', async () => {
   const keys = { backup: keyConfig('backup', { backends: ['b', 'a'], message: '🚨 Backup key accessed' }) };
   const { site, daemon, inbox } = await serveSite({ config: { keys } });
   const { status, headers, json } = await daemon.get('backup');

@@ -27,7 +27,7 @@ test('only the right password learns that a key is disabled or expired', async (
   expect(inbox.to('a')).toEqual([]);
 });
 
-test('a key that cannot be read sounds no alert, names no path, and stops neither the others nor itself', async () => {
+test('a key that cannot be read causes no alert, names no path, and does not block other keys', async () => {
   const broken = ['missing', 'empty', 'blank', 'folder', 'pipe', 'huge'];
   const keys = Object.fromEntries(broken.map((id) => [id, keyConfig(id, { file: id })]));
   keys.changed = keyConfig('changed', { sha256: '0'.repeat(64) });
@@ -63,7 +63,7 @@ test('those who confirmed hear that the key was not released, and the answer doe
   expect(site.record().map(({ event }) => event)).toEqual(['requested', 'refused']);
 });
 
-test('a route is text: it matches in any letter case or with a final slash, and no other way', async () => {
+test('a route is literal text: it matches in any letter case or with a final slash, and no other way', async () => {
   const keys = { k: keyConfig('k', { route: '/a:b(c)*/schlüssel' }) };
   const { daemon } = await serveSite({ config: { keys } });
   const status = async (path) => (await daemon.get('k', { path: encodeURI(path) })).status;
@@ -72,7 +72,7 @@ test('a route is text: it matches in any letter case or with a final slash, and 
     expect(await status(path)).toBe(404);
 });
 
-test('asking again and again for a key that is refused cannot fill the record', async () => {
+test('asking again and again for a key that is refused cannot fill the audit log', async () => {
   const keys = { off: keyConfig('off', { disabled: true }) };
   const { daemon, site } = await serveSite({ config: { keys, limits: { releases_per_minute: 2 } } });
   for (let i = 0; i < 5; i++) expect((await daemon.get('off')).json.code).toBe('key_disabled');

@@ -48,7 +48,7 @@ test('no key, password, hash or token is in a log, alert, error, health answer, 
   expect(secrets.filter((secret) => everything.includes(secret))).toEqual([]);
 });
 
-test("a token that a provider repeats as its message's id does not reach the record", async () => {
+test("a token that a provider repeats as its message's id does not reach the audit log", async () => {
   const { daemon, inbox, site } = await serveSite();
   inbox.modes.a = (message) => Object.assign(message, { id: 'for-tk_secret_a' });
   expect((await daemon.get('backup')).status).toBe(200);

@@ -3,7 +3,7 @@ import { eventually, KEY_TEXT, keyConfig, serveSite } from '../support/daemon.ts
 import { json } from '../support/keys.ts';
 import { serveLocked } from '../support/unlock.ts';
 
-test('shuts a key with no rules and no owner, in flight too, and over a restart, until unfreeze', async () => {
+test('a freeze blocks a key without rules, during its alerts and across a restart, until unfreeze', async () => {
   const { site, daemon, inbox } = await serveSite({ config: { notifications: { timeout: '50s' } } });
   inbox.modes.b = ({ title }) => title.startsWith('Emergency') && site.cli(['freeze', 'backup']);
   expect(await daemon.get('backup')).toMatchObject({ status: 403, json: { code: 'key_disabled' } });
@@ -44,7 +44,7 @@ test('a freeze and a denial follow their keys through every edit, and reach no o
   const denied = (options) => keyConfig('estate', { unlock: [], ...options });
   const edits = {
     'new ids': { f2: frozen(), d2: denied(), bystander: keyConfig('bystander') },
-    'a neighbour with the same login': { f2: frozen(), d2: denied(), bystander },
+    'another key with the same login': { f2: frozen(), d2: denied(), bystander },
     'new logins': { f2: frozen({ username: 'f' }), d2: denied({ username: 'd' }), bystander },
     'new ids and routes': {
       f3: frozen({ username: 'f', route: '/f' }),
@@ -67,7 +67,7 @@ test('a freeze and a denial follow their keys through every edit, and reach no o
   }
 });
 
-test('a removed key in flight is not judged by a neighbour that shares its login', async () => {
+test('a key that is removed during its request is not confused with another that has its login', async () => {
   const { site, daemon, inbox } = await serveLocked(
     { unlock: [{ wait: '7d' }] },
     { config: { notifications: { timeout: '50s' } } },
@@ -84,7 +84,7 @@ test('a removed key in flight is not judged by a neighbour that shares its login
 test.each([
   ['frozen, and renamed with a new route and login', true, { route: '/new' }, 403],
   ['renamed with a new login', false, {}, 401],
-])('a release in flight stops when its key is %s', async (_, freeze, options, status) => {
+])('a release in progress stops when its key is %s', async (_, freeze, options, status) => {
   const { site, daemon, inbox, owner } = await serveLocked(
     { unlock: [] },
     { config: { notifications: { timeout: '50s' } } },

@@ -1,4 +1,4 @@
-// The real lock manager, notices and database on a simulated clock, judged by a separate account of what has happened.
+// The real lock manager, notices and database on a simulated clock, checked against a separate model.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Store } from '../../src/store/store.ts';
@@ -69,8 +69,8 @@ class World {
       return names.map((backend) => ({ backend, ok: this.up }));
     };
     this.boot = () => {
-      this.keeper = new LockManager({ config: () => config, clock, store, log }, { send, cancel: async () => {} });
-      this.keeper.start();
+      this.manager = new LockManager({ config: () => config, clock, store, log }, { send, cancel: async () => {} });
+      this.manager.start();
     };
     this.boot();
   }
@@ -97,7 +97,7 @@ class World {
   }
 
   async take(step, look) {
-    const { keeper, key, facts } = this;
+    const { manager, key, facts } = this;
     const actor = { by: 'test' };
     const denied = { asked: undefined, approved: [], granted: undefined, deniedUntil: this.now + key.deny_for };
     switch (step.do) {
@@ -115,33 +115,35 @@ class World {
           expect(this.now).toBeGreaterThanOrEqual(facts.deniedUntil);
           Object.assign(facts, { asked: this.now, approved: [], link: draft.facts.Deny.split('/').at(-1) });
         };
-        return keeper.ask(key, '192.0.2.1', announce).catch((error) => expect(error.message).toBe('not confirmed'));
+        return manager
+          .ask(key, { source: '192.0.2.1' }, announce)
+          .catch((error) => expect(error.message).toBe('not confirmed'));
       }
       case 'approve':
-        if (keeper.locks.look(key).request) facts.approved.push({ name: step.name, at: this.now });
-        return keeper.locks.act(key, { type: 'approve', name: step.name }, actor);
+        if (manager.locks.look(key).request) facts.approved.push({ name: step.name, at: this.now });
+        return manager.locks.act(key, { type: 'approve', name: step.name }, actor);
       case 'link': {
-        const found = keeper.locks.findRequest(facts.link ?? '');
+        const found = manager.locks.findRequest(facts.link ?? '');
         if (found?.request) Object.assign(facts, denied);
-        return found?.request && keeper.locks.act(key, { type: 'deny', id: found.request.id }, actor);
+        return found?.request && manager.locks.act(key, { type: 'deny', id: found.request.id }, actor);
       }
       case 'deny':
         Object.assign(facts, denied);
         this.checkIn();
-        return keeper.locks.act(key, { type: 'deny' }, actor);
+        return manager.locks.act(key, { type: 'deny' }, actor);
       case 'grant':
         Object.assign(facts, denied, { granted: this.now, deniedUntil: 0 });
-        return keeper.locks.act(key, { type: 'grant' }, actor);
+        return manager.locks.act(key, { type: 'grant' }, actor);
       case 'checkin':
       case 'pause':
         this.checkIn(step.ms);
-        return keeper.locks.checkIn(actor, { pause: step.ms });
+        return manager.locks.checkIn(actor, { pause: step.ms });
       case 'backends':
         this.up = step.up;
         return;
       case 'restart':
         if (step.crash) this.lost += SLACK;
-        else await keeper.stop();
+        else await manager.stop();
         this.wall += step.down;
         this.mono = step.down % (2 * SECOND) ? 0 : this.mono + step.down; // After a reboot, or not.
         return this.boot();
@@ -168,7 +170,7 @@ test('no key opens early, stays open too long, or opens against a denial', async
   await forEachWorld(fc.array(step, { minLength: 10, maxLength: 30 }), 120, async (world, steps) => {
     let wasOpen = false;
     const look = () => {
-      const { state } = world.keeper.locks.look(world.key);
+      const { state } = world.manager.locks.look(world.key);
       const { facts, key, now } = world;
       const over = (since) => now - since >= key.open_for + world.lost;
       if (over(facts.granted)) facts.granted = undefined;
@@ -198,9 +200,9 @@ test('whatever came before, a key opens once one of its rules holds', async () =
     await take({ do: 'run', ms: 25 * SECOND + 8 * SECOND + SLACK });
     for (const one of [{ do: 'ask' }, { do: 'approve', name: 'ana' }, { do: 'approve', name: 'bo' }]) await take(one);
 
-    let open = world.keeper.locks.look(world.key).state === 'open';
+    let open = world.manager.locks.look(world.key).state === 'open';
     await take({ do: 'run', ms: 21 * SECOND }, () => {
-      open ||= world.keeper.locks.look(world.key).state === 'open';
+      open ||= world.manager.locks.look(world.key).state === 'open';
       if (world.holds(TICK)) expect(open).toBe(true);
     });
     expect(open).toBe(world.key.unlock.length > 0);

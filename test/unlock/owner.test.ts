@@ -115,7 +115,7 @@ test('holders hear that a disabled key is open only once it is enabled', async (
   await eventually(() => expect(inbox.to('holder', /is open/)).toHaveLength(1));
 });
 
-test("the owner's route is text, whatever a router would make of it", async () => {
+test("the owner's route is matched as literal text", async () => {
   const { as } = await hostLocked(SILENCE, { owner: { route: '/o:x(y)*/é' } });
   expect((await as('owner', 'POST', encodeURI('/o:x(y)*/é/checkin'))).status).toBe(200);
   expect((await as('owner', 'POST', encodeURI('/ozzz/é/checkin'))).status).toBe(404);

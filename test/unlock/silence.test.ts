@@ -63,7 +63,7 @@ test('guesses at a token meet the failure limit, which only a right deny link pa
   expect(statuses).toEqual([404, 429, 429, 200]);
 });
 
-test('one silence over 100 keys is one message a stage to the owner, and one a key to the holders', async () => {
+test('with 100 keys, the owner gets one message for each stage of a silence, and holders one for each key', async () => {
   const unlock = [{ silence: '2s', grace: '1s' }];
   const ids = Array.from({ length: 100 }, (_, i) => `k${i}`);
   const keys = Object.fromEntries(

@@ -74,7 +74,7 @@ test('requests that fail to open count against the limit on releases', async () 
   expect(inbox.to('a', /Key requested/)).toHaveLength(2);
 });
 
-test("a wait stands still while none of the owner's backends has the request, but the key opens in the end", async () => {
+test("a wait is paused while none of the owner's backends has the request, but the key opens in the end", async () => {
   const { daemon, inbox, site } = await hostLocked(
     { unlock: [{ wait: '3s' }] },
     { config: { limits: { releases_per_minute: 10_000 } } },
