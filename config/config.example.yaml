@@ -82,6 +82,7 @@ owner:
   checkin_links: false # With true, reminders carry a link that checks in.
   # confirm_every: 1y # No default. Tokens count for only this long after you last checked in yourself.
   # forward_checkins: [https://keys2.example.org/checkin/TOKEN] # No default. Other hosts that get each check-in.
+  # forward_checkins_file: other-hosts.txt # The same, from a file with one address on each line.
   # checkin_tokens: # For scripts. `emergency-access token` makes them.
   #   laptop: { hash: …, allow_get: false, allow_from: [192.0.2.0/24] }
 

@@ -41,10 +41,13 @@ export class LockTimer {
   /** Call it at the start, and after each reload. */
   start(): void {
     const keys = this.locks.keys();
-    const successorDelays = successorPolicies(this.context.config()).map(({ after }) => after);
-    this.keepsTime = keys.length > 0 || successorDelays.length > 0;
+    // These count running time too, even where no key has rules.
+    const otherTimers = successorPolicies(this.context.config()).map(({ after }) => after);
+    const confirmEvery = this.context.config().owner?.confirm_every;
+    if (confirmEvery) otherTimers.push(confirmEvery);
+    this.keepsTime = keys.length > 0 || otherTimers.length > 0;
     // A notice is late, and a crash loses time, by at most a hundredth of the shortest duration in the rules.
-    const shortestRule = Math.min(...keys.flatMap((key) => key.unlock ?? []).map(shortestDuration), ...successorDelays);
+    const shortestRule = Math.min(...keys.flatMap((key) => key.unlock ?? []).map(shortestDuration), ...otherTimers);
     const shortestOpening = Math.min(...keys.map((key) => key.open_for));
     const saveEvery = clamp(shortestRule / 100, SECOND, MINUTE);
     this.sweepEvery = clamp(Math.min(shortestRule, shortestOpening) / 100, 100, 5 * MINUTE);

@@ -1,11 +1,14 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { TOTP } from 'otpauth';
-import { expect, test } from 'vitest';
-import { stepOf } from '../../src/auth/one-time-codes.ts';
+import { expect, onTestFinished, test } from 'vitest';
+import { OneTimeCodes, stepOf } from '../../src/auth/one-time-codes.ts';
+import { Store } from '../../src/store/store.ts';
+import { MINUTE } from '../../src/util/time.ts';
+import { tempDir } from '../support/cli.ts';
 import { eventually, HASH, PASSWORD } from '../support/daemon.ts';
 import { json } from '../support/keys.ts';
-import { NAVIGATE, serveLocked } from '../support/unlock.ts';
+import { hostLocked, NAVIGATE, serveLocked } from '../support/unlock.ts';
 
 const [OWNER, ANA] = ['GEZDGNBVGY3TQOJQGEZDGNBVGY3TQOJQ', 'MFRGGZDFMZTWQ2LKNNWG23TPOBYXE43U'];
 const codeOf = (secret, steps = 0) => new TOTP({ secret }).generate({ timestamp: Date.now() + steps * 30_000 });
@@ -92,4 +95,45 @@ test('a grant or an approval is refused if its login has just been changed', asy
   site.save();
   await daemon.reload();
   expect([await grant(OWNER), await approve(ANA), (await daemon.get('estate')).status]).toEqual([401, 401, 423]);
+});
+
+test('a used code stays used when the clock is set back, and new codes work', async () => {
+  const start = Date.parse('2030-01-01T00:00:00Z');
+  const clock = { now: start, wall: () => clock.now, mono: () => 0 };
+  const store = new Store(tempDir(), clock);
+  onTestFinished(() => store.close());
+  const codes = new OneTimeCodes({ store, clock }, () => {});
+  const useAt = (minutes) => {
+    clock.now = start + minutes * MINUTE;
+    const code = new TOTP({ secret: OWNER }).generate({ timestamp: clock.now });
+    const attempt = { login: 'the owner', account: { password_hash: HASH, totp_secret: OWNER }, code, source: '' };
+    return codes.require(attempt).then(
+      () => true,
+      () => false,
+    );
+  };
+  const results = [];
+  for (const minutes of [0, 10, 0, 1, 10]) results.push(await useAt(minutes));
+  expect(results).toEqual([true, true, false, true, false]);
+});
+
+test('a code from a clock two minutes off gets the form again, and the owner is told of the clock', async () => {
+  const { owner, inbox } = await hostLocked({ unlock: [{ silence: '60d' }] }, { owner: { totp_secret: OWNER } });
+  await owner('pause?for=30d');
+  const shorten = (code) => owner('pause', { headers: NAVIGATE, body: `for=1d&code=${code}` });
+  const guessed = await shorten('000000');
+  const { status, text } = await shorten(codeOf(OWNER, 4));
+  expect([status, text]).toEqual([
+    403,
+    expect.stringMatching(/clock is wrong[\s\S]*name="for" value="1d"[\s\S]*name="code"/),
+  ]);
+  // A guesser must not learn that a code will soon be right.
+  const withoutTime = (page) => page.replace(/\d\d:\d\d:\d\d/, '');
+  expect(withoutTime(text)).toBe(withoutTime(guessed.text));
+
+  await eventually(() =>
+    expect(inbox.to('c', /clock that is about (2 minutes|1 minute 30 seconds) ahead/)).toHaveLength(1),
+  );
+  expect(inbox.to('c', /clock that is about/)[0].message).not.toContain('passwd');
+  expect((await shorten(codeOf(OWNER))).status).toBe(303);
 });

@@ -1,0 +1,103 @@
+import { expect, test } from 'vitest';
+import { loadConfig } from '../../src/config/load.ts';
+import { withoutTokens } from '../../src/notify/button.ts';
+import { linkRecipients } from '../../src/unlock/checkin-links.ts';
+import { applyHandovers } from '../../src/unlock/handovers.ts';
+import { sha256 } from '../../src/util/sha256.ts';
+import { eventually, HASH, keyConfig, makeSite } from '../support/daemon.ts';
+import { hostLocked, NAVIGATE, PUBLIC_URL } from '../support/unlock.ts';
+
+/** A daemon whose owner has just been warned. `page` is the link in the text, and `oneTap` that of the button. */
+async function warned({ grace = '1h', owner, config } = {}) {
+  const served = await hostLocked(
+    { unlock: [{ silence: '1s', grace }] },
+    { owner: { checkin_links: true, ...owner }, config },
+  );
+  await eventually(() => expect(served.site.record('grace_started')).not.toEqual([]));
+  const [warning] = served.inbox.to('c', /overdue/);
+  const page = warning.message.match(/Check in: (\S+)/)[1].replace(PUBLIC_URL, '');
+  const oneTap = warning.actions[0].url.replace(PUBLIC_URL, '');
+  const post = (path, more) => served.daemon.request(path, { method: 'POST', ...more });
+  return { ...served, warning, page, oneTap, post };
+}
+
+test("a tap on the reminder's button checks in, once", async () => {
+  const { post, oneTap, page, site, daemon, inbox, warning } = await warned();
+  expect(warning).toMatchObject({ click: PUBLIC_URL + page, actions: [{ action: 'http', method: 'POST' }] });
+  // ntfy's web app posts from its own origin.
+  const headers = { origin: 'https://ntfy.example.org', 'sec-fetch-site': 'cross-site' };
+  const taps = await Promise.all([post(oneTap, { headers }), post(oneTap, { headers })]);
+  expect(taps.map(({ status }) => status).sort()).toEqual([200, 404]);
+  expect(taps[0].headers['access-control-allow-origin']).toBe('*');
+  expect((await post(page, { body: 'present=yes' })).status).toBe(404);
+  expect([site.record('checkin'), site.record('refused')]).toMatchObject([[{ by: 'link' }], []]);
+
+  const [pageToken, oneTapToken] = [page, oneTap].map((path) => path.split('/').at(-1));
+  expect(inbox.messages.map(({ title, message }) => title + message).join()).not.toContain(oneTapToken);
+  expect(daemon.output + JSON.stringify(site.record())).not.toMatch(new RegExp(`${pageToken}|${oneTapToken}`));
+});
+
+test('the link in the text checks in only when a person ticks the box', async () => {
+  const { post, page, oneTap, site, daemon } = await warned();
+  expect((await daemon.request(page)).text).toMatch(/<input type="checkbox" name="present" value="yes" required>/);
+  const scans = [post(page), post(page, { headers: NAVIGATE }), post(`${page}?present=yes`), daemon.request(oneTap)];
+  expect((await Promise.all(scans)).map(({ status }) => status)).toEqual([400, 400, 400, 405]);
+  expect(site.record('checkin')).toEqual([]);
+  const ticked = await post(page.toUpperCase(), { headers: NAVIGATE, body: 'present=yes' });
+  expect([ticked.text.includes('You are checked in'), site.record('checkin').length]).toEqual([true, 1]);
+});
+
+test('a link ends at the next check-in, and is no other kind of token', async () => {
+  const owner = { checkin_tokens: { cron: { hash: sha256('cron') } } };
+  const { post, oneTap } = await warned({ owner });
+  const token = oneTap.split('/').at(-1);
+  const misuses = [`/deny/${token}`, `/checkin/${token}`, '/checkin/link/cron'].map((path) => post(path));
+  expect((await Promise.all(misuses)).map(({ status }) => status)).toEqual([404, 404, 404]);
+  await post('/checkin/cron');
+  expect((await post(oneTap)).status).toBe(404);
+});
+
+test('a link ends with the grace, so it cannot lock a key that has opened', async () => {
+  const { post, oneTap, site, daemon, inbox } = await warned({ grace: '1s' });
+  await eventually(() => expect(inbox.to('c', /is open/)).toHaveLength(1));
+  expect([(await post(oneTap)).status, (await daemon.get('estate')).status]).toEqual([404, 200]);
+  expect([site.record('checkin'), inbox.to('c', /is open[\s\S]*checkin\/link/)]).toEqual([[], []]);
+});
+
+test('a link survives a restart, and checks in for every key', async () => {
+  const locked = (id) => keyConfig(id, { unlock: [{ silence: '1s', grace: '1h' }] });
+  const { oneTap, site, daemon } = await warned({ config: { keys: { one: locked('one'), two: locked('two') } } });
+  await daemon.stop();
+  const restarted = await site.start();
+  expect((await restarted.request(oneTap, { method: 'POST' })).json).toEqual({ success: true });
+  await eventually(() => expect(site.record('checkin_overdue')).toHaveLength(4));
+});
+
+test("a backend of the owner's that also tells a holder gets the reminder without the link", async () => {
+  const { inbox } = await warned({ owner: { backends: ['c', 'holder'] } });
+  await eventually(() => expect(inbox.to('holder', /overdue/)).toHaveLength(1));
+  expect(JSON.stringify(inbox.to('holder'))).not.toContain('/checkin/');
+});
+
+test("a successor that stands in for the owner's backend gets no link", async () => {
+  const owner = { password_hash: HASH, backends: ['a', 'b'], checkin_links: true };
+  const site = await makeSite({ config: { owner, server: { public_url: PUBLIC_URL } } });
+  const config = applyHandovers(loadConfig(site.file), new Map([['a', 'c']]));
+  expect(config.owner.backends.filter((name) => linkRecipients(config).includes(name))).toEqual(['b']);
+});
+
+test('without the option, a reminder has no link and the route does not exist', async () => {
+  const { inbox, daemon } = await hostLocked({ unlock: [{ silence: '1s' }] });
+  await eventually(() => expect(inbox.to('c', /overdue/)).toHaveLength(1));
+  expect(JSON.stringify(inbox.messages)).not.toContain('/checkin/');
+  expect((await daemon.request('/checkin/link/x')).json.error).toBe('Not found');
+});
+
+test("a provider's error that quotes a link loses its tokens", () => {
+  const link = {
+    url: 'https://k.example/checkin/link/aaaa',
+    postUrl: 'https://k.example/checkin/link/bbbb',
+    post: true,
+  };
+  expect(withoutTokens(`bad ${link.url} ${link.postUrl}`, link)).not.toMatch(/aaaa|bbbb/);
+});

@@ -1,0 +1,118 @@
+import { expect, test } from 'vitest';
+import { sha256 } from '../../src/util/sha256.ts';
+import { DAY, HOUR } from '../../src/util/time.ts';
+import { eventually, HASH, PASSWORD } from '../support/daemon.ts';
+import { simulate, startHeartbeat } from '../support/monitor.ts';
+import { hostLocked, NAVIGATE } from '../support/unlock.ts';
+
+const TOKEN = 'k7m2xqk7m2xqk7m2xqk7m2xq';
+const checkin_tokens = { peer: { hash: sha256(TOKEN) } };
+const host = (owner, unlock = [{ silence: '60d' }, { wait: '7d' }]) =>
+  hostLocked({ unlock }, { owner: { checkin_tokens, ...owner } });
+const addressOf = ({ daemon }) => `${daemon.url}/checkin/${TOKEN}`;
+const checkIn = ({ daemon }, age) =>
+  daemon.request(`/checkin/${TOKEN}`, { method: 'POST', headers: age === undefined ? {} : { 'x-checkin-age': age } });
+const dueOf = async ({ as }) => Date.parse((await as('owner', 'GET', '/owner')).json.owner.checkin_due);
+
+async function forwardTo({ site, daemon }, addresses) {
+  site.config.owner.forward_checkins = addresses;
+  site.save();
+  await daemon.reload();
+}
+
+test('one check-in reaches each of three hosts that list each other exactly once', async () => {
+  const hosts = await Promise.all([host(), host(), host()]);
+  for (const one of hosts) await forwardTo(one, hosts.filter((other) => other !== one).map(addressOf));
+  const counts = () => hosts.map(({ site }) => site.record().length);
+  await hosts[0].owner('checkin');
+  await eventually(() => expect(counts()).toEqual([1, 1, 1]));
+  await checkIn(hosts[1]);
+  await eventually(() => expect(hosts[1].daemon.output.match(/Forwarded a check-in/g)).toHaveLength(2));
+  expect([counts(), hosts[2].daemon.output.includes('Forwarded')]).toEqual([[2, 2, 2], false]);
+  expect(hosts[2].site.record()[0]).toMatchObject({ event: 'checkin', by: 'token peer', made_at: expect.any(String) });
+});
+
+test('a forwarded check-in counts from when it was made, and only if it is the latest', async () => {
+  const peer = await host({}, [{ silence: '3s', grace: '1h' }]);
+  await eventually(() => expect(peer.site.record('grace_started')).toHaveLength(1));
+  expect((await checkIn(peer, '2')).json).toEqual({ success: true });
+  // One of the three seconds is left, and the time is rounded up.
+  const due = await dueOf(peer);
+  expect(due).toBeLessThanOrEqual(Date.now() + 2000);
+  expect((await checkIn(peer, '3600')).json).toMatchObject({ counted: false, reason: 'not_latest' });
+  expect(peer.site.record('checkin')).toHaveLength(1);
+  for (const age of ['-1', 'soon', '', '1e9']) expect((await checkIn(peer, age)).status).toBe(400);
+});
+
+test("a check-in from before this host's silence began does not move it back", async () => {
+  const peer = await host();
+  const before = await dueOf(peer);
+  await checkIn(peer, String((59 * DAY) / 1000));
+  expect(await dueOf(peer)).toBeGreaterThan(before - HOUR);
+});
+
+test('a check-in that did not count is not forwarded, and a forwarded one is held to confirm_every', async () => {
+  const [first, second] = await Promise.all([host({ confirm_every: '1s' }), host({ confirm_every: '1s' })]);
+  for (const one of [first, second])
+    await eventually(() => expect(one.inbox.to('c', /no longer count/)).toHaveLength(1));
+  await forwardTo(first, [addressOf(second)]);
+  await checkIn(first);
+  await first.owner('checkin');
+  await eventually(() => expect(first.daemon.output).toContain('Forwarded a check-in'));
+  expect(second.site.record()).toMatchObject([{ event: 'checkin_not_counted', reason: 'confirmation_needed' }]);
+});
+
+test('a check-in is retried across a restart, and its address stays out of the log and the status', async () => {
+  const service = await startHeartbeat();
+  service.answer = [502, JSON.stringify({ error: `no route for /checkin/${TOKEN}` })];
+  const address = `${new URL(service.monitor.heartbeat_url).origin}/checkin/${TOKEN}`;
+  const { owner, as, daemon, site } = await host({ forward_checkins: [address] });
+  await owner('checkin');
+  await eventually(() => expect(service.calls).toHaveLength(2));
+  const status = await as('owner', 'GET', '/owner');
+  expect(status.json.warnings).toContainEqual(expect.stringMatching(/have not reached 127\.0\.0\.1:\d+ .*HTTP 502/));
+  expect(status.text + daemon.output).not.toContain(TOKEN);
+
+  await daemon.stop();
+  service.answer = [200, '{"success":true}'];
+  const restarted = await site.start();
+  await eventually(() => expect(restarted.output).toContain('Forwarded a check-in'));
+  expect((await restarted.request('/owner', { auth: `owner:${PASSWORD}` })).text).not.toContain('have not reached');
+});
+
+test('the owner is told when check-ins have failed to reach a host for an hour', async () => {
+  const address = `http://127.0.0.1:9/keys/checkin/${TOKEN}`;
+  const world = await simulate({
+    config: { owner: { password_hash: HASH, backends: ['c'], forward_checkins: address } },
+  });
+  world.store.table('forward').set(sha256(address), { failure: { since: world.clock.wall(), error: 'refused' } });
+  await world.pass(HOUR / 2);
+  expect(world.news()).toEqual([]);
+  await world.pass(HOUR);
+  expect(world.news()).toEqual(['c: Check-ins do not reach 127.0.0.1:9/keys']);
+});
+
+test('pause, freeze and deny are not forwarded, and name the other hosts', async () => {
+  const peer = await host();
+  const { owner, as, daemon, site, denyLink } = await host();
+  site.write({ 'hosts.txt': `${addressOf(peer)}\n` });
+  site.config.owner.forward_checkins_file = 'hosts.txt';
+  site.save();
+  await daemon.reload();
+  const name = new URL(peer.daemon.url).host;
+  await daemon.get('estate');
+  const answers = [await daemon.request(denyLink(), { method: 'POST' })];
+  for (const path of ['pause?for=30d', 'keys/estate/deny', 'keys/estate/freeze']) answers.push(await owner(path));
+  expect(answers.map(({ json }) => json.not_forwarded_to)).toEqual(Array(4).fill([name]));
+  expect((await as('owner', 'GET', '/owner?done=freeze', { headers: NAVIGATE })).text).toContain(name);
+
+  const expectNamed = async (args) => {
+    const { stdout } = await site.cli(args);
+    expect(stdout).toContain(`not forwarded. Do the same on: ${name}`);
+    expect(stdout).not.toContain(TOKEN);
+  };
+  await Promise.all([expectNamed(['pause', '--for', '1d']), expectNamed(['deny', 'estate'])]);
+  await daemon.stop();
+  await expectNamed(['freeze', 'plain']);
+  expect(peer.site.record()).toEqual([]);
+});
