@@ -2,9 +2,10 @@
 
 import { existsSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
 import { ConfigDocument, openDocument } from '../../src/config/document.ts';
 import { ConfigError, type Diagnostic, formatDiagnostic } from '../../src/config/errors.ts';
-import { type LoadOptions, loadConfig } from '../../src/config/load.ts';
+import { type Config, type LoadOptions, loadConfig } from '../../src/config/load.ts';
 import { readMainFile } from '../../src/config/main-file.ts';
 import type { Key, MainFile } from '../../src/config/schema.ts';
 import { findStateDir } from '../../src/config/state-dir.ts';
@@ -22,9 +23,9 @@ export interface Edit {
   main: EditableFile;
   /** The backends file, where the edit has opened it. */
   backends?: EditableFile;
-  /** The edit takes a section out of the backends file, so that file is saved last: no crash leaves a name unknown. */
+  /** The edit takes a section out of the backends file, which is then saved last, so that a crash leaves no dangling name. */
   removesBackend?: boolean;
-  /** Options, named as in a Diagnostic, that must be right afterwards even if they were wrong before. So must new files. */
+  /** Options, named as in a Diagnostic, that must be valid afterwards even if they were not before. If set, named files must be readable too. */
   mustBeValid?: string[];
   /** Backends to check although nothing uses them. */
   alsoUse: string[];
@@ -36,6 +37,8 @@ export interface Edit {
   changesOtherFile?: boolean;
   /** What the command prints on stdout. */
   result?: EditResult;
+  /** The cache of `loadEdited`. */
+  loaded?: { options: LoadOptions; result: Config | Diagnostic[] };
 }
 
 export interface EditResult {
@@ -53,18 +56,40 @@ export interface SavedEdit {
   changed: boolean;
 }
 
-/** The main config, with blanks for its mistakes: a command may be about to mend one. */
+/** The main config, with placeholders for invalid values, since a command may be about to correct them. */
 export function readMain(file: string): MainFile {
   return readMainFile(openDocument(file));
 }
 
-const readDocuments = new WeakMap<ConfigDocument, MainFile>();
+/** The same, with the edit's changes so far. */
+export function readEdited({ main }: Edit): MainFile {
+  return readMainFile(main.source);
+}
 
-/** The main config with the edit's changes so far. */
-export function readEdited({ main: { source } }: Edit): MainFile {
-  const main = readDocuments.get(source) ?? readMainFile(source);
-  readDocuments.set(source, main);
-  return main;
+/** Returns the errors instead of throwing them. */
+function tryLoad(file: string, options: LoadOptions): Config | Diagnostic[] {
+  try {
+    return loadConfig(file, options);
+  } catch (error) {
+    if (error instanceof ConfigError) return error.diagnostics;
+    throw error;
+  }
+}
+
+/** Both files as the edit has left them so far, or their errors. Loading a large config is slow, so it is done once. */
+export function loadEdited(edit: Edit): Config | Diagnostic[] {
+  const { main, backends = main, alsoUse, mustBeValid } = edit;
+  const drafts = new Map([main, backends].map(({ file, source }) => [file, source.text]));
+  const options = { drafts, alsoUse: [...alsoUse], allowFileErrors: mustBeValid === undefined };
+  if (!edit.loaded || !isDeepStrictEqual(edit.loaded.options, options)) {
+    edit.loaded = { options, result: tryLoad(main.file, options) };
+  }
+  return edit.loaded.result;
+}
+
+export function editedStateDir(edit: Edit): string {
+  const config = loadEdited(edit);
+  return Array.isArray(config) ? stateDirOf(edit.main.file, readEdited(edit)) : config.stateDir;
 }
 
 export function stateDirOf(file: string, main = readMain(file)): string {
@@ -83,7 +108,7 @@ export function noSuchKey(file: string, id: string, { keys }: MainFile): Failure
   });
 }
 
-/** One key. Its section must be right, but for its password hashes and secret files. */
+/** One key. Throws if its section has errors, other than in its password hashes and secret files. */
 export function readKey(file: string, id: string, text?: string): Key {
   const document = text === undefined ? openDocument(file) : new ConfigDocument(file, text);
   const main = readMainFile(document);
@@ -94,27 +119,16 @@ export function readKey(file: string, id: string, text?: string): Key {
   return key;
 }
 
-function errorsIn(file: string, options: LoadOptions): Diagnostic[] {
-  try {
-    loadConfig(file, options);
-    return [];
-  } catch (error) {
-    if (error instanceof ConfigError) return error.diagnostics;
-    throw error;
-  }
-}
-
-/** Refuses an edit that adds a mistake. Returns those that were there before and still are. */
-function check({ main, backends, alsoUse, mustBeValid }: Edit): Diagnostic[] {
-  const drafts = new Map([main, backends ?? main].map(({ file, source }) => [file, source.text]));
-  const allowFileErrors = mustBeValid === undefined;
-  const after = errorsIn(main.file, { drafts, alsoUse, allowFileErrors });
-  if (after.length === 0) return [];
-  const old = existsSync(main.file) ? errorsIn(main.file, { allowFileErrors }) : [];
-  const before = new Set(old.map(({ message }) => message));
+/** Refuses an edit that adds a config error. Returns the errors that were there before and still are. */
+function check(edit: Edit): Diagnostic[] {
+  const { main, mustBeValid } = edit;
+  const after = loadEdited(edit);
+  if (!Array.isArray(after)) return [];
+  const old = existsSync(main.file) ? tryLoad(main.file, { allowFileErrors: mustBeValid === undefined }) : [];
+  const before = new Set(Array.isArray(old) ? old.map(({ message }) => message) : []);
   const isOurs = ({ option = '' }: Diagnostic): boolean =>
     (mustBeValid ?? []).some((name) => option === name || option.startsWith(`${name}[`));
-  const added = after.filter((mistake) => !before.has(mistake.message) || isOurs(mistake));
+  const added = after.filter((error) => !before.has(error.message) || isOurs(error));
   if (added.length > 0)
     throw new Failure([...added.map(({ message }) => message), 'Nothing was changed.'].join('\n'), {
       code: 'edit_refused',
@@ -126,7 +140,9 @@ function show(output: string): void {
   try {
     writeFileSync(process.stdout.fd, `${output}\n`);
   } catch (error) {
-    throw new Failure(`The result cannot be printed (${messageOf(error)}). Nothing was changed.`);
+    throw new Failure(`The result cannot be printed (${messageOf(error)}). Nothing was changed.`, {
+      code: 'file_error',
+    });
   }
 }
 
@@ -183,7 +199,7 @@ export async function editConfig<T>(
     const changed = hasChanges(edit);
     if (changed) {
       // The stored locks must record the old logins first, or a later start could not tell that they were replaced.
-      await syncState(file, stateDirOf(file, readEdited(edit)));
+      await syncState(file, editedStateDir(edit));
       saveAndReport(edit, options);
     } else report(options, { ...edit.result?.data, changed }, 'Nothing to change: it is already set up that way.');
     if (oldErrors.length > 0) {

@@ -10,7 +10,7 @@ import { inheritOwner } from '../../src/util/files.ts';
 import { sha256 } from '../../src/util/sha256.ts';
 import { daemonRuns } from '../client/connect.ts';
 import { applyEdit } from '../edit/apply.ts';
-import { type Edit, noSuchKey, readEdited, readKey, readMain, type SavedEdit, stateDirOf } from '../edit/edit.ts';
+import { type Edit, editedStateDir, noSuchKey, readKey, readMain, type SavedEdit } from '../edit/edit.ts';
 import type { WrittenKey } from '../edit/sync.ts';
 import { type EditOptions, UsageError } from '../terminal/command.ts';
 import { chooseName, confirm } from '../terminal/prompt.ts';
@@ -108,7 +108,7 @@ export async function applyAndRemoveOldFile(
 export function ensureReadable(edit: Edit, path: string, otherwise: string): void {
   if (process.getuid?.() !== 0) return;
   const config = edit.main.file;
-  const service = statSync(stateDirOf(config, readEdited(edit)), { throwIfNoEntry: false });
+  const service = statSync(editedStateDir(edit), { throwIfNoEntry: false });
   if (!service?.uid) return;
   const { uid, gid } = service;
   const refused = (): boolean => spawnSync('test', ['-r', path], { uid, gid }).status === 1;

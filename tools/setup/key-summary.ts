@@ -1,12 +1,10 @@
-// A key's rules said back in words, and what is accepted but probably not meant.
+// Describes a key's rules in words, and warns of settings that are valid but probably not intended.
 
 import { codeUsersOf } from '../../src/config/code-users.ts';
-import { ConfigError } from '../../src/config/errors.ts';
-import { loadConfig } from '../../src/config/load.ts';
 import type { Key, Rule } from '../../src/config/schema.ts';
 import { utf16Text } from '../../src/keys/kind.ts';
 import { durationInWords, formatTime, HOUR } from '../../src/util/time.ts';
-import { type Edit, keyIn, readEdited } from '../edit/edit.ts';
+import { type Edit, keyIn, loadEdited, readEdited } from '../edit/edit.ts';
 import { isMeantToOutliveOwner, neverOpensWarnings } from '../forecast/warnings.ts';
 import { unlessEmpty, warn } from '../terminal/command.ts';
 
@@ -67,23 +65,13 @@ export function encodingWarnings(id: string, plain: Buffer): string[] {
   ];
 }
 
-/** The forecast needs the whole config. If that has errors, the edit's own check names them. */
-function forecastWarnings({ main, backends }: Edit, key: Key): string[] {
-  if (!isMeantToOutliveOwner(key)) return [];
-  const drafts = new Map([main, backends ?? main].map(({ file, source }) => [file, source.text]));
-  try {
-    return neverOpensWarnings(loadConfig(main.file, { drafts, allowFileErrors: true }), [key]);
-  } catch (error) {
-    if (error instanceof ConfigError) return [];
-    throw error;
-  }
-}
-
-/** Describes the key as an edit has left it. */
+/** Describes the key as an edit has left it. If the config has errors, there is no forecast. */
 export function summarizeEditedKey(edit: Edit, id: string): KeySummary {
-  const key = keyIn(readEdited(edit), id);
+  const config = loadEdited(edit);
+  const key = Array.isArray(config) ? keyIn(readEdited(edit), id) : config.keys.get(id);
   if (!key) return { rules: [], warnings: [] };
-  return { rules: describeRules(key), warnings: [...optionWarnings(key), ...forecastWarnings(edit, key)] };
+  const forecast = !Array.isArray(config) && isMeantToOutliveOwner(key) ? neverOpensWarnings(config, [key]) : [];
+  return { rules: describeRules(key), warnings: [...optionWarnings(key), ...forecast] };
 }
 
 export function summaryFields({ rules, warnings }: KeySummary): Partial<KeySummary> {
