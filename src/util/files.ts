@@ -20,12 +20,14 @@ export function readSmallFile(path: string, limit = MAX_FILE_BYTES): Buffer {
   try {
     fd = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
     const stats = fstatSync(fd);
-    if (!stats.isFile()) throw new Failure(`${path} is not a regular file`);
+    if (!stats.isFile()) throw new Failure(`${path} is not a regular file`, { code: 'file_error' });
     if (stats.size > limit) throw new FileTooLarge(`${path} is larger than ${Math.floor(limit / MIB)} MiB`);
     return readFileSync(fd);
   } catch (error) {
     if (error instanceof Failure) throw error;
-    throw new Failure(`${path} ${REASONS[codeOf(error) ?? ''] ?? `cannot be read (${messageOf(error)})`}`);
+    throw new Failure(`${path} ${REASONS[codeOf(error) ?? ''] ?? `cannot be read (${messageOf(error)})`}`, {
+      code: 'file_error',
+    });
   } finally {
     if (fd !== undefined) closeSync(fd);
   }

@@ -30,7 +30,7 @@ test('passwd still shows the new password if the daemon refuses the reload', asy
   appendFileSync(site.file, 'limitz: 1\n');
   const { code, stdout, stderr } = await site.cli(['passwd', 'backup']);
   expect([code, stdout]).toEqual([1, expect.stringMatching(/Password: +\S{29}/)]);
-  expect(stderr).toMatch(/Did you mean limits[\s\S]*saved, but NOT in force/);
+  expect(stderr).toMatch(/Did you mean limits[\s\S]*saved, but NOT active/);
   expect((await daemon.get('backup')).status).toBe(200);
   expect((await site.cli(['reload'])).code).toBe(1);
   await daemon.stop();
@@ -129,7 +129,7 @@ test('a key that is rotated in place is said to be active, although the reload f
   const { site, daemon } = await serveSite();
   appendFileSync(site.file, 'limitz: 1\n');
   const { code, stderr } = await site.cli(['key', 'rotate', 'backup', '--stdin'], { input: 'the new key' });
-  expect([code, stderr.includes('NOT in force')]).toEqual([1, false]);
+  expect([code, stderr.includes('NOT active')]).toEqual([1, false]);
   expect(stderr).toContain('holders of backup get it from now on');
   expect((await daemon.get('backup')).json.key_part).toBe('the new key');
 });

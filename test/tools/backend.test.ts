@@ -10,7 +10,7 @@ import { inTerminal } from '../support/terminal.ts';
 const backend = (words) => ['backend', ...words.split(' ')];
 const optionsOf = (site, name) => loadConfig(site.file, { alsoUse: [name] }).backends.get(name).options;
 
-test('set is in force when it returns, swaps a secret with its file, and prints no secret', async () => {
+test('set is active when it returns, swaps a secret with its file, and prints no secret', async () => {
   const { site, daemon, inbox } = await serveSite({ files: { token: 'tk_from_a_file\n' } });
   site.write({ 'ntfy.yml': `# Mine\n${snapshot(site.dir)['ntfy.yml'].replace('topic: a', 'topic: a # phone')}` });
   const before = snapshot(site.dir)['ntfy.yml'];

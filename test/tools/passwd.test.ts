@@ -30,7 +30,7 @@ test("a chosen health password is not printed, and goes quoted into the timer's 
   expect(statSync(join(site.dir, 'health.curl')).mode & 0o777).toBe(0o600);
 });
 
-test('mends a config step by step: a missing owner, a placeholder hash, a missing approver', async () => {
+test('repairs a config step by step: a missing owner, a placeholder hash, a missing approver', async () => {
   const approvers = { ana: { password_hash: HASH } };
   const team = keyConfig('team', { password_hash: 'CHANGE_ME', unlock: [{ approvals: 2 }], approvers });
   const site = await makeSite({ config: { keys: { team } } });
@@ -45,7 +45,7 @@ test('mends a config step by step: a missing owner, a placeholder hash, a missin
   expect(await verifyPassword(keys.get('team').approvers.get('bo').password_hash, password)).toBe(true);
 });
 
-test('mends a sealed key whose hash was changed, broken or removed by hand', async () => {
+test('repairs a sealed key whose hash was changed, broken or removed by hand', async () => {
   const { site, daemon } = await serveSite();
   let login = await json(site, ['key', 'seal', 'backup']);
   for (const line of [`password_hash: ${HASH}`, 'password_hash: $argon2id$v=19$m=', '']) {

@@ -7,7 +7,7 @@ import { expectRefused, json, snapshot } from '../support/keys.ts';
 import { inTerminal } from '../support/terminal.ts';
 import { serveLocked } from '../support/unlock.ts';
 
-test('saves nothing without a right code, or for a login that has no use for one', async () => {
+test('saves nothing without a correct code, or for a login that has no use for one', async () => {
   const site = await makeSite({ config: { owner: { password_hash: HASH, backends: ['c'] } } });
   const before = snapshot(site.dir);
   expect((await site.cli(['totp', 'add', 'owner'])).code).toBe(2);
@@ -19,7 +19,7 @@ test('saves nothing without a right code, or for a login that has no use for one
   await expectRefused(site, ['totp', 'remove', 'owner'], 1, 'No one-time codes');
 });
 
-test("an approver's codes replace a lost file, are in force at once, and can be removed", async () => {
+test("an approver's codes replace a lost file, are active at once, and can be removed", async () => {
   const ana = { password_hash: HASH, backends: ['ana'], totp_secret_file: 'lost' };
   const { site, daemon, as } = await serveLocked({ unlock: [{ approvals: 1 }], approvers: { ana } });
   chmodSync(site.file, 0o644);

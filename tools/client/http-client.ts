@@ -54,7 +54,9 @@ export function askDaemon(
       return { status, body: json };
     } catch (error) {
       const why = oneLine(messageOf(error));
-      throw new Failure(`${url} cannot be reached (${why}). Is the daemon running? systemctl status emergency-access`);
+      throw new Failure(`${url} cannot be reached (${why}). Is the daemon running? systemctl status emergency-access`, {
+        code: 'daemon_unreachable',
+      });
     }
   });
 }

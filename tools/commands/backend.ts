@@ -7,7 +7,7 @@ import * as set from './backend/set.ts';
 
 export function define(command: Command): void {
   describe(command, {
-    summary: 'Add, list, change and remove the places that alerts go to',
+    summary: 'Add, list, change and remove the backends that alerts go to',
     examples: ['backend add'],
   });
   for (const [name, { define }] of Object.entries({ add, list, set, remove })) define(command.command(name));

@@ -5,7 +5,7 @@ import { describe } from '../terminal/command.ts';
 
 export function define(command: Command): void {
   describe(command, {
-    summary: 'Print a script that has a shell complete these commands. The Debian package installs all three',
+    summary: 'Print a completion script for bash, zsh or fish. The Debian package installs all three',
     examples: ['source <(emergency-access completion bash)', 'completion fish | source'],
   })
     .addArgument(new Argument('<shell>', 'the shell').choices(Object.keys(scripts)))

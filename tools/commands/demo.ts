@@ -91,7 +91,9 @@ function showMessage({ topic, title, message = '' }: Message): void {
 
 async function demo(options: { port: string }): Promise<void> {
   if (!/^\d+$/.test(options.port) || Number(options.port) > 65535) throw new UsageError('--port must be 0 to 65535.');
-  const told = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve).on('SIGHUP', resolve));
+  const stopRequested = new Promise((resolve) =>
+    process.on('SIGTERM', resolve).on('SIGINT', resolve).on('SIGHUP', resolve),
+  );
   const dir = mkdtempSync(join(tmpdir(), 'emergency-access-demo-'));
   process.on('exit', () => rmSync(dir, { recursive: true, force: true }));
   const inbox = await startInbox(showMessage);
@@ -115,7 +117,7 @@ async function demo(options: { port: string }): Promise<void> {
   });
   exitWhenUnread();
   console.log(welcome(daemon.url, password, file));
-  await told;
+  await stopRequested;
   await daemon.stop();
   inbox.close();
   process.exit();

@@ -39,7 +39,7 @@ async function run(ids: string[], options: Options): Promise<void> {
     { success: failures.length === 0, results },
     table(['BACKEND', 'RESULT', 'TIME', 'RECEIPT'], rows, ''),
   );
-  if (failures.length > 0) throw new Failure(failures.join('\n'));
+  if (failures.length > 0) throw new Failure(failures.join('\n'), { code: 'notification_failed' });
 }
 
 export function define(command: Command): void {

@@ -18,7 +18,7 @@ interface Options extends EditOptions {
   hashPassword?: string;
 }
 
-/** All or none. */
+/** Saves all of the new hashes, or none. */
 async function update(file: string, secrets: Map<string, Secret>, text: string): Promise<SavedEdit> {
   const saved = await editConfig(file, {}, (edit) => {
     for (const [id, { password_hash }] of secrets) {
@@ -50,7 +50,7 @@ async function run(options: Options): Promise<void> {
   if (!saved) console.log(blocks.join('\n'));
   console.error(SHOWN_ONCE);
   if (saved) await applyEdit(saved, options);
-  else console.error('No config was changed: that takes --update-config.');
+  else console.error('No config was changed. To save the hashes, add --update-config.');
 }
 
 export function define(command: Command): void {

@@ -55,7 +55,9 @@ function keyAccount(key: Key, { approver, backends }: PasswdOptions): Account {
   const { id } = key;
   if (approver !== undefined && !key.approvers.has(approver) && !backends) {
     const hint = suggest(approver, [...key.approvers.keys()]);
-    throw new Failure(`${id} has no such approver. ${hint} To add one, say where to ask them with --backends.`);
+    throw new Failure(`${id} has no such approver. ${hint} To add one, say where to ask them with --backends.`, {
+      code: 'not_found',
+    });
   }
   const path = approver === undefined ? ['keys', id] : ['keys', id, 'approvers', approver];
   const store = (edit: Edit, hash: string): void => {
@@ -124,6 +126,6 @@ export function define(command: Command): void {
     .option('--approver <name>', 'the password of this approver of the key')
     .option('--backends <names>', 'where the owner or approver is told; adds one who is not there yet', commaList)
     .option('--remove-file', 'delete the file that was sealed with the old password')
-    .option('--key', 'the name is a key, although it is called health or owner')
+    .option('--key', 'treat the name as a key, even if it is health or owner')
     .action(passwd);
 }

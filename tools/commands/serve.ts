@@ -14,11 +14,11 @@ async function serve(options: CommonOptions & { validate?: boolean }): Promise<v
   );
   // In place before the start is over, since an unhandled SIGHUP ends the process.
   process.on('SIGHUP', () => started.then((daemon) => stopping || daemon.reload()).catch(() => {}));
-  const told = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
+  const stopRequested = new Promise((resolve) => process.on('SIGTERM', resolve).on('SIGINT', resolve));
   const daemon = await started;
   linkConfig(file);
   reportToSystemd();
-  await told;
+  await stopRequested;
   stopping = true;
   await daemon.stop();
   process.exit();

@@ -29,13 +29,18 @@ const LENGTH = 32;
 async function add(given: string | undefined, options: AddOptions): Promise<void> {
   const file = findConfig(options.config);
   const { owner, server } = readMain(file);
-  if (!owner) throw new Failure('Tokens check the owner in, and there is none. Add one: emergency-access passwd owner');
+  if (!owner)
+    throw new Failure(
+      'A token checks the owner in, and this config has no owner. Add one: emergency-access passwd owner',
+      { code: 'not_found' },
+    );
   const name = given ?? (await ask({ message: 'A name, such as laptop', flag: "The token's name", check: checkName }));
   if (checkName(name)) throw new UsageError(`The token's name is unusable. ${checkName(name)}`);
   const token = randomText(LENGTH);
   const url = publicUrl(server, `${CHECKIN_ROUTE}/${token}`);
   const saved = await editConfig(file, options, (edit) => {
-    if (edit.main.at(...TOKENS, name).written) throw new Failure(`There is a token ${name} already. Revoke it first.`);
+    if (edit.main.at(...TOKENS, name).written)
+      throw new Failure(`There is a token ${name} already. Revoke it first.`, { code: 'already_exists' });
     edit.main.set([...TOKENS, name], {
       hash: sha256(token),
       allow_get: options.allowGet,
@@ -44,7 +49,9 @@ async function add(given: string | undefined, options: AddOptions): Promise<void
     const text = block(`Token ${name}`, { Address: url, 'Check in': `curl -fsS -X POST ${shellWord(url)}` });
     edit.result = { data: { name, token, url }, text, hasSecret: true };
   });
-  console.error('It is shown only this once. Tie it to something that you do: a timer would check in without you.');
+  console.error(
+    'It is shown only this once. Use it from something that you do yourself: a timer would keep checking in without you.',
+  );
   await applyEdit(saved, options);
 }
 
@@ -68,9 +75,10 @@ function list(options: CommonOptions): Promise<void> {
 async function revoke(given: string | undefined, options: EditOptions): Promise<void> {
   const file = findConfig(options.config);
   const names = [...(readMain(file).owner?.checkin_tokens.keys() ?? [])];
-  if (names.length === 0) throw new Failure('There are no tokens.');
+  if (names.length === 0) throw new Failure('There are no tokens.', { code: 'not_found' });
   const name = given ?? (await chooseName({ message: 'Which token?', flag: "The token's name" }, names));
-  if (!names.includes(name)) throw new Failure(`There is no such token. ${suggest(name, names)}`);
+  if (!names.includes(name))
+    throw new Failure(`There is no such token. ${suggest(name, names)}`, { code: 'not_found' });
   const saved = await editConfig(file, options, (edit) => {
     edit.main.set([...TOKENS, name], undefined);
     edit.result = { data: { name }, text: `Revoked the token ${name}.` };

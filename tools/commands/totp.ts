@@ -25,11 +25,11 @@ interface TotpOptions extends EditOptions {
 }
 
 interface Login {
-  /** In a sentence. */
+  /** How messages name this login. */
   who: string;
-  /** In the app. */
+  /** How the authenticator app names it. */
   label: string;
-  /** Of its section. */
+  /** The path of its section in the config. */
   path: string[];
   currentSecret: string | undefined;
 }
@@ -40,13 +40,16 @@ function findLogin(file: string, main: MainFile, name: string, approver: string 
   const { owner, keys } = main;
   if (approver === undefined) {
     if (name !== 'owner') throw new UsageError('Codes are for "owner", or with a key\'s id for --approver NAME.');
-    if (!owner) throw new Failure('There is no owner. Add one: emergency-access passwd owner');
+    if (!owner) throw new Failure('There is no owner. Add one: emergency-access passwd owner', { code: 'not_found' });
     return { who: 'the owner', label: 'owner', path: ['owner'], currentSecret: owner.totp_secret };
   }
   const approvers = keys.get(name)?.approvers;
   if (!approvers) throw noSuchKey(file, name, main);
   const section = approvers.get(approver);
-  if (!section) throw new Failure(`${name} has no such approver. ${suggest(approver, [...approvers.keys()])}`);
+  if (!section)
+    throw new Failure(`${name} has no such approver. ${suggest(approver, [...approvers.keys()])}`, {
+      code: 'not_found',
+    });
   return {
     who: `the approver ${approver} of ${name}`,
     label: `${approver} for ${name}`,
@@ -72,13 +75,13 @@ function saveSecret(
   });
 }
 
-/** Its blocks are the light modules, so a terminal is told to draw white on black. */
+/** The block characters are the light squares of the code, so a terminal is told to draw white on black. */
 function qrCode(text: string): string {
   const lines = renderUnicodeCompact(text, { border: 4 }).split('\n');
   return lines.map((line) => (process.stdout.isTTY ? `\x1b[97;40m${line}\x1b[0m` : line)).join('\n');
 }
 
-/** The time step of a right code. A terminal asks until it gets one. */
+/** Asks for a code, and returns its time step. On a terminal, it asks until the code is correct. */
 async function confirmSecret(secret: string): Promise<number> {
   const message = 'The code that the app shows now';
   for (;;) {
@@ -86,7 +89,7 @@ async function confirmSecret(secret: string): Promise<number> {
     if (code === undefined) throw new UsageError(`${message} is missing: give it on stdin. Nothing was changed.`);
     const step = await stepOf(secret, code, Date.now());
     if (step !== undefined) return step;
-    if (!onTerminal()) throw new Failure(`${WRONG} Nothing was changed.`);
+    if (!onTerminal()) throw new Failure(`${WRONG} Nothing was changed.`, { code: 'invalid_credentials' });
     console.error(WRONG);
   }
 }
@@ -128,7 +131,7 @@ async function add(name: string, options: TotpOptions): Promise<void> {
   const host = URL.parse(main.server.public_url ?? '')?.hostname || hostname();
   // In an app, a colon ends the issuer's name.
   const uri = await codeUri(secret, `${label} at ${host}`.replaceAll(':', '.'));
-  const replacing = currentSecret !== undefined ? ' It replaces the present one once a code has confirmed it.' : '';
+  const replacing = currentSecret !== undefined ? ' It replaces the current one once a code has confirmed it.' : '';
   console.error(`Scan this with an authenticator app, or type the secret into it.${replacing}`);
   const text = `${qrCode(uri)}\n${block(`One-time codes of ${who}`, { Secret: secret, Address: uri })}`;
   console.log(formatResult(options, { secret, uri, changed: true }, text));
@@ -143,7 +146,7 @@ async function add(name: string, options: TotpOptions): Promise<void> {
 async function remove(name: string, options: TotpOptions): Promise<void> {
   const file = findConfig(options.config);
   const { who, currentSecret } = findLogin(file, readMain(file), name, options.approver);
-  if (currentSecret === undefined) throw new Failure(`No one-time codes are set up for ${who}.`);
+  if (currentSecret === undefined) throw new Failure(`No one-time codes are set up for ${who}.`, { code: 'not_found' });
   const saved = await saveSecret(file, name, options, undefined, {
     data: { name, approver: options.approver },
     text: `The password alone is now enough for ${who}.`,
@@ -152,7 +155,7 @@ async function remove(name: string, options: TotpOptions): Promise<void> {
 }
 
 export function define(command: Command): void {
-  describe(command, { summary: 'Ask the owner or an approver for one-time codes', examples: ['totp add owner'] });
+  describe(command, { summary: 'Require one-time codes from the owner or an approver', examples: ['totp add owner'] });
   const sub = (name: string, summary: string): Command => {
     const examples = [`totp ${name} owner`, `totp ${name} root --approver ana`];
     return describe(command.command(name), { summary, examples, config: true, json: true, edits: true })
@@ -162,5 +165,5 @@ export function define(command: Command): void {
   sub('add', 'Show a new secret as a QR code, and save it once a code from a prompt or stdin confirms it')
     .option('--secret-file <file>', 'use the base 32 secret in this file (- for stdin), and ask for no code')
     .action(add);
-  sub('remove', 'Ask for no more codes').action(remove);
+  sub('remove', 'Stop requiring one-time codes').action(remove);
 }

@@ -1,4 +1,4 @@
-// Bringing a saved edit into force.
+// Makes a saved edit active: reloads the daemon, or updates the state if none is running.
 
 import { Failure } from '../../src/util/errors.ts';
 import { findDaemon } from '../client/connect.ts';
@@ -7,17 +7,17 @@ import type { EditOptions } from '../terminal/command.ts';
 import { type SavedEdit, stateDirOf } from './edit.ts';
 import { syncState, type WrittenKey } from './sync.ts';
 
-/** Tells the daemon that the change of this file is meant. False if none runs. */
+/** Tells the daemon that the change of this file is intended. False if none runs. */
 async function announceKey(file: string, written: WrittenKey): Promise<boolean> {
   const daemon = await findDaemon(file);
   await daemon?.call('expectKey', written.id, written.file).catch((error: unknown) => {
-    // Such as a broken database, which the daemon reports itself.
+    // A Failure, such as a broken database, is reported by the daemon itself.
     if (!(error instanceof Failure)) throw error;
   });
   return daemon !== undefined;
 }
 
-/** The last step of every edit. Says what came into force, and throws a Failure if the daemon did not take the files. */
+/** The last step of every edit. Prints what is now active, and throws a Failure if the daemon refused the files. */
 export async function applyEdit(
   { file, changed }: SavedEdit,
   { reload = true }: EditOptions,
@@ -30,12 +30,12 @@ export async function applyEdit(
     if (reloaded) return console.error(describeReload(reloaded));
     await syncState(file, stateDirOf(file), written);
     if (reload) console.error('No daemon is running. This takes effect when it starts.');
-    else console.error('Saved. A running daemon goes on as before, until: emergency-access reload');
+    else console.error('Saved. A running daemon keeps its old config until you run: emergency-access reload');
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
     const state = written?.inPlace
       ? `The new key is in place, and holders of ${written.id} get it from now on. The daemon has not reloaded the config.`
-      : 'The change is saved, but NOT in force: old passwords and rules still hold, and new ones do not yet.';
+      : 'The change is saved, but NOT active: old passwords and rules still apply, and new ones do not yet.';
     throw new Failure(`${error.message}\n${state} Once the error is fixed, run: emergency-access reload`, {
       code: 'not_applied',
     });

@@ -8,7 +8,7 @@ import { decodeText } from '../../src/util/text.ts';
 import { type Data, splice } from './splice.ts';
 import { createFile, replaceFile } from './write.ts';
 
-/** Whether two values read the same, but for what is at or below `except`. An empty section is as good as none. */
+/** Whether two values are equal, ignoring what is at or below `except`. An empty section equals a missing one. */
 function readsSame(a: Value | undefined, b: Value | undefined, except?: string[]): boolean {
   if (except?.length === 0) return true;
   if (a?.kind === 'text' || b?.kind === 'text') return a?.kind === b?.kind && a?.text === b?.text;
@@ -29,7 +29,7 @@ function isReadAsMeant(value: Value | undefined): boolean {
   return [...(value?.items ?? []), ...(value?.entries?.values() ?? [])].every((member) => isReadAsMeant(member.value));
 }
 
-/** With the encoding, byte-order mark and line ends of `old`. */
+/** Encodes `text` with the encoding, byte-order mark and line ends of `old`. */
 function encodeLike(old: Buffer, text: string): Buffer {
   const bigEndian = old[0] === 0 || old[0] === 0xfe;
   const encoding = old.includes(0) ? 'utf16le' : 'utf8';
@@ -92,8 +92,10 @@ export class EditableFile {
       readsSame(next.root.value, this.source.root.value, path) &&
       readsSame(next.root.at(...path).value, wanted.root.value);
     if (!exact) {
-      const why = 'It may be shared through a YAML anchor (& and *), or stand in something that is not a section';
-      throw new Failure(`${this.file}: ${path.join('.')} cannot be changed by itself. ${why}. Nothing was changed.`);
+      const why = 'It may be shared through a YAML anchor (& and *), or its parent may not be a section';
+      throw new Failure(`${this.file}: ${path.join('.')} cannot be changed by itself. ${why}. Nothing was changed.`, {
+        code: 'edit_refused',
+      });
     }
     this.source = next;
     return true;
@@ -107,8 +109,10 @@ export class EditableFile {
   save(): void {
     if (!this.changed) return;
     const { bytes } = this;
-    if (bytes.length > MAX_FILE_BYTES) throw new Failure(`${this.file} would be larger than 1 MiB, the limit.`);
-    if (!this.isUntouched()) throw new Failure(`${this.file} was changed by another program just now. Try again.`);
+    if (bytes.length > MAX_FILE_BYTES)
+      throw new Failure(`${this.file} would be larger than 1 MiB, the limit.`, { code: 'edit_refused' });
+    if (!this.isUntouched())
+      throw new Failure(`${this.file} was changed by another program just now. Try again.`, { code: 'conflict' });
     (this.original ? replaceFile : createFile)(this.file, bytes);
   }
 }

@@ -21,7 +21,7 @@ export async function withLock<T>(folder: string, work: () => T | Promise<T>): P
   const deadline = performance.now() + TIMEOUT;
   while (!lock.acquire()) {
     if (performance.now() > deadline)
-      throw new Failure(`Another command is editing the config in ${folder}. Try again later.`);
+      throw new Failure(`Another command is editing the config in ${folder}. Try again later.`, { code: 'conflict' });
     await sleep(RETRY_MS);
   }
   try {

@@ -1,4 +1,4 @@
-// Changes one value in YAML or JSON text. Every other character stays, which writing the document anew cannot promise.
+// Changes one value in YAML or JSON text. Every other character stays, which serialising the whole document could not promise.
 import {
   Document,
   isCollection,
@@ -89,14 +89,14 @@ class Splicer {
     return this.put(startOf(pair), end, entry);
   }
 
-  /** A list with a line for each item keeps its lines, and so their comments. Only a line too many goes. */
+  /** A list with a line for each item keeps its lines, and so their comments. Only surplus lines are removed. */
   private changeLines(list: YAMLSeq, values: string[]): string {
     const surplus = Math.max(list.items.length - values.length, 0);
     const gone = list.items.filter((item) => !values.includes(`${item}`)).slice(0, surplus);
     const kept = list.items.filter((item) => !gone.includes(item));
     const added = values.slice(kept.length).map((one) => `${this.indentAt(startOf(list))}- ${this.inline(one)}`);
     let text = added.length > 0 ? this.addLine(this.endOf(list), added.join('\n')) : this.text;
-    // From the end, so that the places before stay where they are.
+    // Work backwards, so that the earlier offsets stay valid.
     for (const item of list.items.toReversed()) {
       const [value, start, end] = [values[kept.indexOf(item)], startOf(item), this.endOf(item)];
       if (value === undefined) text = text.slice(0, this.lineStart(start)) + text.slice(this.lineEnd(end) + 1);
@@ -105,7 +105,7 @@ class Splicer {
     return text;
   }
 
-  /** As it is written after a colon. */
+  /** The value as YAML writes it after a colon. */
   private inline(value: Data): string {
     return this.yaml({ _: value }).slice('_: '.length);
   }

@@ -1,4 +1,4 @@
-// Keeping the state in line with an edit, where no daemon runs to do it.
+// Updates the state database after an edit, if no daemon is running to do that.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CommandContext } from '../../src/config/context.ts';
@@ -14,7 +14,7 @@ export interface WrittenKey {
   inPlace?: boolean;
 }
 
-/** Does what a reload of `file` would. Whatever stands in the way is left to the next start. */
+/** Does what a reload of `file` would. If that fails, the daemon does it at its next start. */
 export async function syncState(file: string, stateDir: string, written?: WrittenKey): Promise<void> {
   if (!existsSync(join(stateDir, DATABASE_FILE)) || isInUse(stateDir)) return;
   const { KeyDigests } = await import('../../src/monitor/key-digests.ts');

@@ -100,7 +100,8 @@ export function createFile(path: string, data: string | Uint8Array, access: Acce
 /** Creates the file or replaces it, keeping its owner and mode unless told others. A symbolic link stays one. */
 export function replaceFile(path: string, data: string | Uint8Array, access: Access = {}): void {
   const old = fs.statSync(path, { throwIfNoEntry: false });
-  if (old && !old.isFile()) throw new Failure(`${path} cannot be written: it is not a regular file.`);
+  if (old && !old.isFile())
+    throw new Failure(`${path} cannot be written: it is not a regular file.`, { code: 'file_error' });
   const target = old ? fs.realpathSync(path) : path;
   const kept = { mode: access.mode ?? (old && old.mode & 0o777), owner: access.owner ?? old };
   write(target, data, (temporary) => fs.renameSync(temporary, target), kept);

@@ -29,9 +29,10 @@ export async function pickBackend(config: string, given: string | undefined): Pr
   const { config_path } = readMain(config).notifications;
   const names = requireBackends(config_path);
   const name = given ?? (await chooseName({ message: 'Which backend?', flag: "The backend's name" }, names));
-  // Where the name was forgotten, what stands in its place may be a secret.
+  // If the name was left out, this argument may be an option with a secret, so it is not repeated.
   const shown = /^[^=]{1,64}$/.test(name) ? `"${oneLine(name)}"` : 'of that name';
-  if (!names.includes(name)) throw new Failure(`${config_path} has no backend ${shown}. ${suggest(name, names)}`);
+  if (!names.includes(name))
+    throw new Failure(`${config_path} has no backend ${shown}. ${suggest(name, names)}`, { code: 'not_found' });
   return name;
 }
 

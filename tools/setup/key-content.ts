@@ -86,7 +86,7 @@ export function noteKind({ main }: Edit, key: Partial<KeyKind> & Pick<Key, 'id' 
 
 /** The bytes to store. `password` must be a generated one. */
 export async function protect(plain: Buffer, to: string[] | undefined, password: string | undefined): Promise<Buffer> {
-  if (isBlank(plain)) throw new Failure('The key is empty. Nothing was changed.');
+  if (isBlank(plain)) throw new Failure('The key is empty. Nothing was changed.', { code: 'edit_refused' });
   const inner = to ? await encryptTo(plain, to) : plain;
   const stored = password ? await seal(inner, password) : inner;
   if (stored.length > MAX_KEY_FILE_BYTES) throw keyTooLarge('Once encrypted, the key');

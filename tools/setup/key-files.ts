@@ -26,7 +26,7 @@ export async function pickKey(config: string, id: string | undefined): Promise<K
   return readKey(config, id ?? (await askKeyId(config)));
 }
 
-/** The same for a key whose section may have mistakes. */
+/** As `pickKey`, for a key whose section may have errors. */
 export async function pickKeyId(config: string, id: string | undefined): Promise<string> {
   if (id === undefined) return askKeyId(config);
   const main = readMain(config);
@@ -48,10 +48,10 @@ export function asWritten(config: string, path: string): string {
   return below.startsWith('../') ? path : below;
 }
 
-/** What was worked out from a key before the lock was taken holds only if the key is still the same. */
+/** Throws if the key has changed between being read and the config being locked. */
 export function requireUnchanged({ main }: Edit, key: Key): void {
   if (isDeepStrictEqual(readKey(main.file, key.id, main.source.text), key)) return;
-  throw new Failure(`The key ${key.id} was changed by another command just now. Try again.`);
+  throw new Failure(`The key ${key.id} was changed by another command just now. Try again.`, { code: 'conflict' });
 }
 
 /** Points a key at a new file. The old one stays, so a crash at any moment leaves config and file matching. */
@@ -73,7 +73,7 @@ export function usersOf(config: string, path: string): string[] {
 /** A file that the config no longer names. */
 interface OldFile {
   path: string;
-  /** What keeping it means. */
+  /** The risk of keeping it, as a sentence. */
   risk: string;
 }
 
@@ -102,7 +102,7 @@ export async function applyAndRemoveOldFile(
 }
 
 /**
- * Under sudo, sees to it that the daemon can open a file: one that was copied into the config's folder is given
+ * Under sudo, makes sure that the daemon can open a file: one that was copied into the config's folder is given
  * that folder's group, and one elsewhere is refused. The daemon's user is taken to be the owner of the state folder.
  */
 export function ensureReadable(edit: Edit, path: string, otherwise: string): void {
@@ -119,5 +119,7 @@ export function ensureReadable(edit: Edit, path: string, otherwise: string): voi
     chmodSync(real, 0o640);
     if (!refused()) return;
   }
-  throw new Failure(`The daemon's user (id ${uid}) cannot read ${path}. Give it access, or ${otherwise}.`);
+  throw new Failure(`The daemon's user (id ${uid}) cannot read ${path}. Give it access, or ${otherwise}.`, {
+    code: 'file_error',
+  });
 }

@@ -35,11 +35,11 @@ async function zipPaths(paths: string[]): Promise<Content> {
 
 /** One file is taken as it is. Several files, or a folder, become a zip file. */
 export async function readKeyPaths(given: string[]): Promise<Content> {
-  if (given.includes('')) throw new Failure('A path is empty.');
+  if (given.includes('')) throw new Failure('A path is empty.', { code: 'file_error' });
   const [source = '', ...others] = new Set(given.map((path) => resolve(path)));
   if (others.length > 0 || isFolder(source)) return zipPaths(given);
   const plain = readKeyBytes(source);
-  if (isBlank(plain)) throw new Failure(`${source} is empty`);
+  if (isBlank(plain)) throw new Failure(`${source} is empty`, { code: 'file_error' });
   return { plain, source };
 }
 

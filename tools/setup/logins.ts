@@ -37,7 +37,7 @@ export async function chosenSecret(password: string, currentHash = ''): Promise<
   return { password, password_hash: isCurrent ? currentHash : await hashPassword(password) };
 }
 
-/** A key's present password: `given`, or else from a prompt or stdin. Throws if it is wrong. */
+/** A key's current password: `given`, or else from a prompt or stdin. Throws if it is wrong. */
 export async function askKeyPassword(key: Key, given?: string): Promise<string> {
   const typed = given ?? (await askSecret(`The present password of ${key.id}`));
   const { matchPassword } = await import('../../src/auth/password.ts');
@@ -47,7 +47,7 @@ export async function askKeyPassword(key: Key, given?: string): Promise<string> 
   for (const spelling of key.sealed ? passwordSpellings(typed) : []) {
     if (await openKey(key, spelling).catch(() => undefined)) return spelling;
   }
-  throw new Failure(`That is not the password of ${key.id}. Nothing was changed.`);
+  throw new Failure(`That is not the password of ${key.id}. Nothing was changed.`, { code: 'invalid_credentials' });
 }
 
 /** The daemon's address from this host, past any proxy. */

@@ -19,7 +19,7 @@ export interface Change {
   path: string[];
   /** Undefined removes. */
   value: Data | undefined;
-  /** Unknown for a leftover that is being removed. */
+  /** Undefined for an unknown option that is being removed. */
   schema?: SchemaNode;
   onCommandLine?: boolean;
 }
@@ -57,7 +57,7 @@ function unknownOption(section: SchemaNode, name: string): UsageError {
   return new UsageError(`There is no option ${shown}. ${suggest(name, Object.keys(section.properties ?? {}))}`);
 }
 
-/** As people write that kind of option. What does not fit stays text, for the edit's check to judge. */
+/** Converts to the YAML type of that option. Anything else stays text, which the edit's check then reports. */
 function toData(text: string, { 'x-reader': { kind } }: SchemaNode): Data {
   if (kind === 'integer' && /^-?\d{1,15}$/.test(text)) return Number(text);
   if (kind === 'boolean' && /^(true|false)$/.test(text)) return text === 'true';
@@ -79,7 +79,7 @@ export function toSet(section: SchemaNode, name: string, text: string): Change {
     const form = `${path[0]}.NAME.OPTION`;
     throw new UsageError(`Name one option, as ${form}. There are: ${Object.keys(inside).join(', ')}.`);
   }
-  // An empty shell variable must not take away a guard such as expires.
+  // An empty shell variable must not remove a restriction such as expires.
   if (text.trim() === '') throw new UsageError(`${name} is empty. To remove it, use: --unset ${name}`);
   return { path, schema, value: toData(text, schema) };
 }
@@ -89,7 +89,7 @@ export function toSetAll(section: SchemaNode, assignments: string[]): Change[] {
   return assignments.map((text) => ({ ...toSet(section, ...splitAssignment(text)), onCommandLine: true }));
 }
 
-/** `isWritten` lets an option go that the schema does not know, such as a misspelt one. */
+/** An option that the schema does not know, such as a misspelt one, can be removed if `isWritten` finds it. */
 export function toUnset(section: SchemaNode, name: string, isWritten: (path: string[]) => boolean): Change {
   const { path, schema } = locate(section, name);
   if (!schema && !isWritten(path)) throw unknownOption(section, name);
@@ -113,7 +113,7 @@ function requireDistinct(changes: Change[]): void {
   if (both) throw new UsageError(`Give ${both.path.join('.')} or ${otherForm(both)?.join('.')}, and not both.`);
 }
 
-/** Has the edit see to it that the daemon can read the files that these changes of `editable` name. */
+/** Makes the edit check that the daemon can read each file that these changes name. */
 export function ensureFilesReadable(edit: Edit, editable: EditableFile, changes: Change[]): void {
   for (const { value, schema } of changes) {
     // systemd reads a credential for the daemon.
@@ -172,7 +172,7 @@ export function applyChanges(edit: Edit, editable: EditableFile, base: string[],
   return applied;
 }
 
-/** By the options' names only, since a value may be a secret. */
+/** Names the options without their values, which may be secrets. */
 export function describeApplied(what: string, { set, unset }: Applied): string {
   const parts = [set.length > 0 && `set ${set.join(', ')}`, unset.length > 0 && `removed ${unset.join(', ')}`];
   return `${what}: ${parts.filter(Boolean).join('; ') || 'there was nothing to change'}.`;

@@ -10,9 +10,11 @@ export function warnIfShort(password: string, what = 'it'): void {
 
 /** Returns a password that someone chose, if a login can carry it. */
 export function checkPassword(password: string): string {
-  if (password === '') throw new Failure('The password is empty.');
-  if (/\p{Cc}/u.test(password)) throw new Failure('The password holds a line break or another control character.');
-  if (Buffer.byteLength(password) > 1024) throw new Failure('The password is longer than 1024 bytes.');
+  if (password === '') throw new Failure('The password is empty.', { code: 'edit_refused' });
+  if (/\p{Cc}/u.test(password))
+    throw new Failure('The password holds a line break or another control character.', { code: 'edit_refused' });
+  if (Buffer.byteLength(password) > 1024)
+    throw new Failure('The password is longer than 1024 bytes.', { code: 'edit_refused' });
   warnIfShort(password);
   return password;
 }

@@ -1,4 +1,4 @@
-// Where others could read a secret that a command was given.
+// Warns when other users of the host could read a secret that a command was given.
 import { statSync } from 'node:fs';
 import { shellWord } from '../../src/util/text.ts';
 import type { Change } from './option-changes.ts';

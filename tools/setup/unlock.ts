@@ -29,7 +29,7 @@ export interface NewOwner extends Secret {
 }
 
 export interface Unlock {
-  /** For the key's section. */
+  /** The options for the key's section. */
   options: Record<string, Data | undefined>;
   /** Their passwords, by name. */
   approvers: Map<string, string>;
@@ -42,15 +42,15 @@ export function unlockOptions(command: Command): Command {
     .option('--can-reject <names>', 'the approvers who may also reject a request', commaList)
     .option('--require-reason', 'the holder must say why they ask for the key')
     .option('--no-require-reason', 'the holder may ask without saying why')
-    .option('--holder-backends <names>', 'told when the key opens or closes', commaList)
+    .option('--holder-backends <names>', 'where the holder is told when the key opens or locks', commaList)
     .option('--owner-backends <names>', "for the owner, if one must be added (default: the key's)", commaList)
     .option('--open-for <time>', 'how long it stays open (default: 7d)')
-    .option('--deny-for <time>', 'how long a denial holds off a new request (default: 24h)');
+    .option('--deny-for <time>', 'how long new requests are refused after a denial (default: 24h)');
 }
 
 function parseRule(text: string): Data {
   const expected = '--unlock takes a rule such as wait=7d, approvals=2,within=24h or silence=60d, or the word grant';
-  // Also as the config has it: "wait: 7d".
+  // The config's own form is accepted too: "wait: 7d".
   const conditions = text
     .replace(/,\s*$/, '')
     .split(/,(?!\s*\d)/)
@@ -92,7 +92,7 @@ export async function makeUnlock(flags: UnlockFlags, existing: string[] = []): P
   return { options, approvers };
 }
 
-/** `fallback` serves in a script that names no backends. */
+/** A script that names no backends gets `fallback`. */
 export async function makeOwner(
   backendsFile: string,
   given: string[] | undefined,
@@ -119,7 +119,8 @@ export async function ownerIfNeeded(
 }
 
 export function addOwner({ main }: Edit, { username, password_hash, backends }: NewOwner): void {
-  if (main.at('owner').kind !== 'absent') throw new Failure('Another command added an owner just now. Try again.');
+  if (main.at('owner').kind !== 'absent')
+    throw new Failure('Another command added an owner just now. Try again.', { code: 'conflict' });
   main.set(['owner'], { username, password_hash, backends });
 }
 

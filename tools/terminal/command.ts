@@ -20,7 +20,7 @@ export interface EditOptions extends CommonOptions {
 
 export interface Description {
   summary: string;
-  /** Each follows "emergency-access ". */
+  /** Command lines, without the leading "emergency-access". */
   examples: string[];
   /** Takes `--config`. */
   config?: boolean;
@@ -65,7 +65,7 @@ export function unlessEmpty(lines: string[]): string[] | undefined {
   return lines.length > 0 ? lines : undefined;
 }
 
-/** For a command that changes nothing, and would go on for long. */
+/** Exits when the reader of stdout has gone. Only for a long-running command that changes nothing. */
 export function exitWhenUnread(): void {
   process.stdout.on('error', () => process.exit());
 }

@@ -40,7 +40,7 @@ export async function readLine(): Promise<string | undefined> {
   }
 }
 
-/** Also without the blank lines among them. */
+/** Removes the final line ends, and any blank lines among them. */
 export function withoutFinalLineEnds(text: string): string {
   const end = text.indexOf('\n', text.trimEnd().length);
   return end < 0 ? text : text.slice(0, end);
@@ -62,7 +62,7 @@ export async function* readChunks(file: string): AsyncGenerator<Buffer> {
     yield* file === '-' ? process.stdin : createReadStream(file);
   } catch (error) {
     const why = codeOf(error) === 'ENOENT' ? 'does not exist' : `cannot be read (${messageOf(error)})`;
-    throw new Failure(`${inputName(file)} ${why}.`);
+    throw new Failure(`${inputName(file)} ${why}.`, { code: 'file_error' });
   }
 }
 

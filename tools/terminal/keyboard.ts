@@ -1,4 +1,4 @@
-// Stands between the terminal and one prompt, so that a paste is taken whole or not at all. A line editor ends at the
+// Buffers the terminal's input for one prompt, so that a paste is taken whole or not at all. A line editor ends at the
 // first line end, and would leave the rest to the next question or to the shell.
 import { PassThrough } from 'node:stream';
 import { StringDecoder } from 'node:string_decoder';

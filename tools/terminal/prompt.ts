@@ -12,7 +12,7 @@ export interface Question {
   message: string;
   /** What a script gives in place of the answer, such as `--file`. */
   flag?: string;
-  /** Taken for an empty answer, and in a script. Without it an answer is required. */
+  /** The default, used for an empty answer and in a script. Without it an answer is required. */
   fallback?: string;
   /** Says what is wrong with an answer. */
   check?(answer: string): string | undefined;
@@ -30,8 +30,8 @@ export interface Choice<T extends string> {
 type Show<T> = (clack: Clack, streams: { input: Readable; output: typeof output }) => Promise<T | symbol>;
 
 const output = process.stderr;
-/** The line editor drops tabs and line ends, and is slow. A private-use character stands in it for a kept paste. */
-const FIRST_STAND_IN = 0x10_0000;
+/** The line editor drops tabs and line ends, and is slow. So it gets one private-use character as a placeholder for a paste. */
+const FIRST_PLACEHOLDER = 0x10_0000;
 const LONGEST_EDITED = 200;
 
 export function onTerminal(): boolean {
@@ -47,7 +47,7 @@ async function prompt<T>(show: Show<T>, toKeys = oneLineOnly): Promise<T> {
   const clack = await import('@clack/prompts');
   const keyboard = new Keyboard(toKeys);
   const answer = await show(clack, { input: keyboard.input, output }).finally(() => keyboard.close());
-  if (typeof answer === 'symbol') throw new Failure('Cancelled.');
+  if (typeof answer === 'symbol') throw new Failure('Cancelled.', { code: 'cancelled' });
   return answer;
 }
 
@@ -67,9 +67,9 @@ export async function ask(question: Question): Promise<string> {
 
   const toKeys = ({ text, severalLines, end }: Burst): string => {
     if (lines === 'keep' && (/[\n\t]/.test(text) || text.length > LONGEST_EDITED)) {
-      const standIn = String.fromCodePoint(FIRST_STAND_IN + kept.size);
-      kept.set(standIn, text);
-      return standIn + end;
+      const placeholder = String.fromCodePoint(FIRST_PLACEHOLDER + kept.size);
+      kept.set(placeholder, text);
+      return placeholder + end;
     }
     refused = severalLines && lines === undefined;
     return refused ? CLEAR_LINE + ENTER : text.replaceAll('\n', ' ') + end;
@@ -87,7 +87,8 @@ export async function ask(question: Question): Promise<string> {
 }
 
 async function askAgain(first: string, lines?: Question['lines']): Promise<void> {
-  if (first !== (await ask({ message: 'Once more', hidden: true, lines }))) throw new Failure('The two differ.');
+  if (first !== (await ask({ message: 'Once more', hidden: true, lines })))
+    throw new Failure('The two entries differ.');
 }
 
 /** A password or the like: one line from a hidden prompt, else stdin less its final line ends. Never empty. */
@@ -117,9 +118,10 @@ export async function confirm(message: string, initial = false): Promise<boolean
   return prompt<boolean>((clack, streams) => clack.confirm({ message, initialValue: initial, ...streams }));
 }
 
-/** On a terminal, goes on only with a yes. A script goes on. */
+/** On a terminal, throws unless the answer is yes. A script is not asked. */
 export async function confirmEdit(message: string, initial = false): Promise<void> {
-  if (onTerminal() && !(await confirm(message, initial))) throw new Failure('Nothing was changed.');
+  if (onTerminal() && !(await confirm(message, initial)))
+    throw new Failure('Nothing was changed.', { code: 'cancelled' });
 }
 
 export async function choose<T extends string>(question: Question, options: Choice<T>[]): Promise<T> {

@@ -7,7 +7,7 @@ import { KEY_TEXT, keyConfig, makeSite, serveSite } from '../../support/daemon.t
 import { fetchKey, json } from '../../support/keys.ts';
 import { inTerminal } from '../../support/terminal.ts';
 
-test("the Python tools' edits are in force when they return", async () => {
+test("the Python tools' edits are active when they return", async () => {
   const { site, daemon } = await serveSite();
   const add = 'add-key --key-id db --file db.txt --backends a --create-file';
   const db = await json(site, add.split(' '), { cwd: site.dir });
@@ -65,7 +65,7 @@ test('an old file is deleted once the daemon has reloaded, and not if it refuses
   site.write({ 'ntfy.yml': { ...site.backends, health: { ...site.backends.health, priority: 99 } } });
   const { code, stdout, stderr } = await site.cli(['key', 'seal', 'one', '--remove-file']);
   expect([code, stdout]).toEqual([1, expect.stringContaining('Password:')]);
-  expect(stderr).toMatch(/Kept .*key.txt.*unsealed[\s\S]*NOT in force/);
+  expect(stderr).toMatch(/Kept .*key.txt.*unsealed[\s\S]*NOT active/);
   expect((await daemon.get('one')).json.key_part).toBe(KEY_TEXT);
 });
 
@@ -90,7 +90,7 @@ test.each([
   expect([code, answer.status]).toEqual([0, status]);
 });
 
-test('with no daemon, an edit loads the config once, and twice more where there is a state to bring in line', async () => {
+test('with no daemon, an edit loads the config once, and twice more where there is a state to update', async () => {
   // Only a whole load opens the backends file.
   const count = `const fs = require('node:fs'), { openSync } = fs;
     fs.openSync = (path, ...rest) => (/ntfy.yml$/.test(path) && console.error('LOAD'), openSync(path, ...rest));`;

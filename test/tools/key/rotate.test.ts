@@ -47,7 +47,7 @@ test('a sealed key stays sealed, with its password or a new one', async () => {
   expect(JSON.stringify(snapshot(site.dir))).not.toContain('the third');
 });
 
-test("a key for its holders' eyes does not become plain text through a forgotten --to", async () => {
+test('a key that is encrypted to its holders does not become plain text through a forgotten --to', async () => {
   const site = await makeSite();
   const to = await identityToRecipient(await generateIdentity());
   await json(site, ['key', 'add', 'h', '--generate', 'hex', '--to', to, '--backends', 'a']);
@@ -56,7 +56,7 @@ test("a key for its holders' eyes does not become plain text through a forgotten
   expect(readFileSync(file, 'utf8')).toMatch(/^-----BEGIN AGE/);
 });
 
-test('nor does a binary age file; where the old key cannot be opened and has no kind, a script is warned', async () => {
+test('a binary age file stays encrypted too, and a script is warned if the old key cannot be inspected', async () => {
   const to = await identityToRecipient(await generateIdentity());
   const armoured = await encryptTo(Buffer.from('x'), [to]);
   const sealed = await seal(armoured, PASSWORD);

@@ -9,7 +9,7 @@ import { expectRefused, fetchKey, json, snapshot } from '../../support/keys.ts';
 
 const set = (words) => ['key', 'set', ...words.split(' ')];
 
-test('options, rules, approvers and a needed owner are in force when it returns', async () => {
+test('options, rules, approvers and a needed owner are active when it returns', async () => {
   const { site, daemon } = await serveSite();
   const first = await json(site, set('backup backends=c,a --unlock approvals=1 --approver ana.roe=b --open-for 2d'));
   expect(first).toMatchObject({ key_id: 'backup', rules: ['backup opens when 1 approver agrees.'] });
@@ -36,7 +36,7 @@ test('options, rules, approvers and a needed owner are in force when it returns'
   expect((await daemon.get('backup')).json.key_part).toBe(KEY_TEXT);
 });
 
-test('rewrites only what it changes, in YAML and JSON, and mends a wrong option', async () => {
+test('rewrites only what it changes, in YAML and JSON, and corrects a wrong option', async () => {
   const yaml = (middle) =>
     `# Mine\nkeys:\n    k:\n        route: /k\n        file: key.txt\n        username: k\n        password_hash: ${HASH}\n${middle}`;
   const text = (more) => `${JSON.stringify({ keys: { k: keyConfig('k', more) } }, null, '\t')}\n`;
@@ -82,7 +82,7 @@ test('a refusal changes nothing', async () => {
   }
 });
 
-test('follows a file that has moved, and never parts a key from its file or its seal', async () => {
+test('follows a file that has moved, and never separates a key from its file or its seal', async () => {
   const keys = { backup: keyConfig('backup'), plain: keyConfig('plain', { file: 'plain.txt' }) };
   const { site, daemon } = await serveSite({ config: { keys }, files: { 'plain.txt': 'p', 'other.txt': 'o' } });
   const login = await json(site, ['key', 'seal', 'backup']);

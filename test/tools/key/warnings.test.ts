@@ -10,7 +10,7 @@ import { fetchKey, json, snapshot } from '../../support/keys.ts';
 const utf16 = (text) => Buffer.from(`\ufeff${text}`, 'utf16le');
 const owner = { password_hash: HASH, backends: ['c'] };
 
-test('key add, key set and validate say rules back, and warn of minutes and of silence alone', async () => {
+test('key add, key set and validate describe the rules, and warn of minutes and of silence alone', async () => {
   const site = await makeSite({ config: { owner } });
   const said = {
     rules: ['e opens when you have not checked in for 6 minutes, and then for a grace of 1 minute after a warning.'],

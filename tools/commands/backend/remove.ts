@@ -22,7 +22,9 @@ function usesToReplace(name: string, main: MainFile, other: string | undefined):
   const roles = [...rolesOf(uses), ...successorRoles(name, openDocument(main.notifications.config_path))];
   if (roles.length === 0 || other) return uses;
   const remedy = 'Give --replace-with OTHER, or take it out of those first';
-  throw new Failure(`${name} is used by: ${roles.join(', ')}. ${remedy}. Nothing was changed.`);
+  throw new Failure(`${name} is used by: ${roles.join(', ')}. ${remedy}. Nothing was changed.`, {
+    code: 'edit_refused',
+  });
 }
 
 function replace(edit: Edit, uses: BackendUse[], name: string, other: string): void {

@@ -92,6 +92,10 @@ export function define(command: Command): void {
   }).argument('[name]', 'the backend');
   changing
     .changeOptions(command)
-    .option('--secret <option>', 'take this option from stdin or a hidden prompt, off the command line', repeated);
+    .option(
+      '--secret <option>',
+      'take this option from stdin or a hidden prompt, to keep it off the command line',
+      repeated,
+    );
   testOptions(command).action(setBackend);
 }

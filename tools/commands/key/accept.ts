@@ -10,7 +10,7 @@ async function accept(id: string, options: CommonOptions): Promise<void> {
 
 export function define(command: Command): void {
   describe(command, {
-    summary: "Take a key's file that was changed by hand as intended, which ends the warning",
+    summary: "Confirm that you meant to change a key's file by hand, which ends the warning",
     examples: ['key accept backup'],
     config: true,
     json: true,

@@ -50,19 +50,20 @@ async function sealingPassword(key: Key, { passwordFile, stdin }: RotateOptions)
   }
   const given = passwordFile && withoutFinalLineEnds(decodeText(readSmallFile(resolve(passwordFile))) ?? '');
   const password = await askKeyPassword(key, given);
-  if (!looksGenerated(password)) throw new Failure('Only a generated password may seal a key. Add --new-password.');
+  if (!looksGenerated(password))
+    throw new Failure('Only a generated password may seal a key. Add --new-password.', { code: 'edit_refused' });
   return password;
 }
 
-/** Where that cannot be told, a person is asked and a script is warned. `password` is the present one, if it was given. */
+/** Whether the stored key is encrypted to its holders. If that is unknown, a person is asked and a script is warned. */
 async function isForHolders(key: Key, password: string | undefined): Promise<boolean> {
   const old = key.sealed && !password ? undefined : await openKey(key, password ?? '').catch(() => undefined);
   const kind = old ? kindOf(old).kind : key.kind;
   if (kind) return kind === 'age';
 
   const tooShort = !fileError(key) && statSync(key.file).size < SHORTEST_SEALED_AGE_FILE;
-  const inDoubt = key.sealed ? !tooShort : key.file.endsWith('.age');
-  if (!inDoubt) return false;
+  const isUnknown = key.sealed ? !tooShort : key.file.endsWith('.age');
+  if (!isUnknown) return false;
   if (onTerminal()) return confirm(`Is ${key.id} encrypted to its holders?`, true);
   warn([`if ${key.id} was encrypted to its holders, the new key is not. To keep that, rotate it again with --to.`]);
   return false;

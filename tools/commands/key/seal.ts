@@ -29,7 +29,8 @@ export async function sealWithNewPassword(file: string, key: Key, options: SealO
   const { password, password_hash } = await newSecret();
   const stored = await protect(plain, undefined, password);
   const saved = await editConfig(file, options, (edit) => {
-    if (!readKeyFile(key).equals(before)) throw new Failure(`${key.file} was changed just now. Try again.`);
+    if (!readKeyFile(key).equals(before))
+      throw new Failure(`${key.file} was changed just now. Try again.`, { code: 'conflict' });
     requireUnchanged(edit, key);
     const path = switchFile(edit, key, stored, true);
     edit.main.set(['keys', key.id, 'password_hash'], password_hash);
@@ -48,14 +49,16 @@ export async function sealWithNewPassword(file: string, key: Key, options: SealO
   console.error(`${SHOWN_ONCE}\n${SEAL_WARNING}`);
   const risk = key.sealed ? 'The old password still opens it.' : 'It holds the key unsealed.';
   await applyAndRemoveOldFile(saved, options, { path: key.file, risk });
-  console.error(`The holder needs the new password: print a new sheet with "key card ${key.id}".`);
+  console.error(`The holder needs the new password: print a new card with "key card ${key.id}".`);
 }
 
 async function sealKey(id: string | undefined, options: SealOptions): Promise<void> {
   const file = findConfig(options.config);
   const key = await pickKey(file, id);
   if (key.sealed)
-    throw new Failure(`${key.id} is sealed already. For a new password: emergency-access passwd ${key.id}`);
+    throw new Failure(`${key.id} is sealed already. For a new password: emergency-access passwd ${key.id}`, {
+      code: 'already_exists',
+    });
   await confirmEdit(`${key.id} gets a new password, and losing that loses the key. Seal it?`, true);
   await sealWithNewPassword(file, key, options);
 }

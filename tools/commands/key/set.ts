@@ -34,13 +34,13 @@ interface SetOptions extends EditOptions, HolderFlags, locks.UnlockFlags {
 type Change = changing.Change;
 
 export const KEY_SCHEMA = mainSchema.schema.properties?.keys?.additionalProperties as SchemaNode;
-/** They mean nothing without `unlock`. Approvers are logins, and go only when named. */
-const SERVE_RULES = ['open_for', 'deny_for', 'holder_backends'];
+/** These options are removed along with `unlock`. Approvers are logins, so they are removed only when named. */
+const OPTIONS_OF_RULES = ['open_for', 'deny_for', 'holder_backends'];
 
-/** With blanks for its mistakes, which this command may be about to mend. */
+/** Invalid values are placeholders, since this command may be about to correct them. */
 function editedKey(edit: Edit, id: string): Key {
   const key = keyIn(readEdited(edit), id);
-  if (!key) throw new Failure(`The key ${id} was removed just now.`);
+  if (!key) throw new Failure(`The key ${id} was removed just now.`, { code: 'conflict' });
   return key;
 }
 
@@ -55,19 +55,22 @@ function typedChanges(edit: Edit, key: Key, assignments: string[], unset: string
     if (option === 'unlock' && value !== undefined) throw new UsageError('Give rules as in: --unlock wait=7d');
     if (approver === undefined || key.approvers.has(approver)) continue;
     const hint = suggest(approver, [...key.approvers.keys()]);
-    throw new Failure(`${key.id} has no such approver. ${hint} To add one, use --approver.`);
+    throw new Failure(`${key.id} has no such approver. ${hint} To add one, use --approver.`, { code: 'not_found' });
   }
   const remindsHolder = key.test_every !== undefined && !unset.includes('test_every');
   const isIdle = (name: string): boolean => !unset.includes(name) && !(name === 'holder_backends' && remindsHolder);
-  const idle = unset.includes('unlock') ? SERVE_RULES.filter(isIdle) : [];
-  return [...changes, ...idle.map((name) => ({ path: [name], value: undefined }))];
+  const unused = unset.includes('unlock') ? OPTIONS_OF_RULES.filter(isIdle) : [];
+  return [...changes, ...unused.map((name) => ({ path: [name], value: undefined }))];
 }
 
 function flagChanges(key: Key, { options }: locks.Unlock, flags: SetOptions): Change[] {
   const { approvers = {}, ...others } = options;
   const added = Object.entries(approvers as Record<string, Data>);
   const taken = added.find(([name]) => key.approvers.has(name))?.[0];
-  if (taken) throw new Failure(`${taken} is an approver already. To change one: approvers.${taken}.backends=a,b`);
+  if (taken)
+    throw new Failure(`${taken} is an approver already. To change one: approvers.${taken}.backends=a,b`, {
+      code: 'already_exists',
+    });
   return [
     ...Object.entries({ ...others, ...holderKeyOptions(flags) }).map(([name, value]) => ({ path: [name], value })),
     ...added.map(([name, value]) => ({ path: ['approvers', name], value })),
@@ -81,7 +84,7 @@ function flagChanges(key: Key, { options }: locks.Unlock, flags: SetOptions): Ch
 function requireSameContent(config: string, before: Key, after: Key): void {
   const { id } = before;
   const refusal = (why: string, command: string): Failure =>
-    new Failure(`${why} Use: emergency-access ${command}\nNothing was changed.`);
+    new Failure(`${why} Use: emergency-access ${command}\nNothing was changed.`, { code: 'edit_refused' });
   const differs = (option: keyof Key): boolean => before[option] !== after[option];
   if (differs('sealed')) {
     throw refusal(
@@ -94,14 +97,14 @@ function requireSameContent(config: string, before: Key, after: Key): void {
   if (!differs('file') && !differs('sha256')) return;
 
   const rotate = `key rotate ${id} --from FILE`;
-  // A pin is all that tells a sealed or moved file from another.
+  // For a sealed or missing file, only sha256 can show that another file holds the same key.
   if (before.sha256 && differs('sha256') && (before.sealed || fileError(before))) {
-    throw refusal(`sha256 is what vouches for the file of ${id}.`, rotate);
+    throw refusal(`sha256 is the only proof that the file of ${id} is the right one.`, rotate);
   }
   const error = fileError(after);
-  if (error) throw new Failure(`${error}. Nothing was changed.`);
+  if (error) throw new Failure(`${error}. Nothing was changed.`, { code: 'edit_refused' });
   const replaced = !fileError(before) && !readKeyFile(before).equals(readKeyFile(after));
-  // Without a pin, the state knows what the key was. A new pin would pass for the acceptance of a change.
+  // Without sha256, compare with the stored digest. Otherwise adding sha256 would hide a change made by hand.
   const drift = before.sha256 ? undefined : findDrift(config, { ...after, sha256: undefined });
   if (replaced || drift === 'content') throw refusal(`${after.file} holds something other than the key ${id}.`, rotate);
 }
@@ -109,7 +112,10 @@ function requireSameContent(config: string, before: Key, after: Key): void {
 function requireUsedApprovers({ id, unlock, approvers }: Key): void {
   if (approvers.size === 0 || unlock?.some((rule) => rule.approvals)) return;
   const remedy = 'Give every rule that it is to have with --unlock, or add --unset approvers';
-  throw new Failure(`${id} would have approvers, and no rule that asks for approvals. ${remedy}. Nothing was changed.`);
+  throw new Failure(
+    `${id} would have approvers, and no rule that asks for approvals. ${remedy}. Nothing was changed.`,
+    { code: 'edit_refused' },
+  );
 }
 
 interface Update {
@@ -138,7 +144,7 @@ export async function updateKey(file: string, id: string, options: SetOptions, u
     applied.set.push(...shared);
 
     const after = editedKey(edit, id);
-    // What is wrong in itself is better named by the edit's check.
+    // Invalid rules are left for the edit's check, which reports them better.
     if (edit.main.at('keys', id, 'unlock').valid) requireUsedApprovers(after);
     edit.beforeSave.unshift(() => requireSameContent(file, before, after));
     const summary = summarizeEditedKey(edit, id);
@@ -154,7 +160,7 @@ export async function updateKey(file: string, id: string, options: SetOptions, u
   const { summary, newLogin } = saved.value;
   if (owner || unlock.approvers.size > 0) console.error(SHOWN_ONCE);
   printSummary(summary);
-  if (newLogin) console.error(`The holder's sheet is out of date. Print a new one: emergency-access key card ${id}`);
+  if (newLogin) console.error(`The holder's card is out of date. Print a new one: emergency-access key card ${id}`);
   await applyEdit(saved, options);
 }
 

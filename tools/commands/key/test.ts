@@ -93,7 +93,7 @@ export async function testKey(id: string | undefined, options: TestOptions, pass
 
   const { key_part, notified_backends, release_id, code } = answer.body;
   const released = answer.status === 200 && typeof key_part === 'string';
-  // This user may be unable to read the file, which is no fault of the release.
+  // This user may be unable to read the file, which does not make the release fail.
   const stored = released ? await openKey(key, password).catch(() => undefined) : undefined;
   const matches_file = stored && asKeyPart(stored).key_part === key_part;
   const file_changed = released && (await hasChanged(file, key.id));
@@ -115,7 +115,10 @@ export async function testKey(id: string | undefined, options: TestOptions, pass
     return report(options, result, oneLine(text, 999));
   }
   if (options.json) report(options, result, '');
-  if (released) throw new Failure(`${key.id} was released, but it is not what ${key.file} holds. ${STALE}`);
+  if (released)
+    throw new Failure(`${key.id} was released, but it is not what ${key.file} holds. ${STALE}`, {
+      code: 'verification_failed',
+    });
   throw new Failure(oneLine(`${key.id} was not released: ${explain(key, answer)}`, 999));
 }
 
