@@ -15,6 +15,7 @@ export interface AddOptions extends EditOptions, ContentFlags, HolderFlags, Unlo
   message?: string;
   allowFrom?: string[];
   expires?: string;
+  card?: string;
   ensure?: boolean;
 }
 

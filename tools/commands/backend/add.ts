@@ -3,21 +3,30 @@ import { findConfig } from '../../../src/config/paths.ts';
 import { applyEdit } from '../../edit/apply.ts';
 import { editConfig, readEdited, readMain } from '../../edit/edit.ts';
 import { addBackend, type BackendFlags, backendOptions } from '../../setup/backend.ts';
+import { editBackends, pickBackend } from '../../setup/backend-uses.ts';
 import { describeBackend } from '../../setup/questions/backend.ts';
 import { offerTestAlert, type TestFlags, testOptions } from '../../setup/test-alert.ts';
 import { describe, type EditOptions, unlessEmpty, warn } from '../../terminal/command.ts';
+import { commaList } from '../../terminal/flags.ts';
 
 interface AddOptions extends EditOptions, BackendFlags, TestFlags {
   health?: boolean;
+  successorOf?: string[];
 }
 
 async function add(given: string | undefined, options: AddOptions): Promise<void> {
   const file = findConfig(options.config);
   const { config_path } = readMain(file).notifications;
+  const predecessors = options.successorOf ?? [];
+  for (const other of predecessors) await pickBackend(file, other);
   const backend = await describeBackend(config_path, given, options);
   const { name, section, exists } = backend;
   const saved = await editConfig(file, options, (edit) => {
     const warnings = addBackend(edit, backend);
+    for (const other of predecessors) {
+      const backends = editBackends(edit, other);
+      if (backends.at(other, 'successor').text !== name) backends.set([other, 'successor'], name);
+    }
     const { health_backends } = readEdited(edit).notifications;
     const wasHealth = health_backends.includes(name);
     // The first backend gets the health messages, or nobody would hear of a problem.
@@ -51,6 +60,7 @@ export function define(command: Command): void {
   backendOptions(command.argument('[name]', 'what keys will call it (default: its type)'))
     .option('--health', 'send health messages and problems there too (default: if they go nowhere yet)')
     .option('--no-health', 'do not send them there')
+    .option('--successor-of <names>', 'let it take the place of these backends if they fail for good', commaList)
     .option('--ensure', 'if it exists, update it to match the flags, and leave its other options alone');
   testOptions(command).action(add);
 }

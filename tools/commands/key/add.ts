@@ -196,8 +196,10 @@ export async function addKey(given: string | undefined, typed: AddOptions, known
 
   const password = await saveKey(interview, content);
   const card = purpose !== undefined && !typed.json && typed.reload !== false;
-  const test = card && (await (await import('./first-card.ts')).writeAndTestCard(config.file, id, password));
-  printNextSteps(interview, kind, { card, test });
+  const test =
+    card && (await (await import('./first-card.ts')).writeAndTestCard(config.file, id, password, typed.card));
+  if (!card && typed.card) await (await import('./first-card.ts')).writeBlankCard(config.file, id, typed.card);
+  printNextSteps(interview, kind, { card: card || Boolean(typed.card), test });
 }
 
 export function define(command: Command): void {
@@ -230,6 +232,7 @@ export function define(command: Command): void {
     .option('--message <text>', 'the first line of the alert')
     .option('--allow-from <ranges>', 'the addresses that may ask', commaList)
     .option('--expires <date>', 'refuse it from this day on')
+    .option('--card <file>', "also write a new key's card, with a blank for the password")
     .option('--ensure', 'if the key exists, update its options to match the flags. Its content and passwords stay');
   locks.unlockOptions(holderOptions(command)).action((id, options) => addKey(id, options));
 }

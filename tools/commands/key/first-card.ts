@@ -14,11 +14,11 @@ import { writeCard } from './card.ts';
 import { testKey } from './test.ts';
 
 /** The password is left off, so that no file on this host opens a sealed key. */
-async function writeBlankCard(config: string, id: string): Promise<void> {
+export async function writeBlankCard(config: string, id: string, out = `${id}-card.html`): Promise<void> {
   const { server } = readMain(config);
   const url = server.public_url ?? localUrl(server);
   try {
-    await writeCard(id, { config, url, out: `${id}-card.html`, withPassword: false });
+    await writeCard(id, { config, url, out, withPassword: false });
     console.error('The card has a blank for the password. Write it in by hand.');
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
@@ -51,8 +51,8 @@ async function prepareTest(config: string, question: string): Promise<boolean> {
 }
 
 /** Returns whether the card was tested. Throws if it was, and the test failed. */
-export async function writeAndTestCard(config: string, id: string, password: string): Promise<boolean> {
-  await writeBlankCard(config, id);
+export async function writeAndTestCard(config: string, id: string, password: string, out?: string): Promise<boolean> {
+  await writeBlankCard(config, id, out);
   const backends = keyIn(readMain(config), id)?.backends.join(' and ');
   if (!(await prepareTest(config, `Test the card now, with an alert to ${backends} that is marked as a test?`)))
     return false;
