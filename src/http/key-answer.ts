@@ -10,13 +10,15 @@ import type { Released } from '../release/release.ts';
 const SLICE_LENGTH = 256 * 1024;
 
 /** The same JSON as for a small key, but a slice at a time. JSON can make text six times as long. */
-async function* jsonInSlices(key_part: string, otherFields: object): AsyncGenerator<string> {
+async function* jsonInSlices(key_part: string, otherFields: { encoding?: string }): AsyncGenerator<string> {
   yield `${JSON.stringify(otherFields).slice(0, -1)},"key_part":"`;
   for (let start = 0; start < key_part.length; ) {
     let end = start + SLICE_LENGTH;
     // A character outside the Basic Multilingual Plane takes two places, and is not split.
     if ((key_part.codePointAt(end - 1) ?? 0) > 0xffff) end++;
-    yield JSON.stringify(key_part.slice(start, end)).slice(1, -1);
+    const slice = key_part.slice(start, end);
+    // Base64 needs no escaping.
+    yield otherFields.encoding ? slice : JSON.stringify(slice).slice(1, -1);
     start = end;
     await nextTurn();
   }

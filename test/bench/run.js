@@ -204,12 +204,20 @@ const MEASURES = {
 };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(MEASURES);
 if (chosen.some((name) => !MEASURES[name])) throw new Error(`Choose from: ${Object.keys(MEASURES).join(', ')}`);
-await rig
-  .run('sh', ['-c', 'for name in wrk apprise zip age chromium; do command -v $name || exit 1; done'])
-  .catch(() => {
-    console.error('The benchmark needs: apt-get install wrk apprise zip age chromium');
+const PROGRAMS = {
+  apprise: ['apprise'],
+  floods: ['wrk'],
+  refusals: ['wrk'],
+  pack: ['zip', 'age'],
+  page: ['chromium'],
+  largeKeys: ['curl'],
+};
+for (const program of chosen.flatMap((name) => PROGRAMS[name] ?? [])) {
+  await rig.run('sh', ['-c', `command -v ${program}`]).catch(() => {
+    console.error(`The benchmark needs ${program}: apt-get install ${program}`);
     process.exit(2);
   });
+}
 
 console.log(
   `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}, ${(totalmem() / 2 ** 30).toFixed(0)} GiB\n`,

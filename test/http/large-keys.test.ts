@@ -1,10 +1,14 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { get } from 'node:http';
+import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
+import { seal } from '../../src/keys/seal.ts';
 import { sha256 } from '../../src/util/sha256.ts';
 import { splitSecret } from '../../tools/keys/shares.ts';
-import { cli } from '../support/cli.ts';
+import { identityFile, RECIPIENT } from '../support/backup.ts';
+import { cli, tempDir } from '../support/cli.ts';
 import { eventually, hostSite, keyConfig, makeSite, PASSWORD } from '../support/daemon.ts';
 import { fetchKey, json } from '../support/keys.ts';
 import { NAVIGATE } from '../support/unlock.ts';
@@ -27,6 +31,17 @@ test('a sealed key of 16 MiB is released whole, under a fitting name', async () 
   const { key_part, ...fields } = (await fetchKey(daemon, added)).json;
   expect(sha256(Buffer.from(key_part, 'base64'))).toBe(sha256(LARGEST));
   expect(fields).toMatchObject({ success: true, key_id: 'will', encoding: 'base64', notified_backends: ['a'] });
+});
+
+test('a sealed key of 16 MiB is backed up and restored', async () => {
+  const sealed = await seal(LARGEST, PASSWORD);
+  const keys = { will: keyConfig('will', { file: 'will.age', sealed: true, sha256: sha256(sealed) }) };
+  const site = await makeSite({ config: { keys }, files: { 'will.age': sealed } });
+  const [archive, elsewhere] = [join(tempDir(), 'backup.age'), tempDir()];
+  await json(site, ['backup', '--to', RECIPIENT, '--out', archive]);
+  const restore = ['restore', archive, '-i', identityFile(), '--config', join(elsewhere, 'config.yaml')];
+  expect(await cli(restore)).toMatchObject({ code: 0 });
+  expect(sha256(readFileSync(join(elsewhere, 'will.age')))).toBe(sha256(sealed));
 });
 
 test('large text is exact in JSON, is not shown on the page, and may hold a share for fetch', async () => {

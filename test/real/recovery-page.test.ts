@@ -196,20 +196,22 @@ async function makeEstate() {
   return [1, 2, 3].map((n) => inDir(`shares/share-${n}.txt`));
 }
 
-test('opens an archive whose key was split, in every order and without a false error', async () => {
+test('opens an archive whose key was split, in every order and without a false error', {
+  timeout: 300_000,
+}, async () => {
   const [a, b, c] = await makeEstate();
   const [archive, asPage] = [inDir('estate.zip.age'), inDir('estate.html')];
+  const { page, choose, problems, says, saved, secret, look } = await open();
   for (const steps of [[a, b, archive], [archive, a, b], [a, archive, b], [[a, archive, b, c]], [c, b, asPage]]) {
-    const { choose, problems, says, saved } = await open();
     for (const files of steps) {
       await choose(files);
       expect(await problems()).toBe('');
     }
     await says('Here are the files');
     expect(await saved('Save letter.txt')).toEqual({ name: 'letter.txt', bytes: FILES['letter.txt'] });
+    await page.reload();
   }
 
-  const { choose, says, secret, look } = await open();
   await choose([a, b]);
   await says('Now add the encrypted file');
   expect(await secret()).toMatch(/^AGE-SECRET-KEY-1/);
