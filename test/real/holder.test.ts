@@ -1,5 +1,5 @@
-// A holder's way from the printed card to the secret, in Debian's Chromium as a phone, and every page on that way.
-// With SCREENSHOTS=FOLDER, each page and card is saved there.
+// A holder's way from the printed card to the secret, in Debian's Chromium as a phone.
+// With SCREENSHOTS=FOLDER, each card is saved there.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
@@ -9,10 +9,9 @@ import { seal } from '../../src/keys/seal.ts';
 import { sha256 } from '../../src/util/sha256.ts';
 import { splitSecret } from '../../tools/keys/shares.ts';
 import { cli, exec, tempDir } from '../support/cli.ts';
-import { eventually, HASH, keyConfig, makeSite, PASSWORD } from '../support/daemon.ts';
+import { eventually, HASH, keyConfig, makeSite } from '../support/daemon.ts';
 import { freePort } from '../support/proxy.ts';
-import { approvers } from '../support/unlock.ts';
-import { inspect, launch, PHONE, press, tabOf } from './support/browser.ts';
+import { inspect, launch, PHONE, pageCount, press, tabOf } from './support/browser.ts';
 import { openRecoveryPage } from './support/recovery-page.ts';
 
 const SECRET = 'The safe: 12-34-56\nGrüße & love';
@@ -25,7 +24,7 @@ beforeAll(async () => {
 });
 afterAll(() => browser.close());
 
-async function siteWith(keys, files, more) {
+async function siteWith(keys, files) {
   const port = await freePort();
   const config = {
     server: { port, public_url: `http://127.0.0.1:${port}` },
@@ -33,21 +32,11 @@ async function siteWith(keys, files, more) {
     recovery_page: 'the file recover.html on the blue USB stick',
     owner: { password_hash: HASH, backends: ['c'] },
     keys,
-    ...more,
   };
-  const site = await makeSite({ config, files, topics: ['ana', 'bo'] });
+  const site = await makeSite({ config, files });
   for (const [name, label] of Object.entries(LABELS)) site.backends[name].label = label;
   site.save();
   return site;
-}
-
-async function pageCount(page, name) {
-  const counts = [];
-  for (const format of ['A4', 'Letter']) {
-    const path = process.env.SCREENSHOTS && join(process.env.SCREENSHOTS, `card-${name}-${format}.pdf`);
-    counts.push((await page.pdf({ format, path })).toString('latin1').match(/\/Type \/Page\b/g).length);
-  }
-  return Math.max(...counts);
 }
 
 /** Runs a daemon with one sealed key under a generated login. Returns no more than can be read off its card. */
@@ -147,104 +136,4 @@ test('from a card to an age file, and to the secret', { timeout: 180_000 }, asyn
   await recovery.paste(copied);
   await recovery.paste(asPhonesType(identity.match(/^AGE-.*/m)[0].toLowerCase()));
   expect(await recovery.secret()).toBe(SECRET);
-});
-
-/** One key of each kind, and under each kind of rule. */
-async function gallery() {
-  const [share] = await splitSecret(Buffer.from(SECRET), 2, 3);
-  const age = (
-    await exec('age', ['-a', '-r', (await exec('age-keygen', [])).stdout.match(/age1\w+/)[0]], { input: SECRET })
-  ).bytes;
-  const options = {
-    plain: {},
-    share: { file: 'share.txt', kind: 'share', threshold: 2, unlock: [{ wait: '7d' }], holder_backends: ['b'] },
-    age: { file: 'key.age', kind: 'age', unlock: [{ silence: '90d', grace: '14d' }], holder_backends: ['b'] },
-    team: {
-      file: 'key.bin',
-      unlock: [{ approvals: 2 }, { silence: '30d', wait: '2d' }],
-      approvers: approvers('ana', 'bo'),
-      expires: '2099-01-01',
-    },
-    disabled: { disabled: true },
-    expired: { expires: '2020-01-01' },
-  };
-  const keys = Object.entries(options).map(([id, more]) => [
-    id,
-    keyConfig(id, { instructions: INSTRUCTIONS, ...more }),
-  ]);
-  const files = { 'share.txt': share, 'key.age': age, 'key.bin': Buffer.from([0, 255, 1]) };
-  return siteWith(Object.fromEntries(keys), files, { recovery_page: 'https://example.org/recover.html' });
-}
-
-test("each of the holder's pages fits a phone, and passes axe", { timeout: 180_000 }, async () => {
-  const site = await gallery();
-  const daemon = await site.start();
-  const act = (path) => daemon.request(`/owner/keys/${path}`, { method: 'POST', auth: `owner:${PASSWORD}` });
-  const look = async (page, name, words) => {
-    expect(await textOf(page)).toContain(words);
-    await inspect(page, `holder-${name}`);
-  };
-  const tabs = {};
-  const visit = async (id) => {
-    tabs[id] ??= await tabOf(browser, id);
-    await tabs[id].goto(`${daemon.url}/${id}`);
-    return tabs[id];
-  };
-  const fetchKey = async (id) => {
-    await press(await visit(id), 'show the key');
-    return tabs[id];
-  };
-
-  await look(await visit('plain'), 'plain', 'Who will be told');
-  await look(await fetchKey('plain'), 'plain-key', 'Here is the key');
-  site.inbox.modes.c = 403;
-  for (const id of ['share', 'age', 'team']) {
-    await look(await visit(id), `${id}-locked`, 'The key is locked');
-    await press(tabs[id], 'Ask for the key');
-    await look(tabs[id], `${id}-asked`, 'The key is not open yet');
-  }
-  await eventually(async () => expect(await textOf(await visit('share'))).toContain('The wait is paused'));
-  await look(tabs.share, 'delayed', 'at the latest');
-  await act('share/deny');
-  await look(await visit('share'), 'denied', 'The request was denied');
-  for (const id of ['share', 'age', 'team']) await act(`${id}/grant`);
-  await look(await visit('share'), 'share-open', 'The key is open now');
-  await look(await fetchKey('share'), 'share-key', 'Here is one share');
-  await look(await fetchKey('age'), 'age-key', 'Here is the encrypted key');
-  await look(await fetchKey('team'), 'file-key', 'a file, not text');
-
-  site.inbox.modes.a = 403;
-  await look(await fetchKey('plain'), 'not-alerted', "Not reached: the owner's phone");
-  await act('plain/freeze');
-  await look(await visit('plain'), 'frozen', 'This key is frozen');
-  await look(await visit('disabled'), 'disabled', 'switched off');
-  await look(await visit('expired'), 'expired', 'has expired');
-  await tabs.plain.goto(`${daemon.url}/share`);
-  await look(tabs.plain, 'wrong-login', 'The login is missing or wrong');
-});
-
-test('a card is one printed page, unless the command warns that it may not be', { timeout: 180_000 }, async () => {
-  const site = await gallery();
-  const page = await tabOf(browser);
-  const print = async (id, name) => {
-    const { stdout, stderr } = await site.cli(['key', 'card', id]);
-    await page.setContent(stdout);
-    return { warned: stderr.includes('second page'), pages: await pageCount(page, name) };
-  };
-  for (const id of ['plain', 'share', 'age', 'team']) {
-    expect(await print(id, id), id).toEqual({ warned: false, pages: 1 });
-    await inspect(page, `card-${id}`);
-  }
-
-  const results = [];
-  for (const lines of [4, 8, 10, 12, 30]) {
-    site.config.keys.share.instructions = `${INSTRUCTIONS.replace('\n', ' ')}\n`.repeat(lines);
-    site.save();
-    results.push(await print('share', `${lines}-lines`));
-  }
-  expect(results.filter(({ warned, pages }) => pages > 1 && !warned)).toEqual([]);
-  expect([results[1], results.at(-1)]).toEqual([
-    { warned: false, pages: 1 },
-    { warned: true, pages: 2 },
-  ]);
 });

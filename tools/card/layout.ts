@@ -1,31 +1,31 @@
-// The card's style, and the largest type in which it fits on one page of A4 or Letter.
+// The card's style sheet, and the largest font size at which the card fits on one page of A4 or Letter.
 import { Html } from '../../src/util/html.ts';
 
-/** In points. */
-const SMALLEST = 9;
-const TYPE_SIZES = [12, 11, 10.5, 10, 9.5, SMALLEST];
+/** All lengths are in points unless they say otherwise. */
+const SMALLEST = 8.5;
+const FONT_SIZES = [12, 11, 10.5, 10, 9.5, 9, SMALLEST];
 /** Inside the margins: the width of A4, and the height of Letter. */
-const PAGE = { width: 510, height: 724 };
-/** The title, and the box with its QR code. */
-const HEAD_HEIGHT = 172;
+const PAGE = { width: 527, height: 735 };
+/** The height of the title, and of the box with the login and the QR code. */
+const HEAD_HEIGHT = 166;
 /** What fits on a line of the box, and how many lines fit beside the code. */
 const BOX = { characters: 50, lines: 4, lineHeight: 15 };
 
-const LINE_HEIGHT = 1.3;
+const LINE_HEIGHT = 1.25;
 /** In ems, for DejaVu Sans, which is wider than other systems' fonts. */
 const CHARACTER_WIDTH = { small: 0.52, capital: 0.72, asian: 1 };
-const SPACE_AROUND: Record<string, number> = { h2: 1.4, p: 0.35, li: 0.25 };
-/** For a list's indent, and the word that no longer fits. */
+const SPACE_AROUND: Record<string, number> = { h2: 1.2, p: 0.35, li: 0.25 };
+/** The ems of each line that go to a list's indent, or stay empty because the next word does not fit. */
 const LOST_PER_LINE = 4;
 
 export function style(size: number): Html {
   return new Html(`
-@page { margin: 12mm 15mm }
-body { font: ${size}pt/${LINE_HEIGHT} system-ui, sans-serif; color: #000; background: #fff; max-width: 180mm; margin: auto;
+@page { margin: 10mm 12mm }
+body { font: ${size}pt/${LINE_HEIGHT} system-ui, sans-serif; color: #000; background: #fff; max-width: 186mm; margin: auto;
   overflow-wrap: anywhere }
 @media screen { body { padding: 4vw } }
 h1 { font-size: 18pt; margin: 0 0 1.5mm }
-h2 { font-size: 1.15em; margin: .8em 0 .3em; border-bottom: .3mm solid }
+h2 { font-size: 1.15em; margin: .65em 0 .3em; border-bottom: .3mm solid }
 p, ol, ul { margin: .35em 0 }
 ol, ul { padding-left: 1.9em }
 li { margin: .25em 0 }
@@ -37,7 +37,7 @@ dt { font-size: 9pt }
 dd { font-size: 11.5pt; font-weight: bold; margin: 0 0 1.5mm }
 .blank { height: 8mm; border-bottom: .3mm solid }
 .note { white-space: pre-line }
-svg { flex: none; width: 38mm; height: 38mm }
+svg { flex: none; width: 36mm; height: 36mm }
 footer { font-size: .85em; margin-top: 1em }
 `);
 }
@@ -50,7 +50,7 @@ function widthOf(text: string): number {
   return widths.reduce((sum, width) => sum + width, 0);
 }
 
-/** An estimate, in points, for headings, paragraphs and list items that are not nested. */
+/** Estimates the height of headings, paragraphs and list items that are not nested. */
 function heightOf({ markup }: Html, size: number): number {
   let ems = 0;
   for (const [, tag = '', note, content = ''] of markup.matchAll(/<(h2|p|li)( class="note")?>(.*?)<\/\1>/gs)) {
@@ -68,6 +68,6 @@ function heightOf({ markup }: Html, size: number): number {
 export function chooseTypeSize(prose: Html, boxed: string[]): { size: number; fits: boolean } {
   const boxLines = boxed.reduce((sum, text) => sum + Math.ceil((text.length || 1) / BOX.characters), 0);
   const room = PAGE.height - HEAD_HEIGHT - Math.max(boxLines - BOX.lines, 0) * BOX.lineHeight;
-  const size = TYPE_SIZES.find((size) => heightOf(prose, size) <= room);
+  const size = FONT_SIZES.find((size) => heightOf(prose, size) <= room);
   return { size: size ?? SMALLEST, fits: size !== undefined };
 }

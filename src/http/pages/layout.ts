@@ -33,6 +33,7 @@ dd { margin: 0 }
   border-radius: .5rem }
 .card > :first-child { margin-top: 0 } .card > :last-child { margin-bottom: 0 }
 [role=status] { border-left: .375rem solid var(--go) }
+[role=status].problem { border-left-color: var(--bad) }
 pre, .words { white-space: pre-wrap }
 pre { font: 1.125rem/1.5 ui-monospace, monospace; -webkit-user-select: all; user-select: all }
 .dense { font-size: .8125rem }

@@ -67,3 +67,13 @@ export async function inspect(page, name) {
     if (folder) await page.screenshot({ path: join(folder, `${name}-${width}-${colorScheme}.png`), fullPage: true });
   }
 }
+
+/** How many pages it takes on A4 or Letter, whichever is more. */
+export async function pageCount(page, name) {
+  const counts = [];
+  for (const format of ['A4', 'Letter']) {
+    const path = process.env.SCREENSHOTS && join(process.env.SCREENSHOTS, `card-${name}-${format}.pdf`);
+    counts.push((await page.pdf({ format, path })).toString('latin1').match(/\/Type \/Page\b/g).length);
+  }
+  return Math.max(...counts);
+}
