@@ -48,6 +48,8 @@ export interface Reloaded {
 }
 
 export interface DaemonCommands extends StateCommands {
+  /** Whether the files on disk are those that the daemon has loaded. */
+  isCurrent(): boolean;
   reload(): Reloaded;
   /** The names of the hosts in `owner.forward_checkins`. */
   otherHosts(): string[] | undefined;
@@ -90,7 +92,8 @@ export function stateCommands(context: CommandContext, { actions, digests, statu
     recordBackup: (result) => recordBackup(context, result),
     expectKey(id, file) {
       digests.expect(id, file);
-      digests.update();
+      // A new key gets its digest when the config is reloaded.
+      if (config().keys.has(id)) digests.update();
     },
   };
 }
@@ -110,6 +113,7 @@ export function daemonCommands(
   const commands = stateCommands(context, { actions, digests: monitor.digests, status: () => monitor.status() });
   return {
     ...commands,
+    isCurrent,
     reload,
     otherHosts: () => notForwardedTo(context.config().owner),
     acceptKey(id) {

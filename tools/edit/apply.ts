@@ -3,7 +3,7 @@
 import { Failure } from '../../src/util/errors.ts';
 import { findDaemon } from '../client/connect.ts';
 import { describeReload, reloadDaemon } from '../client/reload.ts';
-import type { EditOptions } from '../terminal/command.ts';
+import { type EditOptions, warn } from '../terminal/command.ts';
 import { type SavedEdit, stateDirOf } from './edit.ts';
 import { syncState, type WrittenKey } from './sync.ts';
 
@@ -17,13 +17,25 @@ async function announceKey(file: string, written: WrittenKey): Promise<boolean> 
   return daemon !== undefined;
 }
 
+/** An earlier run may have saved the same change without a reload. This one changes nothing, so it only says so. */
+async function warnIfNotLoaded(file: string): Promise<void> {
+  try {
+    const daemon = await findDaemon(file);
+    if ((await daemon?.call('isCurrent')) !== false) return;
+    warn(['the daemon has not loaded the current files, so this may not be active yet. Run: emergency-access reload']);
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    warn([error.message]);
+  }
+}
+
 /** The last step of every edit. Prints what is now active, and throws a Failure if the daemon refused the files. */
 export async function applyEdit(
   { file, changed }: SavedEdit,
   { reload = true }: EditOptions,
   written?: WrittenKey,
 ): Promise<void> {
-  if (!changed) return;
+  if (!changed) return reload ? warnIfNotLoaded(file) : undefined;
   try {
     const mayRun = written ? await announceKey(file, written) : true;
     const reloaded = reload && mayRun && (await reloadDaemon(file));

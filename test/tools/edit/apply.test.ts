@@ -3,7 +3,7 @@ import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cli } from '../../support/cli.ts';
-import { KEY_TEXT, keyConfig, makeSite, serveSite } from '../../support/daemon.ts';
+import { hostSite, KEY_TEXT, keyConfig, makeSite, serveSite } from '../../support/daemon.ts';
 import { fetchKey, json } from '../../support/keys.ts';
 import { inTerminal } from '../../support/terminal.ts';
 
@@ -75,15 +75,22 @@ test.each([
 ])('init %j and its first key, where a daemon has outlived its config', async (flags, status) => {
   const { site, daemon } = await serveSite();
   rmSync(site.file);
-  const terminal = inTerminal(['init', '--backends', 'a', '--no-test', '--port', '0', '--config', site.file, ...flags]);
-  await terminal.answer('The public address', '\r');
-  await terminal.answer('Add a first key now?', '\r');
+  const terminal = inTerminal(
+    ['init', '--backends', 'a', '--no-test', '--port', '0', '--config', site.file, ...flags],
+    site.dir,
+  );
+  await terminal.answer('What is the key for?', `${'\x1b[B'.repeat(3)}\r`);
+  await terminal.answer('Your name', '\r');
+  await terminal.answer('The time zone', '\r');
+  await terminal.answer('The address at which', '\r');
   await terminal.answer('A name for the key', 'first\r');
   await terminal.answer('Where does the key come from?', '\r');
   await terminal.answer('The file that holds the key', `'${join(site.dir, 'key.txt')}' \r`);
-  await terminal.answer('Who is alerted?', ' \r');
   await terminal.answer('Seal it', 'n');
+  await terminal.answer('Who is alerted?', ' \r');
   await terminal.answer('When does the password open the key?', '\r');
+  if (flags.length === 0) await terminal.answer('Test the card now', 'n');
+  await terminal.answer('Back up this server', 'n');
   const { code, screen } = await terminal.end();
   const [, username, password] = /Key first[\s\S]*User name: +(\S+)\s+Password: +(\S+)/.exec(screen);
   const answer = await fetchKey(daemon, { route: '/emergency-key-first', username, password });
@@ -102,4 +109,12 @@ test('with no daemon, an edit loads the config once, and twice more where there 
   await json(site, ['freeze', 'backup']);
   expect(await loads()).toBe(3);
   expect((await json(site, ['validate'])).warnings).toEqual([]);
+});
+
+test('an edit that changes nothing warns if the daemon has not loaded the files yet', async () => {
+  const { site } = await hostSite();
+  const set = ['key', 'set', 'backup', 'disabled=true'];
+  await json(site, [...set, '--no-reload']);
+  const { code, stderr } = await site.cli(set);
+  expect([code, stderr]).toEqual([0, expect.stringContaining('emergency-access reload')]);
 });

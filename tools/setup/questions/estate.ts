@@ -46,7 +46,9 @@ export async function askAboutSilence(interview: Interview): Promise<void> {
   const setIfAgreed = async (option: string, value: string | boolean, question: string): Promise<void> => {
     if (await confirm(question, true)) changes.push(({ main }) => main.set(['owner', option], value));
   };
-  if (!config.owner?.checkin_links && config.server.public_url) {
+  // A holder must never get such a link.
+  const hasPrivateBackend = ownBackends(interview).some((name) => !flags.holderBackends?.includes(name));
+  if (!config.owner?.checkin_links && config.server.public_url && hasPrivateBackend) {
     await setIfAgreed('checkin_links', true, 'Should each reminder have a link that checks you in with one tap?');
   }
   if (config.owner?.confirm_every === undefined) {
