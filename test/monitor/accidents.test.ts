@@ -129,7 +129,7 @@ const ACCIDENTS = {
   'a typo is saved in the config': {
     happen: (w) => appendFileSync(w.site.file, 'limitz: 1\n'),
     fails: 'after a restart',
-    told: /would not start again.*limitz/,
+    told: /would not start again.*config\.yaml:\d+: <name> is not an option/,
     remedy: resave,
   },
   'the config is deleted': {

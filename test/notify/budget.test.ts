@@ -33,7 +33,7 @@ const guess = { code: 'invalid_credentials', source: '192.0.2.1', route: '/backu
 test('failed logins reach the owner as one batch, at normal priority', async () => {
   const { sent, start } = setUp();
   const { failedLogins } = start();
-  for (let i = 0; i < 5; i++) failedLogins.note(guess);
+  for (let i = 0; i < 5; i++) failedLogins.report(guess);
   await vi.advanceTimersByTimeAsync(HOUR);
   expect(sent).toEqual([
     { title: 'Failed logins', message: 'Failed login from 192.0.2.1 at /backup (5 times)', at: expect.anything() },
@@ -45,7 +45,7 @@ test('two days of floods and restarts stay within 6 messages an hour, 48 a day a
   for (let restarts = 0; restarts < (2 * DAY) / (20 * MINUTE); restarts++) {
     const { failedLogins, forwarder } = start();
     for (let i = 0; i < 10; i++) {
-      failedLogins.note(guess);
+      failedLogins.report(guess);
       forwarder.take({ level: 50, msg: `error ${i}` });
       await vi.advanceTimersByTimeAsync(2 * MINUTE);
     }
@@ -63,8 +63,8 @@ test('a batch waits for a release in flight, and for a quota that is low', async
   const release = new Promise((resolve) => {
     finishRelease = resolve;
   });
-  notifier.calm = () => release;
-  start().failedLogins.note(guess);
+  notifier.whenIdle = () => release;
+  start().failedLogins.report(guess);
   await vi.advanceTimersByTimeAsync(HOUR);
   notifier.quotaIsLow = () => true;
   finishRelease();
@@ -87,8 +87,8 @@ test('setting the clock back neither refills a budget nor blocks it for longer t
 test('one source cannot use up the log lines that would show the others', () => {
   const { context, start } = setUp();
   const { failedLogins } = start();
-  for (let i = 0; i < 700; i++) failedLogins.note(guess);
-  failedLogins.note({ ...guess, source: '192.0.2.2' });
+  for (let i = 0; i < 700; i++) failedLogins.report(guess);
+  failedLogins.report({ ...guess, source: '192.0.2.2' });
   const sources = context.log.warn.mock.calls.map(([{ source }]) => source);
   expect(sources).toEqual([...Array(30).fill('192.0.2.1'), '192.0.2.2']);
 });
@@ -97,6 +97,6 @@ test('failed logins add at most 100,000 entries in the life of a database', () =
   const { store, start } = setUp();
   store.table('store').set('stranger entries', 99_998);
   const { failedLogins } = start();
-  for (let i = 0; i < 5; i++) failedLogins.note(guess);
+  for (let i = 0; i < 5; i++) failedLogins.report(guess);
   expect(store.audit.highest()).toBe(2);
 });

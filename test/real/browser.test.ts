@@ -58,7 +58,7 @@ test('a holder gets the key by keyboard and saves it; a reload releases nothing'
   expect(await textOf(page)).toContain('The owner could not be alerted');
   await inspect(page, 'refused');
   await page.getByText("Back to the key's page").click();
-  await page.getByRole('button').waitFor();
+  await page.getByRole('button', { name: 'show the key' }).waitFor();
 });
 
 test('an owner denies by link, then grants, checks in and pauses by page', async () => {
@@ -143,6 +143,23 @@ test("on a phone, what is overdue is on the owner's first screen, and oathtool's
   await press(bookmark, 'Check in');
   await inspect(bookmark, 'checked-in');
   expect(site.record('checkin')).toMatchObject([{ by: 'token phone' }]);
+});
+
+test('a holder gives a reason, and an approver reads it and rejects the request', async () => {
+  const { ana, bo } = ESTATE.approvers;
+  const { visit, daemon } = await serve({ require_reason: true, approvers: { ana: { ...ana, can_reject: true }, bo } });
+  const reason = `<b>db1</b> is down, see https://status.example/${'x'.repeat(100)}`;
+  const holder = await visit('estate', '/estate');
+  await inspect(holder, 'reason');
+  await holder.getByLabel('Why do you need it?').fill(reason);
+  await press(holder, 'Ask');
+
+  const approver = await visit('ana', '/estate/approve');
+  expect(await textOf(approver)).toContain(reason);
+  await inspect(approver, 'reject');
+  await press(approver, 'Reject as ana');
+  await inspect(approver, 'rejected');
+  expect((await daemon.get('estate', { headers: { 'x-reason': 'Again' } })).json.state).toBe('denied');
 });
 
 test('approvers approve', async () => {

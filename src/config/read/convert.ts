@@ -10,7 +10,7 @@ import { keepSecret } from './secrets.ts';
 import { warnIfSuspicious } from './suspicious-values.ts';
 
 function placeholderOf(schema: SchemaNode): unknown {
-  return schema.items ? [placeholderOf(schema.items)] : (formatOf(schema)?.blank?.(schema) ?? '');
+  return schema.items ? [placeholderOf(schema.items)] : (formatOf(schema)?.placeholder?.(schema) ?? '');
 }
 
 function convertLeftOut({ node, schema }: Normalised): unknown {

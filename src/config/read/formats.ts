@@ -1,4 +1,4 @@
-// For each kind of value: how its spellings become one, and what the program gets for it.
+// For each kind of value: how its accepted formats are normalised, and what it is converted to.
 
 import { parseDuration, parseTime, whyNoDuration, whyNoTime } from '../../util/time.ts';
 import type { ConfigNode } from '../document.ts';
@@ -10,16 +10,16 @@ import type { ReaderHints, SchemaNode, ValueKind } from './schema-node.ts';
 import { toBaseUrl, toUrl, withoutFinalSlashes } from './urls.ts';
 
 interface Format {
-  /** Before ajv. Text that fits no spelling is left for ajv to refuse. Default: less the spaces around it. */
+  /** Runs before validation. Text in no known format is left for ajv to refuse. Default: trims the text. */
   normalise?(text: string, hints: ReaderHints): string | number | boolean;
-  /** After ajv has accepted it. May return InvalidValue. Default: the tidied value. */
+  /** Runs after validation, and may return InvalidValue. Default: the normalised value. */
   convert?(text: string, hints: ReaderHints, node: ConfigNode): unknown;
-  /** Why a tidied value was refused, where more can be said than the option's `ifWrong`. */
+  /** Explains why a value is invalid, if there is a more specific reason than the option's `ifWrong`. */
   cause?(text: string): string | undefined;
-  /** The items of a list that is written as one text. Default: at commas and line ends. */
+  /** Splits a list that is written as one text. Default: at commas and line ends. */
   split?(text: string): string[];
-  /** Stands in for a wrong value, so that one reading finds all mistakes. Default: ''. */
-  blank?(schema: SchemaNode): unknown;
+  /** Replaces an invalid value, so that one pass finds all errors. Default: ''. */
+  placeholder?(schema: SchemaNode): unknown;
 }
 
 function normaliseWord(text: string, { words = {} }: ReaderHints): string | number {
@@ -32,7 +32,7 @@ function normaliseBoolean(text: string): string | boolean {
   return /^(false|no|off|0)$/i.test(text.trim()) ? false : text;
 }
 
-/** Less the blank lines and the line end around it. Spaces on its own lines stay: a password may have them. */
+/** Removes the blank lines and line ends around a text. Spaces are kept, since a password may have them. */
 function withoutLineEnds(text: string): string {
   const lines = text.split(/\r\n?|\n/);
   const hasText = (line: string): boolean => line.trim() !== '';
@@ -64,16 +64,16 @@ const FORMATS: Record<ValueKind, Format> = {
   word: { normalise: normaliseWord },
   integer: {
     normalise: (text, hints) => (/^[+-]?\d+(\.0+)?$/.test(text.trim()) ? Number(text) : normaliseWord(text, hints)),
-    blank: ({ minimum }) => minimum,
+    placeholder: ({ minimum }) => minimum,
   },
-  version: { normalise: (text) => Number(text) || text.trim(), blank: ({ minimum }) => minimum },
-  boolean: { normalise: normaliseBoolean, blank: () => false },
+  version: { normalise: (text) => Number(text) || text.trim(), placeholder: ({ minimum }) => minimum },
+  boolean: { normalise: normaliseBoolean, placeholder: () => false },
   duration: {
     convert: toMilliseconds,
     cause: whyNoDuration,
-    blank: (schema) => parseDuration(schema['x-reader'].range?.[0] ?? ''),
+    placeholder: (schema) => parseDuration(schema['x-reader'].range?.[0] ?? ''),
   },
-  time: { convert: (text) => parseTime(text) ?? new InvalidValue(), cause: whyNoTime, blank: () => 0 },
+  time: { convert: (text) => parseTime(text) ?? new InvalidValue(), cause: whyNoTime, placeholder: () => 0 },
   timezone: { convert: toTimeZone },
   path: { convert: (text, _, { document }) => document.resolvePath(text) },
   url: { convert: toUrl },
@@ -86,7 +86,7 @@ const FORMATS: Record<ValueKind, Format> = {
     normalise: normaliseMailbox,
     convert: toMailbox,
     cause: whyNoMailbox,
-    blank: () => ({ name: '', address: '' }),
+    placeholder: () => ({ name: '', address: '' }),
   },
   passwordHash: { convert: (text) => (isAffordable(text) ? text : new InvalidValue()) },
   base32: {

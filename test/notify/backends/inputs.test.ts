@@ -20,7 +20,7 @@ test.each([
   [
     'a topic in the address',
     'ntfy:\n  url: https://ntfy.example.org/alerts',
-    /ntfy\.yml:1: ntfy\.topic is missing.*\n +url: https:\/\/ntfy\.example\.org\n +topic: alerts/,
+    /ntfy\.yml:1: ntfy\.topic is missing.*\n +url: https:\/\/ntfy\.example\.org\n +topic: my-topic/,
   ],
   ['an unquoted #', 'slack:\n  token: xoxb-1\n  recipient: #ops', /ntfy\.yml:3: .*Put it in quotes/],
   ['an unquoted @', 'slack:\n  token: xoxb-1\n  recipient: @bob', /ntfy\.yml:3: .*Put it in quotes/],

@@ -32,7 +32,7 @@ test.each([
   [1, 'There is a key backup already', 'backup --generate hex --backends a'],
   [1, 'Did you mean health?', 'x --generate hex --backends helth'],
   [1, 'clashes with keys.backup.route', 'x --generate hex --backends a --route /BACKUP'],
-  [1, 'can never hold', 'x --generate hex --backends a --unlock approvals=2 --approver ana=c'],
+  [1, 'can never be met', 'x --generate hex --backends a --unlock approvals=2 --approver ana=c'],
   [1, 'The key is empty', 'x --stdin --backends a'],
   [1, 'does not exist', 'x --file nowhere.txt --backends a'],
   [2, '--backends is missing', 'x --generate hex'],
