@@ -127,6 +127,22 @@ async function footprint() {
   ratio('time to first answer, over bare Koa', ...(await inTurns(21, sites.map(startMs))), 'ms', ['≤', 3]);
 }
 
+async function manyKeys() {
+  const sites = [await makeSite({ keys: 1000 }), await makeSite()];
+  ratio('start with 1,000 keys, over one', ...(await inTurns(11, sites.map(startMs))), 'ms', ['≤', 3]);
+  const daemons = [await start(sites[0]), await start(sites[1])];
+  let added = 0;
+  const addKey = (daemon) => async () => {
+    // Let the self-check that follows a start or a reload finish.
+    await sleep(1000);
+    const args = ['key', 'add', `new${added++}`, '--generate', 'hex', '--backends', 'health', '--config', daemon.file];
+    return timed(() => rig.run(process.execPath, [rig.MAIN, ...args]));
+  };
+  const times = await inTurns(11, daemons.map(addKey));
+  ratio('`key add` beside a daemon with 1,000 keys, over one', ...times, 'ms', ['≤', 3]);
+  await Promise.all(daemons.map((daemon) => daemon.stop()));
+}
+
 async function record() {
   const options = { password_hash: rig.GENERATED_HASH };
   const sites = [await makeSite(options), await makeSite(options)];
@@ -196,6 +212,7 @@ const MEASURES = {
   floods,
   refusals,
   footprint,
+  manyKeys,
   record,
   backups: () => backups({ row, ratio }),
   pack: () => files.pack({ row, ratio }),

@@ -13,10 +13,18 @@ function placeholderOf(schema: SchemaNode): unknown {
   return schema.items ? [placeholderOf(schema.items)] : (formatOf(schema)?.placeholder?.(schema) ?? '');
 }
 
+/** Each key leaves out most of its options, so their defaults are converted only once. */
+const convertedDefaults = new Map<SchemaNode, unknown>();
+
 function convertLeftOut({ node, schema }: Normalised): unknown {
   const { default: fallback, 'x-reader': hints } = schema;
   if (Array.isArray(fallback)) return [...fallback];
-  if (fallback !== undefined) return convertOne(normaliseText(String(fallback), node, schema));
+  if (fallback !== undefined) {
+    const value = convertedDefaults.get(schema) ?? convertOne(normaliseText(String(fallback), node, schema));
+    // A path depends on the folder of its file.
+    if (hints.kind !== 'path') convertedDefaults.set(schema, value);
+    return value;
+  }
   const hasDefaults = (hints.kind === 'section' || hints.kind === 'named') && !hints.blankIsUnset;
   if (hasDefaults) return convert(new Normaliser().normalise(node, schema));
   return hints.optional ? undefined : placeholderOf(schema);

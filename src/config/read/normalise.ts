@@ -51,7 +51,11 @@ function shapeOf({ kind, text }: ConfigNode): unknown {
 }
 
 function jsonOf(options: Map<string, Normalised>): [string, unknown][] {
-  return [...options].filter(([, { json }]) => json !== undefined).map(([name, { json }]) => [name, json]);
+  const entries: [string, unknown][] = [];
+  options.forEach(({ json }, name) => {
+    if (json !== undefined) entries.push([name, json]);
+  });
+  return entries;
 }
 
 export function normaliseText(text: string, node: ConfigNode, schema: SchemaNode): Normalised {
@@ -111,7 +115,8 @@ export class Normaliser {
 
   private section(node: ConfigNode, schema: SchemaNode): Normalised {
     const options = new Map<string, Normalised>();
-    for (const [name, option] of Object.entries(schema.properties ?? {})) {
+    for (const name in schema.properties) {
+      const option = schema.properties[name] as SchemaNode;
       const file = option['x-reader'].secret ? node.at(`${name}_file`) : undefined;
       const inFile = file !== undefined && file.kind !== 'absent';
       if (inFile && node.at(name).kind !== 'absent')

@@ -32,6 +32,7 @@ test('options, rules, approvers and a needed owner are active when it returns', 
     changed: true,
     unset: ['disabled', 'unlock', 'approvers', 'open_for'],
     rules: ['backup now opens at once, with its password alone.'],
+    warnings: [expect.stringContaining('has the open request')],
   });
   expect((await daemon.get('backup')).json.key_part).toBe(KEY_TEXT);
 });

@@ -217,7 +217,7 @@ export function define(command: Command): void {
     json: true,
   })
     .argument('[id]', 'a name for the key')
-    .option('--backends <names>', 'every one must confirm the alert', commaList)
+    .option('--backends <names>', 'where alerts go; every one must confirm before a release', commaList)
     .option(
       '--file <path>',
       "the key's file. Several, or a folder, become one zip file. With --stdin or --generate: where to write the key (default: in keys/)",
@@ -227,8 +227,8 @@ export function define(command: Command): void {
     .option('--seal', 'store it encrypted with its password')
     .option('--no-seal', 'store it unencrypted, and do not ask')
     .option('--remove-file', 'with --seal or --to, delete the unencrypted --file afterwards')
-    .option('--route <path>', 'default: /emergency-key-ID')
-    .option('--username <name>', 'default: the id with a random end')
+    .option('--route <path>', 'the path in its address (default: /emergency-key-ID)')
+    .option('--username <name>', "the holder's user name (default: the id with a random suffix)")
     .option('--message <text>', 'the first line of the alert')
     .option('--allow-from <ranges>', 'the addresses that may ask', commaList)
     .option('--expires <date>', 'refuse it from this day on')
