@@ -1,4 +1,4 @@
-// What makes a key the same key across an edit of the config.
+// Recognises a key after an edit of the config, even if it was renamed.
 
 import type { Config } from '../config/load.ts';
 import type { Key } from '../config/schema.ts';
@@ -10,7 +10,7 @@ export interface Credentials {
   password_hash: string;
 }
 
-/** Differs for each user name and password hash, and tells nothing of either. */
+/** A digest that changes with the user name or the password hash, and reveals neither. */
 export function loginOf({ username, password_hash }: Credentials): string {
   return sha256(`${username}:${password_hash}`).slice(0, 32);
 }
@@ -19,7 +19,7 @@ export function identityOf(key: Key): KeyIdentity {
   return { login: loginOf(key), route: key.route, file: key.file };
 }
 
-/** The key as the config in force has it, under its own id or a new one. Undefined if it was removed. */
+/** Finds the key in the active config, under its own id or a new one. Undefined if it was removed. */
 export function currentKey(key: Key, { keys }: Config): Key | undefined {
   const renamed = (other: Key): boolean => other.file === key.file && loginOf(other) === loginOf(key);
   return keys.get(key.id) ?? [...keys.values()].find(renamed);

@@ -8,6 +8,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import german from '../../src/languages/catalogues/de.ts';
+import spanish from '../../src/languages/catalogues/es.ts';
 import { splitSecret } from '../../tools/keys/shares.ts';
 import { cli, exec } from '../support/cli.ts';
 import { writeFiles } from '../support/daemon.ts';
@@ -282,6 +284,18 @@ test('says what to do with a PDF, a picture, a public key and a file past its li
   truncateSync(inDir('huge.age'), 301e6);
   await choose(inDir('huge.age'));
   await says('huge.age is larger than 300 MB, which is more than this page can open. Use the free program age');
+});
+
+test("is in the browser's language, unless it was written with another", async () => {
+  await cli(['recovery-page', '--language', 'de', '--out', inDir('german.html')]);
+  for (const [file, catalogue] of [
+    ['recover.html', spanish],
+    ['german.html', german],
+  ]) {
+    const { paste, says } = await open({ offline: true, locale: 'es-MX' }, file);
+    await paste(keyOf('key'));
+    await says(catalogue['recovery.keyNoted']);
+  }
 });
 
 test('its policy stops a request even with the network on, and without script it says what to do', async () => {

@@ -70,7 +70,18 @@ test("puts the archive into the recovery page, from which the manual's command t
 });
 
 test('renames what Windows or macOS could not unpack, and leaves out what is not a file', async () => {
-  const names = ['Will.pdf', 'will.pdf', 'what?.txt', 'nul.txt', 'dot.', 'e\u0301', '\u00e9', 'new\nline'];
+  const names = [
+    'Will.pdf',
+    'will.pdf',
+    'what?.txt',
+    'nul.txt',
+    'dot.',
+    'e\u0301',
+    '\u00e9',
+    'new\nline',
+    ' lead',
+    'lead',
+  ];
   const { dir } = folderWith(Object.fromEntries(names.map((name) => [`d/${name}`, name])));
   writeFileSync(Buffer.from(`${dir}/d/caf\xe9`, 'latin1'), 'Latin-1');
   symlinkSync('..', join(dir, 'd/up'));
@@ -89,6 +100,8 @@ test('renames what Windows or macOS could not unpack, and leaves out what is not
     new_line: 'new\nline',
     caf_: 'Latin-1',
     link: 'Will.pdf',
+    ' lead': ' lead',
+    lead: 'lead',
   });
   expect(listing.warnings.filter((warning) => warning.includes('left out'))).toHaveLength(2);
   expect(listing.warnings.filter((warning) => warning.includes('is stored as'))).toHaveLength(7);

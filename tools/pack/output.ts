@@ -8,6 +8,8 @@ import { Failure } from '../../src/util/errors.ts';
 import { cannotWrite, stageFile, syncFolder } from '../edit/write.ts';
 import { PAGE_MARK } from '../recover/embedded-archive.ts';
 
+/** Each post-quantum recipient takes about 1.6 kB of an age header. */
+const MAX_HEADER_BYTES = 64 * 1024;
 const SIGNALS = ['SIGHUP', 'SIGINT', 'SIGTERM'] as const;
 
 function statOutput(path: string): Stats | undefined {
@@ -20,7 +22,7 @@ function statOutput(path: string): Stats | undefined {
 
 /** True for a recovery page, and for an age file that is encrypted to recipients: a sealed key is not. */
 function looksLikeArchive(path: string): boolean {
-  const start = Buffer.alloc(1024);
+  const start = Buffer.alloc(MAX_HEADER_BYTES);
   const fd = openSync(path, 'r');
   try {
     readSync(fd, start);

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { findConfig } from '../../../src/config/paths.ts';
 import { editConfig } from '../../edit/edit.ts';
 import { applyAndRemoveOldFile, pickKey, requireUnchanged } from '../../setup/key-files.ts';
-import { describe, type EditOptions } from '../../terminal/command.ts';
+import { describe, type EditOptions, warn } from '../../terminal/command.ts';
 import { confirmEdit } from '../../terminal/prompt.ts';
 
 interface RemoveOptions extends EditOptions {
@@ -14,6 +14,7 @@ export async function removeKey(id: string | undefined, options: RemoveOptions):
   const file = findConfig(options.config);
   const key = await pickKey(file, id);
   const question = `Remove ${key.id}${options.removeFile ? `, and delete ${key.file} for good` : ' from the config'}?`;
+  if (key.recipient) warn([`without ${key.id}, its holder cannot open the archives that were packed for it.`]);
   if (!options.yes) await confirmEdit(question);
   const saved = await editConfig(file, options, (edit) => {
     requireUnchanged(edit, key);
