@@ -7,7 +7,7 @@ import { json } from '../support/keys.ts';
 import { serveLocked } from '../support/unlock.ts';
 
 const WAIT = { unlock: [{ wait: '7d' }] };
-const PENDING = /config\.yaml changed .* not in force/;
+const PENDING = /config\.yaml changed .* not active/;
 
 test('passwd makes the new password and earlier hand edits active, unless it is given --no-reload', async () => {
   const { site, daemon } = await serveSite();

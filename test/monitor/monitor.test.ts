@@ -81,7 +81,9 @@ test('reports a damaged database only once, although nothing can be stored', asy
   const files = { 'state/state.db': 'not a database '.repeat(100) };
   const { site, inbox } = await hostSite({ config: { monitor: heartbeat.monitor }, files });
   await heartbeat.checks('down', 5);
-  expect(inbox.messages).toMatchObject([{ title: 'Incident: database', message: expect.stringContaining('damaged') }]);
+  expect(inbox.messages).toMatchObject([
+    { title: 'Incident: database file, database', message: expect.stringContaining('damaged') },
+  ]);
   const { ready, keys } = JSON.parse((await site.cli(['status', '--json'])).stdout);
   expect([ready, keys[0].reasons]).toEqual([false, [expect.stringContaining('damaged')]]);
 });
