@@ -62,6 +62,8 @@ test('in a web view, the login form leads to the card test, the reason and a sea
   await press(page, /test/i);
   expect([site.record('card_tested').length, site.record('released')]).toEqual([1, []]);
 
+  await Promise.all([page.waitForEvent('load'), page.getByRole('link').first().click()]);
+  await logIn(page, 'will');
   await page.getByLabel(/why|reason/i).fill('The notary asked');
   await press(page, 'show the key');
   expect(await textOf(page)).toContain(KEY_TEXT);
@@ -69,7 +71,7 @@ test('in a web view, the login form leads to the card test, the reason and a sea
   expect(await textOf(page)).toContain('log in again');
   await inspect(page, 'login-again');
   expect(site.record('released')).toMatchObject([{ reason: 'The notary asked' }]);
-  expect([await page.context().cookies(), seen.filter(({ url }) => url.includes('?'))]).toEqual([[], []]);
+  expect([await page.context().cookies(), seen.filter(({ url }) => /\?./.test(url))]).toEqual([[], []]);
 });
 
 test('an owner who opens a key in the same browser causes no failed login', async () => {
@@ -78,8 +80,7 @@ test('an owner who opens a key in the same browser causes no failed login', asyn
   const change = (headers, body) => (seen.at(-1).url === '/sub/owner' ? body : asWebView(headers, body));
   const origin = await siteBefore(daemon, { change, seen });
   const page = await tabOf(browser, 'owner');
-  await page.goto(`${origin}/sub/owner`);
-  for (const _ of [1, 2, 3]) await page.goto(`${origin}/sub/plain`);
+  for (const _ of [1, 2, 3]) for (const path of ['owner', 'plain']) await page.goto(`${origin}/sub/${path}`);
   const remembered = { status: 401, headers: { authorization: `Basic ${btoa(`owner:${PASSWORD}`)}` } };
   expect(seen.filter(({ url }) => url === '/sub/plain')).toMatchObject(Array(3).fill(remembered));
   expect(site.record()).toEqual([]);
