@@ -1,5 +1,6 @@
 // A config that fails to load must not leak its text. Valid configs full of marked secrets are damaged at random.
-import { readFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { closeSync, fstatSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
 import fc from 'fast-check';
@@ -7,7 +8,7 @@ import { expect, test } from 'vitest';
 import { stringify } from 'yaml';
 import { ConfigError } from '../../src/config/errors.ts';
 import { loadConfig } from '../../src/config/load.ts';
-import { tempDir } from '../support/cli.ts';
+import { cleanEnv, MAIN as PROGRAM, tempDir } from '../support/cli.ts';
 import { eventually, HASH, hostSite, keyConfig } from '../support/daemon.ts';
 import { QUICK } from '../support/monitor.ts';
 
@@ -157,4 +158,18 @@ test('a damaged config leaks through no log, alert, route or command', async () 
   expect(stderr).toMatch(located);
   expect(stderr).toContain('owner.backends names "xqx"');
   expect(stdout + stderr).not.toContain(TOTP);
+});
+
+test('a command quotes nothing if its output goes to the journal', () => {
+  const dir = tempDir();
+  writeFileSync(join(dir, 'config.yaml'), 'xqx: 1\n');
+  const journal = openSync(join(dir, 'journal'), 'w');
+  const { dev, ino } = fstatSync(journal);
+  const args = [PROGRAM, 'key', 'list', '--config', join(dir, 'config.yaml')];
+  const env = cleanEnv({ JOURNAL_STREAM: `${dev}:${ino}` });
+  spawnSync(process.execPath, args, { env, stdio: ['ignore', 'ignore', journal] });
+  closeSync(journal);
+  expect(readFileSync(join(dir, 'journal'), 'utf8')).toContain('config.yaml:1: <name> is not an option');
+  // The variable is also inherited by processes whose output goes elsewhere.
+  expect(String(spawnSync(process.execPath, args, { env }).stderr)).toContain('config.yaml:1: xqx is not an option');
 });
