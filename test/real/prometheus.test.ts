@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
+import { sha256 } from '../../src/util/sha256.ts';
 import { exec, ROOT, tempDir } from '../support/cli.ts';
-import { eventually, HASH, keyConfig, PASSWORD, serveSite, writeFiles } from '../support/daemon.ts';
+import { eventually, HASH, KEY_TEXT, keyConfig, PASSWORD, serveSite, writeFiles } from '../support/daemon.ts';
 import { debian } from './support/servers.ts';
 
 const manual = readFileSync(join(ROOT, 'docs/monitoring.md'), 'utf8');
@@ -15,7 +16,8 @@ beforeAll(async () => {
 });
 
 test('promtool accepts the metrics, which are those that the manual lists and its rules use', async () => {
-  const keys = { estate: keyConfig('estate', { expires: '2999-01-01', unlock: [{ silence: '60d' }] }) };
+  const share = { set: '0123ABCD', number: 1, threshold: 2, sha256: sha256(`${KEY_TEXT}\n`) };
+  const keys = { estate: keyConfig('estate', { share, expires: '2999-01-01', unlock: [{ silence: '60d' }] }) };
   const { daemon, inbox } = await serveSite({ config: { keys, owner: { password_hash: HASH, backends: ['c'] } } });
   inbox.modes.b = 401;
   await daemon.reload();
@@ -25,7 +27,7 @@ test('promtool accepts the metrics, which are those that the manual lists and it
   const input = await scraped();
   expect(await promtool(['check', 'metrics'], { input })).toMatchObject({ code: 0, stdout: '', stderr: '' });
 
-  const names = (text, pattern) => [...new Set([...text.matchAll(pattern)].map(([, name]) => name))];
+  const names = (text, pattern) => [...new Set([...text.matchAll(pattern)].map(([, name]) => name))].sort();
   const served = names(input, /^emergency_access_(\w+)/gm);
   expect(names(manual.slice(manual.indexOf('| Metric')), /^\| `(\w+)`/gm)).toEqual(served);
   expect(served).toEqual(expect.arrayContaining(names(rules, /emergency_access_(\w+)/g)));
