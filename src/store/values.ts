@@ -46,11 +46,11 @@ export interface StoredValues {
   code: Record<string, number>;
   /** What a backend remembers, such as a Matrix login, by its name. */
   backend: Record<string, Record<string, string | undefined>>;
-  /** By key id. A short key can be guessed from its digest, so a value that goes is erased: see Database.erase. */
+  /** By key id. A short key can be guessed from its digest, so a deleted value is erased: see Database.erase. */
   digest: Record<string, KeyDigest>;
   /** One-time warnings that the owner has not got yet, by id. */
   advisory: Record<string, Pick<Message, 'title' | 'message'> & { personal?: boolean }>;
-  /** The self-check's own. */
+  /** The results of the self-check. */
   watch: {
     backends: [name: string, record: BackendRecord][];
     incidents: Incident[];
@@ -68,20 +68,20 @@ export interface StoredValues {
     advisories: [id: string, times: { since: number; told?: number; repeats?: boolean }][];
   };
   store: {
-    /** The write by which the self-check proves the database. */
+    /** The self-check writes this to test that the database is writable. */
     checked: number;
     /** How many failed logins the audit log holds. */
     'stranger entries': number;
-    /** Written when the database is made, and removed once the daemon has noted it. */
+    /** Written when the database is created, and removed at the daemon's next start. */
     'new record': true;
-    /** A digest has gone, and may still stand in the database's files. */
+    /** A digest was deleted, and traces of it may still be in the database's files. */
     unerased: true;
     /** The control socket of the daemon that last started here. */
     socket: string;
     /** Digests of the config files, by which an edit is noticed. Only where a backend has a successor. */
     'succession config': { loaded: string; onDisk: string };
   };
-  /** When a budget was drawn on, by account. */
+  /** The times at which a budget was used, by account. */
   [budget: `budget ${string}`]: Record<string, number[]>;
 }
 
@@ -143,9 +143,9 @@ export interface Silence {
 
 export interface Lock {
   open: boolean;
-  /** A digest of the user name and password hash that it belongs to. A lock without one adopts the present login. */
+  /** A digest of the user name and password hash that it belongs to. A lock without one adopts the current login. */
   login?: string;
-  /** The names of its rules at the last step, by which an edit is noticed. A lock without them adopts the present ones. */
+  /** The names of its rules at the last step, by which an edit is noticed. A lock without them adopts the current ones. */
   rules?: string[];
   opening?: Opening;
   request?: UnlockRequest;
@@ -184,7 +184,7 @@ export interface Succession {
   /** The backend of its chain that would take its place, or that has once it is `replaced`. */
   successor?: string;
   replaced?: true;
-  /** The backends that have confirmed the message of the present stage. */
+  /** The backends that have confirmed the message of the current stage. */
   confirmed: string[];
   /** The backends that have had any message about it, and so are owed the all-clear. */
   informed: string[];
@@ -341,7 +341,7 @@ export interface BackendRecord {
   proof?: { at: number; proved: string[]; unproved: string[] };
   /** When it last confirmed a real message. */
   delivered?: number;
-  /** A digest of the settings with which it did. A record without one adopts the present settings. */
+  /** A digest of the settings that it had at that time. A record without one adopts the current settings. */
   settings?: string;
   /** Real messages fail. `hidden`: a probe has passed since, so only a real message can show the end of it. */
   unsent?: BackendFailure & { at: number; rest: number; tries: number; hidden?: boolean; undelivered?: true };
@@ -399,7 +399,7 @@ export interface KeyDigest {
   sha256: string;
   /** For a sealed file: a digest of the password hash that goes with it. */
   sealedFor?: string;
-  /** The digest that a command has announced, until the config in force leads to it. */
+  /** The digest of a file that a command has written, kept until the active config names that file. */
   expected?: string;
 }
 

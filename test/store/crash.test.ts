@@ -18,7 +18,7 @@ const plan = fc.noBias(
 );
 
 test(
-  `every key that a client received has its alerts and its record, over ${KILLS} kills with seed ${SEED}`,
+  `every key that a client received has its alerts and its audit entry, over ${KILLS} kills with seed ${SEED}`,
   async () => {
     const site = await makeSite({ config: { limits: { releases_per_minute: 100_000 } } });
     const received = [];

@@ -67,6 +67,8 @@ test('init offers nightly backups, which the key that it shows can open', async 
   const [dir, inbox] = [tempDir(), await startInbox()];
   const file = join(dir, 'config.yaml');
   const backend = [
+    '--name',
+    'phone',
     '--type',
     'ntfy',
     '--set',

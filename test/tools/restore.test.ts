@@ -111,8 +111,8 @@ test('restores nothing from an archive that is damaged, and says what is wrong w
   ]) {
     expect(await restoreTo(dir, file)).toMatchObject({ code: 1, stderr: expect.stringContaining(message) });
   }
-  const stranger = identityFile(await generateX25519Identity());
-  const { stderr } = await cli(['restore', archive, '--identity', stranger, '--config', join(dir, 'config.yaml')]);
+  const wrongIdentity = identityFile(await generateX25519Identity());
+  const { stderr } = await cli(['restore', archive, '--identity', wrongIdentity, '--config', join(dir, 'config.yaml')]);
   expect(stderr).toContain('does not open with this identity');
   expect(contents(dir)).toEqual({});
 });
@@ -128,7 +128,8 @@ test('takes an archive from a pipe, and one that was packed again in another ord
   const dir = tempDir();
   const args = ['restore', '-', '--identity', identityFile(), '--config', join(dir, 'config.yaml')];
   expect((await cli(args, { input: readFileSync(archive) })).code).toBe(0);
-  expect(Object.keys(contents(dir))).toEqual(Object.keys(contents(site.dir, /(?<!-wal|-shm)$/)));
+  const namesIn = (folder) => Object.keys(contents(folder, /(?<!-wal|-shm|\.lock)$/));
+  expect(namesIn(dir)).toEqual(namesIn(site.dir));
 });
 
 test('keeps what remains of later pauses and denials, and all freezes, through renames and damage', async () => {
@@ -176,7 +177,7 @@ test('keeps what remains of later pauses and denials, and all freezes, through r
   ]);
 });
 
-test('takes the freezes from where the present config has its state', async () => {
+test('takes the freezes from where the current config has its state', async () => {
   const site = await makeSite();
   await withStore(site, '');
   const archives = [await backUp(site), await backUp(site, '--no-state')];

@@ -62,7 +62,7 @@ export async function runCommand<Name extends keyof StateCommands>(
 }
 
 const OTHER_FILES =
-  'These files have changed since the daemon read them, and are not in force yet. Run: emergency-access reload';
+  'These files have changed since the daemon read them, and are not active yet. Run: emergency-access reload';
 
 /** Runs the check in the daemon if it has loaded the files as they are now, and otherwise in this process. */
 export async function runCheck(file: string): Promise<HealthReport> {

@@ -1,4 +1,4 @@
-// The daemon's commands, done on the state folder where none runs.
+// Runs the daemon's commands directly on the state folder, when no daemon is running.
 
 import type { CommandContext } from '../../src/config/context.ts';
 import { type StateCommands, stateCommands } from '../../src/control/commands.ts';
@@ -38,7 +38,6 @@ function checkUnusedFolder(context: CommandContext, locks: StoredLocks, { comman
   console.error(warning);
 }
 
-/** Does on the state folder what the daemon would do. */
 export function runOffline(file: string, { command, args }: Call): Promise<unknown> {
   return withContext({ config: file }, (context) => {
     const locks = new StoredLocks(context);

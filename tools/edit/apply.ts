@@ -3,6 +3,7 @@
 import { Failure } from '../../src/util/errors.ts';
 import { findDaemon } from '../client/connect.ts';
 import { describeReload, reloadDaemon } from '../client/reload.ts';
+import { peekTable } from '../client/state.ts';
 import { type EditOptions, warn } from '../terminal/command.ts';
 import { type SavedEdit, stateDirOf } from './edit.ts';
 import { syncState, type WrittenKey } from './sync.ts';
@@ -29,6 +30,13 @@ async function warnIfNotLoaded(file: string): Promise<void> {
   }
 }
 
+/** Whether the daemon releases the new key without a reload: it was written over the file that the daemon uses. */
+function isLive(file: string, written: WrittenKey): boolean {
+  if (!written.inPlace) return false;
+  const digests = peekTable(stateDirOf(file), 'digest');
+  return digests.size === 0 || digests.get(written.id)?.file === written.file;
+}
+
 /** The last step of every edit. Prints what is now active, and throws a Failure if the daemon refused the files. */
 export async function applyEdit(
   { file, changed }: SavedEdit,
@@ -45,9 +53,10 @@ export async function applyEdit(
     else console.error('Saved. A running daemon keeps its old config until you run: emergency-access reload');
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
-    const state = written?.inPlace
-      ? `The new key is in place, and holders of ${written.id} get it from now on. The daemon has not reloaded the config.`
-      : 'The change is saved, but NOT active: old passwords and rules still apply, and new ones do not yet.';
+    const state =
+      written && isLive(file, written)
+        ? `The new key is in place, and holders of ${written.id} get it from now on. The daemon has not reloaded the config.`
+        : 'The change is saved, but NOT active: old passwords and rules still apply, and new ones do not yet.';
     throw new Failure(`${error.message}\n${state} Once the error is fixed, run: emergency-access reload`, {
       code: 'not_applied',
     });
