@@ -16,7 +16,7 @@ const asData = (config) =>
 test('reads every option of format 1', async () => {
   // The snapshot is of the first release, so what has been added since is left out.
   const { inputs, warnings, fileErrors, ...config } = asData(loadConfig(join(FIXTURE, 'config.yaml')));
-  const added = ['check_public_url', 'label', 'require_reason', 'can_reject', 'options'];
+  const added = ['check_public_url', 'label', 'require_reason', 'can_reject', 'checkin_links', 'options'];
   const read = JSON.stringify(config, (name, value) => (added.includes(name) ? undefined : value), 2);
   await expect(`${read.replaceAll(FIXTURE, '.')}\n`).toMatchFileSnapshot(join(FIXTURE, 'as-read.json'));
 });

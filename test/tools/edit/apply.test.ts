@@ -108,7 +108,7 @@ test('with no daemon, an edit loads the config once, and twice more where there 
   expect(await loads()).toBe(1);
   await json(site, ['freeze', 'backup']);
   expect(await loads()).toBe(3);
-  expect((await json(site, ['validate'])).warnings).toEqual([]);
+  expect((await json(site, ['validate'])).warnings).toEqual([expect.stringContaining('frozen')]);
 });
 
 test('an edit that changes nothing warns if the daemon has not loaded the files yet', async () => {
