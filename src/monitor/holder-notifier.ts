@@ -40,13 +40,14 @@ export class HolderNotifier {
     if (!all.some(({ key }) => key.holder_backends.length > 0 || key.test_every !== undefined)) return;
     await this.notifier.whenIdle();
     const views = new Map(all.map(({ key }) => [key.id, unlessBroken(() => this.locks.look(key))]));
-    const stages = [...views.values()].map((view) => view?.silence?.stage);
-    const ownerIsOverdue = stages.includes('overdue') || stages.includes('open');
+    // If the database is broken, these are the locks as they were last read.
+    const stored = this.context.store.bestEffort('lock').all();
+    const ownerIsOverdue = [...stored.values()].some(({ silence }) => Object.keys(silence?.warnings ?? {}).length > 0);
 
     const handle = async (verdict: KeyVerdict): Promise<void> => {
       const { key, state } = verdict;
       const view = views.get(key.id);
-      const isOpen = key.unlock !== undefined && view?.state === 'open';
+      const isOpen = key.unlock !== undefined && stored.get(key.id)?.open === true;
       if (state === 'blocked' && (isOpen || ownerIsOverdue)) await this.reportBlocked(verdict, isOpen);
       if (state !== 'ready') return;
       await this.reportUnblocked(key, view);

@@ -1,6 +1,7 @@
 import type { Context } from '../config/context.ts';
 import { MINUTE } from '../util/time.ts';
 import { Budget, UNAUTHENTICATED_MESSAGES } from './budget.ts';
+import { keysHeldAt } from './holder-version.ts';
 import type { Notifier } from './notifier.ts';
 
 const MAX_LINES = 12;
@@ -58,7 +59,9 @@ export class MessageBatcher {
     const { notifier, options } = this;
     await notifier.whenIdle();
     if (this.stopped) return;
-    const backends = options.backends().filter((name) => !notifier.quotaIsLow(name) && this.budget.spend(name));
+    // Log lines mean nothing to a holder, whose backend can be among these as a successor.
+    const candidates = options.backends().filter((name) => keysHeldAt(name, this.context.config()).length === 0);
+    const backends = candidates.filter((name) => !notifier.quotaIsLow(name) && this.budget.spend(name));
     this.cancel = undefined;
     this.notBefore = this.context.clock.mono() + (backends.length > 0 ? options.spacing : RETRY_MS);
     if (backends.length === 0) return this.schedule();

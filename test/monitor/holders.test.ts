@@ -99,6 +99,15 @@ test("the key's alerts reach a holder's backend without a command, and the owner
   expect(inbox.to('a', /Emergency key access/)[0].message).toMatch(COMMAND);
 });
 
+test('a holder is told of a broken database while the key is open', async () => {
+  const world = await simulate(options({ unlock: [] }));
+  world.monitor.locks.act(world.monitor.locks.keys()[0], { type: 'grant' });
+  await world.pass(HOUR);
+  world.store.db.query('DROP TABLE state');
+  await world.pass(2 * DAY);
+  expect(toHolder(world)).toMatchObject([{ message: expect.stringContaining('cannot write to its log') }]);
+});
+
 const toHolder = (world) => world.messages.filter(({ name }) => name === 'holder');
 const daysOf = (messages) => messages.map(({ at }) => Math.floor(at / DAY));
 

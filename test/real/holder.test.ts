@@ -9,7 +9,9 @@ import { seal } from '../../src/keys/seal.ts';
 import { sha256 } from '../../src/util/sha256.ts';
 import { splitSecret } from '../../tools/keys/shares.ts';
 import { cli, exec, tempDir } from '../support/cli.ts';
-import { eventually, HASH, keyConfig, makeSite } from '../support/daemon.ts';
+import { eventually, HASH, keyConfig, makeSite, PASSWORD } from '../support/daemon.ts';
+import { readPage } from '../support/manual.ts';
+import { wordsOf } from '../support/markup.ts';
 import { freePort } from '../support/proxy.ts';
 import { inspect, launch, PHONE, pageCount, press, tabOf } from './support/browser.ts';
 import { openRecoveryPage } from './support/recovery-page.ts';
@@ -136,4 +138,19 @@ test('from a card to an age file, and to the secret', { timeout: 180_000 }, asyn
   await recovery.paste(copied);
   await recovery.paste(asPhonesType(identity.match(/^AGE-.*/m)[0].toLowerCase()));
   expect(await recovery.secret()).toBe(SECRET);
+});
+
+test("the curl commands of the card and of the manual give the key's exact bytes", async () => {
+  const key = 'p4\\ss "é" ';
+  const site = await siteWith({ k: keyConfig('k') }, { 'key.txt': key });
+  await site.start();
+  const [, onCard] = (await site.cli(['key', 'card', 'k'])).stdout.match(/<code>(.*?)<\/code>/);
+  const inManual = readPage('docs/emergency.md')
+    .match(/^curl .*/m)[0]
+    .replace('USER', 'k')
+    .replace('https://keys.example.org/emergency-key-backup', `${site.config.server.public_url}/k`);
+  for (const command of [wordsOf(onCard), inManual]) {
+    const withPassword = command.replace('-u k ', `--noproxy '*' -u 'k:${PASSWORD}' `);
+    expect((await exec('sh', ['-c', withPassword])).stdout).toBe(key);
+  }
 });
