@@ -50,7 +50,7 @@ test('a backup passphrase takes at most twelve questions from init to a tested c
   const { label, options } = config.backends.get('phone');
   expect([config.owner_name, config.timezone, label]).toEqual(['Mara', 'Europe/Madrid', "Mara's phone"]);
   expect(options.topic).toMatch(/^keys-\w{20}$/);
-  expect(inbox.to(options.topic, /backup is/)).toHaveLength(1);
+  expect(inbox.to(options.topic, /card tested/i)).toHaveLength(1);
   const [, url, username, password] = /Key backup\s+Address: +(\S+)\s+User name: +(\S+)\s+Password: +(\S+)/.exec(
     screen,
   );
