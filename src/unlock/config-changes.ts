@@ -5,11 +5,22 @@ import type { Rule } from '../config/schema.ts';
 import { loginOf } from '../keys/key-identity.ts';
 import type { Approval, UnlockRequest } from '../store/values.ts';
 import { hasApprovals, namesOf } from './approvals.ts';
-import { metRules, needsRequest, type Policy, rulesOf, waitLeft, waitName, waitsOf, warningName } from './rules.ts';
+import {
+  metRules,
+  needsRequest,
+  opensIn,
+  type Policy,
+  rulesOf,
+  timeLeft,
+  waitLeft,
+  waitName,
+  waitsOf,
+  warningName,
+} from './rules.ts';
 import { checkIn, endRequestAndOpening, requireNewWarnings, type Transition } from './transition.ts';
 
 export function followConfig(transition: Transition): void {
-  const newRules = noteRules(transition);
+  const { newRules, openForChanged } = noteRules(transition);
   followHolderLogin(transition);
   followSilenceRules(transition, newRules);
   const { request } = transition.lock;
@@ -17,6 +28,7 @@ export function followConfig(transition: Transition): void {
   followWaitRules(transition, request, newRules);
   followApprovalRules(transition, request, newRules);
   followApproverLogins(transition, request);
+  if (newRules.length > 0 || openForChanged) announceOpeningAfterGrace(transition);
 }
 
 /** A digest of the approver's login, or undefined if the key has no such approver. */
@@ -30,11 +42,16 @@ function ruleName(rule: Rule): string {
   return rule.wait ? `wait+${waitName(rule)}` : waitName(rule);
 }
 
-/** Stores the names of the key's rules in its lock, and returns the rules that are new since the last step. */
-function noteRules({ lock, policy }: Transition): Rule[] {
-  const previous = lock.rules;
-  lock.rules = rulesOf(policy).map(ruleName);
-  return previous ? rulesOf(policy).filter((rule) => !previous.includes(ruleName(rule))) : [];
+/** Stores the names of the key's rules and its `open_for` in the lock, and returns what is new since the last step. */
+function noteRules({ lock, policy }: Transition): { newRules: Rule[]; openForChanged: boolean } {
+  const openFor = `open_for ${policy.open_for}`;
+  const current = [...rulesOf(policy).map(ruleName), openFor];
+  const previous = lock.rules ?? current;
+  lock.rules = current;
+  return {
+    newRules: rulesOf(policy).filter((rule) => !previous.includes(ruleName(rule))),
+    openForChanged: !previous.includes(openFor),
+  };
 }
 
 /** A new user name or password ends the request, the opening and the grace. Denials and pauses stay. */
@@ -120,4 +137,15 @@ function followApproverLogins(transition: Transition, request: UnlockRequest): v
   const met = metRules(lock, policy, now).filter(needsRequest);
   if (met.length === 0) lock.opening = undefined;
   else lock.opening.silent = met.every((rule) => rule.silence);
+}
+
+/**
+ * A new rule or a longer `open_for` can keep a request alive that would have lapsed before the end of a grace. The owner
+ * is then told when it will open the key.
+ */
+function announceOpeningAfterGrace({ lock, events, policy, now }: Transition): void {
+  if (lock.open) return;
+  const left = opensIn(lock, policy, now);
+  const soonest = rulesOf(policy).filter((rule) => left < Infinity && timeLeft(rule, lock, now) === left);
+  if (soonest.some((rule) => rule.silence && needsRequest(rule))) events.push({ event: 'opening_scheduled', left });
 }

@@ -37,7 +37,7 @@ export type LockEvent =
   /** The request has met a rule while silence had the key open already. */
   | { event: 'request_met' }
   | { event: 'approved' | 'approval_ended'; approver: string }
-  /** `left` is the time until the wait ends, or until the check-in is due. */
-  | { event: 'wait_added' | 'wait_halfway' | 'wait_ending' | 'checkin_due'; left: number }
+  /** `left` is the time until the wait ends, until the key opens, or until the check-in is due. */
+  | { event: 'wait_added' | 'opening_scheduled' | 'wait_halfway' | 'wait_ending' | 'checkin_due'; left: number }
   /** `left` is the length of the grace. */
   | { event: 'checkin_overdue'; warning: string; left: number };

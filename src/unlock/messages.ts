@@ -71,6 +71,15 @@ export function waitAdded(key: Key, request: RequestDetails, left: number, confi
   };
 }
 
+export function openingScheduled(key: Key, request: RequestDetails, left: number, config: Config): Message {
+  return {
+    title: `The request for ${key.id} will open it`,
+    message: `The rules of the key ${key.id} have changed while it has an open request. It opens in ${formatDuration(left)}, unless you check in or deny the request.`,
+    urgent: true,
+    ...withDenyLink(key, request, config),
+  };
+}
+
 export function requestMet(key: Key, request: RequestDetails, config: Config): Message {
   return {
     title: `The request for ${key.id} has succeeded`,

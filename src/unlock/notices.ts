@@ -60,6 +60,11 @@ export function noticesFor(
       return [
         notice('owner', 'new wait', messages.waitAdded(key, request, event.left, config), { request: request.id }),
       ];
+    case 'opening_scheduled': {
+      if (!request) return [];
+      const message = messages.openingScheduled(key, request, event.left, config);
+      return [notice('owner', 'new wait', message, { request: request.id })];
+    }
     case 'wait_halfway':
     case 'wait_ending': {
       if (!request) return [];

@@ -76,7 +76,7 @@ test('the names under which rules and waits are stored stay as the releases wrot
   );
   lock.ask();
   expect(lock.state.request.waits).toEqual({ '0+0': 5, '2/3+4/5': 1 });
-  expect(lock.state.rules.slice(2)).toEqual(['wait+0+0', 'wait+2/3+4/5', '2/3600000+0']);
+  expect(lock.state.rules.slice(2, 5)).toEqual(['wait+0+0', 'wait+2/3+4/5', '2/3600000+0']);
 });
 
 test.each([HOUR, 30 * DAY])('a request keeps its wait when an edit makes it %i ms', (wait) => {
@@ -270,4 +270,67 @@ test('an opening that has lost its approvals does not outlast the silence that k
   lock.openAfter(HOUR);
   lock.policy.approvers.delete('ana');
   expect([lock.send('tick'), lock.state.opening]).toEqual([true, undefined]);
+});
+
+test.each([
+  ['a longer open_for', (lock) => Object.assign(lock.policy, { open_for: 2 * DAY })],
+  ['a new rule', (lock) => lock.policy.unlock.push({ ...TWO, within: 30 * DAY })],
+])('the owner is told when %s lets a request outlast the grace', (_, edit) => {
+  const lock = lockWith({ wait: 2 * DAY, ...SILENCE });
+  lock.warn();
+  lock.request();
+  lock.logged();
+  edit(lock);
+  for (const _ of [1, 2]) lock.send('tick');
+  expect(lock.takeEvents()).toEqual([{ event: 'opening_scheduled', left: SILENCE.grace }]);
+});
+
+test.each([
+  ['no grace has begun', [{ ...WAIT, ...SILENCE }], () => {}],
+  ['silence alone will open the key first', [SILENCE, { ...WAIT, ...SILENCE }], (lock) => lock.warn()],
+])('a longer open_for is not announced if %s', (_, rules, prepare) => {
+  const lock = lockWith(...rules);
+  prepare(lock);
+  lock.request();
+  lock.logged();
+  lock.policy.open_for += DAY;
+  expect([lock.send('tick'), lock.logged()]).toEqual([false, []]);
+});
+
+test('a key without a silence rule keeps no silence', () => {
+  expect(lockWith(WAIT).state.silence).toBeUndefined();
+});
+
+test('an opening stays when one approval ends and another rule is still met', () => {
+  const lock = lockWith(TWO, { wait: HOUR });
+  lock.request();
+  lock.approve('ana', 'bo');
+  const { opening } = lock.state;
+  lock.move(HOUR);
+  lock.policy.approvers.delete('ana');
+  lock.send('tick');
+  expect(lock.state.opening).toEqual(opening);
+});
+
+test('an opening stays when its rule is removed', () => {
+  const lock = lockWith(WAIT);
+  lock.request();
+  expect([lock.openAfter(WAIT.wait), lock.edit()]).toEqual([true, true]);
+});
+
+test('an approval can end while another rule is met and the key is not open yet', () => {
+  const lock = lockWith(TWO, WAIT);
+  lock.request();
+  lock.approve('ana');
+  lock.move(WAIT.wait);
+  lock.policy.approvers.delete('ana');
+  expect(lock.send('tick')).toBe(true);
+});
+
+test('a wait that is added beside another leaves the reminders of the sooner one', () => {
+  const lock = lockWith(WAIT);
+  lock.request();
+  lock.edit(WAIT, { wait: 30 * DAY, ...TWO });
+  lock.logged();
+  expect([lock.openAfter(WAIT.wait / 2), lock.logged()]).toEqual([false, ['wait_halfway']]);
 });

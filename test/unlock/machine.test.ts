@@ -464,3 +464,9 @@ test('a quorum goes on counting during its wait, even if an approver renews for 
   expect(lock.state.request.approvals.map(({ name }) => name)).toEqual(['ana', 'bo', 'ana']);
   expect(lock.openAfter(WAIT.wait - 2 * DAY)).toBe(true);
 });
+
+test('there is no reminder of a wait that has ended', () => {
+  const lock = lockWith({ ...WAIT, ...TWO });
+  lock.request();
+  expect([lock.openAfter(WAIT.wait), lock.logged()]).toEqual([false, ['request_opened']]);
+});

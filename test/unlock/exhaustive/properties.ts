@@ -3,6 +3,7 @@ import { searchAll } from '../../support/search.ts';
 import * as spec from './specification.ts';
 import { actionsIn, advice, lockDescriber, newWorld, perform, shown } from './world.ts';
 
+const ANNOUNCEMENTS = ['wait_added', 'opening_scheduled'];
 const ENDS_A_REQUEST = ['denied', 'granted', 'request_lapsed', 'login_changed', 'closed'];
 
 /** Each is given the world before and after an action, with its `history` and what is `shown` of it. */
@@ -20,7 +21,7 @@ const PROPERTIES = {
   'an edit never brings an opening forward unannounced': ({ before, action, after }) => {
     if (!['edit', 'newPassword', 'newApproverPassword'].includes(action.type) || before.lock.open) return true;
     const sooner = (after.shown.opensIn ?? Infinity) < (before.shown.opensIn ?? Infinity);
-    return !after.lock.open && (!sooner || after.logged.includes('wait_added'));
+    return !after.lock.open && (!sooner || after.logged.some((event) => ANNOUNCEMENTS.includes(event)));
   },
 
   'a denial closes it': ({ action, after }) => action.type !== 'deny' || !(after.lock.open || after.lock.request),

@@ -55,6 +55,7 @@ export const LARGE = [
   ...[A, S, WA, WS, AS].map((rule) => search([], [rule])),
   ...pairsOf([W, A, S]).map(([first, second]) => search([first], [second])),
   search([S], [S, W]),
+  search([AS], [AS, approvals(3, 2)]),
   // Edits that add or remove a condition.
   ...[
     [W, WA],
