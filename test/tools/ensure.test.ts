@@ -83,7 +83,12 @@ test("backend add --ensure keeps omitted options, but gives a new type none of t
   await json(site, words('backend add a --ensure --set topic=moved --health'));
   expect(read().options).toMatchObject({ topic: 'moved', token: 'tk_old', priority: 3 });
   expect(loadConfig(site.file).notifications.health_backends).toEqual(['health', 'a']);
-  await json(site, words(`backend add a --ensure --type webhook --set url=${site.inbox.url}`));
+  await json(
+    site,
+    words(
+      `backend add a --ensure --type webhook --set secret=0123456789abcdef0123456789abcdef --set url=${site.inbox.url}`,
+    ),
+  );
   expect(read()).toMatchObject({ type: 'webhook', label: 'Phone' });
   expect(snapshot(site.dir)['ntfy.yml']).not.toContain('tk_old');
 });
