@@ -33,7 +33,7 @@ import { MINUTE } from './util/time.ts';
 
 export interface Daemon {
   url: string;
-  /** Reads the config again. If it has mistakes, logs them and goes on with the old one. */
+  /** Reads the config again. If it has errors, logs them and keeps the old one. */
   reload(): void;
   /** Lets releases in flight finish. */
   stop(): Promise<void>;
@@ -108,7 +108,7 @@ export async function startDaemon(
   if (changedInputs(config).length > 0) tryReload();
   log.info({ url, keys: config.keys.size }, `Listening on ${url}`);
 
-  /** Throws a Failure, and leaves the old config in force. */
+  /** Throws a Failure, and leaves the old config active. */
   function reload(): Reloaded {
     const before = config.asWritten ?? config;
     try {
@@ -116,7 +116,7 @@ export async function startDaemon(
       app = createApp(next, services);
       config = next;
     } catch (error) {
-      const refusal = `Reload refused, the old config is still in force:\n${messageOf(error)}`;
+      const refusal = `Reload refused, the old config is still active:\n${messageOf(error)}`;
       log.error(refusal);
       monitor.recheck();
       throw new Failure(refusal);

@@ -45,7 +45,7 @@ test('a reload that disables the key stops a release in flight', async () => {
 test('a bad new config leaves the old one serving, and the owner hears of it', async () => {
   const { daemon, site, inbox } = await serveSite();
   writeFileSync(site.file, 'keys:\n  backup:\n    rout: /x\n');
-  expect((await daemon.reload()).msg).toMatch(/old config is still in force[\s\S]*config.yaml:3: .*Did you mean route/);
+  expect((await daemon.reload()).msg).toMatch(/old config is still active[\s\S]*config.yaml:3: .*Did you mean route/);
   expect((await daemon.get('backup')).status).toBe(200);
   await eventually(() => expect(inbox.to('health', /Reload refused/)).toHaveLength(1));
 });

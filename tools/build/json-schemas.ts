@@ -9,7 +9,7 @@ function backendsFile(): JsonSchema {
   const options = (type: string): JsonSchema => ({ $ref: `#/definitions/${type}` });
   const has = (backend: JsonSchema): JsonSchema => ({ type: 'object', required: ['backend'], properties: { backend } });
   const when = (condition: JsonSchema, then: JsonSchema): JsonSchema => ({ if: condition, then });
-  // A type that is unknown here is no mistake in a section that nothing uses.
+  // A type that is unknown here is not an error in a section that nothing uses.
   const section = {
     properties: { backend: { description: 'The type.', examples: types } },
     allOf: types.map((type) => when(has({ const: type }), options(type))),

@@ -19,7 +19,7 @@ export function describeReload({ changes, warnings }: Reloaded): string {
   const listed = [...changes.slice(0, MAX_LISTED), ...more].map((line) => `  ${oneLine(line, 300)}`);
   const heading =
     changes.length > 0
-      ? 'The daemon has reloaded. Now in force:'
+      ? 'The daemon has reloaded. Now active:'
       : 'The daemon has reloaded. Nothing that it uses has changed.';
   return [heading, ...listed, ...warnings.map((warning) => `Warning: ${oneLine(warning, 600)}.`)].join('\n');
 }

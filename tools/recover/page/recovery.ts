@@ -21,8 +21,8 @@ export interface LockedFile extends AgeFile, Source {
 
 /** Phones add a space after a word and curl quotation marks, and systems compose accents differently. */
 function passphraseSpellings(typed: string): string[] {
-  const tidied = typed.trim().replace(/[‘’]/g, "'").replace(/[“”]/g, '"');
-  return [tidied, typed, typed.replace(/\n+$/, ''), tidied.normalize('NFC'), tidied.normalize('NFD')];
+  const normalised = typed.trim().replace(/[‘’]/g, "'").replace(/[“”]/g, '"');
+  return [normalised, typed, typed.replace(/\n+$/, ''), normalised.normalize('NFC'), normalised.normalize('NFD')];
 }
 
 /** The text, if it is one short line. */
