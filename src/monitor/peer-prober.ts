@@ -1,4 +1,4 @@
-// Reads the metrics of the daemons in `monitor.peers`. That makes them probe nothing and send nothing.
+// Reads the metrics of the daemons in `monitor.peers`. Unlike the health route, this causes no probe or message there.
 import { setMaxListeners } from 'node:events';
 import type { CommandContext } from '../config/context.ts';
 import { requestOnce } from '../notify/transport/http.ts';

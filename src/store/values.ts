@@ -91,7 +91,7 @@ export interface StoredValues {
 export interface Moment {
   run: number;
   wall: number;
-  /** The part of `run` in which the public address was an incident. */
+  /** For how much of that running time the public address was down. */
   outage?: number;
 }
 

@@ -16,7 +16,7 @@ test('passwd makes the new password and earlier hand edits active, unless it is 
   site.save();
   const { stdout, stderr } = await site.cli(['passwd', 'backup', '--json']);
   const { password } = JSON.parse(stdout);
-  expect(stderr).toMatch(/in force:\n {2}key backup: password_hash changed\n {2}limits: releases_per_minute changed/);
+  expect(stderr).toMatch(/Now active:\n {2}key backup: password_hash changed\n {2}limits: releases_per_minute changed/);
   expect(await Promise.all([password, PASSWORD].map(status))).toEqual([200, 401]);
 
   const later = await json(site, ['passwd', 'backup', '--no-reload']);

@@ -11,7 +11,10 @@ export type SlackOptions = OptionsOf<typeof slack>;
 
 export const slackWebhook = backendSection({
   url: t.about('The address of an incoming webhook.', t.secret(t.urlWithLogin)),
-  user: t.about('Another channel or member. Only legacy webhooks use it.', t.optional(t.text)),
+  user: t.about(
+    'A channel or member to post to instead of the default one. Only legacy webhooks allow this.',
+    t.optional(t.text),
+  ),
 });
 
 export type SlackWebhookOptions = OptionsOf<typeof slackWebhook>;

@@ -63,7 +63,7 @@ function firstTwoDocuments(text: string, lines: LineCounter, finder: LookalikeFi
   }
 }
 
-/** Every value is kept as the text that was written. Throws OverLimit. */
+/** Every value is kept as the text that was written. Throws OverLimit for a file that is too large or too deep. */
 export function parse(written: string, lines: LineCounter): Parsed {
   const text = withoutJsonComments(written);
   const finder = new LookalikeFinder();

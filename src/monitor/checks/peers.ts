@@ -30,7 +30,7 @@ function shareWarnings(verdicts: KeyVerdict[], peers: PeerResult[]): Warning[] {
     if (numbers.length >= threshold) return [];
     const held = numbers.length === 0 ? 'none' : `only share ${numbers.join(' and share ')}`;
     const text = `not enough shares of set ${set}: the secret needs ${threshold} different ones, and this host and its peers can release ${held}`;
-    const message = `There are ${text}. Run "emergency-access key list" on each host: each should be ready, with the same set and a different number.`;
+    const message = `There are ${text}. Run "emergency-access key list" on each host: each should be ready, and hold a different share from the same split (the same set, and another number).`;
     return [
       { subject: { type: 'share set', name: set }, id: `shares ${set}`, title: 'Not enough shares', text, message },
     ];
