@@ -28,7 +28,7 @@ export interface HolderState {
 /** A request that has the key's login. */
 export interface HolderVisit {
   source: string;
-  /** For opening a sealed key. */
+  /** For opening a sealed key, and for redacting it from the reason. */
   password: string;
   /** The fields of the body. A login or a nonce is never taken from the query, which logs and histories keep. */
   fields: URLSearchParams;
@@ -75,7 +75,7 @@ export async function holderLogin(
       return visit(earlier.password, { pressed: true, stale: false }, earlier);
     }
     const form = await guard.checkLogin(ctx, check, readFormLogin(fields));
-    if (form) return visit(form.password, { pressed: false, stale: false }, buttons.startFormLogin(key, form.password));
+    if (form) return visit(form.password, { pressed: false, stale: false }, buttons.startFormLogin(form.password));
   }
 
   const basic = await guard.checkLogin(ctx, check, readBasicLogin(ctx));

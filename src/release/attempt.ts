@@ -48,6 +48,8 @@ export interface ReleaseServices extends Context {
   onBlockedKey(key: Key, source: string, refusal: Refusal): void;
 }
 
+const KEY_CHANGED = new Refusal('key_changed', 'This key was replaced just now. Please ask for it again');
+
 function notConfirmedBy(backends: string[]): Refusal {
   return new Refusal('notification_failed', 'Not every backend confirmed the alert', { failed_backends: backends });
 }
@@ -56,7 +58,7 @@ export class Attempt {
   readonly id = randomUUID();
   /** Backends that confirmed an alert of this attempt. */
   private alerted: string[] = [];
-  /** Whether this attempt has been counted against the rate limit. */
+  /** Whether this attempt has been counted against the limit on releases, or on card tests. */
   private counted = false;
   /** The id of the request, if the last alert announced a request and not a release. */
   private announcedRequest?: string;
@@ -94,8 +96,7 @@ export class Attempt {
 
   /** Throws if the key has been rotated since `readKey`. */
   private requireSameFile(current: Key): void {
-    if (fileVersion(current) === this.versionRead) return;
-    throw new Refusal('key_changed', 'This key was replaced just now. Please ask for it again');
+    if (fileVersion(current) !== this.versionRead) throw KEY_CHANGED;
   }
 
   countAgainstLimit(): void {
@@ -104,7 +105,15 @@ export class Attempt {
     this.counted = true;
   }
 
+  /** A card test has a limit of its own, which card-test.ts applies. */
+  markCounted(): void {
+    this.counted = true;
+  }
+
   async readKey(): Promise<Buffer> {
+    // If the key was rotated while the request was waiting, its file would look damaged by the old config.
+    const { file, sha256, sealed } = this.requireActive();
+    if (file !== this.key.file || sha256 !== this.key.sha256 || sealed !== this.key.sealed) throw KEY_CHANGED;
     try {
       this.versionRead = fileVersion(this.key);
       const bytes = await openKey(this.key, this.requester.password);
@@ -143,7 +152,7 @@ export class Attempt {
     return this.alertAll(releaseAlert(this.details(), auditHead));
   }
 
-  /** Logs the start of a card test, and goes on as `announceRelease` does. The owner is told even if the test fails. */
+  /** Logs the start of a card test, and goes on as `announceRelease` does. The owner is told too. */
   announceTest(): Promise<Record<string, string>> {
     const { store, lockManager } = this.services;
     const alert = store.db.transaction(() => {
@@ -181,6 +190,7 @@ export class Attempt {
           ? cardTestFailed(this.details(), refusal)
           : notReleased(this.details(), refusal, this.announcedRequest);
       void notifier.send(this.alerted, followUp, this.requester.config);
+      if (this.purpose === 'test' && this.counted) this.reportFailedTest(followUp);
     }
     if (refusal.status === 503) onFault(this.key, refusal.code);
     // Backends that were alerted have just been told, since the key was turned off during the release.
@@ -207,6 +217,15 @@ export class Attempt {
       if (!delivery.ok) this.logFault(`${delivery.backend} did not confirm: ${delivery.error}`);
     }
     throw notConfirmedBy(failed);
+  }
+
+  /** The test may have failed before its alert, or at the owner's own backend. The owner still learns its source. */
+  private reportFailedTest(message: Message): void {
+    try {
+      this.services.lockManager.tellOwner(this.key, 'card test', message, this.alerted);
+    } catch (error) {
+      this.logFault(messageOf(error));
+    }
   }
 
   /** Refusals that alerted nobody have a rate limit of their own, so that repeated requests cannot fill the disk. */

@@ -38,6 +38,7 @@ export async function testCard(
     requireNotDenied(key, services);
 
     countAgainstTestLimit(key, services);
+    attempt.markCounted();
     await attempt.readKey();
     const receipts = await attempt.announceTest();
 

@@ -102,7 +102,7 @@ test('a login lasts ten minutes from the form, however many buttons follow it', 
   const clock = { now: 0, mono: () => clock.now, after: (ms, run) => void timers.push({ due: clock.now + ms, run }) };
   const buttons = new ButtonNonces(clock);
   const key = { id: 'will', username: 'will', password_hash: HASH, sealed: true };
-  const first = buttons.issue(key, buttons.startFormLogin(key, PASSWORD));
+  const first = buttons.issue(key, buttons.startFormLogin(PASSWORD));
   clock.now = 9 * MINUTE;
   const login = buttons.redeemFormLogin(key, first);
   expect(login.password).toBe(PASSWORD);
@@ -115,8 +115,20 @@ test('a login lasts ten minutes from the form, however many buttons follow it', 
   expect(buttons.redeemFormLogin(key, late)).toBeUndefined();
 });
 
-test('the password of a key that is not sealed is not kept', () => {
-  expect(new ButtonNonces({ mono: () => 0 }).startFormLogin({ sealed: false }, PASSWORD).password).toBe('');
+test('after the form, the password is redacted if it is given as the reason', async () => {
+  const { daemon, inbox, site } = await hostSite();
+  await post(daemon, '/backup', { ...buttonOf(await logIn(daemon, 'backup')), reason: PASSWORD });
+  expect(inbox.to('a')[0].message).toMatch(/"\[secret\]"$/);
+  expect(site.record('released')).toMatchObject([{ reason: '[secret]' }]);
+});
+
+test("many loads of one key's page push out its own oldest buttons, and not those of another key", () => {
+  const buttons = new ButtonNonces({ mono: () => 0 });
+  const [will, other] = ['will', 'other'].map((id) => ({ id, username: id, password_hash: HASH }));
+  const waiting = buttons.issue(will);
+  const flood = Array.from({ length: 1001 }, () => buttons.issue(other));
+  expect(buttons.redeem(will, waiting)).toBe(true);
+  expect([buttons.redeem(other, flood[0]), buttons.redeem(other, flood.at(-1))]).toEqual([false, true]);
 });
 
 test('the 401 page has the hint about a capital first letter, and is the same for every name', async () => {

@@ -146,6 +146,16 @@ test("the page's button tests the card once, and shows no key", async () => {
   expect((await look('locked')).text).not.toContain('Test this card');
 });
 
+test('at the limit of tests, the page says that the key itself is not held up', async () => {
+  const { daemon, testCard } = await serve({ k: {} });
+  await Promise.all([1, 2, 3].map(() => testCard('k')));
+  const page = await daemon.get('k', { headers: NAVIGATE });
+  const body = `button=${page.text.match(/name="button" value="(.+?)"/)[1]}&test=card`;
+  const { status, headers, text } = await daemon.get('k', { headers: NAVIGATE, method: 'POST', body });
+  expect([status, headers['retry-after'] > 23 * 3600]).toEqual([429, true]);
+  expect(wordsOf(text)).toContain('This limit is only for tests');
+});
+
 test('a key whose route ends in /test keeps that route', async () => {
   const { site, daemon, testCard } = await serve({ k: {}, second: { route: '/K/Test' } });
   expect((await daemon.request('/k/test', { auth: `second:${PASSWORD}` })).json.key_part).toBe(KEY_TEXT);

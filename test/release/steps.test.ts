@@ -5,6 +5,7 @@ import { expect, test, vi } from 'vitest';
 import { testCard } from '../../src/release/card-test.ts';
 import { release } from '../../src/release/release.ts';
 import { StoreError } from '../../src/store/faults.ts';
+import { sha256 } from '../../src/util/sha256.ts';
 import { DAY, HOUR, MINUTE } from '../../src/util/time.ts';
 import { makeCore } from '../support/core.ts';
 
@@ -137,6 +138,17 @@ test.each([
   }
 });
 
+test('a key that was rotated while its request was waiting is not reported as damaged', async () => {
+  const core = makeCore({ k: { sha256: sha256('the secret') } });
+  const asked = core.key('k');
+  writeFileSync(asked.file, 'a new secret');
+  core.edit({ k: { sha256: sha256('a new secret') } });
+  for (const attempt of [release, testCard]) {
+    await expect(attempt(asked, requester(core), core)).rejects.toMatchObject({ code: 'key_changed' });
+  }
+  expect(core.faults).toEqual([]);
+});
+
 test('a key that is renamed or gets another backend during the alerts is released', async () => {
   const core = makeCore({ k: {} });
   core.duringSend = () => core.edit({ new: { username: 'k', backends: ['a', 'c'] } });
@@ -258,6 +270,18 @@ test.each([true, false])(
     expect(core.store.table('card').names()).toHaveLength(counted ? 1 : 0);
   },
 );
+
+test.each([
+  ['its file cannot be read', (core) => rmSync(core.key('k').file)],
+  ["the owner's own backend does not confirm", (core) => Object.assign(core, { failing: ['o'] })],
+])('the owner is told who tested a card, even if %s', async (_, breakIt) => {
+  const core = makeCore({ k: { backends: ['a', 'o'] } });
+  breakIt(core);
+  await tryCard(core);
+  core.failing = [];
+  await core.clock.pass(0);
+  expect(core.sent.at(-1)).toMatchObject({ to: ['o'], title: 'TEST failed: k', facts: { Source: source } });
+});
 
 test('a denied key cannot be tested', async () => {
   const core = makeCore({ k: LOCKED });

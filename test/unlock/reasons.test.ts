@@ -1,5 +1,6 @@
 // The holder's reason for a request, and an approver's rejection of one.
 import { expect, test } from 'vitest';
+import { hashGeneratedPassword } from '../../src/auth/password.ts';
 import { eventually, HASH, keyConfig, PASSWORD } from '../support/daemon.ts';
 import { wordsOf } from '../support/markup.ts';
 import { approvers, hostLocked, NAVIGATE } from '../support/unlock.ts';
@@ -49,6 +50,15 @@ test('the password is redacted if it is given as the reason', async () => {
   const { site, daemon, inbox } = await hostLocked(TEAM);
   await daemon.get('plain', because(PASSWORD));
   expect(inbox.to('a')[0].message).toMatch(/"\[secret\]"$/);
+  expect(site.record('released')).toMatchObject([{ reason: '[secret]' }]);
+});
+
+test('a generated password is redacted from the reason in any spelling that logs in', async () => {
+  const password = 'abcd-efgh-jkmn-pqrs-tuvw-xyz2';
+  const keys = { plain: keyConfig('plain', { password_hash: await hashGeneratedPassword(password) }) };
+  const { site, daemon } = await hostLocked({}, { config: { keys } });
+  const typed = 'ABCD EFGH JKMN PQRS TUVW XYZ2';
+  await daemon.get('plain', { auth: `plain:${typed}`, ...because(typed) });
   expect(site.record('released')).toMatchObject([{ reason: '[secret]' }]);
 });
 

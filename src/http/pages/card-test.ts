@@ -4,6 +4,7 @@ import type { Config } from '../../config/load.ts';
 import type { Key } from '../../config/schema.ts';
 import type { Reader } from '../../languages/reader.ts';
 import { type Content, type Html, html, paragraph } from '../../util/html.ts';
+import { SECOND } from '../../util/time.ts';
 import type { Page } from './layout.ts';
 import { contactSection } from './refusal.ts';
 
@@ -26,4 +27,13 @@ export function cardTestedPage(key: Key, config: Config, blocked: Content, reade
     <p><a href="?">${reader.html('refusal.back')}</a></p>
     ${contactSection(config, reader)}`;
   return { title: reader.text('test.title'), body, reader };
+}
+
+/** The usual page for a limit would make the holder think that the key too has to wait, for up to a day. */
+export function cardTestLimitPage(retryAfterSeconds: number, config: Config, reader: Reader): Page {
+  const body = html`
+    ${paragraph(reader.html('test.limit', { time: reader.fromNow(retryAfterSeconds * SECOND) }))}
+    <p><a href="?">${reader.html('refusal.back')}</a></p>
+    ${contactSection(config, reader)}`;
+  return { title: reader.text('test.limit.title'), body, reader };
 }

@@ -14,7 +14,7 @@ import { isBrowser } from '../browser.ts';
 import { type HolderState, type HolderVisit, holderLogin } from '../holder-login.ts';
 import { sendJson, sendRaw } from '../key-answer.ts';
 import { blockedNotice } from '../pages/blocked.ts';
-import { cardTestedPage } from '../pages/card-test.ts';
+import { cardTestedPage, cardTestLimitPage } from '../pages/card-test.ts';
 import { askPage, keyPage } from '../pages/holder.ts';
 import { type Page, show } from '../pages/layout.ts';
 import { literalPath } from '../paths.ts';
@@ -97,6 +97,11 @@ async function answerBrowser(
     if (visit.fields.has('test')) show(ctx, await testInBrowser(ctx, key, visit, requester, services));
     else show(ctx, keyPage(key, requester.config, await releaseInTurn(ctx, key, requester, services), reader));
   } catch (error) {
+    if (error instanceof Refusal && error.code === 'rate_limited' && visit.fields.has('test')) {
+      const seconds = Number(error.details.retry_after);
+      ctx.set('Retry-After', String(seconds));
+      return show(ctx, cardTestLimitPage(seconds, requester.config, reader), error.status);
+    }
     if (error instanceof Refusal && error.status === 503) {
       const blockers = blockersToShow(key, services);
       (ctx.state as HolderState).blocked = blockedNotice({ key, blockers, reader }, requester.config);

@@ -144,6 +144,9 @@ export default {
   'test.heading': 'Kein Notfall?',
   'test.explanation':
     'Sie können prüfen, ob Ihre Karte funktioniert. Dabei wird eine als Test gekennzeichnete Nachricht verschickt. Der Schlüssel wird weder angezeigt noch angefordert.',
+  'test.limit.title': 'Die Karte kann gerade nicht getestet werden',
+  'test.limit':
+    'Sie können sie {time} wieder testen. Diese Grenze gilt nur für Tests. Wenn Sie den Schlüssel brauchen, müssen Sie darauf nicht warten.',
   'test.title': 'Ihre Karte funktioniert',
   'test.passed':
     'Ihre Zugangsdaten stimmen, und der Schlüssel <b>{key}</b> ist lesbar. Die Testnachricht ist angekommen bei: {recipients}.',

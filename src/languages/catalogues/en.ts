@@ -138,6 +138,9 @@ export default {
   'test.heading': 'Not an emergency?',
   'test.explanation':
     'You can check that your card works. This sends an alert that is marked as a test. It does not show the key, and it does not ask for it.',
+  'test.limit.title': 'The card cannot be tested right now',
+  'test.limit':
+    'You can test it again {time}. This limit is only for tests. If you need the key, you do not have to wait for that.',
   'test.title': 'Your card works',
   'test.passed': 'Your login is right, the key <b>{key}</b> can be read, and the test alert reached {recipients}.',
   'test.nothingChanged': 'The key was not given out.',

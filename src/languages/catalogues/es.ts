@@ -131,6 +131,9 @@ export default {
   'test.heading': '¿No es una emergencia?',
   'test.explanation':
     'Puede comprobar que su tarjeta funciona. Se envía un aviso marcado como prueba. La clave no se muestra ni se solicita.',
+  'test.limit.title': 'Ahora no se puede probar la tarjeta',
+  'test.limit':
+    'Podrá volver a probarla {time}. Este límite solo afecta a las pruebas. Si necesita la clave, no tiene que esperar hasta entonces.',
   'test.title': 'Su tarjeta funciona',
   'test.passed':
     'Sus datos de acceso son correctos y la clave <b>{key}</b> se puede leer. El aviso de prueba llegó a: {recipients}.',

@@ -139,6 +139,9 @@ export default {
   'test.heading': 'Ce n’est pas une urgence ?',
   'test.explanation':
     'Vous pouvez vérifier que votre carte fonctionne. Cela envoie une alerte signalée comme un test. La clé n’est ni affichée ni demandée.',
+  'test.limit.title': 'La carte ne peut pas être testée pour le moment',
+  'test.limit':
+    'Vous pourrez la tester à nouveau {time}. Cette limite ne concerne que les tests. Si vous avez besoin de la clé, vous n’avez pas à attendre jusque-là.',
   'test.title': 'Votre carte fonctionne',
   'test.passed':
     'Vos identifiants sont corrects et la clé <b>{key}</b> est lisible. L’alerte de test est parvenue à : {recipients}.',
