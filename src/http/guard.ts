@@ -114,7 +114,8 @@ export class Guard {
         this.accounts.noteLogin(account);
         return 'correct';
       }
-      // A password that its own route would refuse is a failure here too, or this route would be a way to test it.
+      // Another key's login counts as a failure if that key is turned off or does not allow this source.
+      // Otherwise somebody could use this route to find out whether that key's password is right.
       const isUsable = (key: Key): boolean => allows(key, source) && this.isActive(key);
       return (await this.accounts.isOtherLogin(typed, account, isUsable)) ? 'other_route' : 'wrong';
     };

@@ -50,6 +50,7 @@ export class SuccessorCheck {
   }
 
   private async check(policy: SuccessorPolicy): Promise<void> {
+    if (this.hasPendingMessage(policy.backend)) return;
     const { successions } = this.locks;
     const config = this.writtenConfig();
     const state = this.update(policy);
@@ -77,12 +78,18 @@ export class SuccessorCheck {
     return next;
   }
 
+  /** An SMS that may still fail shows neither that its backend works nor that it does not. */
+  private hasPendingMessage(name: string): boolean {
+    const pending = this.context.store.bestEffort('pending message').all();
+    return [...pending.values()].some(({ backend }) => backend === name);
+  }
+
   /** A confirmed message interrupts a fault, even one that the probe still reports. */
   private hasDeliveredSinceLastCheck(backend: string): boolean {
-    const delivered = this.history.all().get(backend)?.delivered;
+    const { delivered, unsent } = this.history.all().get(backend) ?? {};
     const isNew = this.lastDelivery.has(backend) && this.lastDelivery.get(backend) !== delivered;
     this.lastDelivery.set(backend, delivered);
-    return isNew;
+    return isNew && !unsent?.undelivered;
   }
 
   private writtenConfig(): Config {

@@ -14,7 +14,9 @@ function isOwners(backend: string, config: Config): boolean {
 /** The keys whose holder reads this backend. A backend that the owner reads too counts as the owner's. */
 export function keysHeldAt(backend: string, config: Config): Key[] {
   if (isOwners(backend, config)) return [];
-  return [...config.keys.values()].filter((key) => key.holder_backends.includes(backend));
+  // A holder's backend that has been replaced is still the holder's.
+  const holds = (key?: Key): boolean => key?.holder_backends.includes(backend) ?? false;
+  return [...config.keys.values()].filter((key) => holds(key) || holds(config.asWritten?.keys.get(key.id)));
 }
 
 function isSuccessor(backend: string, config: Config): boolean {

@@ -5,7 +5,7 @@ import { MINUTE, SECOND } from '../util/time.ts';
 import type { Delivery, FailedOutcome, Notifier } from './notifier.ts';
 
 /** After this long, a message that has not failed counts as delivered. Some carriers never report more. */
-const WATCH_FOR = 10 * MINUTE;
+export const WATCH_FOR = 10 * MINUTE;
 const MIN_INTERVAL = SECOND / 2;
 const MAX_INTERVAL = 30 * SECOND;
 

@@ -6,8 +6,8 @@ export type LockInput =
   | { type: 'tick' }
   /** A holder asks for the key. The request counts only once it has been announced. */
   | { type: 'ask'; id: string; source: string; token: string; reason?: string }
-  /** Whether every backend of the key confirmed the request's alert. `unheard` means that none is the owner's. */
-  | { type: 'announced'; id: string; confirmed: boolean; unheard?: boolean }
+  /** Whether the request's alert was confirmed by all the backends in `alerted`. `unheard` means that none is the owner's. */
+  | { type: 'announced'; id: string; confirmed: boolean; alerted?: string[]; unheard?: boolean }
   /** One of the owner's backends confirmed a notice about the request. */
   | { type: 'heard'; id: string }
   /** Every message that told the owner of the request has failed after it was confirmed. */
@@ -28,7 +28,8 @@ export type LockInput =
 
 /** A change of a lock. It is written to the audit log under the name `event`, and may cause notices. */
 export type LockEvent =
-  | { event: 'request_opened' | 'request_lapsed' | 'granted' | 'opened' | 'closed' }
+  | { event: 'request_opened'; alerted?: string[] }
+  | { event: 'request_lapsed' | 'granted' | 'opened' | 'closed' }
   /** `approver` is set if an approver rejected the request. */
   | { event: 'denied'; approver?: string }
   /** The owner has not been told after all, so a wait is paused or a grace has not begun. */

@@ -83,7 +83,10 @@ export class LockManager {
 
   /** A message that this backend had confirmed has failed after all. */
   onUndelivered(backend: string, messageId: string): void {
-    this.timer.runInBackground(async () => noteUndelivered(this.context, this.locks, { backend, messageId }));
+    this.timer.runInBackground(async () => {
+      await this.noticeSender.whenSent(messageId);
+      noteUndelivered(this.context, this.locks, { backend, messageId });
+    });
   }
 
   /** Throws `locked` unless the key is open. */
@@ -113,15 +116,18 @@ export class LockManager {
     const request = { id: randomUUID(), source, reason, token: randomBytes(16).toString('hex') };
     this.locks.act(key, { type: 'ask', ...request });
     const alert = requestAlert(key, request, config);
-    const ownersAlerted = asked.backends.filter((name) => config.owner?.backends.includes(name));
-    let confirmed = false;
+    const actor = { by: 'holder', source };
     try {
       await announce(alert);
-      confirmed = true;
-    } finally {
-      const unheard = ownersAlerted.length === 0;
-      this.locks.act(key, { type: 'announced', id: request.id, confirmed, unheard }, { by: 'holder', source });
+    } catch (error) {
+      this.locks.act(key, { type: 'announced', id: request.id, confirmed: false }, actor);
+      throw error;
     }
+    // A reload or the end of a handover may have changed the owner's backends while the alert was being sent.
+    const alerted = asked.backends;
+    const ownersAlerted = alerted.filter((name) => this.context.config().owner?.backends.includes(name));
+    const unheard = ownersAlerted.length === 0;
+    this.locks.act(key, { type: 'announced', id: request.id, confirmed: true, unheard, alerted }, actor);
     const notice: Notice = {
       key_id: key.id,
       topic: 'request',

@@ -106,7 +106,8 @@ function createRequest({ lock, policy, now }: Transition, input: Input<'ask'>): 
   lock.request = newRequest(input, policy);
 }
 
-function startOrDropRequest({ lock, events, now }: Transition, { id, confirmed, unheard }: Input<'announced'>): void {
+function startOrDropRequest({ lock, events, now }: Transition, input: Input<'announced'>): void {
+  const { id, confirmed, alerted, unheard } = input;
   if (lock.request?.id !== id || lock.request.at) return;
   if (!confirmed) {
     lock.request = undefined;
@@ -114,7 +115,7 @@ function startOrDropRequest({ lock, events, now }: Transition, { id, confirmed, 
   }
   lock.request.at = now;
   if (unheard) lock.request.heard = null;
-  events.push({ event: 'request_opened' });
+  events.push({ event: 'request_opened', alerted });
 }
 
 function noteOwnerTold({ lock: { request }, now }: Transition, { id }: Input<'heard'>): void {

@@ -1,6 +1,7 @@
 import type { Context } from '../config/context.ts';
 import type { Key } from '../config/schema.ts';
 import { offReason } from '../keys/off-reason.ts';
+import { WATCH_FOR } from '../notify/late-failures.ts';
 import type { Delivery, Notifier } from '../notify/notifier.ts';
 import type { Link, Message, Notice } from '../store/values.ts';
 import { backoff } from '../util/backoff.ts';
@@ -35,6 +36,8 @@ type Batch = [Pending, ...Pending[]];
 export class NoticeSender {
   /** By name in the outbox. `next` is Infinity while a try is under way. */
   private readonly tries = new Map<string, { id?: string; count: number; next: number }>();
+  /** The tries that are under way, by message id. */
+  private readonly sending = new Map<string | undefined, Promise<void>>();
 
   constructor(
     private readonly context: Context,
@@ -46,7 +49,9 @@ export class NoticeSender {
   /** Starts to send every notice that is due. */
   deliver(): Promise<void>[] {
     const outbox = this.locks.outbox.all();
-    for (const [name, { next }] of this.tries) if (!outbox.has(name) && next < Infinity) this.tries.delete(name);
+    // A confirmed notice returns to the outbox if it fails late, and its backoff then goes on.
+    const forgetBefore = this.context.clock.mono() - 2 * WATCH_FOR;
+    for (const [name, { next }] of this.tries) if (!outbox.has(name) && next < forgetBefore) this.tries.delete(name);
     const batches = new Map<string, Batch>();
     for (const [name, notice] of outbox) {
       const pending = this.isDue(name, notice) && this.prepare(name, notice);
@@ -57,7 +62,17 @@ export class NoticeSender {
       if (batch) batch.push(pending);
       else batches.set(batchName, [pending]);
     }
-    return [...batches.values()].map((batch) => this.send(batch));
+    return [...batches.values()].map((batch) => {
+      const { id } = batch[0].notice.draft;
+      const sent = this.send(batch).finally(() => this.sending.delete(id));
+      this.sending.set(id, sent);
+      return sent;
+    });
+  }
+
+  /** Waits until the confirmations of this message have been stored, if it is still being sent. */
+  async whenSent(messageId: string): Promise<void> {
+    await Promise.allSettled([this.sending.get(messageId)]);
   }
 
   /** A reload may have fixed a backend, so every notice is tried again at once. */

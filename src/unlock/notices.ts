@@ -51,7 +51,7 @@ export function noticesFor(
       const alert = messages.requestAlert(key, request, config);
       return [
         // The key's own backends have just confirmed this alert.
-        notice('owner', 'request', alert, { request: request.id, told: key.backends }),
+        notice('owner', 'request', alert, { request: request.id, told: event.alerted ?? [] }),
         notice('approvers', 'request', messages.approvalRequest(key, request, config), { request: request.id }),
       ];
     }

@@ -35,6 +35,7 @@ export function noteUndelivered({ store, config }: CommandContext, locks: Stored
   const stands = ({ backend, messageId }: Confirmation): boolean =>
     backend !== failed.backend || messageId !== failed.messageId;
   store.db.transaction(() => {
+    forgetFailedAlert(locks, failed);
     for (const [name, { notice, confirmations }] of table.all()) {
       if (confirmations.every(stands)) continue;
       const standing = confirmations.filter(stands);
@@ -46,6 +47,14 @@ export function noteUndelivered({ store, config }: CommandContext, locks: Stored
       sendAgain(locks, notice);
     }
   });
+}
+
+/** The owner's notice of a request skips the backends that confirmed its alert, which has the request's id. */
+function forgetFailedAlert({ outbox }: StoredLocks, { backend, messageId }: Confirmation): void {
+  for (const [name, notice] of outbox.all()) {
+    if (notice.audience !== 'owner' || notice.request !== messageId) continue;
+    outbox.set(name, { ...notice, told: notice.told.filter((other) => other !== backend) });
+  }
 }
 
 /** The reason is left out, since it may be what made a spam filter drop the message. A newer notice is kept. */

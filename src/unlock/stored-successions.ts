@@ -55,8 +55,10 @@ export class StoredSuccessions {
     if (isDeepStrictEqual(digests, store.table('store').get('succession config'))) return;
     store.db.transaction(() => {
       this.restartAll('config edit');
-      for (const backend of this.table.names()) {
-        if (!config().backends.get(backend)?.successor) this.table.set(backend, undefined);
+      const { backends } = config();
+      for (const [backend, succession] of this.table.all()) {
+        const informed = succession.informed.filter((name) => backends.has(name));
+        this.table.set(backend, backends.get(backend)?.successor ? { ...succession, informed } : undefined);
       }
       store.table('store').set('succession config', digests);
     });

@@ -5,6 +5,7 @@ import { OwnerActions } from '../../src/unlock/owner-actions.ts';
 import { StoredLocks } from '../../src/unlock/stored-locks.ts';
 import { sha256 } from '../../src/util/sha256.ts';
 import { DAY, HOUR } from '../../src/util/time.ts';
+import { closeLocks } from '../../tools/backup/holds.ts';
 import { eventually, HASH, keyConfig } from '../support/daemon.ts';
 import { simulate } from '../support/monitor.ts';
 import { hostLocked, NAVIGATE } from '../support/unlock.ts';
@@ -23,6 +24,7 @@ async function simulateOwner(options) {
   locks.running.start(DAY);
   locks.catchUp();
   return Object.assign(world, {
+    context,
     actions: new OwnerActions(context, locks),
     toOwner: () => world.news().filter((line) => line.startsWith('c: ')),
     setOption(confirm_every) {
@@ -85,6 +87,14 @@ test('a jump of the system clock does not end the period', async () => {
   const world = await simulateOwner({ confirm_every: '30d' });
   world.clock.skew = 400 * DAY;
   await world.pass(HOUR);
+  expect(world.actions.checkInByToken(CRON)).toBeUndefined();
+});
+
+test('a restore starts a new period, since the backup may lack the last confirmation', async () => {
+  const world = await simulateOwner({ confirm_every: '3d' });
+  await world.passDays(5);
+  expect(world.actions.checkInByToken(CRON)).toBe('confirmation_needed');
+  closeLocks(world.context);
   expect(world.actions.checkInByToken(CRON)).toBeUndefined();
 });
 

@@ -2,14 +2,19 @@
 import { appendFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
+import { versionFor } from '../../src/notify/holder-version.ts';
+import { Store } from '../../src/store/store.ts';
+import { applyHandovers } from '../../src/unlock/handovers.ts';
+import { systemClock } from '../../src/util/clock.ts';
 import { verdictsOf } from '../../tools/client/verdicts.ts';
+import { backUp, restoreTo } from '../support/backup.ts';
 import { eventually, HASH, KEY_TEXT, keyConfig, makeSite, PASSWORD } from '../support/daemon.ts';
 import { QUICK } from '../support/monitor.ts';
 
 /** The key `plain` has no rules and alerts `a` and `b`. The successor of `a` is `heir`, and the owner reads `a`. */
-async function serveReplaced(keys = {}) {
+async function serveReplaced(keys = {}, { hosted = true } = {}) {
   const site = await makeSite({
-    hosted: true,
+    hosted,
     topics: ['heir'],
     config: {
       owner_name: 'Ana',
@@ -89,6 +94,53 @@ test.each([
   expect((await served.successor()).state).not.toBe('active');
   expect(served.site.record('successor_ended')).toHaveLength(1);
   expect(served.site.record('released')).toEqual([]);
+});
+
+test('the owner is told of a request whose alert went to a successor just as the handover ended', async () => {
+  const { inbox, daemon, owner } = await serveReplaced({ slow: keyConfig('slow', { unlock: [{ wait: '1h' }] }) });
+  inbox.modes.b = async () => {
+    inbox.modes.b = undefined;
+    await owner('checkin');
+    inbox.modes.a = undefined;
+  };
+  expect((await daemon.get('slow')).json.state).toBe('waiting');
+  await eventually(() => expect(inbox.to('a', /Key requested: slow/)).toHaveLength(1));
+});
+
+test('a successor that an edit has removed is owed no all-clear', async () => {
+  const { site, daemon } = await serveReplaced();
+  await eventually(() => expect(site.inbox.to('heir', /You now get/)).toHaveLength(1));
+  Object.assign(site.backends.a, { successor: 'c', successor_after: '1h' });
+  site.save();
+  await daemon.reload();
+  await daemon.stop();
+  const store = new Store(loadConfig(site.file).stateDir, systemClock);
+  const { informed } = store.table('succession').get('a');
+  store.close();
+  expect(informed).toEqual([]);
+});
+
+test('a successor gets the all-clear after a restore of a backup from before the fault', async () => {
+  const { site, inbox, daemon } = await serveReplaced({}, { hosted: false });
+  inbox.modes.a = undefined;
+  await eventually(() => expect(inbox.to('heir', /No need to check/)).toHaveLength(1));
+  const archive = await backUp(site);
+  inbox.modes.a = 401;
+  await eventually(() => expect(inbox.to('heir', /You now get/)).toHaveLength(2));
+  await daemon.stop();
+  const { code, stderr } = await restoreTo(site.dir, archive, '--force');
+  expect(code, stderr).toBe(0);
+  inbox.modes.a = undefined;
+  await site.start();
+  await eventually(() => expect(inbox.to('heir', /No need to check/)).toHaveLength(2));
+});
+
+test("a holder's backend that has been replaced is still written to as a holder's", async () => {
+  const keys = { estate: keyConfig('estate', { unlock: [{ wait: '1h' }], holder_backends: ['c'] }) };
+  const site = await makeSite({ config: { owner: { password_hash: HASH, backends: ['a'] }, keys } });
+  const config = applyHandovers(loadConfig(site.file), new Map([['c', 'b']]));
+  const message = { title: 'Incident', message: 'Run: emergency-access status', about: { event: 'problem' } };
+  expect(versionFor('c', message, config).message).not.toContain('emergency-access');
 });
 
 test("a successor's confirmation starts the grace, and lets a wait run", async () => {

@@ -7,7 +7,7 @@ import type { KeyRecords } from '../../src/monitor/verdict.ts';
 import { text } from '../../src/store/database.ts';
 import { hasReason, StoreError, unlessBroken } from '../../src/store/faults.ts';
 import { Store } from '../../src/store/store.ts';
-import type { CardRecord, KeyIdentity } from '../../src/store/values.ts';
+import type { CardRecord, KeyIdentity, Succession } from '../../src/store/values.ts';
 import { systemClock } from '../../src/util/clock.ts';
 import { Failure, unlessFailure } from '../../src/util/errors.ts';
 import { readMain, stateDirOf } from '../edit/edit.ts';
@@ -22,6 +22,7 @@ export interface Surviving {
   holds: Holds;
   usedCodes: Map<string, number>;
   cards: Map<string, CardRecord>;
+  successions: Map<string, Succession>;
   keyRecords: KeyRecords;
 }
 
@@ -128,6 +129,7 @@ export class CurrentState {
     if (!complete) {
       console.error(`Not all of ${file} can be read. Set again any later pause, denial or freeze that is not listed.`);
     }
-    return { dir, holds, usedCodes, cards: store.bestEffort('card').all(), keyRecords: keyRecordsOf(store) };
+    const [cards, successions] = [store.bestEffort('card').all(), store.bestEffort('succession').all()];
+    return { dir, holds, usedCodes, cards, successions, keyRecords: keyRecordsOf(store) };
   }
 }

@@ -98,6 +98,7 @@ export function closeLocks(context: CommandContext): void {
   context.store.db.transaction(() => {
     for (const name of locks.outbox.names()) locks.outbox.set(name, undefined);
     locks.successions.restartAll(ACTOR.by);
+    locks.tokenLimit.renew();
     locks.applyAll(
       locks.keys().map((key) => [key, { type: 'restored' }]),
       ACTOR,

@@ -4,6 +4,7 @@ import type { Config } from '../../src/config/load.ts';
 import { unlessBroken } from '../../src/store/faults.ts';
 import type { Store } from '../../src/store/store.ts';
 import type { KeyDigest } from '../../src/store/values.ts';
+import { restart } from '../../src/unlock/succession.ts';
 import { systemClock } from '../../src/util/clock.ts';
 import { Failure } from '../../src/util/errors.ts';
 import { sha256 } from '../../src/util/sha256.ts';
@@ -59,12 +60,14 @@ function dropStaleValues(store: Store): void {
   store.table('store').set('new record', undefined);
 }
 
-function carryOver(context: CommandContext, { holds, usedCodes, cards, keyRecords }: Surviving): void {
+function carryOver(context: CommandContext, { holds, usedCodes, cards, successions, keyRecords }: Surviving): void {
   const { store } = context;
   carryHolds(context, holds);
   const codes = store.table('code');
   for (const [name, step] of usedCodes) codes.set(name, Math.max(step, codes.get(name) ?? 0));
   for (const [name, card] of cards) if (card.tested) store.table('card').set(name, card);
+  // No handover survives, but whoever was told of one is still owed the all-clear.
+  for (const [backend, succession] of successions) store.table('succession').set(backend, restart(succession));
   const brokenSeals = new Set([...keyRecordsOf(store).brokenSeals, ...keyRecords.brokenSeals]);
   store.table('watch').set('shut seals', [...brokenSeals]);
 }
@@ -86,7 +89,7 @@ export function prepareCopy(plan: RestorePlan, copy: Store): Holds {
       const table = copy.table('digest');
       for (const id of new Set([...table.names(), ...digests.keys()])) table.set(id, digests.get(id));
     });
-    // This also empties the write-ahead log, which is not moved into place.
+    // Only the database file is moved into place. `erase` moves the changes out of the write-ahead log into that file.
     if (!copy.db.erase()) throw new Failure(`Another program has opened ${copy.db.file}. Nothing was restored.`);
     return readHolds(copy);
   } catch (error) {

@@ -129,7 +129,7 @@ class Round {
       const unheard = !key.backends.some((name) => config.owner?.backends.includes(name));
       const id = `request at ${now.run}`;
       this.apply({ type: 'ask', id, source: '', token: '' });
-      this.apply({ type: 'announced', id, confirmed: true, unheard });
+      this.apply({ type: 'announced', id, confirmed: true, alerted: key.backends, unheard });
     }
     if (prospects.some(({ lacksApprovals, earliest }) => lacksApprovals && earliest <= 0)) {
       for (const name of key.approvers.keys()) this.apply({ type: 'approve', name });

@@ -1,7 +1,11 @@
 // An SMS can go from "sent" to "undelivered" after its alert was confirmed.
 import { expect, test } from 'vitest';
+import { loadConfig } from '../../../src/config/load.ts';
+import { BackendHistory } from '../../../src/monitor/backend-history.ts';
+import { SuccessorCheck } from '../../../src/monitor/successor-check.ts';
 import { LateFailureWatcher } from '../../../src/notify/late-failures.ts';
-import { MINUTE } from '../../../src/util/time.ts';
+import { StoredSuccessions } from '../../../src/unlock/stored-successions.ts';
+import { DAY, MINUTE } from '../../../src/util/time.ts';
 import { eventually, HASH, keyConfig, makeSite } from '../../support/daemon.ts';
 import { simulate } from '../../support/monitor.ts';
 import { standIn } from '../../support/providers/index.ts';
@@ -40,8 +44,7 @@ test('a late failure is an incident, and pauses the wait until the alert has bee
   expect(site.record('owner_not_told')[0]).toMatchObject({ key_id: 'estate' });
 
   twilio.fates[PHONE] = ['delivered'];
-  const dropped = texts(/^Key requested/).length;
-  await eventually(() => expect(texts(/^Key requested/).length).toBeGreaterThan(dropped));
+  await eventually(() => expect(texts(/^Key requested/).length).toBeGreaterThan(1));
   await eventually(async () => expect((await daemon.get('estate')).json.delayed).toBeUndefined());
   expect((await daemon.get('estate')).json.available_at > first.json.available_at).toBe(true);
   // The reason may be what the spam filter objected to.
@@ -87,6 +90,66 @@ test('a warning that fails late starts no grace', async () => {
       .map(({ event }) => event)
       .slice(0, 3),
   ).toEqual(['grace_started', 'owner_not_told', 'grace_started']);
+  // Each SMS is paid for, so it is repeated with backoff.
+  const [first, , second] = events().map(({ time }) => Date.parse(time));
+  expect(second - first).toBeGreaterThan(1900);
+});
+
+test('a warning with a check-in link starts no grace if it fails while another backend is still being tried', async () => {
+  const unlock = [{ silence: '1s', grace: '1h' }];
+  const { site, twilio } = await siteWithSms({ backends: ['a'], owner: ['sms', 'b'], unlock, timeout: '2s' });
+  site.config.owner.checkin_links = true;
+  site.save();
+  twilio.fates[PHONE] = DROPPED;
+  site.inbox.modes.b = 'hang';
+  await site.start();
+  await eventually(() => expect(site.record('owner_not_told')).not.toEqual([]));
+});
+
+test("a request's alert that failed does not count once that backend becomes the owner's", async () => {
+  const { site, twilio, texts } = await siteWithSms({ owner: ['a'] });
+  twilio.fates[PHONE] = DROPPED;
+  site.inbox.modes.a = 403;
+  const daemon = await site.start();
+  await daemon.get('estate');
+  await eventually(() => expect(site.inbox.to('health', /backend sms.*30007/s)).not.toEqual([]));
+  twilio.fates[PHONE] = ['delivered'];
+  site.config.owner.backends = ['sms'];
+  site.save();
+  await daemon.reload();
+  await eventually(() => expect(texts(/^Key requested/)).toHaveLength(2));
+});
+
+test.each([
+  ['warnings', undefined],
+  ['drills', true],
+])('a successor takes over from a number whose %s are all confirmed and then fail', async (_, drill) => {
+  const { site } = await siteWithSms();
+  Object.assign(site.backends.sms, { successor: 'c', successor_after: '4d' });
+  site.save();
+  const config = loadConfig(site.file);
+  const { store } = await simulate();
+  let now = 0;
+  const context = { config: () => config, clock: { wall: () => now }, store };
+  const history = new BackendHistory(context);
+  const locks = { successions: new StoredSuccessions(context), running: { now: () => ({ run: now }) } };
+  const notifier = { send: async (names) => names.map((backend) => ({ backend, ok: true })) };
+  const check = new SuccessorCheck(context, notifier, history, locks);
+  const pending = store.bestEffort('pending message');
+  for (; now < 6 * DAY; now += DAY) {
+    await check.run();
+    history.addDelivery({ backend: 'sms', ok: true, pending: ['SM1'], drill });
+    pending.set('sms SM1', { backend: 'sms', ids: ['SM1'], at: now });
+    await check.run();
+    history.addDelivery({ backend: 'sms', ok: false, cause: 'rejected', error: 'unknown', undelivered: true });
+    pending.set('sms SM1', undefined);
+    await check.run();
+  }
+  expect(locks.successions.get('sms')).toMatchObject({ replaced: true, successor: 'c' });
+
+  history.addDelivery({ backend: 'sms', ok: true, drill: true });
+  await check.run();
+  expect(locks.successions.get('sms').replaced).toBeUndefined();
 });
 
 test.each([

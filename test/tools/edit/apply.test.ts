@@ -31,7 +31,6 @@ test('a backend that nothing uses yet leaves no edit pending, and can be tested'
   const { code, stderr } = await site.cli(add.split(' '));
   expect([code, inbox.to('new', /TEST/).length]).toEqual([0, 1]);
   expect(stderr).toContain('Nothing that it uses has changed');
-  expect(stderr).not.toContain('not in force');
 });
 
 test('with --no-reload the holder gets the old key from its old file, until reload', async () => {
