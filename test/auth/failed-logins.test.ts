@@ -30,7 +30,7 @@ test.each([
 
 test.each([
   ["the owner's backends", { owner: { backends: ['o', 'p'] } }, [['o', 'p']]],
-  ['the first backend of the first key', { keys: [['k', { backends: ['a', 'b'] }]] }, [['a']]],
+  ['the first backend of the first key', { keys: [['k', { backends: ['a', 'b'], holder_backends: [] }]] }, [['a']]],
   ['nobody, if there is no key', {}, []],
 ])('without health backends, the message goes to %s', async (_, config, recipients) => {
   const { report, sent, clock } = setUp({ health: [], ...config });

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { rootCertificates } from 'node:tls';
 import { expect, test } from 'vitest';
 import { changedInputs } from '../../src/config/inputs.ts';
-import { readNamedFiles } from '../../tools/backup/named.ts';
+import { readReferencedFiles } from '../../tools/backup/referenced-files.ts';
 import { readKey } from '../../tools/edit/edit.ts';
 import { tempDir } from '../support/cli.ts';
 import { HASH, keyConfig, writeFiles } from '../support/daemon.ts';
@@ -105,7 +105,7 @@ test.each([
 
 test('a backup includes every file that the config names', () => {
   const config = loadConfig(site().file);
-  const files = readNamedFiles(
+  const files = readReferencedFiles(
     config,
     new Map([...config.keys.keys()].map((id) => [id, Buffer.from('key')])),
     expect.unreachable,

@@ -17,7 +17,18 @@ async function holdRelease({ daemon, inbox }, options) {
   return held;
 }
 
-test('a reload brings new keys and drops old ones, and a release in flight ends as it began', async () => {
+test('a release in flight ends with the backends that it began with', async () => {
+  const served = await serveSite();
+  const { daemon, site } = served;
+  const { answer, go } = await holdRelease(served);
+  site.config.keys.backup.backends = ['c'];
+  site.save();
+  expect((await daemon.reload()).msg).toBe('Reloaded');
+  go();
+  expect((await answer).json).toMatchObject({ key_part: KEY_TEXT, notified_backends: ['a', 'b'] });
+});
+
+test('a reload brings new keys and drops old ones, and stops the release of a key that it removes', async () => {
   const served = await serveSite();
   const { daemon, site } = served;
   const { answer, go } = await holdRelease(served);
@@ -25,7 +36,7 @@ test('a reload brings new keys and drops old ones, and a release in flight ends 
   site.save();
   expect((await daemon.reload()).msg).toBe('Reloaded');
   go();
-  expect((await answer).json).toMatchObject({ key_part: KEY_TEXT, notified_backends: ['a', 'b'] });
+  expect(await answer).toMatchObject({ status: 403, json: { code: 'key_disabled' } });
   expect([(await daemon.get('backup')).status, (await daemon.get('fresh')).status]).toEqual([404, 200]);
 });
 

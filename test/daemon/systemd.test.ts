@@ -58,7 +58,7 @@ test("the unit's reload finds a daemon with any config, and fails for an unreada
 test('a daemon that cannot start never says that it is ready', async () => {
   const site = await makeSite({ config: { misspelt: 1 } });
   const { env, told } = unitOf(site);
-  await expect(site.start({ env })).rejects.toThrow('misspelt');
+  await expect(site.start({ env })).rejects.toThrow('is not an option');
   expect(told()).toEqual([]);
 });
 

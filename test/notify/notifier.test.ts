@@ -19,7 +19,8 @@ function setUp(backend, timeout = TIMEOUT) {
   const clock = { wall: () => Date.now(), mono: () => Date.now(), after };
   const store = new Store(tempDir(), clock);
   onTestFinished(() => void [vi.useRealTimers(), store.close()]);
-  const config = { backends: new Map([['it', backend]]), server: {}, notifications: { timeout }, secrets: [] };
+  const notifications = { timeout, health_backends: [] };
+  const config = { backends: new Map([['it', backend]]), keys: new Map(), server: {}, notifications, secrets: [] };
   const notifier = new Notifier({ config: () => config, clock, store }, undefined, () => backend);
   const outcomes = [];
   const alert = () => void notifier.send(['it'], ALERT).then((all) => outcomes.push(...all));

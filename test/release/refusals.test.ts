@@ -32,7 +32,7 @@ test('a key that cannot be read causes no alert, names no path, and does not blo
   const keys = Object.fromEntries(broken.map((id) => [id, keyConfig(id, { file: id })]));
   keys.changed = keyConfig('changed', { sha256: '0'.repeat(64) });
   keys.fine = keyConfig('fine', { backends: ['c'] });
-  const files = { empty: '', blank: '\ufeff \r\n', huge: 'x'.repeat(2 ** 20 + 1) };
+  const files = { empty: '', blank: '\ufeff \r\n', huge: 'x'.repeat(2 ** 24 + 1) };
   const { daemon, inbox, site } = await serveSite({ config: { keys }, files });
   mkdirSync(join(site.dir, 'folder'));
   execFileSync('mkfifo', [join(site.dir, 'pipe')]);

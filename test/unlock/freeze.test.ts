@@ -17,7 +17,7 @@ test('a freeze blocks a key without rules, during its alerts and across a restar
   const [{ stdout }, none, unknown] = await Promise.all(
     [['status'], ['unfreeze'], ['unfreeze', 'backup', 'bakup']].map((args) => site.cli(args)),
   );
-  expect([stdout, none.code, unknown.code]).toEqual([expect.stringMatching(/^backup +NO \(frozen\)/m), 2, 1]);
+  expect([stdout, none.code, unknown.code]).toEqual([expect.stringMatching(/^backup +NO +FROZEN/m), 2, 1]);
   expect((await again.get('backup')).status).toBe(403);
   await json(site, ['unfreeze', '--all']);
   expect((await again.get('backup')).json.key_part).toBe(KEY_TEXT);

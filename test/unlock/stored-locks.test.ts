@@ -1,4 +1,5 @@
 // The locks in the database: what is written with each change, and how requests are opened.
+import { setImmediate } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
 import { StoredLocks } from '../../src/unlock/stored-locks.ts';
 import { DAY, HOUR, MINUTE, SECOND } from '../../src/util/time.ts';
@@ -191,8 +192,10 @@ test('an alert that reached a backend of the owner starts the wait, until it tur
   expect(core.locks.get(core.key('k')).request.heard).toBeUndefined();
   await core.clock.pass(0);
   core.lockManager.onUndelivered('a', id);
+  await setImmediate();
   expect(core.entries('owner_not_told')).toEqual([]);
   core.lockManager.onUndelivered('o', id);
+  await setImmediate();
   expect(core.entries('owner_not_told')).toHaveLength(1);
   expect(core.locks.outbox.names()).toEqual(['k owner request']);
 });

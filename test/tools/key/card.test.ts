@@ -79,7 +79,7 @@ test('warns of what would leave the holder stuck', async () => {
   await site.cli(['freeze', 'backup']);
   const { code, stderr } = await site.cli(['key', 'card', 'backup']);
   expect([code, stderr]).toEqual([0, expect.stringContaining('is frozen')]);
-  for (const part of ['is disabled', 'has expired', 'Set contact', 'set recovery_page', 'may need a second page']) {
+  for (const part of ['is disabled', 'has expired', '--contact', 'set recovery_page', 'may need a second page']) {
     expect(stderr).toContain(part);
   }
 });
