@@ -334,3 +334,13 @@ test('a wait that is added beside another leaves the reminders of the sooner one
   lock.logged();
   expect([lock.openAfter(WAIT.wait / 2), lock.logged()]).toEqual([false, ['wait_halfway']]);
 });
+
+test('an added wait runs in full, also if the owner heard of the request late', () => {
+  const lock = lockWith({ ...TWO, within: DAY });
+  lock.request('first', { unheard: true });
+  lock.move(HOUR);
+  lock.send('heard', { id: 'first' });
+  lock.move(HOUR);
+  lock.edit(WAIT);
+  expect([lock.openAfter(WAIT.wait - 1), lock.openAfter(1)]).toEqual([false, true]);
+});

@@ -259,3 +259,20 @@ test('after 20 unsent reports on one key and topic, each replaces the one before
   expect(texts).toHaveLength(22);
   expect(texts).toEqual(expect.arrayContaining(['20.', 'other.', expect.stringMatching(/^22\. .*audit log/)]));
 });
+
+test('a release is refused with the state of the lock, unless that is open', () => {
+  const core = makeCore({ k: WAIT });
+  const requireOpen = () => core.lockManager.requireOpen(core.key('k'));
+  const refusal = (message) => expect.objectContaining({ code: 'locked', message });
+  expect(requireOpen).toThrow(refusal('This key is locked'));
+  core.locks.act(core.key('k'), { type: 'grant' }, OWNER);
+  expect(requireOpen).not.toThrow();
+  core.locks.act(core.key('k'), { type: 'deny' }, OWNER);
+  expect(requireOpen).toThrow(refusal('The owner has denied this request'));
+});
+
+test('a key with approvers and no owner can be requested', async () => {
+  const core = makeCore({ k: APPROVAL }, { owner: undefined });
+  await ask(core);
+  expect(core.locks.look(core.key('k')).state).toBe('waiting');
+});

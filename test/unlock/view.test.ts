@@ -144,3 +144,10 @@ test('approvals are shown for the rule that lacks the fewest, and then for the o
     });
   }
 });
+
+test('a request that the owner has had is not shown as delayed while it waits for approvals', () => {
+  const lock = lockWith({ approvals: 2, within: DAY });
+  lock.request();
+  lock.openAfter(HOUR);
+  expect([lock.view().state, lock.view().delayed]).toEqual(['waiting', undefined]);
+});
