@@ -23,11 +23,11 @@ export interface FoundLink {
   hasEnded: boolean;
 }
 
-/** The backends that get links: the owner's own. One that stands in as a successor, or tells a holder, gets none. */
+/** The backends that get links: those that the owner listed, but none that tells a holder, even as a successor. */
 export function linkRecipients(config: Config): string[] {
   const { owner, keys, server } = config.asWritten ?? config;
   if (!owner?.checkin_links || !server.public_url) return [];
-  const holderBackends = new Set([...keys.values()].flatMap((key) => key.holder_backends));
+  const holderBackends = new Set([...keys.values(), ...config.keys.values()].flatMap((key) => key.holder_backends));
   return owner.backends.filter((backend) => !holderBackends.has(backend));
 }
 
@@ -45,7 +45,7 @@ export class CheckInLinks {
   /** The link for a message that is made of these notices, if they ask for a check-in. A retry gets the same link. */
   linkFor(notices: Notice[]): Link | undefined {
     const silences = this.silencesOf(notices);
-    if (silences.length === 0) return undefined;
+    if (silences.length === 0 || this.isAnyGraceOver()) return undefined;
     const existing = this.stored().find((link) => JSON.stringify(link.silences) === JSON.stringify(silences));
     const { pageToken, oneTapToken } = existing ?? this.add(silences);
     const urlOf = (token: string): string | undefined =>
@@ -73,17 +73,25 @@ export class CheckInLinks {
 
   /** A check-in starts new silences, which is why a link works only once. */
   private hasEnded({ silences }: CheckInLink): boolean {
-    return !silences.every((silence) => this.isRunning(silence));
+    return !silences.every((silence) => this.isRunning(silence)) || this.isAnyGraceOver();
   }
 
-  /** Whether the key is still in this silence, with no grace over yet. */
+  /** Whether the key is still in this silence. */
   private isRunning({ key_id, since, login }: CheckInLink['silences'][number]): boolean {
     const key = this.context.config().keys.get(key_id);
     if (!key) return false;
     const lock = this.locks.get(key);
-    if (lock.silence?.since !== since || lock.login !== login) return false;
+    return lock.silence?.since === since && lock.login === login;
+  }
+
+  /** A check-in is for every key, so it would also lock one that the link's message was not about. */
+  private isAnyGraceOver(): boolean {
     const now = this.locks.running.now();
-    return rulesOf(key).every((rule) => !rule.silence || graceLeft(rule, lock.silence, now) > 0);
+    return this.locks.keys().some((key) => {
+      const { silence, opening } = this.locks.get(key);
+      // An edit of the rules can drop the grace, and leave the opening that came of it.
+      return opening?.silent || rulesOf(key).some((rule) => rule.silence && graceLeft(rule, silence, now) <= 0);
+    });
   }
 
   private add(silences: CheckInLink['silences']): CheckInLink {

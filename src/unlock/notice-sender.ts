@@ -3,6 +3,7 @@ import type { Key } from '../config/schema.ts';
 import { offReason } from '../keys/off-reason.ts';
 import { WATCH_FOR } from '../notify/late-failures.ts';
 import type { Delivery, Notifier } from '../notify/notifier.ts';
+import { unlessBroken } from '../store/faults.ts';
 import type { Link, Message, Notice } from '../store/values.ts';
 import { backoff } from '../util/backoff.ts';
 import { DAY, HOUR, SECOND } from '../util/time.ts';
@@ -112,9 +113,10 @@ export class NoticeSender {
     return stillApplies ? audienceOf(notice.audience, key, config) : [];
   }
 
+  /** If the link cannot be read or stored, the message is sent without it. */
   private checkInLink(notices: Notice[]): Link | undefined {
     if (linkRecipients(this.context.config()).length === 0) return undefined;
-    return new CheckInLinks(this.context, this.locks).linkFor(notices);
+    return unlessBroken(() => new CheckInLinks(this.context, this.locks).linkFor(notices));
   }
 
   /** A check-in link is never stored in the outbox. Whether a backend gets it is decided at each try. */

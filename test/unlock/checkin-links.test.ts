@@ -1,18 +1,17 @@
 import { expect, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
 import { withoutTokens } from '../../src/notify/button.ts';
+import { Store } from '../../src/store/store.ts';
 import { linkRecipients } from '../../src/unlock/checkin-links.ts';
 import { applyHandovers } from '../../src/unlock/handovers.ts';
+import { systemClock } from '../../src/util/clock.ts';
 import { sha256 } from '../../src/util/sha256.ts';
 import { eventually, HASH, keyConfig, makeSite } from '../support/daemon.ts';
 import { hostLocked, NAVIGATE, PUBLIC_URL } from '../support/unlock.ts';
 
 /** A daemon whose owner has just been warned. `page` is the link in the text, and `oneTap` that of the button. */
-async function warned({ grace = '1h', owner, config } = {}) {
-  const served = await hostLocked(
-    { unlock: [{ silence: '1s', grace }] },
-    { owner: { checkin_links: true, ...owner }, config },
-  );
+async function warned({ grace = '1h', unlock = [{ silence: '1s', grace }], owner, config } = {}) {
+  const served = await hostLocked({ unlock }, { owner: { checkin_links: true, ...owner }, config });
   await eventually(() => expect(served.site.record('grace_started')).not.toEqual([]));
   const [warning] = served.inbox.to('c', /overdue/);
   const page = warning.message.match(/Check in: (\S+)/)[1].replace(PUBLIC_URL, '');
@@ -100,4 +99,54 @@ test("a provider's error that quotes a link loses its tokens", () => {
     post: true,
   };
   expect(withoutTokens(`bad ${link.url} ${link.postUrl}`, link)).not.toMatch(/aaaa|bbbb/);
+});
+
+test('the link about one key cannot lock another key that has opened', async () => {
+  const locked = (id, silence, grace) => keyConfig(id, { unlock: [{ silence, grace }] });
+  const keys = { slow: locked('slow', '1s', '1h'), quick: locked('quick', '2s', '1s') };
+  const { post, oneTap, site, daemon } = await warned({ config: { keys } });
+  await eventually(() => expect(site.record('opened')).toHaveLength(1));
+  expect([(await post(oneTap)).status, (await daemon.get('quick')).status]).toEqual([404, 200]);
+});
+
+test('a warning has no link while the grace of another key is over', async () => {
+  const locked = (id, silence, grace) => keyConfig(id, { unlock: [{ silence, grace }] });
+  const keys = { slow: locked('slow', '1h', '1h'), quick: locked('quick', '1s', '1s') };
+  const { site, daemon, inbox } = await warned({ config: { keys } });
+  await eventually(() => expect(site.record('opened')).toHaveLength(1));
+  site.config.keys.slow = locked('slow', '1s', '1h');
+  site.save();
+  await daemon.reload();
+  await eventually(() => expect(inbox.to('c', /overdue/)).toHaveLength(2));
+  expect(JSON.stringify(inbox.to('c', /overdue/)[1])).not.toContain('/checkin/link/');
+});
+
+test('an edit of the rules does not let an ended link lock a key that is still open', async () => {
+  const { post, oneTap, site, daemon } = await warned({ unlock: [{ silence: '1s', grace: '1s', wait: '1s' }] });
+  await daemon.get('estate');
+  await eventually(() => expect(site.record('opened')).toHaveLength(1));
+  site.config.keys.estate.unlock[0].grace = '1h';
+  site.save();
+  await daemon.reload();
+  expect([(await post(oneTap)).status, (await daemon.get('estate')).status]).toEqual([404, 200]);
+});
+
+test("a backend of the owner's gets no link while it stands in for a holder's", async () => {
+  const owner = { password_hash: HASH, backends: ['a', 'b'], checkin_links: true };
+  const keys = { estate: keyConfig('estate', { unlock: [{ silence: '60d' }], holder_backends: ['c'] }) };
+  const site = await makeSite({ config: { owner, keys, server: { public_url: PUBLIC_URL } } });
+  expect(linkRecipients(applyHandovers(loadConfig(site.file), new Map([['c', 'b']])))).toEqual(['a']);
+});
+
+test('the warning is sent without a link if the stored links are damaged', async () => {
+  const { site, daemon, inbox } = await hostLocked({ unlock: [{ silence: '1h' }] }, { owner: { checkin_links: true } });
+  await daemon.stop();
+  const store = new Store(`${site.dir}/state`, systemClock);
+  store.db.transaction(() => store.db.query("REPLACE INTO state VALUES ('checkin', 'links', '{')"));
+  store.close();
+  site.config.keys.estate.unlock = [{ silence: '1s' }];
+  site.save();
+  await site.start();
+  await eventually(() => expect(site.record('grace_started')).toHaveLength(1));
+  expect(JSON.stringify(inbox.to('c', /overdue/))).not.toContain('/checkin/link/');
 });
