@@ -7,7 +7,7 @@ import { unlessBroken } from '../store/faults.ts';
 import { Refusal } from '../util/refusal.ts';
 import { suggest } from '../util/suggest.ts';
 import { oneLine } from '../util/text.ts';
-import { formatTime, parseDuration, parseTime, whyNoDuration, whyNoTime } from '../util/time.ts';
+import { formatTime, MINUTE, parseDuration, parseTime, whyNoDuration, whyNoTime } from '../util/time.ts';
 import { type Activity, readActivity } from './activity.ts';
 import type { Actor, StoredLocks } from './stored-locks.ts';
 import type { LockView } from './view.ts';
@@ -154,8 +154,10 @@ export class OwnerActions {
     if (age === undefined) return undefined;
     const last = this.context.store.audit.lastCheckIn();
     const ageOfLast = last === undefined ? Infinity : this.context.clock.wall() - Date.parse(last);
+    // A check-in that is sent again can seem a little newer, by the time in transit and the drift of two clocks.
+    const margin = Math.min(age / 1000, MINUTE);
     // A last check-in in the future was made while the system clock was wrong, and must not block all later ones.
-    return ageOfLast >= 0 && ageOfLast <= age ? 'not_latest' : undefined;
+    return ageOfLast >= 0 && ageOfLast <= age + margin ? 'not_latest' : undefined;
   }
 
   private queueForwarding(): void {

@@ -116,3 +116,11 @@ test('pause, freeze and deny are not forwarded, and name the other hosts', async
   await expectNamed(['freeze', 'plain']);
   expect(peer.site.record()).toEqual([]);
 });
+
+test('an old check-in that arrives twice counts once, although its age differs a little', async () => {
+  const peer = await host();
+  const seconds = (70 * DAY) / 1000;
+  expect((await checkIn(peer, String(seconds))).json).toEqual({ success: true });
+  expect((await checkIn(peer, String(seconds - 5))).json).toMatchObject({ counted: false, reason: 'not_latest' });
+  expect((await checkIn(peer, String(seconds - 120))).json).toEqual({ success: true });
+});
