@@ -30,6 +30,14 @@ async function watch(host, others, monitor = {}) {
   await host.daemon.reload();
 }
 
+/** Returns the address of a server that gives this answer to every request. */
+async function startPeer(status, text) {
+  const server = createServer((_, response) => response.writeHead(status).end(text));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close().closeAllConnections());
+  return `http://127.0.0.1:${server.address().port}/health`;
+}
+
 async function replaceShare({ site, daemon }, line) {
   site.config.keys.backup = { ...shareKey(line), sha256: sha256(line) };
   site.write({ 'key.txt': line });
@@ -109,4 +117,17 @@ test('the metrics give a peer the shares of ready keys, whatever the keys are ca
   ];
   const status = { ready: true, check: { stale: true }, keys, backends: [], incidents: [], warnings: [] };
   expect(parseMetrics(formatMetrics(status))).toEqual({ state: 'not_ready', shares: [share] });
+});
+
+test('a peer that lists thousands of sets causes no more than twenty warnings', async () => {
+  const lines = Array.from({ length: 9000 }, (_, index) => {
+    const set = String(index).padStart(8, '0');
+    return `emergency_access_key_share_info{key="k",set="${set}",number="1",threshold="2"} 1\n`;
+  });
+  const url = await startPeer(
+    200,
+    `emergency_access_ready 1\nemergency_access_key_ready{key="k"} 1\n${lines.join('')}`,
+  );
+  const host = await hostSite({ config: { monitor: { peers: [url] } } });
+  expect((await warningsOf(host)).length).toBe(20);
 });

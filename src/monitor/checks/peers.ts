@@ -7,6 +7,9 @@ import type { KeyVerdict, ShareInfo } from '../verdict.ts';
 
 type Warning = Omit<WarningFinding, 'severity'>;
 
+/** One answer can name thousands of sets, and following that many warnings would hold up the daemon for seconds. */
+const MAX_SETS_OF_PEERS = 20;
+
 function peerWarnings({ name, state, error }: PeerResult): Warning[] {
   if (state === 'ready') return [];
   const words = state === 'down' ? 'down' : 'not ready';
@@ -24,8 +27,9 @@ function shareWarnings(verdicts: KeyVerdict[], peers: PeerResult[]): Warning[] {
     ...ofPeers,
   ];
   const thresholds = new Map((own.length > 0 ? own : ofPeers).map(({ set, threshold }) => [set, threshold]));
+  const sets = own.length > 0 ? [...thresholds] : [...thresholds].slice(0, MAX_SETS_OF_PEERS);
 
-  return [...thresholds].flatMap(([set, threshold]): Warning[] => {
+  return sets.flatMap(([set, threshold]): Warning[] => {
     const numbers = [...new Set(available.filter((share) => share.set === set).map(({ number }) => number))];
     if (numbers.length >= threshold) return [];
     const held = numbers.length === 0 ? 'none' : `only share ${numbers.join(' and share ')}`;
