@@ -100,3 +100,11 @@ test('fits a terminal, and leaves out only what --wide shows', async () => {
   for (const text of [entry.key_id, entry.source, 'code=notification_failed']) expect(fitted).toContain(text);
   expect([fitted.includes('release_id'), wide.includes(entry.release_id)]).toEqual([false, true]);
 });
+
+test('keeps the columns in line after a long event name', async () => {
+  const site = await makeSite();
+  const events = ['card_test_started', 'checkin_not_counted', 'released'];
+  await withStore(site, events.map((event) => `store.audit.append({ event: '${event}', key_id: 'KEY' });`).join(''));
+  const lines = (await site.cli(['audit', 'list'])).stdout.trimEnd().split('\n');
+  expect(lines.map((line) => line.indexOf('KEY'))).toEqual(Array(4).fill(lines[0].indexOf('KEY')));
+});

@@ -76,7 +76,7 @@ function columns(cells: string[], width = Infinity): string {
   const lines = [''];
   for (const [i, cell] of cells.entries()) {
     const line = lines.pop() ?? '';
-    const padded = `${cell.padEnd([7, 20, 15, 12, 15][i] ?? 0)} `;
+    const padded = `${cell.padEnd([7, 20, 19, 12, 15][i] ?? 0)} `;
     if (line.length + cell.length <= width) lines.push(line + padded);
     else lines.push(line, `${INDENT}${oneLine(cell, Math.max(width - INDENT.length, 8))} `);
   }
