@@ -17,7 +17,7 @@ mkdir -p dist/generated
 touch dist/.building
 # One JavaScript file for each source file, for the steps below and for tests. Their imports must then name .js files.
 node_modules/.bin/esbuild 'src/**/*.ts' 'tools/**/*.ts' --outdir=dist --target=node20.19 --log-level=warning
-find dist -name '*.js' -exec sed -i -E 's/(from |import\()("\.[^"]*)\.ts"/\1\2.js"/g' {} +
+find dist -name '*.js' -exec sed -i -E 's/((from |import\().\.\.?\/[^ ]*)\.ts\b/\1.js/g' {} +
 # Each of these writes into dist/generated/.
 for step in config-schema languages program recovery-page notices sbom; do node "dist/tools/build/generate-$step.js"; done
 chmod +x dist/tools/main.js
