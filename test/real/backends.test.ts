@@ -31,7 +31,7 @@ test('curl gets the key, and real ntfy and a real mail server each hold the aler
   const keys = { backup: keyConfig('backup', { backends: Object.keys(backends), message }) };
   const { daemon } = await serveSite({ backends, config: { keys, notifications: { timeout: '45s' } } });
   const { key_part, release_id, notified_backends } = await curlKey(daemon, 'backup');
-  expect([key_part, notified_backends]).toEqual([KEY_TEXT, Object.keys(backends)]);
+  expect([key_part, notified_backends], daemon.output).toEqual([KEY_TEXT, Object.keys(backends)]);
 
   const text = expect.stringMatching(
     `^${message} If you did not .*\n\nKey: backup\nSource: 127.0.0.1\nRelease: ${release_id}`,

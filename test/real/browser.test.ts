@@ -66,11 +66,11 @@ test('an owner denies by link, then grants, checks in and pauses by page', async
   const holder = await visit('estate', '/estate');
   await inspect(holder, 'locked');
   await press(holder, 'Ask for the key');
-  expect(await textOf(holder)).toContain('the key opens in 7 days');
+  expect(await textOf(holder)).toContain('The key opens in 7 days');
   await inspect(holder, 'waiting');
 
   rmSync(join(site.dir, 'key.txt'));
-  await (await visit('plain', '/plain')).getByRole('button').click();
+  await (await visit('plain', '/plain')).getByRole('button', { name: 'show the key' }).click();
   const owner = await visit('owner', '/owner');
   await eventually(() => expect(owner.reload().then(() => textOf(owner))).resolves.toContain('Incidents'));
   expect(await textOf(owner)).toMatch(/estate: Requested\s+Would not release/);

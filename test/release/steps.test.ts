@@ -42,6 +42,7 @@ test('one backend that does not confirm stops the release, and the others are to
   const details = { failed_backends: ['b'] };
   const message = 'Not every backend confirmed the alert';
   expect(await fetchKey(core)).toMatchObject({ code: 'notification_failed', message, details });
+  await core.clock.pass(0);
   expect(titles(core)).toEqual(['a,b: Emergency key access: k', 'a: Not released: k']);
   const fields = { key_id: 'k', release_id: core.sent[0].id };
   expect(core.entries('refused')).toEqual([
@@ -138,11 +139,15 @@ test.each([
   }
 });
 
-test('a key that was rotated while its request was waiting is not reported as damaged', async () => {
+test.each([
+  [{ sha256: sha256('a new secret') }],
+  [{ sha256: sha256('the secret'), file: 'another' }],
+  [{ sha256: sha256('the secret'), sealed: true }],
+])('a key that was rotated to %j while its request was waiting is not reported as damaged', async (rotated) => {
   const core = makeCore({ k: { sha256: sha256('the secret') } });
   const asked = core.key('k');
   writeFileSync(asked.file, 'a new secret');
-  core.edit({ k: { sha256: sha256('a new secret') } });
+  core.edit({ k: rotated });
   for (const attempt of [release, testCard]) {
     await expect(attempt(asked, requester(core), core)).rejects.toMatchObject({ code: 'key_changed' });
   }
