@@ -17,9 +17,24 @@ const UNCACHED =
   'the server has no message cache, so an alert is lost unless a subscriber is connected at that moment. ' +
   'Set its cache-duration above 0, or accept that with allow_uncached: true';
 
-function login({ token, user, password }: NtfyOptions): Record<string, string> {
+type Headers = Record<string, string>;
+
+function login({ token, user, password }: NtfyOptions): Headers {
   if (token) return { authorization: `Bearer ${token}` };
   return user ? { authorization: basicLogin(user, password) } : {};
+}
+
+/**
+ * ntfy remembers one login for each client address. When two requests arrive at once, as the alerts to two topics do,
+ * it can treat one as anonymous. That request has had no effect, so it is repeated, twice at most.
+ */
+async function withLogin(options: NtfyOptions, request: (headers: Headers) => Promise<Reply>): Promise<Reply> {
+  const headers = login(options);
+  for (let tries = 1; ; tries++) {
+    const reply = await request(headers);
+    const looksAnonymous = reply.json.error === 'forbidden' || reply.json.username === '*';
+    if (!headers.authorization || !looksAnonymous || tries === 3) return reply;
+  }
 }
 
 function failure(reply: Reply, { topic, token, user }: NtfyOptions): NotConfirmed {
@@ -64,7 +79,7 @@ export const ntfy: Provider<NtfyOptions> = {
     };
     const { stored, receipt } = await withButton(alert, async (link) => {
       const json = { ...message, ...(link && buttonOf(link)) };
-      const reply = await http('POST', `${url ?? host ?? HOSTED}/`, { headers: login(options), json });
+      const reply = await withLogin(options, (headers) => http('POST', `${url ?? host ?? HOSTED}/`, { headers, json }));
       const receipt = asId(reply.json.id);
       if (reply.status !== 200 || !receipt || reply.json.event !== 'message') throw failure(reply, options);
       return { stored: reply.json, receipt };
@@ -79,8 +94,8 @@ export const ntfy: Provider<NtfyOptions> = {
   },
 
   async probe(options, { http }) {
-    const headers = login(options);
-    const reply = await http('GET', `${options.url ?? options.host ?? HOSTED}/v1/account`, { headers });
+    const url = `${options.url ?? options.host ?? HOSTED}/v1/account`;
+    const reply = await withLogin(options, (headers) => http('GET', url, { headers }));
     const { username, stats, limits, tokens } = reply.json;
     if (reply.status !== 200 || typeof username !== 'string') throw failure(reply, options);
     if (asObject(limits).messages_expiry_duration === 0 && !options.allow_uncached)
@@ -89,7 +104,7 @@ export const ntfy: Provider<NtfyOptions> = {
     if (quota?.remaining === 0) throw new NotConfirmed('quota', "today's messages are used up");
     const known = username !== '*';
     const warnings = tokenExpiry(tokens, options);
-    if (headers.authorization && !known) warnings.push('the server ignores the login: it has no access control');
+    if (login(options).authorization && !known) warnings.push('the server ignores the login: it has no access control');
     return {
       proved: known ? ['connection', 'login'] : ['connection'],
       unproved: ['write access'],

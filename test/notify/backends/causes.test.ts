@@ -112,3 +112,10 @@ test("a provider's error text is quoted whole or not at all", async () => {
   provider.fault = [400, { error: 'x'.repeat(401) }];
   expect((await failureOf(send())).message).toBe('HTTP 400');
 });
+
+test('ntfy is asked again if it has taken a login for a stranger, as it can with concurrent requests', async () => {
+  const { provider, send } = await pair('ntfy');
+  Object.assign(provider, { fault: [403, { code: 40301, error: 'forbidden' }], faultsLeft: 2 });
+  expect(await send()).toHaveProperty('receipt');
+  expect([provider.tries.length, provider.messages.length]).toEqual([3, 1]);
+});
