@@ -30,13 +30,33 @@ test('sources with failures share one slot, so a source without any starts at on
   expect(order).toEqual(['bad', 'holder', 'other', 'mild', 'worst']);
 });
 
+test("a source's other jobs count against it, so it cannot take both slots before it has failed", async () => {
+  const queue = new HashQueue(() => 0);
+  const started = [];
+  const finishers = [];
+  const add = (source) =>
+    queue.run(source, () => {
+      started.push(source);
+      return new Promise((finish) => finishers.push(finish));
+    });
+  for (const source of ['guesser', 'guesser', 'guesser', 'holder']) add(source);
+  await settle();
+  expect(started).toEqual(['guesser', 'holder']);
+
+  // Jobs that have ended no longer count.
+  for (; finishers.length > 0; await settle()) finishers.shift()();
+  for (const source of ['holder', 'guesser']) add(source);
+  await settle();
+  expect(finishers).toHaveLength(2);
+});
+
 test('a full queue drops the job with the highest penalty, not the newest', async () => {
-  const { add } = makeQueue(Object.fromEntries(Array.from({ length: 200 }, (_, i) => [i, i + 1])));
+  const { add, running } = makeQueue(Object.fromEntries(Array.from({ length: 200 }, (_, i) => [i, i + 1])));
   const dropped = [];
   const watch = (source) => add(source).then(() => dropped.push(source));
   for (const source of ['first', 'second', ...Array(128).keys(), 'holder']) watch(source);
   await settle();
-  expect(dropped).toEqual([127]);
+  expect([dropped, [...running.keys()]]).toEqual([[127], ['first', 'second']]);
 });
 
 test('refused attempts do not lengthen a block', () => {
