@@ -1,9 +1,11 @@
 // Several daemons that read each other's metrics, over real sockets.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
+import { setTimeout } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
+import { peerFindings } from '../../src/monitor/checks/peers.ts';
 import { formatMetrics } from '../../src/monitor/metrics.ts';
-import { parseMetrics } from '../../src/monitor/peer-prober.ts';
+import { parseMetrics, probePeers } from '../../src/monitor/peer-prober.ts';
 import { sha256 } from '../../src/util/sha256.ts';
 import { splitSecret } from '../../tools/keys/shares.ts';
 import { shareIn } from '../../tools/setup/share-note.ts';
@@ -130,4 +132,36 @@ test('a peer that lists thousands of sets causes no more than twenty warnings', 
   );
   const host = await hostSite({ config: { monitor: { peers: [url] } } });
   expect((await warningsOf(host)).length).toBe(20);
+});
+
+test('an answer counts only if it has status 200 and is metrics, and no text of it is kept', async () => {
+  const ready = 'emergency_access_ready 1\nemergency_access_key_ready{key="k"} 1\n';
+  const share = 'emergency_access_key_share_info{key="k",set="see evil.example",number="1",threshold="2"} 1\n';
+  expect([parseMetrics('<html>'), parseMetrics(ready + share)]).toEqual([undefined, { state: 'ready', shares: [] }]);
+  const host = await hostSite({ config: { monitor: { peers: [await startPeer(503, ready)] } } });
+  expect(await warningsOf(host)).toEqual([expect.stringContaining('HTTP 503')]);
+});
+
+test('a stop ends the wait for a peer, and its error is stripped of secrets', async () => {
+  const server = createServer(() => {});
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close().closeAllConnections());
+  const host = `127.0.0.1:${server.address().port}`;
+  // The error names the host, which therefore serves as the secret.
+  const config = { monitor: { peers: [`http://${host}/`] }, secrets: [host], notifications: { timeout: 60_000 } };
+  const stop = new AbortController();
+  const asking = probePeers({ config: () => config }, stop.signal);
+  await once(server, 'request');
+  stop.abort();
+  const [{ state, error }] = await Promise.race([asking, setTimeout(5000, [{}])]);
+  expect([state, error?.includes(host)]).toEqual(['down', false]);
+});
+
+test("a host's own share counts only while its key is ready, and the warning waits for a second check", () => {
+  const share = { set: '0123ABCD', number: 1, threshold: 2 };
+  const config = { monitor: { interval: 900_000, failing_interval: 60_000 } };
+  const peers = [{ name: 'b', state: 'ready', shares: [{ ...share, number: 2 }] }];
+  const findings = (state) => peerFindings(config, [{ state, share, key: { share } }], peers);
+  expect(findings('ready')).toEqual([]);
+  expect(findings('frozen')).toMatchObject([{ severity: 'warning', title: 'Not enough shares', delay: 60_000 }]);
 });

@@ -6,12 +6,14 @@ import { linkRecipients } from '../../src/unlock/checkin-links.ts';
 import { applyHandovers } from '../../src/unlock/handovers.ts';
 import { systemClock } from '../../src/util/clock.ts';
 import { sha256 } from '../../src/util/sha256.ts';
-import { eventually, HASH, keyConfig, makeSite } from '../support/daemon.ts';
-import { hostLocked, NAVIGATE, PUBLIC_URL } from '../support/unlock.ts';
+import { backUp, restoreTo } from '../support/backup.ts';
+import { tempDir } from '../support/cli.ts';
+import { eventually, HASH, keyConfig, makeSite, startDaemon } from '../support/daemon.ts';
+import { hostLocked, NAVIGATE, PUBLIC_URL, serveLocked } from '../support/unlock.ts';
 
 /** A daemon whose owner has just been warned. `page` is the link in the text, and `oneTap` that of the button. */
-async function warned({ grace = '1h', unlock = [{ silence: '1s', grace }], owner, config } = {}) {
-  const served = await hostLocked({ unlock }, { owner: { checkin_links: true, ...owner }, config });
+async function warned({ grace = '1h', unlock = [{ silence: '1s', grace }], owner, config, hosted = true } = {}) {
+  const served = await serveLocked({ unlock }, { owner: { checkin_links: true, ...owner }, config, hosted });
   await eventually(() => expect(served.site.record('grace_started')).not.toEqual([]));
   const [warning] = served.inbox.to('c', /overdue/);
   const page = warning.message.match(/Check in: (\S+)/)[1].replace(PUBLIC_URL, '');
@@ -149,4 +151,55 @@ test('the warning is sent without a link if the stored links are damaged', async
   await site.start();
   await eventually(() => expect(site.record('grace_started')).toHaveLength(1));
   expect(JSON.stringify(inbox.to('c', /overdue/))).not.toContain('/checkin/link/');
+});
+
+test('a link has two tokens of 128 bits, and a later silence gets new ones', async () => {
+  const { post, page, oneTap, inbox } = await warned();
+  await post(oneTap);
+  await eventually(() => expect(inbox.to('c', /overdue/)).toHaveLength(2));
+  const later = inbox.to('c', /overdue/)[1];
+  const tokens = [page, oneTap, later.click, later.actions[0].url].map((url) => url.split('/').at(-1));
+  expect([...new Set(tokens)]).toEqual(Array(4).fill(expect.stringMatching(/^[\da-f]{32}$/)));
+});
+
+test('a link stays the same during one silence, and outlasts the making of another', async () => {
+  const locked = (id, silence) => keyConfig(id, { unlock: [{ silence, grace: '1h' }] });
+  const keys = { one: locked('one', '1s'), two: locked('two', '1h') };
+  const { post, oneTap, site, daemon, inbox } = await warned({ config: { keys } });
+  for (const [index, id] of ['one', 'two'].entries()) {
+    site.config.keys[id] = locked(id, '1100ms');
+    site.save();
+    await daemon.reload();
+    await eventually(() => expect(inbox.to('c', /overdue/)).toHaveLength(index + 2));
+  }
+  expect(inbox.to('c', /overdue/).map(({ actions }) => actions[0].url.endsWith(oneTap))).toEqual([true, true, false]);
+  expect((await post(oneTap)).status).toBe(200);
+});
+
+test.each([
+  ['gets a new login', (keys) => Object.assign(keys.estate, { username: 'other' })],
+  ['is removed', (keys) => delete keys.estate],
+])('a link ends when its key %s', async (_, edit) => {
+  const { post, oneTap, site, daemon } = await warned();
+  edit(site.config.keys);
+  site.save();
+  await daemon.reload();
+  expect([(await post(oneTap)).status, site.record('checkin')]).toEqual([404, []]);
+});
+
+test('guesses at a link are limited, and do not shut out the right one', async () => {
+  const { post, oneTap } = await warned({ config: { limits: { failures_per_minute: 2 } } });
+  const statuses = [];
+  for (const path of [...Array(3).fill('/checkin/link/guess'), oneTap]) statuses.push((await post(path)).status);
+  expect(statuses).toEqual([404, 404, 429, 200]);
+});
+
+test('a restore forgets the links of its backup', async () => {
+  const { oneTap, site, daemon } = await warned({ hosted: false });
+  await daemon.stop();
+  const dir = tempDir();
+  const { code, stderr } = await restoreTo(dir, await backUp(site));
+  expect(code, stderr).toBe(0);
+  const restarted = await startDaemon(`${dir}/config.yaml`);
+  expect((await restarted.request(oneTap, { method: 'POST' })).json.error).toBe('This check-in link is unknown');
 });

@@ -1,5 +1,5 @@
 // `owner.confirm_every`, and the reminder of a long pause.
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
 import { OwnerActions } from '../../src/unlock/owner-actions.ts';
 import { StoredLocks } from '../../src/unlock/stored-locks.ts';
@@ -111,4 +111,30 @@ test('a long pause is mentioned at once and every 30 days, and a short one never
   world.actions.resume({ by: 'owner' });
   await world.passDays(31);
   expect(world.toOwner()).toEqual([]);
+});
+
+test('a reload or a restart does not start a new period, but a pause does', async () => {
+  const world = await simulateOwner({ confirm_every: '3d' });
+  await world.passDays(4);
+  world.setOption(3 * DAY);
+  expect(world.actions.checkInByToken(CRON)).toBe('confirmation_needed');
+  world.actions.pause('1d', { by: 'owner' });
+  expect(world.actions.checkInByToken(CRON)).toBeUndefined();
+});
+
+test('an option that is removed and set again starts a new period', async () => {
+  const world = await simulateOwner({ confirm_every: '3d' });
+  world.setOption(undefined);
+  await world.passDays(4);
+  world.setOption(3 * DAY);
+  expect(world.actions.checkInByToken(CRON)).toBeUndefined();
+});
+
+test('a token is a sign of the owner, and so holds off a successor, only while it counts', async () => {
+  const world = await simulateOwner({ confirm_every: '3d' });
+  const ownerSeen = vi.spyOn(world.actions, 'ownerSeen');
+  world.actions.checkInByToken(CRON);
+  await world.passDays(4);
+  world.actions.checkInByToken(CRON);
+  expect(ownerSeen).toHaveBeenCalledOnce();
 });

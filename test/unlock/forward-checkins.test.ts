@@ -1,6 +1,12 @@
-import { expect, test } from 'vitest';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { loadConfig } from '../../src/config/load.ts';
+import { CheckInForwarder } from '../../src/unlock/checkin-forwarder.ts';
+import { OwnerActions } from '../../src/unlock/owner-actions.ts';
+import { StoredLocks } from '../../src/unlock/stored-locks.ts';
 import { sha256 } from '../../src/util/sha256.ts';
-import { DAY, HOUR } from '../../src/util/time.ts';
+import { DAY, HOUR, SECOND } from '../../src/util/time.ts';
 import { eventually, HASH, PASSWORD } from '../support/daemon.ts';
 import { simulate, startHeartbeat } from '../support/monitor.ts';
 import { hostLocked, NAVIGATE } from '../support/unlock.ts';
@@ -123,4 +129,90 @@ test('an old check-in that arrives twice counts once, although its age differs a
   expect((await checkIn(peer, String(seconds))).json).toEqual({ success: true });
   expect((await checkIn(peer, String(seconds - 5))).json).toMatchObject({ counted: false, reason: 'not_latest' });
   expect((await checkIn(peer, String(seconds - 120))).json).toEqual({ success: true });
+});
+
+/** A forwarder on a simulated clock. `requests` has the age and the response of each request that it has made. */
+async function simulateForwarder() {
+  const requests = [];
+  const server = createServer(({ headers }, response) => requests.push({ age: headers['x-checkin-age'], response }));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const forward_checkins = [`http://127.0.0.1:${server.address().port}/checkin/${TOKEN}`];
+  const world = await simulate({ config: { owner: { password_hash: HASH, backends: ['c'], forward_checkins } } });
+  const config = loadConfig(world.site.file);
+  const results = [];
+  const write = (_, message) => results.push(message);
+  const context = { config: () => config, clock: world.clock, store: world.store, log: { info: write, warn: write } };
+  const forwarder = new CheckInForwarder(context);
+  const actions = new OwnerActions(context, new StoredLocks(context), { onCheckIn: () => forwarder.sendAll() });
+  onTestFinished(async () => {
+    server.close().closeAllConnections();
+    await forwarder.stop();
+  });
+  const request = (index) => vi.waitUntil(() => requests[index], 30_000);
+  return Object.assign(world, {
+    ...{ requests, results, actions, request },
+    /** Answers a request, and resolves with what the forwarder then logs. */
+    async answer(index, status, body) {
+      const next = results.length;
+      (await request(index)).response.writeHead(status).end(body);
+      return vi.waitUntil(() => results[next], 30_000);
+    },
+  });
+}
+
+test('only a 200 that says success is a delivery, and each try gives the age that the check-in has then', async () => {
+  const world = await simulateForwarder();
+  world.actions.checkIn({ by: 'owner' });
+  expect(await world.answer(0, 200, '<html>This domain is for sale')).toContain('will be retried');
+  await world.pass(2 * SECOND);
+  expect(await world.answer(1, 500, '{"success":true}')).toContain('will be retried');
+  // The other host would refuse a negative age.
+  world.clock.skew = -DAY;
+  await world.pass(4 * SECOND);
+  expect(await world.answer(2, 200, '{"success":true}')).toContain('Forwarded a check-in');
+  expect(world.requests.map(({ age }) => age)).toEqual(['0.000', '2.000', '0.000']);
+});
+
+test('a host that never answers is tried again', async () => {
+  const world = await simulateForwarder();
+  world.actions.checkIn({ by: 'owner' });
+  await world.request(0);
+  await world.pass(10 * SECOND);
+  await eventually(() => expect(world.results).toEqual([expect.stringContaining('will be retried')]));
+  await world.pass(2 * SECOND);
+  expect((await world.request(1)).age).toBe('12.000');
+});
+
+test('a check-in that is made while another is on its way is sent after it', async () => {
+  const world = await simulateForwarder();
+  world.actions.checkIn({ by: 'owner' });
+  await world.request(0);
+  await world.pass(SECOND);
+  world.actions.checkIn({ by: 'owner' });
+  await world.pass(SECOND);
+  await world.answer(0, 200, '{"success":true}');
+  expect((await world.request(1)).age).toBe('1.000');
+});
+
+test('a forwarded check-in is not kept for a later reload or restart to pass on', async () => {
+  const { actions, store } = await simulateForwarder();
+  expect(actions.checkInByToken({ name: 'peer', hash: sha256(TOKEN), source: '192.0.2.1', age: 0 })).toBeUndefined();
+  expect(store.table('checkin').get('to forward')).toBeUndefined();
+});
+
+test('a check-in that was made while the system clock was ahead does not block forwarded ones', async () => {
+  const { actions, clock } = await simulateForwarder();
+  const forwarded = { name: 'peer', hash: sha256(TOKEN), source: '192.0.2.1', age: SECOND };
+  clock.skew = 400 * DAY;
+  actions.checkInByToken(forwarded);
+  clock.skew = 0;
+  expect(actions.checkInByToken(forwarded)).toBeUndefined();
+});
+
+test("a check-in from before this host's silence began does not end its grace", async () => {
+  const peer = await host({}, [{ silence: '1s', grace: '1h' }]);
+  await eventually(() => expect(peer.site.record('grace_started')).toHaveLength(1));
+  await checkIn(peer, '3600');
+  await peer.daemon.get('estate');
+  expect(peer.site.record('checkin_overdue')).toHaveLength(1);
 });
