@@ -110,7 +110,7 @@ monitor:
   drill_every: 30d # The time between test alerts.
   # heartbeat_url: https://monitor.example.org/ping/… # Fetched after each check that passes.
   # heartbeat_fail_url: https://monitor.example.org/ping/…/fail # Fetched after each check that fails.
-  # peers: [https://health_monitor:PASSWORD@keys2.example.org/health-check] # Other hosts to watch.
+  # peers: [https://USER:PASSWORD@keys2.example.org/health-check] # Other hosts to watch.
   # peers_file: peers.txt # The same, with one address on each line.
 
 # Nightly backups, made by emergency-access-backup.timer. Without this section, none is made.
