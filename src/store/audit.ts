@@ -22,7 +22,14 @@ export interface AuditRow {
   hash: string;
 }
 
+interface ReleaseList {
+  /** Newest first. */
+  entries: AuditEntry[];
+  total: number;
+}
+
 const IS_CHECK_IN = ['checkin', 'paused', 'resumed'].map((event) => `instr(entry, '"event":"${event}"')`).join(' OR ');
+const IS_RELEASE = `instr(entry, '"event":"released"')`;
 
 /** The hash of an entry. The first entry's `previous` is empty. */
 export function chainHash(previous: string, entry: string): string {
@@ -38,6 +45,8 @@ export function formatHead({ seq, hash }: Pick<AuditRow, 'seq' | 'hash'>): strin
 export class AuditLog {
   /** The result of `lastReleases`, and the last entry that it covers. */
   private readonly releases = { times: new Map<string, number>(), upTo: 0 };
+  /** The result of `releasesSinceCheckIn`, the check-in that it starts from, and the last entry that it covers. */
+  private sinceCheckIn?: ReleaseList & { checkIn: number; upTo: number };
 
   constructor(
     private readonly db: Database,
@@ -64,31 +73,40 @@ export class AuditLog {
 
   /** When the owner last checked in, paused or resumed. */
   lastCheckIn(): string | undefined {
-    // The index is created on first use. It changes no stored value, and SQLite keeps it up to date.
-    if (this.db.isWriter) this.db.query(`CREATE INDEX IF NOT EXISTS checkins ON audit (seq) WHERE ${IS_CHECK_IN}`);
-    const index = this.db.isWriter ? 'INDEXED BY checkins' : '';
-    const sql = `SELECT ${text('entry')} FROM audit ${index} WHERE ${IS_CHECK_IN} ORDER BY seq DESC LIMIT 1`;
-    const [row] = this.db.query<AuditRow>(sql);
+    const row = this.findCheckIn(0);
     const entry = row && this.db.parse<AuditEntry & { made_at?: string }>(row.entry);
     // A check-in that another host passed on says when it was made.
     return entry?.made_at ?? entry?.time;
   }
 
-  /** The newest releases since the last check-in, not counting the last `skip` check-ins, and how many there are in all. */
-  releasesSinceCheckIn(skip: number, limit: number): { entries: AuditEntry[]; total: number } {
-    const checkIn = `SELECT seq FROM audit WHERE ${IS_CHECK_IN} ORDER BY seq DESC LIMIT 1 OFFSET ?`;
-    const [{ seq = 0 } = {}] = this.db.query<AuditRow>(checkIn, skip);
-    const releases = `FROM audit WHERE seq > ? AND instr(entry, '"event":"released"')`;
-    const rows = this.db.query<AuditRow>(`SELECT ${text('entry')} ${releases} ORDER BY seq DESC LIMIT ?`, seq, limit);
-    const [{ total = 0 } = {}] = this.db.query<{ total: number }>(`SELECT count(*) AS total ${releases}`, seq);
-    return { entries: rows.map((row) => this.db.parse<AuditEntry>(row.entry)), total };
+  /**
+   * The newest releases since the last check-in, not counting the last `skip` check-ins, and how many there are in all.
+   * While that check-in stays the same, a call reads only the entries that were added since the call before.
+   */
+  releasesSinceCheckIn(skip: number, limit: number): ReleaseList {
+    const checkIn = this.findCheckIn(skip)?.seq ?? 0;
+    const highest = this.highest();
+    const last = this.sinceCheckIn;
+    // The log is shorter than before if the database was replaced.
+    const known = last?.checkIn === checkIn && last.upTo <= highest ? last : { upTo: checkIn, entries: [], total: 0 };
+    const range = [known.upTo, highest];
+    const releases = `FROM audit WHERE seq > ? AND seq <= ? AND ${IS_RELEASE}`;
+    const rows = this.db.query<AuditRow>(
+      `SELECT ${text('entry')} ${releases} ORDER BY seq DESC LIMIT ?`,
+      ...range,
+      limit,
+    );
+    const [{ added = 0 } = {}] = this.db.query<{ added: number }>(`SELECT count(*) AS added ${releases}`, ...range);
+    const entries = [...rows.map((row) => this.db.parse<AuditEntry>(row.entry)), ...known.entries].slice(0, limit);
+    this.sinceCheckIn = { checkIn, upTo: highest, entries, total: known.total + added };
+    return this.sinceCheckIn;
   }
 
   /** When each key was last released, by its id at that time. Only the first call reads the whole log. */
   lastReleases(): Map<string, number> {
     const { times, upTo } = this.releases;
     const highest = this.highest();
-    const latest = `SELECT max(seq) FROM audit WHERE seq > ? AND instr(entry, '"event":"released"') AND json_valid(entry)
+    const latest = `SELECT max(seq) FROM audit WHERE seq > ? AND ${IS_RELEASE} AND json_valid(entry)
       GROUP BY json_extract(entry, '$.key_id')`;
     for (const row of this.db.query<AuditRow>(`SELECT ${text('entry')} FROM audit WHERE seq IN (${latest})`, upTo)) {
       const { key_id = '', time } = this.db.parse<AuditEntry>(row.entry);
@@ -103,5 +121,14 @@ export class AuditLog {
   recent(count: number): AuditEntry[] {
     const rows = this.db.query<AuditRow>(`SELECT ${text('entry')} FROM audit ORDER BY seq DESC LIMIT ?`, count);
     return rows.map((row) => this.db.parse<AuditEntry>(row.entry));
+  }
+
+  /** The last check-in, or the one `skip` before it. */
+  private findCheckIn(skip: number): AuditRow | undefined {
+    // The index is created on first use. It changes no stored value, and SQLite keeps it up to date.
+    if (this.db.isWriter) this.db.query(`CREATE INDEX IF NOT EXISTS checkins ON audit (seq) WHERE ${IS_CHECK_IN}`);
+    const index = this.db.isWriter ? 'INDEXED BY checkins' : '';
+    const sql = `SELECT seq, ${text('entry')} FROM audit ${index} WHERE ${IS_CHECK_IN} ORDER BY seq DESC LIMIT 1 OFFSET ?`;
+    return this.db.query<AuditRow>(sql, skip)[0];
   }
 }

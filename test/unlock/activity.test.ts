@@ -39,3 +39,14 @@ test('a long list of releases is cut, and says how many it leaves out', async ()
   const { releases, more_releases } = (await owner('checkin')).json;
   expect([releases.map(({ release_id }) => release_id), more_releases]).toEqual([ids.slice(0, 20), 2]);
 });
+
+test("a look at the owner's page in between changes neither the list nor its count", async () => {
+  const { daemon, as, owner } = await hostLocked(RULES, { config: { limits: { releases_per_minute: 100 } } });
+  const ids = [];
+  for (let i = 0; i < 23; i++) {
+    ids.unshift((await daemon.get('plain')).json.release_id);
+    if (i % 3 === 0) await as('owner', 'GET', '/owner', { headers: NAVIGATE });
+  }
+  const { releases, more_releases } = (await owner('checkin')).json;
+  expect([releases.map(({ release_id }) => release_id), more_releases]).toEqual([ids.slice(0, 20), 3]);
+});
