@@ -25,6 +25,9 @@ export class Reader {
   private readonly locale: string;
   private readonly timeZone: string;
   private readonly ownerName?: string;
+  /** Making these is slow, and a page can have dozens of times. */
+  private dateAndTimeFormat?: Intl.DateTimeFormat;
+  private relativeFormat?: Intl.RelativeTimeFormat;
 
   constructor(
     private readonly catalogue: Catalogue,
@@ -70,7 +73,7 @@ export class Reader {
 
   /** As in "Friday, 31 January 2031 at 13:00 CET". */
   dateAndTime(time: number): string {
-    return new Date(time).toLocaleString(this.locale, {
+    this.dateAndTimeFormat ??= new Intl.DateTimeFormat(this.locale, {
       weekday: 'long',
       day: 'numeric',
       month: 'long',
@@ -80,13 +83,15 @@ export class Reader {
       timeZone: this.timeZone,
       timeZoneName: 'short',
     });
+    return this.dateAndTimeFormat.format(time);
   }
 
   /** As in "in 3 days" or "5 minutes ago". */
   fromNow(ms: number): string {
     if (Math.abs(ms) < SECOND) return this.text('justNow');
     const [unit, size] = RELATIVE_UNITS.find(([, size]) => Math.abs(ms) >= 2 * size) ?? ['second', SECOND];
-    return new Intl.RelativeTimeFormat(this.locale).format(Math.round(ms / size), unit);
+    this.relativeFormat ??= new Intl.RelativeTimeFormat(this.locale);
+    return this.relativeFormat.format(Math.round(ms / size), unit);
   }
 
   /** Values are put in after the entry is split, so nothing in a value is ever read as a placeholder or a tag. */
