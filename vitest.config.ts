@@ -11,15 +11,25 @@ const env = {
 };
 const common = { env, testTimeout: 180_000, hookTimeout: 600_000, isolate: false };
 
+/** These run in `npm run test:slow`, which keeps `npm test` under five minutes on two cores. */
+const SLOW = [
+  'test/slow/*.test.ts',
+  'test/control/status-model.test.ts',
+  'test/monitor/{accidents,year}.test.ts',
+  'test/notify/backends/{late-failures,unconfirmed}.test.ts',
+  'test/store/earlier-releases.test.ts',
+  'test/tools/{backup,backup-keys,pack,restore,restore-later-changes}.test.ts',
+];
+
 export default defineConfig({
   test: {
     // Most tests wait for a program of their own, so each core has room for two. Workers keep their modules loaded.
     maxWorkers: 2 * availableParallelism(),
     projects: [
       {
-        test: { ...common, name: 'default', include: ['test/**/*.test.ts'], exclude: ['test/real/**', 'test/slow/**'] },
+        test: { ...common, name: 'default', include: ['test/**/*.test.ts'], exclude: ['test/real/**', ...SLOW] },
       },
-      { test: { ...common, name: 'slow', include: ['test/slow/**/*.test.ts'] } },
+      { test: { ...common, name: 'slow', include: SLOW } },
       { test: { ...common, name: 'real', include: ['test/real/*.test.ts'] } },
     ],
   },
