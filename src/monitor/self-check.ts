@@ -222,6 +222,8 @@ export class SelfCheck {
     await this.successors.run();
 
     const now = context.clock.wall();
+    // This is taken before the inspection, so that a warning which falls due later in this round is not missed.
+    const tokenWarningAt = context.clock.mono() + untilTokenWarning(context);
     const inspection = inspect(context, {
       backends: this.history.all(),
       daemon: this.daemon,
@@ -242,7 +244,7 @@ export class SelfCheck {
       interval,
       settled ? Infinity : failing_interval,
       this.drills.untilNext(),
-      untilTokenWarning(context),
+      Math.max(tokenWarningAt - context.clock.mono(), SHORTLY),
     );
     this.saveSummary({ at: now, passed, next: context.clock.wall() + wait, heartbeat });
     this.rounds.schedule(wait);

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 
@@ -9,11 +9,18 @@ export async function json(site, args, options) {
   return JSON.parse(stdout);
 }
 
-/** Every file below a folder, by its relative path. */
+/**
+ * Every file below a folder, by its relative path. It leaves out SQLite's shared memory and an empty write-ahead log,
+ * which hold no data, and which go whenever libsql gets round to closing a connection of this process.
+ */
 export function snapshot(dir) {
   const files = readdirSync(dir, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
   const paths = files.map((entry) => join(entry.parentPath, entry.name));
-  return Object.fromEntries(paths.map((path) => [path.slice(dir.length + 1), readFileSync(path, 'latin1')]));
+  const holdsData = (path) =>
+    !path.endsWith('-shm') && !(path.endsWith('-wal') && !statSync(path, { throwIfNoEntry: false })?.size);
+  return Object.fromEntries(
+    paths.filter(holdsData).map((path) => [path.slice(dir.length + 1), readFileSync(path, 'latin1')]),
+  );
 }
 
 /** Asks for a key with a login as `key add --json` prints it. */

@@ -1,4 +1,5 @@
 // `owner.confirm_every`, and the reminder of a long pause.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test, vi } from 'vitest';
 import { loadConfig } from '../../src/config/load.ts';
 import { OwnerActions } from '../../src/unlock/owner-actions.ts';
@@ -57,6 +58,15 @@ test('a cron job keeps a key locked only until confirm_every has passed', async 
 
   await served.owner('checkin');
   expect([(await cron()).json, (await daemon.get('estate')).status]).toEqual([{ success: true }, 423]);
+});
+
+test('the owner hears at once that the period has ended, even if that happened while a warning was on its way', async () => {
+  const { inbox } = await hostLocked(
+    { unlock: [{ silence: '60d' }] },
+    { owner: { checkin_tokens, confirm_every: '4s' } },
+  );
+  inbox.modes.c = ({ title }) => title.includes('Time to confirm') && sleep(2000);
+  await eventually(() => expect(inbox.to('c', /tokens no longer count/)).toHaveLength(1));
 });
 
 test('the owner is warned three times in the last quarter of the period, and once at its end', async () => {

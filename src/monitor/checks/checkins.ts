@@ -7,7 +7,7 @@ import { linkRecipients } from '../../unlock/checkin-links.ts';
 import { otherHosts } from '../../unlock/other-hosts.ts';
 import { RunningClock } from '../../unlock/running-clock.ts';
 import { TokenLimit } from '../../unlock/token-limit.ts';
-import { DAY, durationInWords, formatTime, HOUR, SECOND } from '../../util/time.ts';
+import { DAY, durationInWords, formatTime, HOUR } from '../../util/time.ts';
 import { type Finding, info, type WarningFinding } from '../findings.ts';
 
 /** A pause with more than this left may be a typo, or forgotten. */
@@ -84,5 +84,5 @@ export function checkCheckIns(context: CommandContext): Finding[] {
 export function untilTokenWarning(context: CommandContext): number {
   const limit = new TokenLimit(context);
   const next = unlessBroken(() => [limit.timeToWarning(), limit.timeLeft()].find((time) => time > 0));
-  return Math.max(next ?? Infinity, SECOND);
+  return next ?? Infinity;
 }
